@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 CPP_SOURCES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
 
-.PHONY: demo test lint format sanitize package bench accuracy clean
+.PHONY: demo test lint format sanitize package bench accuracy calibrate clean
 
 demo: .venv/installed
 	"$(BIN)/python" examples/demo.py
@@ -41,6 +41,10 @@ bench: .venv/installed .venv/group-bench
 
 accuracy: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/accuracy.py
+	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
+
+calibrate: .venv/group-calibrate
+	"$(BIN)/python" bench/calibrate.py "$(REAL)"
 
 clean:
 	rm -rf .venv build demo dist

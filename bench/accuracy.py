@@ -18,6 +18,7 @@ from scenarios import MAIN, OTHER, Array, Scenario
 
 SIZES = (500, 5000)
 LISTS = {"main": MAIN, "other": OTHER}
+MEAN_RATIO = {"main": 0.65, "other": 0.9}
 WORST_ERROR = 3.0
 
 
@@ -84,34 +85,29 @@ def run(case: tuple[str, int, int], options: argparse.Namespace) -> Result:
     )
 
 
-def verdicts(results: list[Result]) -> list[tuple[str, str, float, float, bool]]:
-    """Name, what is measured, the figure, its limit, and whether the limit is a floor."""
+def verdicts(results: list[Result], listed: str) -> list[tuple[str, str, float, str, float]]:
+    """The target, what is measured, the figure, and its limit if it has one."""
     ratios = [r.ratio for r in results]
     coverages = [r.coverage for r in results]
-    widths = [r.width for r in results]
+    flagged = np.mean([r.flagged for r in results if r.kind != "spoiled"])
+    mean_ratio = np.exp(np.mean(np.log(ratios)))
     return [
-        ("A1", "geometric mean of the ratios", np.exp(np.mean(np.log(ratios))), 0.9, False),
-        ("A1", "worst ratio", max(ratios), 1.5, False),
-        ("A2", "mean coverage", np.mean(coverages), 0.9, True),
-        ("A2", "worst coverage", min(coverages), 0.8, True),
-        ("A2", "width over score, median of scenarios", np.median(widths), 5, False),
-        ("A2", "width over score, worst", max(widths), 5, False),
-        (
-            "A3",
-            "worst share of clean samples flagged",
-            max(r.flagged for r in results if r.kind != "spoiled"),
-            0.05,
-            False,
-        ),
+        ("A1", "geometric mean of the ratios", mean_ratio, "<=", MEAN_RATIO[listed]),
+        ("A2", "mean coverage", np.mean(coverages), ">=", 0.93),
+        ("A2", "worst coverage", min(coverages), ">=", 0.8),
+        ("A3", "mean share of clean samples flagged", flagged, "<=", 0.01),
+        ("", "worst ratio", max(ratios), "", np.nan),
+        ("", "width over score, median", np.median([r.width for r in results]), "", np.nan),
+        ("", "width over score, worst", max(r.width for r in results), "", np.nan),
     ]
 
 
-def show(results: list[Result]) -> None:
-    rows = [
-        [name, what, f"{value:.3f}", f"{'>=' if floor else '<='} {limit}", "yes" if held else "NO"]
-        for name, what, value, limit, floor in verdicts(results)
-        for held in [value >= limit if floor else value <= limit]
-    ]
+def show(results: list[Result], listed: str) -> None:
+    rows = []
+    for name, what, value, sign, limit in verdicts(results, listed):
+        held = value >= limit if sign == ">=" else value <= limit
+        verdict = [f"{sign} {limit}", "yes" if held else "NO"] if sign else ["", ""]
+        rows.append([name, what, f"{value:.3f}", *verdict])
     header = ["target", "measure", "figure", "limit", "holds"]
     print(tabulate(rows, header, tablefmt="github", disable_numparse=True), end="\n\n")
     header = ["scenario", "n", "score", "best peer", "its score", "ratio", "coverage", "width"]
@@ -140,7 +136,7 @@ def main() -> None:
         for name in options.lists:
             cases = [(name, i, n) for i in range(len(LISTS[name])) for n in SIZES]
             print(f"\n## The {name} list\n")
-            show(list(pool.map(partial(run, options=options), cases)))
+            show(list(pool.map(partial(run, options=options), cases)), name)
 
 
 if __name__ == "__main__":

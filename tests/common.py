@@ -50,6 +50,10 @@ def frechet(shape, seed=0):
     return np.random.default_rng(seed).exponential(size=shape) ** -0.5
 
 
+def says(fit, words):
+    return any(words in note for note in fit.notes)
+
+
 def log_excesses(x, k):
     top = np.sort(x)[::-1][: k + 1]
     return np.log(top[:k] / top[k])

@@ -1,11 +1,11 @@
-"""The automatic fit, outliers and notes. bench/accuracy.py holds the full scoreboard."""
+"""The automatic fit and its notes. bench/real.py and bench/accuracy.py are the scoreboards."""
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import tailwise as tw
-from common import frechet, pareto
+from common import frechet, pareto, says
 from tailwise import laws
 
 CLEAN = {
@@ -18,10 +18,6 @@ CLEAN = {
 }
 
 
-def says(fit, words):
-    return any(words in note for note in fit.notes)
-
-
 @pytest.mark.parametrize("name", CLEAN)
 def test_clean_data_get_a_close_level_a_true_interval_and_no_alarm(name):
     (law, tolerance), n = CLEAN[name], 2000
@@ -31,8 +27,7 @@ def test_clean_data_get_a_close_level_a_true_interval_and_no_alarm(name):
     assert np.sqrt(np.mean(np.log(many.isf(0.2 / n) / truth) ** 2)) < tolerance
     assert np.mean((ends[:, 0] <= truth) & (truth <= ends[:, 1])) >= 0.85
     assert np.mean([fit.outliers.size > 0 for fit in fits]) <= 0.05
-    if name != "counts":
-        assert np.mean([bool(fit.notes) for fit in fits]) <= 0.08
+    assert np.mean([bool(fit.notes) for fit in fits]) <= 0.08
 
 
 def test_it_says_what_it_chose():
@@ -71,47 +66,68 @@ def test_trusted_values_are_as_likely_as_they_were_seen():
     assert low < 0.5 / 2000 and high > 4 / 2000
 
 
-@pytest.mark.parametrize("base", [pareto(3000), np.random.default_rng(0).normal(20, 3, 3000)])
-def test_a_repeated_placeholder(base):
-    x = base.copy()
-    x[::100] = 99999
-    fit = tw.fit(x)
-    assert sorted(fit.outliers) == list(range(0, 3000, 100))
-    assert fit.isf(1e-4) == pytest.approx(tw.fit(x[x < 99999]).isf(1e-4), rel=1e-3)
+def mixed_columns():
+    """Tails that bend, heap and change regime, as real ones do."""
+    rng = np.random.default_rng(0)
+    n = 40_000
+    heaped = rng.lognormal(size=n)
+    return {
+        "heaped": np.where(rng.random(n) < 0.7, np.ceil(2 * heaped) / 2, heaped),
+        "long haul": np.where(rng.random(n) < 0.002, rng.normal(620, 25, n), rng.gamma(9, 15, n)),
+        "counts": rng.zipf(2.5, n).astype(float),
+        "wet days": rng.gamma(0.6, 8, n).round(1) * (rng.random(n) < 0.2),
+        "steepening": rng.exponential(size=n) + pareto(n, gamma=0.9) / 200,
+    }
 
 
-def test_rows_in_the_wrong_unit():
-    x = stats.lognorm(1).rvs(10_000, random_state=0)
-    x[::100] *= 100
-    fit = tw.fit(x)
-    assert fit.isf(1e-4) == pytest.approx(stats.lognorm(1).isf(1e-4), rel=0.3)
-    assert np.mean(fit.outliers % 100 == 0) > 0.9
-
-
-def test_slips_that_cannot_be_named_only_widen_the_interval():
-    x = pareto(40_000)
-    x[::50] *= 10
-    fit = tw.fit(x)
-    assert says(fit, "10 times too large")
+@pytest.mark.parametrize("name", mixed_columns())
+def test_within_the_data_the_curve_agrees_with_them(name):
+    x = mixed_columns()[name]
+    fit, expected = tw.fit(x), np.array([3, 10, 30, 100, 300, 1000, 5000])
+    levels = fit.isf(expected / x.size)[:, None]
     assert fit.outliers.size == 0
-    assert fit.confidence().isf(1e-4).low < 105 < 140 < fit.isf(1e-4)
+    assert np.all(stats.poisson.cdf((x >= levels).sum(axis=1), expected) > 0.005)
+    assert np.all(stats.poisson.sf((x > levels).sum(axis=1) - 1, expected) > 0.005)
 
 
-def test_a_large_second_population_is_not_discounted():
-    assert tw.fit(frechet(2000) * np.where(np.arange(2000) % 5, 1, 1e4)).outliers.size == 0
+@pytest.mark.parametrize("draw", [pareto, np.random.default_rng(0).standard_exponential])
+def test_doubt_grows_with_distance_and_outlasts_any_amount_of_data(draw):
+    widths = {}
+    for n in (10**4, 10**6):
+        low, high = tw.fit(draw(n)).confidence().isf(np.array([1, 1e-1, 1e-2, 1e-4]) / n)
+        widths[n] = np.log(high / low)
+        assert np.all(np.diff(widths[n]) > 0)
+    assert np.all(widths[10**6] > 0.4 * widths[10**4])
 
 
-def test_a_crowd_of_far_values_is_kept_with_a_note():
-    x = frechet(10**6)
-    x[::100] = 200 * pareto(10**4, gamma=2)
-    assert says(tw.fit(x), "population of their own")
+@pytest.mark.parametrize("level", [0.5, 0.8, 0.99])
+def test_other_confidence_levels(level):
+    laws_ = [stats.lognorm(1), stats.gamma(3), stats.genpareto(0.3), stats.weibull_min(0.7)]
+    hits = []
+    for law in laws_:
+        many = tw.fit_many(law.rvs((100, 700), random_state=1))
+        for p in (30 / 700, 1 / 700, 0.1 / 700):
+            ends = np.array([many.at(i).confidence(level).isf(p) for i in range(100)])
+            hits.append(np.mean((ends[:, 0] <= law.isf(p)) & (law.isf(p) <= ends[:, 1])))
+    assert level - 0.02 <= np.mean(hits) <= level + 0.35 * (1.1 - level)
+
+
+def test_risk_measures_integrate_the_levels():
+    fit = tw.fit(stats.lognorm(1).rvs(2000, random_state=0))
+    depth = np.linspace(np.log(200), 60, 200_001)
+    levels = fit.isf(np.exp(-depth))
+    mean = integrate.trapezoid(levels * np.exp(-depth), depth) * 200
+    paid = integrate.trapezoid(np.clip(levels - 20, 0, 15) * np.exp(-depth), depth)
+    assert fit.expected_shortfall(0.995) == pytest.approx(mean, rel=1e-6)
+    assert fit.layer_premium(20, 15) == pytest.approx(paid, rel=1e-6)
 
 
 def test_each_note():
     x = pareto(3000)
     assert says(tw.fit(x, "hill", k=10), "few exceedances")
     assert says(tw.fit(np.round(x), "hill", k=300), "heavy ties")
-    assert says(tw.fit(np.round(x)), "heavy ties")
+    assert not tw.fit(np.round(x)).notes
+    assert says(tw.fit(np.random.default_rng(0).poisson(0.4, 300)), "heavy ties")
     assert says(tw.fit(np.minimum(x, 6)), "policy limit")
     assert says(tw.fit(np.minimum(x, 6), "hill", k=500), "policy limit")
     assert says(tw.fit(np.log(x), "hill", k=2000), "poor fit")
@@ -120,7 +136,7 @@ def test_each_note():
     assert says(tw.fit(x, tw.EPD(rho="estimate"), k=300), "clamped") == (
         tw.fit(x, tw.EPD(rho="estimate"), k=300).params["rho"] in (-5, -0.2)
     )
-    assert says(tw.fit(x[x < 11][:500]), "cut off")
+    assert says(tw.fit(x[x < 11]), "cut off")
 
 
 @pytest.mark.parametrize("method", ["hill", "moment", "gpd", "epd", "erm", "dual", "truncated"])

@@ -182,7 +182,7 @@ def test_the_report(cli, tmp_path):
     order = [
         f"{tw.fit(x).isf(1e-4):.4g}",
         "What was chosen",
-        "Discounted rows",
+        "Discounted and suspect rows",
         "Comparison",
         "Plots",
         "Settings",

@@ -25,6 +25,7 @@ def test_each_lower_vector_level(level):
         "test_formulas.py",
         "test_reference_values.py",
         "test_sample.py::test_order_statistics",
+        "test_automatic.py::test_it_says_what_it_chose",
     ]
     tests += ["test_properties.py::test_a_path_equals_single_fits"]
     code = f"""if True:
@@ -88,7 +89,7 @@ def test_one_sample_and_one_fit_serve_many_threads():
     "work",
     [
         "tw.path(x, 'ratio-erm', k=range(500_000, 999_999))",
-        "tw.fit_many([tw.Sample(x[:50_000])] * 200_000)",
+        "tw.fit_many([tw.Sample(x[:50_000])] * 2_000_000)",
         "tw.fit(x, 'epd', k=500_000).confidence(kind='bootstrap', draws=10**6)",
     ],
 )
@@ -102,7 +103,7 @@ except KeyboardInterrupt: print(tw.fit(x, "hill", k=9).k)"""
 
 
 def test_progress_shows_in_a_terminal_and_nowhere_else():
-    code = SET_UP + "tw._progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(1000, -1)[:400])"
+    code = SET_UP + "tw._progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1), 'erm')"
     command = [sys.executable, "-c", code]
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""
     screen, terminal = pty.openpty()

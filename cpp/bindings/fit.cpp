@@ -1,5 +1,6 @@
-#include "access.hpp"
+#include "base/access.hpp"
 #include "bindings.hpp"
+#include "inference/fit_state.hpp"
 #include "numerics/parallel.hpp"
 #include "storage/storage.hpp"
 
@@ -51,10 +52,11 @@ void register_confidence(py::module_& module) {
 void register_fit(py::module_& module) {
   register_confidence(module);
   py::class_<FitOptions>(module, "FitOptions")
-      .def(py::init([](std::optional<std::size_t> k, std::optional<double> threshold, int rule,
-                       std::optional<double> target, unsigned threads) {
-        return FitOptions{k, threshold, static_cast<Rule>(rule), target, {threads}};
-      }));
+      .def(
+          py::init([](std::optional<std::size_t> k, std::optional<double> threshold, int rule,
+                      std::optional<double> target, unsigned threads, std::optional<double> bound) {
+            return FitOptions{k, threshold, static_cast<Rule>(rule), target, {threads}, bound};
+          }));
   py::class_<Fit>(module, "Fit")
       .def(
           py::init([](const Sample& sample, const MethodHandle& method, const FitOptions& options) {
@@ -72,6 +74,17 @@ void register_fit(py::module_& module) {
       .def("explanation", &Fit::explanation)
       .def("notes", &Fit::notes, Unlocked())
       .def("outliers", [](const Fit& f) { return to_array(f.outliers()); })
+      .def("suspects", [](const Fit& f) { return to_array(f.suspects()); })
+      .def("ranks_apart",
+           [](const Fit& f) {
+             const detail::Apart& apart = detail::state_of(f).model->apart();
+             return std::pair(to_array(apart.discounted.listed()), to_array(suspect_ranks(apart)));
+           })
+      .def("isf_without_suspects",
+           [](const Fit& f, double p) {
+             return without_suspects(detail::state_of(f), {detail::Quantity::Kind::isf, p});
+           })
+      .def("bound", [](const Fit& f) { return detail::state_of(f).request.bound; })
       .def("trusting", &Fit::trusting, Unlocked())
       .def("weights",
            [](const Fit& f) { return to_array(without_gil([&] { return f.weights(); })); })

@@ -1,83 +1,93 @@
+// Methods by name and settings, as their descriptions give them.
+#include <algorithm>
 #include <string>
 #include <variant>
 
 #include "bindings.hpp"
-#include "methods/estimator.hpp"
+#include "methods/description.hpp"
 
 namespace tailwise::bindings {
 namespace {
 
-/// A number, or the one word that the Python layer allows in its place.
-using Setting = std::variant<double, std::string>;
+using detail::Setting;
 
-std::optional<double> number(const Setting& setting) {
-  const double* value = std::get_if<double>(&setting);
-  return value != nullptr ? std::optional(*value) : std::nullopt;
+/// The Python layer has checked the value against the setting's kind and words.
+void assign(const Setting& setting, py::handle value) {
+  const bool word = py::isinstance<py::str>(value);
+  const auto found =
+      word ? std::find(setting.words.begin(), setting.words.end(), value.cast<std::string>())
+           : setting.words.end();
+  const auto index = found - setting.words.begin();
+  const auto set = [&](auto* field) {
+    using Field = std::remove_pointer_t<decltype(field)>;
+    if constexpr (std::is_enum_v<Field>) {
+      *field = static_cast<Field>(index);
+    } else if constexpr (std::is_same_v<Field, Alpha>) {
+      *field = word ? Alpha::automatic() : Alpha(value.cast<double>());
+    } else if constexpr (std::is_same_v<Field, Rho>) {
+      *field = word ? Rho(-1, static_cast<Rho::Source>(index + 1)) : Rho(value.cast<double>());
+    } else {
+      *field = word ? Field{} : value.cast<Field>();
+    }
+  };
+  std::visit(set, setting.field);
 }
 
-Alpha alpha(const Setting& setting) {
-  const auto fixed = number(setting);
-  return fixed ? Alpha(*fixed) : Alpha::automatic();
+py::object value_of(const Setting& setting) {
+  const auto get = [&](const auto* field) -> py::object {
+    using Field = std::decay_t<decltype(*field)>;
+    if constexpr (std::is_enum_v<Field>) {
+      return py::cast(setting.words[static_cast<std::size_t>(*field)]);
+    } else if constexpr (std::is_same_v<Field, Alpha>) {
+      return field->chosen ? py::cast(setting.words[0]) : py::cast(field->value);
+    } else if constexpr (std::is_same_v<Field, Rho>) {
+      const auto source = static_cast<std::size_t>(field->source);
+      return source > 0 ? py::cast(setting.words[source - 1]) : py::cast(field->value);
+    } else if constexpr (std::is_same_v<Field, std::optional<double>>) {
+      return *field ? py::cast(**field) : py::cast(setting.words[0]);
+    } else {
+      return py::cast(*field);
+    }
+  };
+  return std::visit(get, setting.field);
 }
 
-Rho rho(const Setting& setting) {
-  if (const auto fixed = number(setting)) return *fixed;
-  return std::get<std::string>(setting) == "joint" ? Rho::joint() : Rho::estimate();
+const char* kind_of(const Setting& setting) {
+  const auto kind = [](const auto* field) {
+    using Field = std::decay_t<decltype(*field)>;
+    if (std::is_enum_v<Field>) return "word";
+    if (std::is_same_v<Field, bool>) return "switch";
+    return std::is_same_v<Field, std::size_t> ? "count" : "number";
+  };
+  return std::visit(kind, setting.field);
 }
 
-py::object shown(double value) { return py::float_(value); }
-py::object shown(const Alpha& a) { return a.chosen ? py::str("auto") : shown(a.value); }
-py::object shown(const Rho& r) {
-  if (r.source == Rho::Source::fixed) return shown(r.value);
-  return py::str(r.source == Rho::Source::joint ? "joint" : "estimate");
-}
-
-/// The arguments that would make a method again.
-template <class M>
-py::tuple settings(const M& m) {
-  if constexpr (std::is_same_v<M, EPD> || std::is_same_v<M, ERM>) {
-    return py::make_tuple(shown(m.alpha), shown(m.rho));
-  } else if constexpr (detail::kHasAlpha<M>) {
-    return py::make_tuple(shown(m.alpha));
-  } else if constexpr (std::is_same_v<M, DualDivergence>) {
-    return py::make_tuple(m.beta, m.escort ? shown(*m.escort) : py::str("median"));
-  } else if constexpr (std::is_same_v<M, WeibullTail>) {
-    return py::make_tuple(m.bias_reduced, m.rho);
-  } else if constexpr (std::is_same_v<M, TruncatedPareto>) {
-    return py::make_tuple(m.trim, m.clip_odds);
-  } else {
-    return py::make_tuple();
+MethodHandle make(const std::string& name, const py::dict& values) {
+  for (Method method : detail::all_methods()) {
+    const detail::Description described = detail::describe(method);
+    if (described.name != name) continue;
+    for (const Setting& setting : described.settings) {
+      if (values.contains(setting.name)) assign(setting, values[setting.name]);
+    }
+    detail::make_estimator(method);
+    return {method};
   }
+  throw py::key_error(name);
 }
 
-py::tuple describe(const MethodHandle& handle) {
-  return py::make_tuple(handle.method.index(),
-                        std::visit([](const auto& m) { return settings(m); }, handle.method));
-}
-
-MethodHandle checked(const Method& method) {
-  detail::make_estimator(method);
-  return {method};
+py::tuple describe(MethodHandle handle) {
+  const detail::Description described = detail::describe(handle.method);
+  py::list settings;
+  for (const Setting& s : described.settings) {
+    settings.append(py::make_tuple(s.name, value_of(s), kind_of(s), s.words, s.help, s.flag));
+  }
+  return py::make_tuple(described.name, settings);
 }
 
 }  // namespace
 
 void register_methods(py::module_& module) {
-  using S = const Setting&;
-  py::class_<MethodHandle>(module, "Method")
-      .def("describe", &describe)
-      .def_static("Auto", [] { return checked(Auto{}); })
-      .def_static("Hill", [] { return checked(Hill{}); })
-      .def_static("Moment", [] { return checked(Moment{}); })
-      .def_static("GPD", [](S a) { return checked(GPD{alpha(a)}); })
-      .def_static("EPD", [](S a, S r) { return checked(EPD{alpha(a), rho(r)}); })
-      .def_static("ERM", [](S a, S r) { return checked(ERM{alpha(a), rho(r)}); })
-      .def_static("RatioERM", [](S a) { return checked(RatioERM{alpha(a)}); })
-      .def_static("DualDivergence",
-                  [](double b, S e) { return checked(DualDivergence{b, number(e)}); })
-      .def_static("WeibullTail", [](bool b, double r) { return checked(WeibullTail{b, r}); })
-      .def_static("TruncatedPareto",
-                  [](std::size_t t, bool c) { return checked(TruncatedPareto{t, c}); });
+  py::class_<MethodHandle>(module, "Method").def(py::init(&make)).def("describe", &describe);
 }
 
 }  // namespace tailwise::bindings

@@ -83,7 +83,7 @@ void register_table(py::module_& module) {
       .def("method", [](const Table& table) { return MethodHandle{detail::rows_of(table).method}; })
       .def("sample",
            [](const Table& table) {
-             return dynamic_cast<const detail::PathRows&>(detail::rows_of(table)).sample;
+             return dynamic_cast<const detail::PathRows&>(detail::rows_of(table)).request.sample;
            })
       .def("size", &Table::size)
       .def("k", column(&Table::k))

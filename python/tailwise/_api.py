@@ -34,6 +34,7 @@ def fit(
     k: int | Rule | None = None,
     threshold: float | None = None,
     target: float | None = None,
+    bound: float | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -46,6 +47,7 @@ def fit(
         k: How many top values to use, or the name of a rule that chooses it.
         threshold: Use the values beyond this level instead.
         target: The exceedance probability of most interest, which guides the choice of k.
+        bound: A known limit, such as 0 for low flows. No level passes it.
         tail: "upper" or "lower". The default is a Sample's own, and otherwise "upper".
         nan_policy: "omit" leaves missing values out and counts them.
         threads: The default is every processor. No result depends on it.
@@ -55,7 +57,7 @@ def fit(
         FitError: The method has no estimate for these data.
     """
     handle = as_method(method)._handle()
-    options = fit_options(k, threshold, target, threads)
+    options = fit_options(k, threshold, target, threads, bound)
     sample = _sample_for(x, tail, nan_policy, k, threshold)
     return Fit(_core.Fit(sample._core, handle, options), sample)
 

@@ -75,7 +75,7 @@ def generator(rng: Any) -> np.random.Generator:
         raise DataError("rng must be a seed of 0 or more, a NumPy Generator or None.") from error
 
 
-def fit_options(k: Any, threshold: Any, target: Any, threads: Any) -> _core.FitOptions:
+def fit_options(k: Any, threshold: Any, target: Any, threads: Any, bound: Any) -> _core.FitOptions:
     rule = one_of(k, "k, if it names a rule,", RULES) if isinstance(k, str) else 0
     return _core.FitOptions(
         None if k is None or isinstance(k, str) else whole(k, "k"),
@@ -83,4 +83,5 @@ def fit_options(k: Any, threshold: Any, target: Any, threads: Any) -> _core.FitO
         rule,
         real_or_none(target, "target"),
         thread_count(threads),
+        real_or_none(bound, "bound"),
     )

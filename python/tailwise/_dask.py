@@ -60,7 +60,14 @@ def sample_for(x: Any, lower: bool, omit: bool, k: Any, threshold: float | None)
     keep = USUAL_KEEP
     if k is not None and not isinstance(k, str):
         keep = int(k) + int(k) // 4 + 1000
-    return Sample._of(reduce_to_sample(x, keep, lower, omit))
+    sample = Sample._of(reduce_to_sample(x, keep, lower, omit))
+    if k is None and keep < sample.n:
+        top = sample.top(keep)
+        if top[keep // 8] == top[keep // 2]:  # a code or a cap: keep as many again below it
+            x, tied = _column(x), top[keep // 2]
+            keep += int((x <= tied if lower else x >= tied).sum().compute())
+            return Sample._of(reduce_to_sample(x, keep, lower, omit))
+    return sample
 
 
 def _fit_block(job: Job, block: Any, time: Any) -> Batch:

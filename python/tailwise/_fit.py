@@ -95,6 +95,16 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         return self._core.outliers().astype(np.int64)
 
     @property
+    def suspects(self) -> NDArray[np.int64]:
+        """Positions of the values that stand apart and were kept, the most extreme first."""
+        return self._core.suspects().astype(np.int64)
+
+    def _apart(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Where the outliers and the suspects stand among the top values, from 0."""
+        outliers, suspects = self._core.ranks_apart()
+        return outliers.astype(np.int64), suspects.astype(np.int64)
+
+    @property
     def weights(self) -> Floats:
         """The weight, from 0 to 1, that each of the k top values received."""
         return self._core.weights()
@@ -156,6 +166,6 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         return self._sample._record(), self._core.to_bytes()
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes) -> Fit:
-        core = _core.Fit.from_bytes(payload)
+    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Fit:
+        core = _core.Fit.from_bytes(payload, version)
         return cls(core, Sample._restored(core.sample(), record))

@@ -27,7 +27,7 @@ class Job:
     """Everything about a batch but its data, in a form that can travel to a Dask worker."""
 
     method: Method
-    options: tuple[Any, Any, Any, Any]
+    options: tuple[Any, ...]
     tail: Tail | None
     omit: bool
 
@@ -110,6 +110,7 @@ def fit_many(
     k: int | Rule | None = None,
     threshold: float | None = None,
     target: float | None = None,
+    bound: float | None = None,
     axis: int | str | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
@@ -125,7 +126,7 @@ def fit_many(
 
     The other arguments are those of `fit`.
     """
-    job = Job(as_method(method), (k, threshold, target, threads), tail, omits(nan_policy))
+    job = Job(as_method(method), (k, threshold, target, threads, bound), tail, omits(nan_policy))
     job.on_list([])  # refuses bad arguments before any data are touched
     is_lower(tail)
     if comes_from(x, "pandas") and (hasattr(x, "ngroups") or x.ndim == 2):

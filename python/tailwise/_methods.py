@@ -3,15 +3,49 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from functools import cache
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from tailwise import _core
-from tailwise._arguments import real, whole
+from tailwise._arguments import one_of, real, whole
 from tailwise._errors import DataError
 
-METHODS: dict[str, type[Method]] = {}  # in the order of the C++ variant
+METHODS: dict[str, type[Method]] = {}
+
+
+class Setting(NamedTuple):
+    """As the method's C++ file describes it."""
+
+    name: str
+    value: Any
+    kind: str  # "number", "count", "switch" or "word"
+    words: list[str]  # what it takes in place of a number
+    help: str
+    flag: str  # if that does not follow from the name
+
+    def checked(self, value: Any) -> Any:
+        if self.kind == "switch":
+            if not isinstance(value, (bool, np.bool_)):
+                raise DataError(f"{self.name} must be True or False, not {value!r}.")
+            return bool(value)
+        if self.kind == "count":
+            return whole(value, self.name, least=0)
+        if self.kind == "word":
+            return self.words[one_of(value, self.name, tuple(self.words))]
+        if not isinstance(value, str) or not self.words:
+            return None if value is None and self.value is None else real(value, self.name)
+        if value not in self.words:
+            allowed = " or ".join(map(repr, self.words))
+            raise DataError(f"{self.name} must be a number or {allowed}, not {value!r}.")
+        return value
+
+
+@cache
+def settings_of(name: str) -> list[Setting]:
+    """With their defaults."""
+    return [Setting(*fields) for fields in _core.Method(name, {}).describe()[1]]
 
 
 @dataclass(frozen=True)
@@ -19,42 +53,33 @@ class Method:
     """What all methods have in common. Not to be subclassed outside tailwise."""
 
     name: ClassVar[str]
-    # The words that a numeric setting accepts in place of a number.
-    _words: ClassVar[dict[str, tuple[str, ...]]] = {"alpha": ("auto",)}
 
     def __init_subclass__(cls, name: str) -> None:
         cls.name = name
         METHODS[name] = cls
 
     def __post_init__(self) -> None:
-        for setting, value in vars(self).items():
-            object.__setattr__(self, setting, self._checked(setting, value))
+        for setting in settings_of(self.name):
+            object.__setattr__(self, setting.name, setting.checked(getattr(self, setting.name)))
         self._handle()
 
-    def _checked(self, setting: str, value: Any) -> Any:
-        default = getattr(type(self), setting)
-        if isinstance(default, bool):
-            if not isinstance(value, (bool, np.bool_)):
-                raise DataError(f"{setting} must be True or False, not {value!r}.")
-            return bool(value)
-        if isinstance(default, int):
-            return whole(value, setting, least=0)
-        words = self._words.get(setting, ())
-        if not isinstance(value, str) or not words:
-            return real(value, setting)
-        if value not in words:
-            allowed = " or ".join(map(repr, words))
-            raise DataError(f"{setting} must be a number or {allowed}, not {value!r}.")
-        return value
-
     def _handle(self) -> _core.Method:
-        handle: _core.Method = getattr(_core.Method, type(self).__name__)(*vars(self).values())
-        return handle
+        return _core.Method(self.name, vars(self))
 
 
 @dataclass(frozen=True)
 class Auto(Method, name="auto"):
-    """Weighs heavy, light and bounded tails over many thresholds, and resists outliers."""
+    """A tail whose index may drift, fitted to the top half of the data less any gross errors.
+
+    With `outliers="auto"`, values that bear the mark of an error are discounted, and those that
+    merely stand apart are kept as suspects. "keep" says that all are real, and "discount" that
+    the doubtful ones are errors too.
+    """
+
+    outliers: Literal["auto", "keep", "discount"] = "auto"
+
+    def __repr__(self) -> str:
+        return "Auto()" if self.outliers == "auto" else f"Auto(outliers={self.outliers!r})"
 
 
 @dataclass(frozen=True)
@@ -80,7 +105,6 @@ class EPD(Method, name="epd"):
 
     alpha: float | Literal["auto"] = 0.5
     rho: float | Literal["estimate"] = -1.0
-    _words: ClassVar[dict[str, tuple[str, ...]]] = {**Method._words, "rho": ("estimate",)}
 
 
 @dataclass(frozen=True)
@@ -89,7 +113,6 @@ class ERM(Method, name="erm"):
 
     alpha: float | Literal["auto"] = 0.5
     rho: float | Literal["estimate", "joint"] = -1.0
-    _words: ClassVar[dict[str, tuple[str, ...]]] = {**Method._words, "rho": ("estimate", "joint")}
 
 
 @dataclass(frozen=True)
@@ -105,7 +128,6 @@ class DualDivergence(Method, name="dual"):
 
     beta: float = 2.0
     escort: float | Literal["median"] = "median"
-    _words: ClassVar[dict[str, tuple[str, ...]]] = {"escort": ("median",)}
 
 
 @dataclass(frozen=True)
@@ -136,5 +158,5 @@ def as_method(method: Any) -> Method:
 
 
 def method_of(handle: _core.Method) -> Method:
-    index, settings = handle.describe()
-    return list(METHODS.values())[index](*settings)
+    name, settings = handle.describe()
+    return METHODS[name](**{setting[0]: setting[1] for setting in settings})

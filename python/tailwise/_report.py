@@ -27,14 +27,14 @@ _COMPARED = {
 }
 
 
-def _comparison(fit: tw.Fit, ci: tw.Confidence, p: float) -> Grid:
+def _comparison(fit: tw.Fit, ci: tw.Confidence, p: float, k: int) -> Grid:
     def figures(one: tw.Fit, intervals: tw.Confidence) -> list[str]:
         return [*map(number, (one.gamma, one.isf(p), *intervals.isf(p)))]
 
     rows = [["This fit", "", *figures(fit, ci)]]
     for method, assumes in _COMPARED.items():
         try:
-            other = tw.fit(fit.sample, method, k=fit.k)
+            other = tw.fit(fit.sample, method, k=k, bound=fit._core.bound())
             rows.append([repr(method), assumes, *figures(other, other.confidence(ci.level))])
         except (tw.DataError, tw.FitError):
             rows.append([repr(method), assumes, "no estimate", "", "", ""])
@@ -56,6 +56,10 @@ def render(
     jinja2 = optional("jinja2", "plot")
     lead = levels[(len(levels) - 1) // 2]
     per_year = 1 / (lead["p"] * lead["years"]) if "years" in lead else None
+    outliers, suspects = _summary.apart_grids(fit, _MOST_ROWS_LISTED)
+    # The automatic fit reads half of the data, which is deeper than any one model holds.
+    usual = max(fit.n // 10, 20) + fit.outliers.size
+    compared_k = min(fit.k, usual) if isinstance(fit.method, tw.Auto) else fit.k
     extra, ((left, right),) = new_figure(1, 2, (10, 3.5))
     mean_excess(fit.sample, ax=left)
     weights(fit, ax=right)
@@ -71,8 +75,10 @@ def render(
         rarity=_summary.rarity(lead),
         levels=_summary.level_grid(levels, ci.level),
         parameters=_summary.parameter_grid(fit, ci),
-        outliers=_summary.outlier_grid(fit, _MOST_ROWS_LISTED),
-        comparison=_comparison(fit, ci, lead["p"]),
+        outliers=outliers,
+        suspects=suspects,
+        compared_k=compared_k,
+        comparison=_comparison(fit, ci, lead["p"], compared_k),
         figures=[_embedded(diagnostics(fit, per_year, ci)), _embedded(extra)],
         command=command,
         version=tw.__version__,

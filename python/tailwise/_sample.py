@@ -133,8 +133,8 @@ class Sample(Savable, kind="sample"):
         return self._record(), self._core.to_bytes()
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes) -> Sample:
-        return cls._restored(_core.Sample.from_bytes(payload), record)
+    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Sample:
+        return cls._restored(_core.Sample.from_bytes(payload, version), record)
 
 
 def as_sample(x: Any, tail: Tail | None = None, nan_policy: NanPolicy = "raise") -> Sample:

@@ -32,7 +32,7 @@ class Storable:
         raise NotImplementedError
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes) -> Storable:
+    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Storable:
         raise NotImplementedError
 
     def _to_bytes(self) -> bytes:
@@ -72,7 +72,7 @@ def write_whole(file: str | os.PathLike[str], content: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def _check_head(head: bytes) -> int:
+def _check_head(head: bytes) -> tuple[int, int]:
     if not head.startswith(_MAGIC) or len(head) < _HEAD.size:
         raise DataError("This is not a file saved by tailwise, or its start is damaged.")
     _, version, length = _HEAD.unpack_from(head)
@@ -81,18 +81,19 @@ def _check_head(head: bytes) -> int:
             f"This file has format version {version}, newer than the {_core.FORMAT_VERSION} that "
             "this tailwise reads. Upgrade tailwise."
         )
-    return int(length)
+    return int(version), int(length)
 
 
 def from_bytes(content: bytes) -> Any:
     """Pickles name this function, so it must stay here under this name."""
-    end = _HEAD.size + _check_head(content)
+    version, length = _check_head(content)
+    end = _HEAD.size + length
     damaged = "The saved data are damaged. Restore them from a copy, or make them again."
     if hashlib.sha256(memoryview(content)[:-_DIGEST]).digest() != content[-_DIGEST:]:
         raise DataError(damaged)
     try:
         record = json.loads(content[_HEAD.size : end])
-        return Storable._kinds[record["kind"]]._unpack(record, content[end:-_DIGEST])
+        return Storable._kinds[record["kind"]]._unpack(record, content[end:-_DIGEST], version)
     except (KeyError, TypeError, ValueError, RecursionError) as error:
         raise DataError(damaged) from error
 

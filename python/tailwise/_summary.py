@@ -52,6 +52,9 @@ def levels(
             columns["trusted"] = fit.trusting().isf(p)
         except FitError:
             columns["trusted"] = [math.nan] * len(p)
+    without = [fit._core.isf_without_suspects(one) for one in p]
+    if not math.isnan(without[0]):
+        columns["without_suspects"] = without
     return [{name: float(column[i]) for name, column in columns.items()} for i in range(len(p))]
 
 
@@ -75,6 +78,8 @@ def record(fit: Fit) -> dict[str, Any]:
             "notes": fit.notes,
             "remarks": sample.remarks,
             "outliers": fit.outliers.tolist(),
+            "suspects": fit.suspects.tolist(),
+            "bound": fit._core.bound(),
         }
     )
     return found
@@ -90,6 +95,8 @@ def level_grid(found: list[dict[str, float]], confidence: float) -> Grid:
     names = {"value": "level", "low": f"{100 * confidence:g}% low", "high": "high"}
     if "trusted" in found[0]:
         names["trusted"] = "if outliers are real"
+    if "without_suspects" in found[0]:
+        names["without_suspects"] = "without suspects"
     first = "return period" if "years" in found[0] else "probability"
     rows = [[rarity(level), *(number(level[key]) for key in names)] for level in found]
     return Grid([first, *names.values()], rows)
@@ -108,21 +115,26 @@ def parameter_grid(fit: Fit, ci: Confidence) -> Grid:
     return Grid(["parameter", "estimate", "std. error", f"{100 * ci.level:g}% low", "high"], rows)
 
 
-def outlier_grid(fit: Fit, most: int) -> Grid:
-    sample, places = fit.sample, fit.outliers
-    shown = min(places.size, most)
-    rows = [[str(at), number(x)] for at, x in zip(places, sample.top(shown), strict=False)]
-    if places.size > shown:
-        rows.append([f"and {places.size - shown} more", ""])
-    return Grid(["discounted row" if sample._rows else "discounted position", "value"], rows)
+def apart_grids(fit: Fit, most: int) -> list[Grid]:
+    """The discounted values, and the suspects."""
+    sample, grids = fit.sample, []
+    kinds = zip(("discounted", "suspect"), (fit.outliers, fit.suspects), fit._apart(), strict=True)
+    for kind, places, ranks in kinds:
+        values = sample.top(ranks[:most].max(initial=-1) + 1)[ranks[:most]]
+        rows = [[str(at), number(x)] for at, x in zip(places, values, strict=False)]
+        if places.size > most:
+            rows.append([f"and {places.size - most:,} more", ""])
+        grids.append(Grid([f"{kind} {'row' if sample._rows else 'position'}", "value"], rows))
+    return grids
 
 
 def headline(fit: Fit) -> str:
     method = "Automatic fit" if fit.method.name == "auto" else repr(fit.method)
+    bound = fit._core.bound()
     return (
         f"{method} of the {fit.sample.tail} tail: n = {fit.n:,}, k = {fit.k:,}, "
         f"threshold = {number(fit.threshold)}"
-    )
+    ) + ("" if bound is None else f", bound = {number(bound)}")
 
 
 def blocks(
@@ -131,7 +143,6 @@ def blocks(
     ci = ci or fit.confidence()
     parts: list[Block] = [headline(fit), parameter_grid(fit, ci)]
     parts.append(level_grid(found or levels(fit, ci), ci.level))
-    if fit.outliers.size:
-        parts.append(outlier_grid(fit, MOST_OUTLIERS_LISTED))
+    parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
     words = [fit.explanation, " ".join(fit.sample.remarks), ci.assumptions if ci.draws else ""]
     return [*parts, *filter(None, words), *(f"Note: {note}" for note in fit.notes)]

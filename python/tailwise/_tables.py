@@ -170,8 +170,8 @@ class Path(_Table, kind="path"):
         return self._sample._record(), self._core.to_bytes()
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes) -> Path:
-        core = _core.Table.from_bytes(payload)
+    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Path:
+        core = _core.Table.from_bytes(payload, version)
         return cls(core, Sample._restored(core.sample(), record))
 
 
@@ -220,8 +220,8 @@ class Batch(_Table, kind="batch"):
         return {}, self._core.to_bytes()
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes) -> Batch:
-        core = _core.Table.from_bytes(payload)
+    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Batch:
+        core = _core.Table.from_bytes(payload, version)
         return cls(core, Layout((core.size(),)))
 
     def __reduce__(self) -> tuple[Any, ...]:

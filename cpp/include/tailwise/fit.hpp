@@ -34,6 +34,8 @@ struct FitOptions {
   /// The exceedance probability of most interest, which guides the choice of k.
   std::optional<double> target{};
   Execution execution{};
+  /// A known limit, in the caller's sign. No level passes it.
+  std::optional<double> bound{};
 };
 
 /// Immutable, cheap to copy, and safe to use from many threads.
@@ -56,6 +58,8 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   std::vector<std::string> notes() const;
   /// Positions in the input of the values given almost no weight, the most extreme first.
   const std::vector<std::size_t>& outliers() const;
+  /// Positions of the values that stand apart and were kept, the most extreme first.
+  const std::vector<std::size_t>& suspects() const;
   /// The fit that results from taking every value at face value.
   Fit trusting() const;
   /// The weight, from 0 to 1, that each of the k top values received.

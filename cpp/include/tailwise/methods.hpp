@@ -33,8 +33,17 @@ struct Rho {
   Source source;
 };
 
-/// Weighs heavy, light and bounded tails over many thresholds, and resists outliers.
-struct Auto {};
+/// What the automatic fit does with values that stand apart.
+enum class Outliers : std::uint8_t {
+  automatic,  ///< discounts those with the mark of an error, and keeps the rest as suspects
+  keep,       ///< all are real
+  discount,   ///< the doubtful ones go too
+};
+
+/// A tail whose index may drift, fitted to the top half of the data less any gross errors.
+struct Auto {
+  Outliers outliers = Outliers::automatic;
+};
 struct Hill {};
 struct Moment {};
 struct GPD {

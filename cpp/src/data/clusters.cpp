@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "base/text.hpp"
 #include "data/sample_state.hpp"
-#include "text.hpp"
 
 namespace tailwise {
 namespace {

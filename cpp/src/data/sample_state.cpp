@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "text.hpp"
+#include "base/text.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -17,6 +17,11 @@ const char* remedy(const SampleState& sample) {
 
 std::size_t Top::count_above(double value) const {
   return static_cast<std::size_t>(std::lower_bound(x, x + size, value, std::greater<>()) - x);
+}
+
+std::size_t Top::end_of_ties(std::size_t index) const {
+  if (index + 1 == size || x[index + 1] < x[index]) return index + 1;
+  return static_cast<std::size_t>(std::upper_bound(x, x + size, x[index], std::greater<>()) - x);
 }
 
 Top make_top(Buffer<double> descending, std::size_t n) {
@@ -88,6 +93,24 @@ SampleState SampleState::owned() const {
     copy.owner.reset();
   }
   return copy;
+}
+
+void check_sample(const SampleState& sample) {
+  constexpr std::size_t kFewest = 5;
+  require(sample.n > 0, "The data are empty",
+          sample.omitted > 0 ? " once missing values are left out" : "",
+          ". Supply a column of numbers.");
+  require(sample.n >= kFewest, "The data are too short: ", counted(sample.n, "value"),
+          ". A tail needs at least ", kFewest, ", and hundreds to be of use.");
+  if (sample.kept() < sample.n || sample.declustered) return;
+  const Column column = sample.column();
+  const double* x = column.x;
+  const double* end = x + column.size;
+  while (std::isnan(*x)) ++x;
+  const double first = *x;
+  while (x != end && !(*x < first || *x > first)) ++x;
+  require(x != end, "The data are constant: every value is ", first,
+          ". Check that this is the right column.");
 }
 
 }  // namespace tailwise::detail

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "access.hpp"
-#include "data/selection.hpp"
+#include "base/access.hpp"
+#include "data/extremes.hpp"
 #include "numerics/special.hpp"
 #include "tailwise/sample.hpp"
 
@@ -23,6 +23,9 @@ struct Top {
 
   double operator[](std::size_t index) const { return x[index]; }
   std::size_t count_above(double value) const;
+  /// The index after the last value that equals this one.
+  std::size_t end_of_ties(std::size_t index) const;
+  Top first(std::size_t count) const { return {storage, x, count, n}; }
   Top without_first(std::size_t count) const {
     return {storage, x + count, size - count, n - count};
   }
@@ -104,6 +107,9 @@ inline const SampleState& state_of(const Sample& sample) { return *Access::state
 inline Sample make_sample(SampleState state) {
   return Access::make<Sample>(std::make_shared<SampleState>(std::move(state)));
 }
+
+/// Throws DataError if no method could use the sample.
+void check_sample(const SampleState& sample);
 
 /// Appends values whose positions are given outright, such as the row numbers of a file.
 void update_at(Sample& sample, const double* values, std::size_t size, const double* times,

@@ -1,6 +1,7 @@
 // Compiled once for each instruction set, with TAILWISE_LEVEL naming it.
 #include "kernels/data_kernels.hpp"
 #include "kernels/density_kernels.hpp"
+#include "kernels/drift_kernel.hpp"
 #include "kernels/sort_kernel.hpp"
 #include "kernels/spacing_kernels.hpp"
 
@@ -25,6 +26,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     erm_panels,
     erm_absorb,
     ratio_erm,
+    drift,
 };
 
 }  // namespace tailwise::detail

@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/drift.hpp"
+
 namespace tailwise::detail {
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array has inline members, see above.
@@ -105,6 +107,8 @@ struct Kernels {
   /// The criterion for log ratios y with mean gamma / (1 - exp(gamma * (log rank - log_end))).
   LossSums (*ratio_erm)(const double* log_rank, const double* y, std::size_t size, double gamma,
                         double alpha, double log_end);
+  void (*drift)(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
+                const Calibration& shared, DriftOutput& out);
 };
 
 // NOLINTEND(*-avoid-c-arrays)

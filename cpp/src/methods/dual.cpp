@@ -1,10 +1,10 @@
 // The dual power divergence estimator of a Pareto tail (Bouzebda and Cherfi 2012).
 // Coordinates: gamma, the escort.
+#include "base/text.hpp"
 #include "methods/criteria.hpp"
 #include "methods/divergence.hpp"
 #include "methods/estimator.hpp"
 #include "methods/logs.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 
@@ -97,11 +97,17 @@ class DualEstimator final : public Estimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const DualDivergence& method, double /*rho*/) {
-  require(std::isfinite(method.beta), "beta must be a finite number. The usual choice is 2.");
-  require(!method.escort || (*method.escort > 0 && std::isfinite(*method.escort)),
-          "The escort must be a positive guess at gamma, or the median.");
-  return std::make_shared<DualEstimator>(method);
+Description describe(DualDivergence& method) {
+  const auto make = [&method](double /*rho*/) {
+    require(std::isfinite(method.beta), "beta must be a finite number. The usual choice is 2.");
+    require(!method.escort || (*method.escort > 0 && std::isfinite(*method.escort)),
+            "The escort must be a positive guess at gamma, or the median.");
+    return std::make_shared<DualEstimator>(method);
+  };
+  return {"dual",
+          {{"beta", &method.beta, "the power of the divergence", {}, true},
+           {"escort", &method.escort, "a guess at gamma", {"median"}}},
+          make};
 }
 
 }  // namespace tailwise::detail

@@ -173,11 +173,14 @@ class EpdEstimator final : public Estimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const EPD& method, double rho) {
-  if (method.rho.source == Rho::Source::joint) {
-    throw DataError("EPD cannot fit rho jointly. Fix it, estimate it, or use ERM.");
-  }
-  return std::make_shared<EpdEstimator>(method, rho);
+Description describe(EPD& method) {
+  const auto make = [&method](double rho) {
+    if (method.rho.source == Rho::Source::joint) {
+      throw DataError("EPD cannot fit rho jointly. Fix it, estimate it, or use ERM.");
+    }
+    return std::make_shared<EpdEstimator>(method, rho);
+  };
+  return {"epd", {alpha_setting(method.alpha), rho_setting(method.rho, false)}, make};
 }
 
 }  // namespace tailwise::detail

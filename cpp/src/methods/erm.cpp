@@ -1,12 +1,12 @@
 // The exponential regression model of the spacings, by minimum density power divergence (Minkah,
 // de Wet and Ghosh 2020). Coordinates: gamma, b, rho.
+#include "base/text.hpp"
 #include "methods/criteria.hpp"
 #include "methods/divergence.hpp"
 #include "methods/estimator.hpp"
 #include "methods/logs.hpp"
 #include "methods/second_order.hpp"
 #include "numerics/quadrature.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 
@@ -206,8 +206,9 @@ class ErmEstimator final : public Estimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const ERM& method, double rho) {
-  return std::make_shared<ErmEstimator>(method, rho);
+Description describe(ERM& method) {
+  const auto make = [&method](double rho) { return std::make_shared<ErmEstimator>(method, rho); };
+  return {"erm", {alpha_setting(method.alpha), rho_setting(method.rho, true)}, make};
 }
 
 }  // namespace tailwise::detail

@@ -1,11 +1,10 @@
 #include "methods/estimator.hpp"
 
 #include <algorithm>
-#include <type_traits>
 
+#include "base/text.hpp"
 #include "methods/second_order.hpp"
 #include "numerics/quadrature.hpp"
-#include "text.hpp"
 
 namespace tailwise {
 
@@ -52,46 +51,8 @@ double Estimator::depth(const Estimate& e, double x) const {
   return invert_rising([&](double s) { return log_ratio(level(e, s), x); }, 0);
 }
 
-double Estimator::parent_level(const Estimate& /*e*/, double /*s*/) const {
-  throw DataError("Only TruncatedPareto has a parent law. Use isf, or fit that method.");
-}
-
-EstimatorPtr make_estimator(const Method& method, double rho) {
-  return std::visit(
-      [&](const auto& settings) -> EstimatorPtr {
-        using M = std::decay_t<decltype(settings)>;
-        if constexpr (kHasAlpha<M>) {
-          require(settings.alpha.value >= 0 && settings.alpha.value <= 100,
-                  "alpha must be from 0 to 100, not ", settings.alpha.value,
-                  ". 0 is maximum likelihood, and 0.1 to 1 is the usual robust range.");
-        }
-        if constexpr (std::is_same_v<M, Auto>) {
-          return nullptr;
-        } else {
-          return estimator_for(settings, rho);
-        }
-      },
-      method);
-}
-
 double rho_for(const Method& method, const SampleState& sample) {
-  const auto* epd = std::get_if<EPD>(&method);
-  const auto* erm = std::get_if<ERM>(&method);
-  const bool wanted = (epd != nullptr && epd->rho.source == Rho::Source::estimate) ||
-                      (erm != nullptr && erm->rho.source == Rho::Source::estimate);
-  return wanted ? estimate_rho(sample) : -1;
-}
-
-Method without_robustness(const Method& method) {
-  return std::visit(
-      [](auto settings) -> Method {
-        using M = decltype(settings);
-        if constexpr (kHasAlpha<M>) settings.alpha = 0.0;
-        if constexpr (std::is_same_v<M, DualDivergence>) settings.beta = 0;
-        if constexpr (std::is_same_v<M, TruncatedPareto>) settings.trim = 0;
-        return settings;
-      },
-      method);
+  return estimates_rho(method) ? estimate_rho(sample) : -1;
 }
 
 Estimate solve(const Estimator& estimator, const Top& top) {

@@ -9,13 +9,13 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <type_traits>
 #include <vector>
 
 #include "data/sample_state.hpp"
+#include "methods/description.hpp"
+#include "model/curve.hpp"
 #include "numerics/special.hpp"
 #include "tailwise/errors.hpp"
-#include "tailwise/methods.hpp"
 
 namespace tailwise::detail {
 
@@ -41,15 +41,6 @@ struct Estimate {
 using Covariance = Eigen::Matrix4d;
 constexpr int kShift = 3;
 
-struct Parameter {
-  const char* name;
-  double raw;
-  bool fitted = true;
-  double floor = -kInfinity;
-
-  double value() const { return raw < floor ? floor : raw; }
-};
-
 /// Completes an estimate whose k, n, threshold, largest and alpha are set. k must not decrease
 /// from one call to the next.
 using Solver = std::function<void(Estimate&)>;
@@ -64,7 +55,7 @@ struct Traits {
   std::size_t smallest_k;
   /// How many of Estimate::value it uses.
   std::size_t width;
-  enum Flag : std::uint8_t {
+  enum Flag : std::uint16_t {
     takes_logs = 1U,      // the threshold must be positive
     heavy_only = 2U,      // it assumes gamma > 0
     on_spacings = 4U,     // ties hurt it
@@ -73,6 +64,7 @@ struct Traits {
     constant_time = 32U,  // a fit costs next to nothing within a path
     derived_gamma = 64U,  // gamma is not value[0]
     on_boundary = 128U,   // the truth may lie on a bound, where percentiles fall short
+    has_parent = 256U,    // it is a law that was cut off
   };
   unsigned flags;
   Alpha alpha = 0.0;
@@ -102,7 +94,8 @@ class Estimator {
   virtual double level(const Estimate& e, double s) const;
   virtual double depth(const Estimate& e, double x) const;
   virtual double endpoint(const Estimate& /*e*/) const { return kInfinity; }
-  virtual double parent_level(const Estimate& e, double s) const;
+  /// For a method that has a parent.
+  virtual double parent_level(const Estimate& /*e*/, double /*s*/) const { return kNaN; }
 
   /// What a bootstrap takes for a plausible truth, given the refit to a resample. Usually the
   /// refit.
@@ -125,19 +118,8 @@ class Estimator {
   const Traits traits;
 };
 
-template <class M, class = void>
-inline constexpr bool kHasAlpha = false;
-template <class M>
-inline constexpr bool kHasAlpha<M, std::void_t<decltype(M::alpha)>> = true;
-
-using EstimatorPtr = std::shared_ptr<const Estimator>;
-
-/// Checks the settings. `rho` is used by a method that asks for it to be estimated.
-EstimatorPtr make_estimator(const Method& method, double rho = -1);
 /// The unclamped estimate of rho if the method asks for one, and -1 otherwise.
 double rho_for(const Method& method, const SampleState& sample);
-/// The same method with its robustness turned off.
-Method without_robustness(const Method& method);
 
 void solve_choosing_alpha(const Estimator& estimator, const Solver& solver, Estimate& e);
 
@@ -170,15 +152,38 @@ Covariance covariance_of(const Estimator& estimator, const Estimate& e);
 /// What went wrong and what to try.
 std::string failure_message(const Traits& traits, Status status, std::size_t k);
 
-// One for each file of this folder.
-EstimatorPtr estimator_for(const Hill& method, double rho);
-EstimatorPtr estimator_for(const Moment& method, double rho);
-EstimatorPtr estimator_for(const GPD& method, double rho);
-EstimatorPtr estimator_for(const EPD& method, double rho);
-EstimatorPtr estimator_for(const ERM& method, double rho);
-EstimatorPtr estimator_for(const RatioERM& method, double rho);
-EstimatorPtr estimator_for(const DualDivergence& method, double rho);
-EstimatorPtr estimator_for(const WeibullTail& method, double rho);
-EstimatorPtr estimator_for(const TruncatedPareto& method, double rho);
+/// The tail that one method's estimate describes. The estimator must outlive it.
+class MethodTail final : public TailCurve {
+ public:
+  MethodTail(const Estimator& estimator, const Estimate& estimate)
+      : estimator_(&estimator), estimate_(estimate), start_(estimate.start()) {}
+
+  double threshold() const override { return estimate_.threshold; }
+  double start() const override { return start_; }
+  double level(double depth) const override {
+    const double value = estimator_->level(estimate_, depth - start_);
+    return depth >= start_ && value < threshold() ? threshold() : value;
+  }
+  double depth(double value) const override {
+    if (value >= threshold()) return start_ + estimator_->depth(estimate_, value);
+    // A resample's threshold can lie above the level asked about: follow the curve's slope back.
+    return start_ + 0.1 * (value - threshold()) / (level(start_ + 0.1) - threshold());
+  }
+  double endpoint() const override { return estimator_->endpoint(estimate_); }
+  double growth() const override {
+    return std::isfinite(endpoint()) ? 0 : estimator_->gamma(estimate_);
+  }
+  std::vector<Parameter> parameters() const override { return estimator_->parameters(estimate_); }
+  double parent_level(double depth) const override {
+    if (!estimator_->traits.has(Traits::has_parent)) return TailCurve::parent_level(depth);
+    return estimator_->parent_level(estimate_, depth - start_);
+  }
+  const Estimate& estimate() const { return estimate_; }
+
+ private:
+  const Estimator* estimator_;
+  Estimate estimate_;
+  double start_;
+};
 
 }  // namespace tailwise::detail

@@ -1,10 +1,10 @@
 // The generalized Pareto law of the excesses, by likelihood or by density power divergence.
 // Coordinates: gamma, log scale.
+#include "base/text.hpp"
 #include "methods/criteria.hpp"
 #include "methods/pareto_excess.hpp"
 #include "methods/sandwich.hpp"
 #include "numerics/quadrature.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 
@@ -127,8 +127,9 @@ class GpdEstimator final : public ParetoExcessEstimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const GPD& method, double /*rho*/) {
-  return std::make_shared<GpdEstimator>(method);
+Description describe(GPD& method) {
+  const auto make = [&method](double /*rho*/) { return std::make_shared<GpdEstimator>(method); };
+  return {"gpd", {alpha_setting(method.alpha)}, make};
 }
 
 }  // namespace tailwise::detail

@@ -36,8 +36,9 @@ class HillEstimator final : public Estimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const Hill& /*method*/, double /*rho*/) {
-  return std::make_shared<HillEstimator>();
+Description describe(Hill& /*method*/) {
+  const auto make = [](double /*rho*/) { return std::make_shared<HillEstimator>(); };
+  return {"hill", {}, make};
 }
 
 }  // namespace tailwise::detail

@@ -73,8 +73,9 @@ class MomentEstimator final : public ParetoExcessEstimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const Moment& /*method*/, double /*rho*/) {
-  return std::make_shared<MomentEstimator>();
+Description describe(Moment& /*method*/) {
+  const auto make = [](double /*rho*/) { return std::make_shared<MomentEstimator>(); };
+  return {"moment", {}, make};
 }
 
 }  // namespace tailwise::detail

@@ -1,11 +1,11 @@
 // The exponential regression model of the log ratios of excesses, for any real gamma (Ghosh 2017).
 // Coordinates: gamma, log scale.
+#include "base/text.hpp"
 #include "methods/criteria.hpp"
 #include "methods/divergence.hpp"
 #include "methods/logs.hpp"
 #include "methods/pareto_excess.hpp"
 #include "numerics/quadrature.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 
@@ -153,8 +153,11 @@ class RatioErmEstimator final : public ParetoExcessEstimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const RatioERM& method, double /*rho*/) {
-  return std::make_shared<RatioErmEstimator>(method);
+Description describe(RatioERM& method) {
+  const auto make = [&method](double /*rho*/) {
+    return std::make_shared<RatioErmEstimator>(method);
+  };
+  return {"ratio-erm", {alpha_setting(method.alpha)}, make};
 }
 
 }  // namespace tailwise::detail

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/text.hpp"
 #include "methods/logs.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 

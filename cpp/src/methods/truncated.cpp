@@ -5,10 +5,9 @@
 
 #include <algorithm>
 
-#include "inference/tail_model.hpp"
+#include "base/text.hpp"
 #include "methods/logs.hpp"
 #include "numerics/newton.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -39,8 +38,9 @@ Solution<1> solve_rate(double mean) {
 class TruncatedEstimator final : public Estimator {
  public:
   explicit TruncatedEstimator(const TruncatedPareto& method)
-      : Estimator({"TruncatedPareto", method.trim + 4, 3,
-                   Traits::takes_logs | Traits::model_draws | Traits::on_boundary}),
+      : Estimator(
+            {"TruncatedPareto", method.trim + 4, 3,
+             Traits::takes_logs | Traits::model_draws | Traits::on_boundary | Traits::has_parent}),
         method_(method) {}
 
   Solvers prepare(const Top& top) const override {
@@ -184,9 +184,15 @@ Straightest straightest_qq(const TruncatedPareto& method, Top top) {
   return best;
 }
 
-EstimatorPtr estimator_for(const TruncatedPareto& method, double /*rho*/) {
-  require(method.trim < std::size_t{1} << 48U, "trim is larger than any sample.");
-  return std::make_shared<TruncatedEstimator>(method);
+Description describe(TruncatedPareto& method) {
+  const auto make = [&method](double /*rho*/) {
+    require(method.trim < std::size_t{1} << 48U, "trim is larger than any sample.");
+    return std::make_shared<TruncatedEstimator>(method);
+  };
+  return {"truncated",
+          {{"trim", &method.trim, "how many top values to leave out", {}, true},
+           {"clip_odds", &method.clip_odds, "keep negative truncation odds"}},
+          make};
 }
 
 }  // namespace tailwise::detail

@@ -107,9 +107,15 @@ class WeibullEstimator final : public Estimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const WeibullTail& method, double /*rho*/) {
-  check_rho(method.rho);
-  return std::make_shared<WeibullEstimator>(method);
+Description describe(WeibullTail& method) {
+  const auto make = [&method](double /*rho*/) {
+    check_rho(method.rho);
+    return std::make_shared<WeibullEstimator>(method);
+  };
+  return {"weibull",
+          {{"bias_reduced", &method.bias_reduced, "leave the bias in", {}, false, 1, "plain"},
+           {"rho", &method.rho, "the second-order parameter, negative"}},
+          make};
 }
 
 }  // namespace tailwise::detail

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
-#include "storage/archive.hpp"
+#include "base/archive.hpp"
+#include "blend/blend_model.hpp"
+#include "fitting/kinds.hpp"
 #include "table/batch.hpp"
 #include "table/path.hpp"
+#include "threshold/threshold_model.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -14,25 +17,25 @@ void describe(Io& io, Method& method) {
   std::size_t index = method.index();
   io(index);
   if constexpr (Io::kReads) {
-    const std::array<Method, std::variant_size_v<Method>> blank{
-        Auto{}, Hill{},     Moment{},         GPD{},         EPD{},
-        ERM{},  RatioERM{}, DualDivergence{}, WeibullTail{}, TruncatedPareto{}};
-    require_intact(index < blank.size());
-    method = blank[index];
+    require_intact(index < all_methods().size());
+    method = all_methods()[index];
   }
-  std::visit(
-      [&](auto& m) {
-        using M = std::decay_t<decltype(m)>;
-        if constexpr (kHasAlpha<M>) io(m.alpha.value, m.alpha.chosen);
-        if constexpr (std::is_same_v<M, EPD> || std::is_same_v<M, ERM>) {
-          io(m.rho.value);
-          io.choice(m.rho.source, Rho::Source::joint);
-        }
-        if constexpr (std::is_same_v<M, DualDivergence>) io(m.beta, m.escort);
-        if constexpr (std::is_same_v<M, WeibullTail>) io(m.bias_reduced, m.rho);
-        if constexpr (std::is_same_v<M, TruncatedPareto>) io(m.trim, m.clip_odds);
-      },
-      method);
+  const auto store = [&](auto* field) {
+    using Field = std::remove_pointer_t<decltype(field)>;
+    if constexpr (std::is_same_v<Field, Alpha>) {
+      io(field->value, field->chosen);
+    } else if constexpr (std::is_same_v<Field, Rho>) {
+      io(field->value);
+      io.choice(field->source, Rho::Source::joint);
+    } else if constexpr (std::is_same_v<Field, Outliers>) {
+      io.choice(*field, Outliers::discount);
+    } else {
+      io(*field);
+    }
+  };
+  for (const Setting& setting : detail::describe(method).settings) {
+    if (io.version() >= setting.since) std::visit(store, setting.field);
+  }
 }
 
 template <class Io>
@@ -58,65 +61,61 @@ void describe(Io& io, Sample& sample) {
   }
 }
 
-template <class Io>
-void describe(Io& io, std::shared_ptr<const Blend>& blend) {
-  Outline outline = blend ? blend->outline() : Outline{};
-  std::vector<Component> components = blend ? blend->components() : std::vector<Component>{};
-  double rounding = blend ? blend->rounding() : 0;
-  io(outline.n, rounding);
-  io.each(outline.edges, [&](Edge& edge) {
-    io(edge.value, edge.rank);
-    require_intact(std::isfinite(edge.value) && edge.rank > 0 && edge.rank < 1e18);
-  });
-  io.each(components, [&](Component& c) {
-    io(c.family, c.edge, c.anchor.threshold, c.anchor.start, c.anchor.unit, c.anchor.largest,
-       c.anchor.zero, c.x[0], c.x[1], c.covariance(0, 0), c.covariance(0, 1), c.covariance(1, 0),
-       c.covariance(1, 1), c.deviance, c.weight, c.slips.factor, c.slips.share, c.slips.evident);
-    require_intact(c.family < families().size() && c.edge < outline.edges.size() && c.weight > 0 &&
-                   c.x.allFinite());
-  });
-  if constexpr (Io::kReads) {
-    require_intact(outline.edges.size() >= 2 && !components.empty());
-    blend = std::make_shared<const Blend>(std::move(outline), std::move(components), rounding);
-  }
+/// Format 1 has one record for its two kinds of fit.
+void read_format_1(Reader& in, Fitted& fitted) {
+  double rho = 0;
+  std::vector<std::size_t> outliers;
+  std::size_t vouched = 0;
+  Estimate e;
+  in(rho, fitted.explanation, outliers, vouched);
+  describe(in, e);
+  fitted.model = std::holds_alternative<Auto>(fitted.request.method)
+                     ? read_blend(in, fitted.request, e.k, outliers.size(), vouched)
+                     : restore_threshold(fitted.request, rho, e, outliers.size());
 }
 
 template <class Io>
 void describe(Io& io, std::optional<Fit>& fit) {
-  FitState s = fit ? state_of(*fit) : FitState{};
-  Estimate& e = s.estimate;
-  describe(io, s.method);
-  describe(io, s.sample);
-  io(s.given_k, s.given_threshold, s.target, s.rho, s.explanation, s.outliers, s.vouched, e.k, e.n,
-     e.threshold, e.largest, e.alpha, e.value[0], e.value[1], e.value[2], e.value[3]);
-  if (std::holds_alternative<Auto>(s.method)) describe(io, s.blend);
+  Fitted fitted = fit ? Fitted(state_of(*fit)) : Fitted{};
+  Request& request = fitted.request;
+  describe(io, request.method);
+  describe(io, request.sample);
+  io(request.k, request.threshold, request.target);
+  ModelKind kind = fit ? fitted.model->kind() : ModelKind{};
+  if (io.version() >= 2) {
+    io(request.bound, fitted.explanation);
+    io.choice(kind, ModelKind::automatic);
+  }
   if constexpr (Io::kReads) {
-    require_intact(e.n == s.sample.n() && e.k <= s.sample.kept() && s.outliers.size() < e.k &&
-                   s.vouched < (s.blend ? e.k - s.outliers.size() : 1) &&
-                   std::isfinite(e.threshold) && e.threshold <= s.top()[e.k - 1]);
-    require_intact(std::all_of(s.explanation.begin(), s.explanation.end(),
+    if (io.version() >= 2) {
+      fitted.model = read_model(io, kind, request);
+    } else {
+      read_format_1(io, fitted);
+    }
+    require_intact(std::all_of(fitted.explanation.begin(), fitted.explanation.end(),
                                [](char c) { return c >= ' ' && c <= '~'; }));
-    s.estimator = make_estimator(s.method, s.rho);
-    fit = make_fit(std::move(s));
+    fit = make_fit(std::move(fitted));
+  } else {
+    fitted.model->write(io);
   }
 }
 
 template <class Io>
 void describe(Io& io, PathRows& rows) {
   describe(io, rows.method);
-  describe(io, rows.sample);
+  describe(io, rows.request.sample);
   io(rows.rho, rows.ks.listed, rows.ks.first, rows.ks.count, rows.status, rows.gamma, rows.alpha);
   const std::size_t size = rows.ks.size();
   for (Buffer<double>& column : rows.values) {
     io(column);
     require_intact(column.empty() || column.size() == size);
   }
-  require_intact(
-      rows.status.size() == size && rows.gamma.size() == size &&
-      (rows.alpha.empty() || rows.alpha.size() == size) &&
-      (!rows.ks.listed.empty() || (rows.ks.first >= 1 && rows.ks.first < rows.sample.n())) &&
-      std::all_of(rows.status.begin(), rows.status.end(),
-                  [](Status status) { return status < Status::bad_data; }));
+  require_intact(rows.status.size() == size && rows.gamma.size() == size &&
+                 (rows.alpha.empty() || rows.alpha.size() == size) &&
+                 (!rows.ks.listed.empty() ||
+                  (rows.ks.first >= 1 && rows.ks.first < rows.request.sample.n())) &&
+                 std::all_of(rows.status.begin(), rows.status.end(),
+                             [](Status status) { return status < Status::bad_data; }));
   if constexpr (Io::kReads) rows.prepare();
 }
 
@@ -167,14 +166,17 @@ std::string to_bytes(const Table& table) {
                  : write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
 }
 
-Sample sample_from_bytes(std::string_view bytes) { return read<Sample>(Reader(bytes)); }
-
-Fit fit_from_bytes(std::string_view bytes) {
-  return read<std::optional<Fit>>(Reader(bytes)).value();  // NOLINT(*-optional-access): always set
+Sample sample_from_bytes(std::string_view bytes, std::uint32_t version) {
+  return read<Sample>(Reader(bytes, version));
 }
 
-Table table_from_bytes(std::string_view bytes) {
-  Reader reader(bytes);
+Fit fit_from_bytes(std::string_view bytes, std::uint32_t version) {
+  return read<std::optional<Fit>>(Reader(bytes, version))
+      .value();  // NOLINT(*-optional-access): always set
+}
+
+Table table_from_bytes(std::string_view bytes, std::uint32_t version) {
+  Reader reader(bytes, version);
   bool is_path = false;
   reader(is_path);
   if (is_path) return Access::make<Table>(std::make_shared<PathRows>(read<PathRows>(reader)));

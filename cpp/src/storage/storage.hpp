@@ -5,20 +5,18 @@
 #include <string>
 #include <string_view>
 
+#include "base/archive.hpp"
 #include "tailwise/table.hpp"
 
 namespace tailwise::detail {
-
-/// Raise it with any change to what is written, and keep reading the earlier ones.
-constexpr std::uint32_t kFormatVersion = 1;
 
 std::string to_bytes(const Sample& sample);
 std::string to_bytes(const Fit& fit);
 std::string to_bytes(const Table& table);
 
 /// These check every size and index, and throw DataError for bytes that do not add up.
-Sample sample_from_bytes(std::string_view bytes);
-Fit fit_from_bytes(std::string_view bytes);
-Table table_from_bytes(std::string_view bytes);
+Sample sample_from_bytes(std::string_view bytes, std::uint32_t version = kFormatVersion);
+Fit fit_from_bytes(std::string_view bytes, std::uint32_t version = kFormatVersion);
+Table table_from_bytes(std::string_view bytes, std::uint32_t version = kFormatVersion);
 
 }  // namespace tailwise::detail

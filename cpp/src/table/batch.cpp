@@ -1,7 +1,8 @@
 #include "table/batch.hpp"
 
+#include "base/text.hpp"
+#include "fitting/kinds.hpp"
 #include "numerics/parallel.hpp"
-#include "text.hpp"
 
 namespace tailwise {
 namespace detail {
@@ -25,10 +26,8 @@ double BatchRows::threshold(std::size_t row) const {
   return entries[row].fit ? fit(row).threshold() : kNaN;
 }
 
-double BatchRows::read(std::size_t row, const std::function<double(const RowView&)>& f) const {
-  const Fit whole = fit(row);
-  const FitState& state = state_of(whole);
-  return f({*state.tail, state.body(), state.estimator.get(), state.estimate, state.blend.get()});
+double BatchRows::read(std::size_t row, const std::function<double(const View&)>& f) const {
+  return f(state_of(fit(row)).view());
 }
 
 void BatchRows::resize(std::size_t count) {
@@ -73,9 +72,9 @@ Table without_bodies(const Table& batch) {
     if (!entry.fit) continue;
     FitState state = state_of(*entry.fit);
     SampleState data = state.data();
-    data.options.keep = std::min(2 * state.estimate.k + 50, data.kept());  // room for a bootstrap
-    state.sample = make_sample(data.owned());
-    entry.fit = make_fit(std::move(state));
+    data.options.keep = std::min(2 * state.model->k() + 50, data.kept());  // room for a bootstrap
+    state.request.sample = make_sample(data.owned());
+    entry.fit = Access::make<Fit>(std::make_shared<const FitState>(std::move(state)));
   }
   return Access::make<Table>(std::move(lean));
 }

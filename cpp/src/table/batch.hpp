@@ -22,7 +22,7 @@ class BatchRows final : public Rows {
   std::size_t n(std::size_t row) const override { return entries[row].n; }
   double threshold(std::size_t row) const override;
   std::string message(std::size_t row) const override { return entries[row].message; }
-  double read(std::size_t row, const std::function<double(const RowView&)>& f) const override;
+  double read(std::size_t row, const std::function<double(const View&)>& f) const override;
   Fit fit(std::size_t row) const override;
 
   void resize(std::size_t count);

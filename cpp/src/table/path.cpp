@@ -1,19 +1,14 @@
 #include "table/path.hpp"
 
-#include "text.hpp"
+#include "base/text.hpp"
+#include "threshold/limits.hpp"
+#include "threshold/threshold_model.hpp"
 
 namespace tailwise {
 namespace detail {
 
-std::vector<std::size_t> k_grid(std::size_t first, std::size_t last, std::size_t dense,
-                                std::size_t fineness) {
-  std::vector<std::size_t> grid;
-  for (std::size_t k = first; k < last; k += k < dense ? 1 : 1 + k / fineness) grid.push_back(k);
-  grid.push_back(last);
-  return grid;
-}
-
 void PathRows::prepare() {
+  request.method = method;
   estimator = make_estimator(method, rho);
   require(estimator != nullptr,
           "The automatic fit chooses its own k, so it has no path. Name a method.");
@@ -23,7 +18,7 @@ void PathRows::prepare() {
     require(*least >= 1, "k must be at least 1, not 0.");
     deepest = *most;
   }
-  top = top_for(state_of(sample), estimator->traits, deepest, threads);
+  top = top_for(request.data(), estimator->traits, deepest, threads);
 }
 
 Estimate PathRows::estimate(std::size_t row) const {
@@ -36,26 +31,18 @@ Estimate PathRows::estimate(std::size_t row) const {
   return e;
 }
 
-double PathRows::threshold(std::size_t row) const { return state_of(sample).sign() * top[ks[row]]; }
+double PathRows::threshold(std::size_t row) const { return request.data().sign() * top[ks[row]]; }
 
 std::string PathRows::message(std::size_t row) const {
   return failure_message(estimator->traits, status[row], ks[row]);
 }
 
-double PathRows::read(std::size_t row, const std::function<double(const RowView&)>& f) const {
-  const Estimate e = estimate(row);
-  return f({MethodTail(*estimator, e), {sample}, estimator.get(), e});
+double PathRows::read(std::size_t row, const std::function<double(const View&)>& f) const {
+  return f({request, ThresholdModel(estimator, rho, estimate(row))});
 }
 
 Fit PathRows::fit(std::size_t row) const {
-  FitState state;
-  state.method = method;
-  state.sample = sample;
-  state.given_k = ks[row];
-  state.rho = rho;
-  state.estimator = estimator;
-  state.estimate = estimate(row);
-  return fit_from_estimate(std::move(state));
+  return make_fit(fitted_from({method, request.sample, ks[row]}, estimator, rho, estimate(row)));
 }
 
 namespace {
@@ -77,7 +64,7 @@ Table path(const Sample& sample, const Method& method, const std::vector<std::si
   auto rows = std::make_shared<detail::PathRows>();
   rows->method = method;
   rows->threads = execution.threads;
-  rows->sample = sample;
+  rows->request.sample = sample;
   rows->rho = detail::rho_for(method, data);
   rows->ks = {k};
   if (const auto estimator = detail::make_estimator(method, rows->rho); estimator && k.empty()) {

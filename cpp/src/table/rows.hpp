@@ -5,19 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "fit_state.hpp"
+#include "inference/fit_state.hpp"
 #include "tailwise/table.hpp"
 
 namespace tailwise::detail {
-
-/// A row that has an estimate, without the cost of making a Fit of it.
-struct RowView {
-  const TailModel& tail;
-  Body body;
-  const Estimator* estimator;  // null for the automatic fit
-  const Estimate& estimate;
-  const Blend* blend = nullptr;
-};
 
 class Rows {
  public:
@@ -27,8 +18,8 @@ class Rows {
   virtual std::size_t n(std::size_t row) const = 0;
   virtual double threshold(std::size_t row) const = 0;
   virtual std::string message(std::size_t row) const = 0;
-  /// These two are for rows whose status is ok.
-  virtual double read(std::size_t row, const std::function<double(const RowView&)>& f) const = 0;
+  /// These two are for rows whose status is ok. The first spares the cost of making a Fit.
+  virtual double read(std::size_t row, const std::function<double(const View&)>& f) const = 0;
   virtual Fit fit(std::size_t row) const = 0;
 
   Method method;

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
-#include "fit_state.hpp"
+#include "base/text.hpp"
+#include "methods/description.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/special.hpp"
 #include "tailwise/table.hpp"
-#include "text.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -2,15 +2,17 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
+#include "fitting/kinds.hpp"
 #include "numerics/parallel.hpp"
 #include "table/rows.hpp"
-#include "text.hpp"
 
 namespace tailwise {
 namespace {
 
+using detail::parameters_of;
 using detail::Rows;
-using detail::RowView;
+using detail::View;
 
 template <class Value>
 std::vector<Value> each_row(const Rows& rows, Value (Rows::*get)(std::size_t) const) {
@@ -19,7 +21,7 @@ std::vector<Value> each_row(const Rows& rows, Value (Rows::*get)(std::size_t) co
   return values;
 }
 
-std::vector<double> column(const Rows& rows, const std::function<double(const RowView&)>& f) {
+std::vector<double> column(const Rows& rows, const std::function<double(const View&)>& f) {
   std::vector<double> values(rows.status.size(), detail::kNaN);
   constexpr std::size_t kRun = 512;
   const auto fill = [&](std::size_t run, const detail::Checkpoint& /*unused*/) {
@@ -29,14 +31,6 @@ std::vector<double> column(const Rows& rows, const std::function<double(const Ro
   };
   detail::parallel_for((values.size() + kRun - 1) / kRun, {rows.threads}, fill);
   return values;
-}
-
-std::vector<detail::Parameter> parameters_of(const Method& method) {
-  const detail::EstimatorPtr estimator = detail::make_estimator(method);
-  if (!estimator) return {{"gamma", 0}};
-  std::vector<detail::Parameter> parameters = estimator->parameters({});
-  if (estimator->traits.alpha.chosen) parameters.push_back({"alpha", 0, false});
-  return parameters;
 }
 
 std::size_t index_of(const Table& table, const std::string& name) {
@@ -56,9 +50,7 @@ std::vector<Status> Table::status() const { return {state_->status.begin(), stat
 std::vector<double> Table::gamma() const { return {state_->gamma.begin(), state_->gamma.end()}; }
 
 std::vector<double> Table::endpoint() const {
-  return column(*state_, [](const RowView& row) {
-    return detail::state_of(row.body.sample).sign() * row.tail.endpoint();
-  });
+  return column(*state_, [](const View& row) { return row.endpoint(); });
 }
 
 std::vector<std::string> Table::param_names() const {
@@ -69,19 +61,14 @@ std::vector<std::string> Table::param_names() const {
 
 std::vector<double> Table::param(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
-  return column(*state_, [&](const RowView& row) {
-    return name == "alpha" ? row.estimate.alpha : row.tail.parameters()[index].value();
-  });
+  return column(*state_, [&](const View& row) { return row.model.parameters()[index].value(); });
 }
 
 std::vector<double> Table::standard_error(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
   const bool fitted = parameters_of(state_->method)[index].fitted;
-  return column(*state_, [&](const RowView& row) {
-    if (!fitted) return 0.0;
-    if (row.blend != nullptr) return row.blend->gamma_error();
-    return detail::standard_errors(*row.estimator, row.estimate)[index];
-  });
+  return column(*state_,
+                [&](const View& row) { return fitted ? row.model.standard_errors()[index] : 0.0; });
 }
 
 std::string Table::message(std::size_t row) const {
@@ -97,9 +84,7 @@ Fit Table::row(std::size_t index) const {
 }
 
 std::vector<double> Table::answer(const detail::Quantity& quantity) const {
-  return column(*state_, [&](const RowView& row) {
-    return detail::Question(quantity, row.body).answer(row.tail);
-  });
+  return column(*state_, [&](const View& row) { return row.answer(quantity); });
 }
 
 }  // namespace tailwise

@@ -81,7 +81,7 @@ def _command(options: argparse.Namespace) -> str:
     for name, value in vars(options).items():
         if name in ("file", "output", "threads") or value == defaults[name]:
             continue
-        flag = inputs.METHOD_SETTINGS.get(name, "--" + name.replace("_", "-"))
+        flag = inputs.flag_of(name)
         if isinstance(value, (bool, list)):
             words += [flag, *(map(str, value) if isinstance(value, list) else ())]
         else:

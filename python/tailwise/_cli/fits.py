@@ -15,7 +15,9 @@ _LEVEL_COLUMNS = ("p", "years", "value", "low", "high", "trusted")
 
 
 def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("k", "threshold", "target", "threads")}
+    return {
+        name: getattr(options, name) for name in ("k", "threshold", "target", "bound", "threads")
+    }
 
 
 def levels_of(
@@ -54,9 +56,14 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
             *(level.get(name) for level in found for name in _LEVEL_COLUMNS),
             len(record.get("outliers", [])),
             " ".join(record["notes"]),
+            len(record.get("suspects", [])),
+            *(level.get("without_suspects") for level in found),
         ]
 
-    output.print_csv([*leading, *_FIT_COLUMNS, *levels, "outliers", "notes"], map(row, records))
+    # Programs may read columns by their place, so new ones go at the end.
+    header = [*leading, *_FIT_COLUMNS, *levels, "outliers", "notes", "suspects"]
+    header += [f"without_suspects{suffix}" for suffix in suffixes]
+    output.print_csv(header, map(row, records))
 
 
 def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) -> None:

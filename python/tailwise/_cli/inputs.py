@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import ast
-import dataclasses
 import io
 import sys
 from collections.abc import Callable, Mapping
@@ -14,7 +13,7 @@ from tailwise._diagnostics import decluster
 from tailwise._errors import DataError
 from tailwise._extras import optional
 from tailwise._files import read
-from tailwise._methods import METHODS, Method
+from tailwise._methods import METHODS, Method, settings_of
 from tailwise._sample import Sample
 
 USUAL_KEEP = 200_000  # twice as deep as the automatic fit or any rule for k looks
@@ -30,11 +29,21 @@ LAWS = (
 )
 FILE_SETTINGS = ("time", "tail", "sheet", "delimiter", "decimal", "encoding", "header")
 FILE_SETTINGS += ("date_order", "keep_total")  # type: ignore[assignment]
-METHOD_SETTINGS = {
-    **{name: f"--{name}" for name in ("alpha", "rho", "beta", "escort", "trim")},
-    "clip_odds": "--no-clip-odds",
-    "bias_reduced": "--plain",
+# Each setting of any method, with the methods that take it.
+TAKERS = {
+    setting.name: [name for name in METHODS if setting.name in vars(METHODS[name])]
+    for method in METHODS
+    for setting in settings_of(method)
 }
+SETTINGS = {setting.name: setting for method in METHODS for setting in settings_of(method)}
+
+
+def flag_of(name: str) -> str:
+    """A switch that is on by default has a flag that turns it off."""
+    if name in SETTINGS:
+        setting = SETTINGS[name]
+        name = setting.flag or ("no-" + name if setting.value is True else name)
+    return "--" + name.replace("_", "-")
 
 
 def _source(options: argparse.Namespace) -> Any:
@@ -78,17 +87,14 @@ def samples(options: argparse.Namespace) -> dict[str, Sample]:
 
 
 def method(options: argparse.Namespace) -> Method:
-    given = {n: getattr(options, n) for n in METHOD_SETTINGS if getattr(options, n) is not None}
+    given = {n: getattr(options, n) for n in SETTINGS if getattr(options, n) is not None}
     # A robustness or a second-order parameter with no method named is taken to mean EPD.
     name = options.method or ("epd" if {"alpha", "rho"} & set(given) else options.default_method)
     for setting in given:
-        takers = [
-            n for n, m in METHODS.items() if setting in (f.name for f in dataclasses.fields(m))
-        ]
-        if name not in takers:
+        if name not in TAKERS[setting]:
             raise DataError(
-                f"{METHOD_SETTINGS[setting]} does not apply to {name}. It goes with --method "
-                f"{' or '.join(takers)}."
+                f"{flag_of(setting)} does not apply to {name}. It goes with --method "
+                f"{' or '.join(TAKERS[setting])}."
             )
     return METHODS[name](**given)
 

@@ -9,9 +9,9 @@ from typing import Any, NoReturn
 from tailwise import _core
 from tailwise._arguments import RULES
 from tailwise._cli import commands
-from tailwise._cli.inputs import EXAMPLES, LAWS
+from tailwise._cli.inputs import EXAMPLES, LAWS, TAKERS, flag_of
 from tailwise._errors import DataError
-from tailwise._methods import METHODS
+from tailwise._methods import METHODS, settings_of
 
 
 class _Parser(argparse.ArgumentParser):
@@ -59,13 +59,18 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
 def _add_method_flags(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument_group("the method").add_argument
     add("--method", choices=METHODS, metavar="M", help=f"{', '.join(METHODS)} (default: {default})")
-    add("--alpha", type=_or_word(float), help="robustness: 0 or more, or auto")
-    add("--rho", type=_or_word(float), help="negative, or estimate, or for erm joint")
-    add("--beta", type=float, help="for dual")
-    add("--escort", type=_or_word(float), help="for dual: a number, or median")
-    add("--trim", type=int, help="for truncated: how many top values to leave out")
-    add("--no-clip-odds", dest="clip_odds", action="store_const", const=False, help="for truncated")
-    add("--plain", dest="bias_reduced", action="store_const", const=False, help="for weibull")
+    for name, takers in TAKERS.items():
+        forms = [setting for m in takers for setting in settings_of(m) if setting.name == name]
+        words = list(dict.fromkeys(word for form in forms for word in form.words))
+        kinds: dict[str, dict[str, Any]] = {
+            "switch": {"action": "store_const", "const": not forms[0].value},
+            "count": {"type": int},
+            "number": {"type": _or_word(float) if words else float},
+            "word": {"choices": words},
+        }
+        others = "".join(f", or {word}" for word in words if forms[0].kind == "number")
+        text = f"for {', '.join(takers)}: {forms[0].help}{others}"
+        add(flag_of(name), dest=name, help=text, **kinds[forms[0].kind])
     parser.set_defaults(default_method=default)
 
 
@@ -76,6 +81,7 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     add("--k", type=_or_word(int), help=f"top values to use, or a rule: {', '.join(RULES[1:])}")
     add("--threshold", type=float, help="use the values beyond this level")
     add("--target", type=float, metavar="P", help="the probability that guides the choice of k")
+    add("--bound", type=float, help="a known limit, which no level passes")
     add("--p", type=float, nargs="+", action="extend", help="exceedance probabilities to report")
     add("--years", type=float, nargs="+", action="extend", help="return periods to report")
     add("--per-year", type=float, metavar="N", help="observations a year, if there are no dates")

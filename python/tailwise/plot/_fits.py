@@ -14,6 +14,7 @@ from tailwise.plot._style import (
     CROSSES,
     DOTS,
     GREY,
+    RINGS,
     new_figure,
     plain_log_ticks,
     prepared,
@@ -30,19 +31,23 @@ def _sign(fit: tw.Fit) -> int:
 
 
 def _scatter(ax: Axes, fit: tw.Fit, place: Any) -> None:
-    """Draws the top values at place(value, probability), with crosses for the discounted."""
-    values, discounted = fit.sample.top(fit.k), fit.outliers.size
-    rank = np.arange(1, fit.k + 1)
-    own = thinned(fit.k - discounted)
+    """Draws the top values at place(value, probability), marking those that stand apart."""
+    values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
-    ax.plot(*place(values[discounted:][own], (rank[own] - 0.5) / fit.n), label="data", **DOTS)
-    if discounted:
-        own = thinned(discounted)
-        ax.plot(*place(values[own], (rank[own] - 0.5) / fit.n), label="discounted", **CROSSES)
+    trusted = np.delete(values, outliers)
+    own = thinned(trusted.size)
+    p = (own + 0.5) / (fit.n - outliers.size)
+    plain = own >= suspects.size
+    ax.plot(*place(trusted[own[plain]], p[plain]), label="data", **DOTS)
+    if suspects.size:
+        ax.plot(*place(trusted[own[~plain]], p[~plain]), label="suspect", **RINGS)
+    if outliers.size:
+        own = outliers[thinned(outliers.size)]
+        ax.plot(*place(values[own], (own + 0.5) / fit.n), label="discounted", **CROSSES)
 
 
 def _probabilities(fit: tw.Fit, rarest: float) -> Any:
-    return np.geomspace(min((fit.k - fit.outliers.size) / fit.n, 0.999), rarest, 60)
+    return np.geomspace(min((fit.k - fit.outliers.size) / fit.n, 0.999), rarest, 120)
 
 
 def survival(fit: tw.Fit, *, ax: Axes | None = None) -> Axes:
@@ -98,7 +103,7 @@ def weights(fit: tw.Fit, *, ax: Axes | None = None) -> Axes:
     """The weight that each top value received."""
     ax = prepared(ax, "Weight of each top value", "rank, 1 being the most extreme", "weight")
     values, shown = fit.weights, thinned(fit.k)
-    discounted = shown < fit.outliers.size
+    discounted = np.isin(shown, fit._apart()[0])
     ax.plot(shown[~discounted] + 1, values[shown[~discounted]], label="data", **DOTS)
     if discounted.any():
         ax.plot(shown[discounted] + 1, values[shown[discounted]], label="discounted", **CROSSES)

@@ -25,6 +25,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
 GREY = "#444444"
 DOTS: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3, "color": GREY}
 CROSSES: dict[str, Any] = {"linestyle": "none", "marker": "x", "color": VERMILION}
+RINGS: dict[str, Any] = {"linestyle": "none", "marker": "o", "color": ORANGE, "fillstyle": "none"}
 
 
 def series(index: int) -> dict[str, Any]:

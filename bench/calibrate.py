@@ -1,0 +1,156 @@
+"""Fits the automatic fit's constants, and writes them as a C++ header. Takes about five minutes.
+
+The loss is the squared error of the log level plus the interval score, each over its mean in the
+case at hand, so that easy and hard cases count alike. A level that is too low costs more than one
+that is too high.
+"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jax.nn import relu
+from scipy import stats
+
+import calibration_model as model
+import real_columns
+from calibration_cases import SAMPLES, Case, cases
+
+HEADER = Path(__file__).parent.parent / "cpp/src/automatic/constants.hpp"
+SHARES = {"real": 0.4, "bent": 0.12, "simulated": 0.22, "main": 0.26}
+BATCH = 256
+# What an estimate and an interval that are too low cost, against 1 if they are too high.
+ESTIMATE_TOO_LOW, INTERVAL_TOO_LOW = 1.25, 1.5
+
+
+def errors(c: dict[str, Any], found: model.Prediction, truths: Any, level: float = 0.95) -> Any:
+    """Of the estimate and of the interval's ends, as logs of distances from the centre."""
+    z = stats.norm.isf((1 - level) / 2) / stats.norm.isf(0.025)
+    low = jnp.exp(found.centre - found.below * z ** c["low_shape"]) - found.margin
+    high = jnp.exp(jnp.minimum(found.centre + found.above * z ** c["high_shape"], 60))
+    centre = truths[:, -1:]
+    return [
+        jnp.log(jnp.maximum((x - centre) / jnp.maximum(truths[:, :-1] - centre, 1e-6), 1e-3))
+        for x in (jnp.exp(jnp.minimum(found.centre, 60)), low, high + found.margin)
+    ]
+
+
+def interval_score(low: Any, high: Any, level: float, strictness: Any = 1) -> Any:
+    return high - low + strictness * 2 / (1 - level) * (relu(low) + INTERVAL_TOO_LOW * relu(-high))
+
+
+def loss(searched: dict[str, Any], batch: dict[str, Any]) -> Any:
+    c = model.constants(searched)
+    found = model.predict(c, batch["features"], batch["rarity"])
+    error, low, high = errors(c, found, batch["truths"])
+    squared = 2 * optax.huber_loss(error, delta=2) * jnp.where(error < 0, ESTIMATE_TOO_LOW, 1)
+    score = interval_score(low, high, 0.95, batch["strictness"])
+    for level in (0.8, 0.99):  # these only decide how the width goes with the level
+        _, low, high = errors(c, jax.lax.stop_gradient(found), batch["truths"], level)
+        score += 0.2 * interval_score(low, high, level)
+    off = found.gamma - jnp.nan_to_num(batch["gamma"])
+    of_gamma = (
+        2 * jnp.abs(off)
+        + 3.92 * found.gamma_error
+        + 40 * relu(jnp.abs(off) - 1.96 * found.gamma_error)
+    )
+    total = (0.5 * batch["per_error"] * squared + batch["per_score"] * score).sum()
+    total += 0.1 * jnp.where(jnp.isnan(batch["gamma"]), 0, of_gamma).sum()
+    moved = sum(((searched[name] - first) ** 2).sum() for name, first in model.start().items())
+    return total / BATCH + 2e-4 * moved
+
+
+@jax.jit
+def measure(searched: dict[str, Any], features: Any, truths: Any, rarity: Any) -> Any:
+    c = model.constants(searched)
+    error, low, high = errors(c, model.predict(c, features, rarity), truths)
+    score = jnp.minimum(interval_score(low, high, 0.95), 40)
+    return jnp.stack([jnp.minimum(error**2, 9), score, (low > 0) | (high < 0)])
+
+
+def train(found: list[Case], steps: int, seed: int) -> dict[str, Any]:
+    features, truths, rarity, gamma, group = (
+        np.array([getattr(case, name) for case in found])
+        for name in ("features", "truths", "rarity", "gamma", "group")
+    )
+    real = np.isin(group, ["real", "bent"])[:, None]
+    worth = np.where(np.isnan(rarity), 0, np.where(rarity > 100, 0.5, 1))
+    chance = np.where(real[:, 0], worth.sum(axis=1), 1)
+    for name, share in SHARES.items():
+        chance[group == name] *= share / chance[group == name].sum()
+    worth /= worth.sum(axis=1, keepdims=True)
+    rarity = np.nan_to_num(rarity, nan=1)
+
+    def case_weights(searched: dict[str, Any]) -> dict[str, Any]:
+        squared, score, missed = np.transpose(
+            [
+                measure(searched, x[:96], t[:96], np.tile(r, (96, 1))).mean(axis=1)
+                for x, t, r in zip(features, truths, rarity, strict=True)
+            ],
+            (1, 0, 2),
+        )
+        floor = np.where(real, 0.02, 0.005)
+        return {
+            "per_error": worth / (squared + floor**2) * np.where(real, 0.8, 1.4),
+            "per_score": worth / (score + 5 * floor) * np.where(real, 0.9, 0.4),
+            # Cases that the interval often misses count for more, so that none is given up.
+            "strictness": np.clip(missed / np.where(real, 0.15, 0.07), 1, np.where(real, 2, 4)),
+        }
+
+    rate = optax.cosine_decay_schedule(0.03, steps, 0.02)
+    optimiser = optax.chain(optax.zero_nans(), optax.clip_by_global_norm(2), optax.adam(rate))
+
+    @jax.jit
+    def improve(searched: dict[str, Any], state: Any, batch: dict[str, Any]) -> Any:
+        change, state = optimiser.update(jax.grad(loss)(searched, batch), state)
+        return optax.apply_updates(searched, change), state
+
+    rng, searched = np.random.default_rng(seed), model.start()
+    state = optimiser.init(searched)
+    for step in range(steps):
+        if step % -(-steps // 4) == 0:
+            print(f"step {step} of {steps}", flush=True)
+            by_case = {"rarity": rarity, "gamma": gamma, **case_weights(searched)}
+        i, j = rng.choice(len(found), BATCH, p=chance), rng.integers(SAMPLES, size=BATCH)
+        batch = {name: column[i] for name, column in by_case.items()}
+        batch |= {"features": features[i, j], "truths": truths[i, j]}
+        searched, state = improve(searched, state, batch)
+    return model.constants(searched)
+
+
+def header(c: dict[str, Any]) -> str:
+    columns = [c[name] for name in model.REGIME_FIELDS] + [model.LOST]
+    rows = (", ".join(f"{value:.3g}" for value in row) for row in zip(*columns, strict=True))
+    return "\n".join(
+        [
+            "// Written by bench/calibrate.py. kernels/drift.hpp says what each constant means.",
+            '#pragma once\n\n#include <array>\n\n#include "kernels/drift.hpp"\n',
+            "namespace tailwise::detail {\n\n// clang-format off",
+            f"constexpr std::array<Regime, {model.ROWS.size}> kRegimes{{{{",
+            *(f"    {{{row}}}," for row in rows),
+            "}};\n\nconstexpr Calibration kCalibration{",
+            *(f"    {c[name]:.3g},  // {name}" for name in (*model.SHARED, "uncut")),
+            "};\n// clang-format on\n\n}  // namespace tailwise::detail\n",
+        ]
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="the real columns, as for real.py")
+    parser.add_argument("--steps", type=int, default=2400)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--output", type=Path, default=HEADER)
+    options = parser.parse_args()
+    found = list(cases(real_columns.load(options.folder), options.seed))
+    options.output.write_text(header(train(found, options.steps, options.seed)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,169 @@
+#include "automatic/automatic_model.hpp"
+
+#include <algorithm>
+
+#include "automatic/automatic.hpp"
+#include "automatic/drift.hpp"
+#include "model/vouched.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+template <class Io>
+void describe(Io& io, AutomaticParts& p) {
+  io(p.used, p.k, p.pile.count, p.pile.stragglers, p.apart.suspects, p.vouched, p.doubt,
+     p.slip_factor, p.slip_share);
+  std::vector<Ranks::Run> runs = p.apart.discounted.runs();
+  p.apart.discounted = {};
+  std::size_t end = 0;
+  io.each(runs, [&](Ranks::Run& run) {
+    io(run.first, run.count);
+    require_intact(run.first >= end && run.first < p.k && run.count <= p.k - run.first);
+    end = run.first + run.count;
+    p.apart.discounted.add({run.first - p.apart.discounted.size(), run.count});
+  });
+}
+
+class AutomaticModel final : public Model {
+ public:
+  AutomaticModel(AutomaticParts parts, Top vouched)
+      : parts_(std::move(parts)),
+        vouched_(std::move(vouched)),
+        curve_(with_vouched(parts_.fan.centre(), 0)) {}
+
+  const TailCurve& curve() const override { return *curve_; }
+  std::size_t k() const override { return parts_.k; }
+  const Apart& apart() const override { return parts_.apart; }
+  std::vector<double> standard_errors() const override { return {parts_.fan.gamma_error()}; }
+  double rounding() const override { return parts_.fan.rounding(); }
+  ModelKind kind() const override { return ModelKind::automatic; }
+
+  const TailCurve* without_suspects() const override {
+    return parts_.doubted && parts_.apart.suspects > 0 ? parts_.doubted->centre().get() : nullptr;
+  }
+
+  SpreadPtr spread(double level) const override {
+    const double z = critical_value(level);
+    Curves corners{with_vouched(parts_.fan.at(-z), -z), with_vouched(parts_.fan.at(z), z)};
+    // The other reading gets as much of the lower end as its chance allows.
+    const double outside = (1 - level) / 2 / parts_.doubt;
+    if (parts_.doubted && outside < 1) {
+      const double other = -normal_isf(outside);
+      if (other < 0) corners.push_back(parts_.doubted->at(other));
+    }
+    return range_over(std::move(corners));
+  }
+
+  std::string assumptions() const override {
+    if (parts_.pile.sure())
+      return "They assume independent observations, and that the pile-up is a limit.";
+    return text(
+        "They allow for a tail that drifts as real tails have been seen to, within the data "
+        "and beyond them. They assume independent observations from one law.",
+        parts_.doubted ? " They also span the reading in which some top values are errors." : "");
+  }
+
+  Resampling resampling(const Request& /*request*/) const override {
+    const KnotCurve& sound = *parts_.fan.centre();
+    const auto refit = [this, &sound](const Random& random) {
+      const Source source = [&](double p) { return sound.level(-std::log(p)); };
+      const auto n = static_cast<std::size_t>(parts_.fan.n());
+      const Top top = resample(source, n, std::min(n, parts_.used + 1), {}, random);
+      return with_vouched(fit_drift(top, pile_of(top)).centre(), 0);
+    };
+    // Resamples of one curve know nothing of the drift beyond it.
+    return {refit, true, true};
+  }
+
+  std::optional<Fitted> trusting(const Request& request) const override {
+    if (parts_.apart.discounted.size() == 0) return std::nullopt;
+    Request keeping = request;
+    keeping.method = Auto{Outliers::keep};
+    return fit_automatic(keeping);
+  }
+
+  void add_notes(const Request& request, Notes& notes) const override;
+
+  void write(Writer& out) const override {
+    AutomaticParts parts = parts_;
+    bool doubted = parts.doubted.has_value();
+    parts.fan.write(out);
+    describe(out, parts);
+    out(doubted);
+    if (parts.doubted) parts.doubted->write(out);
+  }
+
+ private:
+  CurvePtr with_vouched(CurvePtr sound, double z) const {
+    if (vouched_.size == 0) return sound;
+    const double each = z == 0 ? 1 / static_cast<double>(vouched_.n) : vouched_rate(vouched_, z);
+    const double most =
+        (1 + static_cast<double>(vouched_.n) / static_cast<double>(vouched_.size)) / 2;
+    return std::make_shared<VouchedTail>(std::move(sound), vouched_,
+                                         std::min(each, most / static_cast<double>(vouched_.n)));
+  }
+
+  AutomaticParts parts_;
+  Top vouched_;
+  CurvePtr curve_;
+};
+
+void AutomaticModel::add_notes(const Request& request, Notes& notes) const {
+  const double sign = request.data().sign();
+  const KnotCurve& sound = *parts_.fan.centre();
+  if (const Pile& pile = parts_.pile; pile.count > 0 && vouched_.size == 0) {
+    const std::size_t place = parts_.apart.discounted.place_of(pile.stragglers);
+    const double value = sign * request.data().top(place + 1)[place];
+    if (request.bound != value) {
+      notes.push_back(
+          text(pile.count, " values pile up at ", value,
+               pile.stragglers > 0 ? text(", and only ", pile.stragglers, " pass it. That looks")
+                                   : ", which looks",
+               " like a bound, such as a policy limit or a dry river, so levels stop there",
+               pile.sure() ? "" : ", though their intervals do not",
+               ". They say nothing of what the values would be without it."));
+    }
+  }
+  if (parts_.slip_factor > 0) {
+    notes.push_back(text(
+        "The data look as if about ", std::round(1e4 * parts_.slip_share) / 100,
+        "% of the rows were ", parts_.slip_factor,
+        " times too large, as a wrong unit or decimal point makes them. ",
+        parts_.doubted
+            ? "That is not certain, so the estimate trusts them, and the interval allows for both."
+            : "The fit allows for them, but can name only the largest."));
+  }
+  if (parts_.fan.unproven_end() && parts_.pile.count == 0 && !request.bound) {
+    notes.emplace_back(
+        "The estimate leans on the tail being cut off, which the data suggest but do not prove. "
+        "Unless you know of a limit, plan on the interval's far end.");
+  }
+  const double edge = sound.level(std::log(parts_.fan.n()));
+  if (const double step = parts_.fan.step(); 4 * step > edge - sound.threshold()) {
+    notes.push_back(
+        text("There are heavy ties: the tail spans only a few steps of ", step,
+             ", so levels say little more than which step. Use finer data if there are any."));
+  }
+}
+
+}  // namespace
+
+ModelPtr make_automatic(const Request& request, AutomaticParts parts) {
+  Top vouched = request.data().top(parts.vouched);
+  return std::make_shared<AutomaticModel>(std::move(parts), std::move(vouched));
+}
+
+ModelPtr read_automatic(Reader& in, const Request& request) {
+  AutomaticParts p{Fan::read(in), 0, {}};
+  bool doubted = false;
+  describe(in, p);
+  in(doubted);
+  if (doubted) p.doubted = Fan::read(in);
+  const std::size_t sound = p.k - p.apart.discounted.size();
+  require_intact(p.k <= request.sample.kept() && p.used <= p.k && p.apart.suspects <= sound &&
+                 p.vouched < sound && p.pile.stragglers < sound && p.fan.n() >= 1 &&
+                 p.fan.n() <= static_cast<double>(request.sample.n()));
+  return make_automatic(request, std::move(p));
+}
+
+}  // namespace tailwise::detail

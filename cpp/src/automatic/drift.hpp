@@ -1,0 +1,15 @@
+// Fits the drifting tail to sound values.
+#pragma once
+
+#include "automatic/fan.hpp"
+#include "automatic/pile.hpp"
+
+namespace tailwise::detail {
+
+/// How many values the automatic fit uses at most, unless it is told to or they pile up.
+constexpr std::size_t kDeepestDrift = 16384;
+
+/// `window` ends with the threshold. Throws FitError if ties leave too little above it.
+Fan fit_drift(const Top& window, const Pile& pile);
+
+}  // namespace tailwise::detail

@@ -1,0 +1,55 @@
+// The automatic fit's curve, with the curves that bound it at any confidence level.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "base/archive.hpp"
+#include "model/knot_curve.hpp"
+
+namespace tailwise::detail {
+
+/// All that is needed to answer from it, so that a stored fit does not depend on the constants.
+class Fan {
+ public:
+  /// The model's own 95% interval at one knot, in logs of the distance from the origin.
+  struct Reach {
+    double below, above;
+  };
+  struct Parts {
+    /// The reaches belong to the last knots.
+    std::vector<Reach> reaches;
+    double origin;
+    double n;
+    /// The interval's upper end stops here.
+    double ceiling;
+    /// That of rounded data, and the share of it by which their intervals are wider.
+    double step, rounding;
+    double low_shape, high_shape;
+    double gamma_error;
+    /// Whether the curve leans on an end that the data suggest but do not prove.
+    bool unproven_end = false;
+  };
+
+  Fan(KnotCurve centre, Parts parts)
+      : centre_(std::make_shared<KnotCurve>(std::move(centre))), parts_(std::move(parts)) {}
+
+  const std::shared_ptr<const KnotCurve>& centre() const { return centre_; }
+  double gamma() const { return centre_->parameters()[0].raw; }
+  double gamma_error() const { return parts_.gamma_error; }
+  bool unproven_end() const { return parts_.unproven_end; }
+  double n() const { return parts_.n; }
+  double step() const { return parts_.step; }
+  double rounding() const { return parts_.step * parts_.rounding; }
+  /// The end of the interval that is z standard errors out; the lower one if z < 0.
+  CurvePtr at(double z) const;
+
+  void write(Writer& out) const;
+  static Fan read(Reader& in);
+
+ private:
+  std::shared_ptr<const KnotCurve> centre_;
+  Parts parts_;
+};
+
+}  // namespace tailwise::detail

@@ -1,0 +1,84 @@
+#include "automatic/screening.hpp"
+
+#include <algorithm>
+
+#include "automatic/codes.hpp"
+#include "automatic/far_group.hpp"
+#include "automatic/pile.hpp"
+#include "base/text.hpp"
+#include "numerics/random.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+constexpr std::size_t kScreened = 50'000;
+/// Up to this size the whole sample is sorted, to look for slips.
+constexpr std::size_t kSortedWhole = 100'000;
+
+/// The top of what is left, and enough of it to see well past any great run of ties.
+Top top_without(const SampleState& sample, const Ranks& gone, std::size_t depth) {
+  const std::size_t past =
+      gone.size() == 0 ? 0 : gone.runs().back().first + gone.runs().back().count;
+  for (std::size_t size = std::min(sample.kept(), past + depth);;
+       size = std::min(sample.kept(), 2 * size)) {
+    Top rest = gone.taken_from(sample.top(size));
+    const double last = rest[rest.size - 1];
+    const bool swamped = 4 * rest.count_above(rest[rest.size / 2]) < rest.size &&
+                         rest[rest.size / 2] == rest[rest.size * 3 / 4];
+    if (!swamped || size == sample.n) return rest;
+    if (size < sample.kept()) continue;
+    require(rest[0] > last && !is_usual_code(last), "Nearly all of the ", size,
+            " values that the sample kept are ", sample.sign() * last,
+            ". If that is a code, leave it out as missing. Otherwise use a larger keep.");
+    return rest;
+  }
+}
+
+/// A large sample is sorted whole only if some of its rows show slips, and they count only if
+/// likely. Otherwise its answer is the one that its top alone gives.
+void look_for_slips(const SampleState& sample, std::size_t absurd, Screening& found) {
+  if (found.rest.size < found.rest.n) {
+    const Column column = sample.column();
+    Buffer<double> some;
+    Random random(0, 0);
+    for (std::size_t i = 0; i < kScreened / 2; ++i) {
+      const double x = column.sign * column.x[random.below(column.size)];
+      if (x <= found.rest[0]) some.push_back(x);
+    }
+    const std::size_t size = some.size();
+    kernels().sort(some.data(), size, 0, size);
+    if (size < 100 || !(find_slips(make_top(std::move(some), size)).log_odds > 0)) return;
+    found.rest = top_without(sample, found.gross, sample.n);
+  }
+  found.slips = find_slips(found.rest, absurd);
+  if (sample.n > kSortedWhole && !(found.slips.log_odds > 2)) found.slips = {};
+}
+
+}  // namespace
+
+Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too) {
+  constexpr int kRounds = 12;
+  const bool whole = sample.kept() == sample.n;
+  depth = std::max(depth, whole && sample.n <= kSortedWhole ? sample.n : kScreened);
+  Screening found{{}, top_without(sample, {}, depth), {}};
+  for (int round = 0; round < kRounds; ++round) {
+    std::optional<Ranks::Run> run = find_code(found.rest);
+    if (!run) {
+      // A dry river is no error, however far it lies from a flowing one.
+      const Top head = found.rest.first(std::min(found.rest.size, kScreened));
+      const FarGroup group = head[0] == 0 ? FarGroup{} : far_group(head);
+      if (whole && pile_of(head).count == 0) look_for_slips(sample, group.absurd, found);
+      // Slips account for the rows that hide among the sound ones too.
+      if (found.slips.sure && 2 * found.slips.likely >= group.absurd) break;
+      found.far = group.doubtful;
+      const std::size_t count = group.absurd > 0 ? group.absurd : doubtful_too ? group.doubtful : 0;
+      if (count > 0) run = Ranks::Run{0, count};
+    }
+    if (!run || found.rest.size < run->count + 10) break;
+    found.gross.add(*run);
+    found = {found.gross, top_without(sample, found.gross, depth), {}};
+  }
+  return found;
+}
+
+}  // namespace tailwise::detail

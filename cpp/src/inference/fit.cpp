@@ -1,0 +1,120 @@
+#include "tailwise/fit.hpp"
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "inference/fit_state.hpp"
+
+namespace tailwise {
+namespace detail {
+namespace {
+
+std::vector<std::size_t> positions_at(const Sample& sample, std::vector<std::size_t> ranks) {
+  if (ranks.empty()) return ranks;
+  const std::vector<std::size_t> positions = sample.positions(ranks.back() + 1);
+  for (std::size_t& rank : ranks) rank = positions[rank];
+  return ranks;
+}
+
+void check_bound(const Fitted& fitted) {
+  const SampleState& data = fitted.request.data();
+  const std::size_t rank = fitted.model->apart().discounted.place_of(0);
+  const double largest = data.top(rank + 1)[rank];
+  const double bound = fitted.request.bound.value_or(0);
+  require(largest <= data.sign() * bound, "The bound ", bound, " is passed by the value ",
+          data.sign() * largest,
+          ". A bound is a limit that no value passes: correct it or the data, or check the tail.");
+}
+
+}  // namespace
+
+Body View::body() const {
+  static const Ranks none;
+  return {request.sample, model.apart().left_out ? model.apart().discounted : none};
+}
+
+double View::bounded(const TailCurve& curve, const Functional& f) const {
+  return request.bound ? f(BoundedCurve(curve, request.data().sign() * *request.bound)) : f(curve);
+}
+
+double View::answer(const Quantity& quantity) const {
+  Question question(quantity, body());
+  return bounded(model.curve(), [&](const TailCurve& curve) { return question.answer(curve); });
+}
+
+double View::endpoint() const {
+  return request.data().sign() * bounded(model.curve(), &TailCurve::endpoint);
+}
+
+std::vector<std::size_t> suspect_ranks(const Apart& apart) {
+  std::vector<std::size_t> ranks(apart.suspects);
+  for (std::size_t j = 0; j < ranks.size(); ++j) ranks[j] = apart.discounted.place_of(j);
+  return ranks;
+}
+
+Fit make_fit(Fitted fitted) {
+  if (fitted.request.bound) check_bound(fitted);
+  auto state = std::make_shared<FitState>(FitState{std::move(fitted)});
+  const Apart& apart = state->model->apart();
+  state->outliers = positions_at(state->request.sample, apart.discounted.listed());
+  state->suspects = positions_at(state->request.sample, suspect_ranks(apart));
+  return Access::make<Fit>(std::move(state));
+}
+
+double without_suspects(const FitState& fit, const Quantity& quantity) {
+  const TailCurve* other = fit.model->without_suspects();
+  if (other == nullptr) return kNaN;
+  Question question(quantity, fit.view().body());
+  return fit.view().bounded(*other, [&](const TailCurve& curve) { return question.answer(curve); });
+}
+
+}  // namespace detail
+
+const Method& Fit::method() const { return state_->request.method; }
+const Sample& Fit::sample() const { return state_->request.sample; }
+std::size_t Fit::n() const { return sample().n(); }
+std::size_t Fit::k() const { return state_->model->k(); }
+double Fit::threshold() const { return state_->data().sign() * state_->model->curve().threshold(); }
+double Fit::gamma() const { return state_->model->parameters()[0].value(); }
+double Fit::endpoint() const { return state_->view().endpoint(); }
+const std::string& Fit::explanation() const { return state_->explanation; }
+std::vector<std::string> Fit::notes() const { return detail::notes_on(*this); }
+const std::vector<std::size_t>& Fit::outliers() const { return state_->outliers; }
+const std::vector<std::size_t>& Fit::suspects() const { return state_->suspects; }
+std::vector<double> Fit::weights() const { return state_->model->weights(state_->request); }
+
+std::map<std::string, double> Fit::params() const {
+  std::map<std::string, double> named;
+  for (const auto& parameter : state_->model->parameters())
+    named[parameter.name] = parameter.value();
+  return named;
+}
+
+std::map<std::string, double> Fit::standard_errors() const {
+  const auto parameters = state_->model->parameters();
+  const auto errors = state_->model->standard_errors();
+  std::map<std::string, double> named;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    if (parameters[i].fitted) named[parameters[i].name] = errors[i];
+  }
+  return named;
+}
+
+Fit Fit::trusting() const {
+  detail::Request request = state_->request;
+  const double sign = request.data().sign();
+  // Values that pass the bound cannot be real while it stands.
+  if (request.bound && request.data().top(1)[0] > sign * *request.bound) request.bound.reset();
+  std::optional<detail::Fitted> other = state_->model->trusting(request);
+  return other ? detail::make_fit(std::move(*other)) : *this;
+}
+
+Influence Fit::influence(std::vector<double> points, std::size_t rank) const {
+  return state_->model->influence(state_->request, std::move(points), rank);
+}
+
+double Fit::answer(const detail::Quantity& quantity) const {
+  return state_->view().answer(quantity);
+}
+
+}  // namespace tailwise

@@ -1,0 +1,46 @@
+// What a Fit holds.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/model.hpp"
+#include "model/question.hpp"
+#include "tailwise/fit.hpp"
+
+namespace tailwise::detail {
+
+/// A model as its caller sees it: stopped at the declared bound, with the data below its threshold.
+struct View {
+  const Request& request;
+  const Model& model;
+
+  Body body() const;
+  /// f of this curve, as far as the bound lets it go.
+  double bounded(const TailCurve& curve, const Functional& f) const;
+  double answer(const Quantity& quantity) const;
+  /// In the caller's sign.
+  double endpoint() const;
+};
+
+struct FitState : Fitted {
+  /// Positions in the input.
+  std::vector<std::size_t> outliers{};
+  std::vector<std::size_t> suspects{};
+
+  View view() const { return {request, *model}; }
+  const SampleState& data() const { return request.data(); }
+};
+
+inline const FitState& state_of(const Fit& fit) { return *Access::state(fit); }
+
+Fit make_fit(Fitted fitted);
+/// A level or a return level if the suspects are errors. NaN if they are not in doubt.
+double without_suspects(const FitState& fit, const Quantity& quantity);
+/// Where in the descending order the suspects stand.
+std::vector<std::size_t> suspect_ranks(const Apart& apart);
+Notes notes_on(const Fit& whole);
+
+}  // namespace tailwise::detail

@@ -1,0 +1,35 @@
+#include "model/model.hpp"
+
+#include <algorithm>
+
+namespace tailwise::detail {
+
+std::vector<double> Model::weights(const Request& /*request*/) const {
+  std::vector<double> weights(k(), 1.0);
+  for (const std::size_t rank : apart().discounted.listed()) weights[rank] = 0;
+  return weights;
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the overrides keep the points
+Influence Model::influence(const Request& /*request*/, std::vector<double> /*points*/,
+                           std::size_t /*rank*/) const {
+  throw DataError(
+      "This method has no influence function. Hill, Moment, GPD, EPD, ERM, RatioERM and "
+      "DualDivergence have one.");
+}
+
+Top resample(const Source& source, std::size_t n, std::size_t count, std::optional<double> floor,
+             const Random& random) {
+  TopProbabilities probabilities(n, random);
+  Buffer<double> values;
+  values.reserve(count);
+  while (values.size() < (floor ? n : count)) {
+    const double value = source(probabilities.next());
+    if (floor && !(value > *floor)) break;
+    values.push_back(values.empty() ? value : std::min(value, values.back()));
+  }
+  if (floor) values.push_back(*floor);
+  return make_top(std::move(values), n);
+}
+
+}  // namespace tailwise::detail

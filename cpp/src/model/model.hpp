@@ -1,0 +1,107 @@
+// What every kind of fit supplies. Levels, intervals, notes, tables and storage are written against
+// this, and never ask which kind they have.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/archive.hpp"
+#include "data/ranks.hpp"
+#include "model/request.hpp"
+#include "model/spread.hpp"
+#include "numerics/random.hpp"
+#include "tailwise/influence.hpp"
+
+namespace tailwise::detail {
+
+class Model;
+using ModelPtr = std::shared_ptr<const Model>;
+using Notes = std::vector<std::string>;
+
+/// A model, with what was asked of it and what it chose.
+struct Fitted {
+  Request request;
+  ModelPtr model{};
+  std::string explanation{};
+};
+
+/// The values that do not belong with the rest.
+struct Apart {
+  /// Those given almost no weight.
+  Ranks discounted{};
+  /// Whether they were taken out altogether, so that the curve is that of the others alone.
+  bool left_out = false;
+  /// How many of the most extreme of the others stand apart too, and were kept.
+  std::size_t suspects = 0;
+};
+
+/// How a fit is redone on other data.
+struct Resampling {
+  /// Fits one resample. It may give null, or throw DataError or FitError, if there is no estimate.
+  std::function<CurvePtr(const Random&)> refit;
+  /// Whether resamples come from the fitted tail and not from the data.
+  bool from_curve = false;
+  /// Whether percentiles fall short, so that the interval must hold the model's own too.
+  bool falls_short = false;
+  /// A last step over the refits that had an estimate, if one is needed.
+  std::function<void(Curves&)> finish{};
+};
+
+/// Stored fits hold these: add to the end only.
+enum class ModelKind : std::uint8_t { threshold, blend, automatic };
+
+/// Immutable. A `request` passed in is the one that the model was fitted for, and the curves and
+/// spreads that it hands out may refer to it.
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  // Its curve.
+  virtual const TailCurve& curve() const = 0;
+  /// How many of the top values it rests on, the discounted ones included.
+  virtual std::size_t k() const = 0;
+  /// The curve's, and then any setting that was chosen from the data.
+  virtual std::vector<Parameter> parameters() const { return curve().parameters(); }
+  virtual const Apart& apart() const = 0;
+  /// By default 0 for a discounted value and 1 for the others.
+  virtual std::vector<double> weights(const Request& request) const;
+  /// By default there is none, and it throws DataError.
+  virtual Influence influence(const Request& request, std::vector<double> points,
+                              std::size_t rank) const;
+
+  // Its uncertainty.
+  virtual SpreadPtr spread(double level) const = 0;
+  /// One for each of the curve's parameters.
+  virtual std::vector<double> standard_errors() const = 0;
+  /// What an interval for a level is widened by, for data that were rounded.
+  virtual double rounding() const { return 0; }
+  /// What its intervals allow for and take for granted.
+  virtual std::string assumptions() const = 0;
+
+  // How to redo it.
+  virtual Resampling resampling(const Request& request) const = 0;
+  /// With every value taken at face value. Empty if that would change nothing.
+  virtual std::optional<Fitted> trusting(const Request& request) const = 0;
+  /// The curve if the suspects are errors. Null if they are not in doubt.
+  virtual const TailCurve* without_suspects() const { return nullptr; }
+
+  // Its notes and its stored form.
+  virtual void add_notes(const Request& request, Notes& notes) const = 0;
+  virtual ModelKind kind() const = 0;
+  virtual void write(Writer& out) const = 0;
+};
+
+/// Turns an exceedance probability into a value.
+using Source = std::function<double(double p)>;
+
+/// The top `count` of a resample, or with a floor all above it and then the floor. Only they are
+/// drawn, already in order, so it costs O(count) however large n is.
+Top resample(const Source& source, std::size_t n, std::size_t count, std::optional<double> floor,
+             const Random& random);
+
+}  // namespace tailwise::detail

@@ -1,0 +1,164 @@
+#include "model/question.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+double probability(double p, const char* name) {
+  require(p > 0 && p < 1, name, " must lie strictly between 0 and 1, not ", p, ".");
+  return p;
+}
+
+double rate(const Quantity& quantity, const Sample& sample) {
+  const std::optional<double> per_year = quantity.second ? quantity.second : sample.per_year();
+  if (!per_year) {
+    throw DataError(
+        "Years need a rate. Pass per_year, the number of observations in a year, or fit data "
+        "that have dates.");
+  }
+  require(*per_year > 0 && std::isfinite(*per_year), "per_year must be positive, not ", *per_year,
+          ".");
+  return *per_year;
+}
+
+}  // namespace
+
+double Body::level(double p) const {
+  // The allowance keeps p = j / n on the j-th step whichever way it was rounded.
+  const auto rank = static_cast<std::size_t>(std::clamp(p * n() * (1 + 1e-14), 0.0, n() - 1));
+  const std::size_t place = left_out.place_of(rank);
+  return state_of(sample).top(place + 1)[place];
+}
+
+double Body::probability(double x) const {
+  const std::size_t above = state_of(sample).count_above(x);
+  return static_cast<double>(above - left_out.before(above)) / n();
+}
+
+Question::Question(const Quantity& quantity, const Body& body)
+    : body_(body), sign_(state_of(body.sample).sign()), argument_(quantity.first) {
+  using Kind = Quantity::Kind;
+  switch (quantity.kind) {
+    case Kind::parent_isf:
+      type_ = Type::parent;
+      [[fallthrough]];
+    case Kind::isf:
+      probability(argument_, "p");
+      return;
+    case Kind::quantile:
+      probability(argument_, "The quantile's probability");
+      if (sign_ > 0) argument_ = 1 - argument_;
+      return;
+    case Kind::expected_shortfall:
+      type_ = Type::shortfall;
+      argument_ = 1 - probability(argument_, "The level of expected shortfall");
+      return;
+    case Kind::return_level:
+      argument_ = 1 / (argument_ * rate(quantity, body.sample));
+      require(argument_ > 0 && argument_ < 1, "A return period must be finite and longer than the ",
+              "time between observations, and ", quantity.first, " years is not.");
+      return;
+    case Kind::return_period:
+      per_year_ = rate(quantity, body.sample);
+      [[fallthrough]];
+    case Kind::sf:
+      type_ = Type::probability;
+      require(!std::isnan(argument_), "The level is NaN. Give a number.");
+      break;
+    case Kind::layer_premium:
+      type_ = Type::premium;
+      limit_ = quantity.second.value_or(kInfinity);
+      require(std::isfinite(argument_), "The retention must be a finite number.");
+      require(limit_ > 0, "The limit is the width of the layer and must be positive, not ", limit_,
+              ".");
+      break;
+  }
+  argument_ *= sign_;
+}
+
+void Question::settle_layer(double from, double to, double scale) {
+  require(std::isfinite(to - from),
+          "The layer is wider than a floating-point number can hold. Rescale the data.");
+  const SampleState& sample = state_of(body_.sample);
+  const Top top = sample.top(sample.count_above(from));
+  double total = 0;
+  double squares = 0;
+  for (std::size_t j = 0; to > from && body_.left_out.place_of(j) < top.size; ++j) {
+    const double share = (std::min(top[body_.left_out.place_of(j)], to) - from) / (to - from);
+    total += share / body_.n();
+    squares += share * share / body_.n();
+  }
+  straddles_ = true;
+  from_body_ += scale * (to - from) * total;
+  body_error_ = scale * (to - from) * std::sqrt(std::max(squares - total * total, 0.0) / body_.n());
+}
+
+void Question::settle(const TailCurve& fitted) {
+  threshold_ = fitted.threshold();
+  empirical_ = straddles_ = false;
+  from_body_ = body_error_ = 0;
+  if (type_ == Type::premium) {
+    if (argument_ < threshold_)
+      settle_layer(argument_, std::min(argument_ + limit_, threshold_), 1);
+  } else if (type_ == Type::probability) {
+    empirical_ = argument_ < threshold_;
+    if (empirical_) from_body_ = std::max(body_.probability(argument_), std::exp(-fitted.start()));
+  } else if (-std::log(argument_) < fitted.start() - 1e-12) {
+    require(type_ != Type::parent, "The parent law is known only in the fitted tail. Use p below ",
+            std::exp(-fitted.start()), ".");
+    from_body_ = std::min(body_.level(argument_), threshold_);
+    empirical_ = type_ == Type::level;
+    if (!empirical_) settle_layer(from_body_, threshold_, 1 / argument_);
+  }
+}
+
+double Question::under(const TailCurve& model, double precision) const {
+  if (empirical_) return from_body_;
+  const auto premium = [&](double retention, double limit) {
+    const double depth = model.depth(retention);
+    if (std::isinf(limit) && model.growth() >= 1) return kInfinity;
+    const double chance = std::exp(-depth);
+    if (!(limit > 0 && chance > 0)) return 0.0;
+    return chance * std::min(model.mean_payment(depth, retention, limit, precision), limit);
+  };
+  switch (type_) {
+    case Type::level:
+      return model.level(-std::log(argument_));
+    case Type::parent:
+      return model.parent_level(-std::log(argument_));
+    case Type::probability:
+      return std::isinf(argument_) ? 0 : std::min(1.0, std::exp(-model.depth(argument_)));
+    case Type::premium:
+      return straddles_ ? from_body_ + premium(threshold_, argument_ + limit_ - threshold_)
+                        : premium(argument_, limit_);
+    case Type::shortfall:
+      break;
+  }
+  if (straddles_) return from_body_ + premium(threshold_, kInfinity) / argument_;
+  const double depth = -std::log(argument_);
+  const double level = model.level(depth);
+  return std::isinf(level) ? level : level + model.mean_payment(depth, level, kInfinity, precision);
+}
+
+Interval Question::empirical_interval(double z) const {
+  // Wilson's interval for a proportion; for a level, the order statistics that it spans.
+  const double p = type_ == Type::level ? argument_ : from_body_;
+  const double spread = z * z / body_.n();
+  const double centre = (p + spread / 2) / (1 + spread);
+  const double half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
+  if (type_ == Type::probability) return {centre - half, centre + half};
+  const double step = 1 / body_.n();
+  return {centre + half > 1 - step ? -kInfinity : body_.level(centre + half),
+          centre - half < step ? kInfinity : body_.level(centre - half - step)};
+}
+
+double Question::finish(double value) const {
+  if (per_year_ > 0) return 1 / (per_year_ * value);
+  return is_level() ? sign_ * value + 0.0 : value;  // adding 0 turns -0 into 0
+}
+
+}  // namespace tailwise::detail

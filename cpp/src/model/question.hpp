@@ -1,0 +1,66 @@
+// Levels, probabilities and risk measures, from a tail model above its threshold and from the
+// data below it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "data/ranks.hpp"
+#include "model/curve.hpp"
+#include "tailwise/confidence.hpp"
+
+namespace tailwise::detail {
+
+/// The empirical distribution, less the values that the fit left out.
+struct Body {
+  const Sample& sample;
+  const Ranks& left_out;
+
+  double n() const { return static_cast<double>(sample.n() - left_out.size()); }
+  double level(double p) const;
+  double probability(double x) const;
+};
+
+/// A checked quantity, turned to face the upper tail. All values are in that orientation until
+/// they pass through finish().
+class Question {
+ public:
+  Question(const Quantity& quantity, const Body& body);
+
+  /// Splits the answer at the threshold of the fitted tail. Must come before the calls below.
+  void settle(const TailCurve& fitted);
+  /// The answer if `model` holds above that threshold.
+  double under(const TailCurve& model, double precision = 1e-11) const;
+  /// Whether the data alone answer it, and their interval if so.
+  bool empirical() const { return empirical_; }
+  Interval empirical_interval(double z) const;
+  /// The standard error of the part of a risk measure that lies below the threshold.
+  double body_error() const { return body_error_; }
+  /// Whether the answer is on the scale of the data, or else cannot be negative.
+  bool is_level() const { return type_ != Type::probability && type_ != Type::premium; }
+  double finish(double value) const;
+
+  double answer(const TailCurve& fitted) {
+    settle(fitted);
+    return finish(under(fitted));
+  }
+
+ private:
+  enum class Type : std::uint8_t { level, probability, shortfall, premium, parent };
+  void settle_layer(double from, double to, double scale);
+
+  Body body_;
+  double sign_;
+  Type type_ = Type::level;
+  double argument_;  // p, or a level
+  double limit_ = kInfinity;
+  double per_year_ = 0;  // set for a return period
+
+  bool empirical_ = false;
+  bool straddles_ = false;
+  double threshold_ = 0;
+  double from_body_ = 0;
+  double body_error_ = 0;
+};
+
+}  // namespace tailwise::detail

@@ -1,0 +1,39 @@
+// What the caller asked for.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "data/sample_state.hpp"
+#include "tailwise/methods.hpp"
+
+namespace tailwise::detail {
+
+struct Request {
+  Method method;
+  Sample sample;
+  /// As the caller gave them.
+  std::optional<std::size_t> k{};
+  std::optional<double> threshold{};
+  std::optional<double> target{};
+  std::optional<double> bound{};
+
+  const SampleState& data() const { return state_of(sample); }
+  /// The probability that rules for k have in mind.
+  double probability_of_interest() const {
+    return target.value_or(0.2 / static_cast<double>(sample.n()));
+  }
+  /// The one that notes quote a level for.
+  double probability_to_quote() const {
+    return target.value_or(std::pow(10.0, -std::ceil(std::log10(sample.n()))));
+  }
+  /// How many values pass the given threshold. Throws DataError if none does.
+  std::size_t count_beyond_threshold() const;
+};
+
+/// Throws DataError unless the sample has a value below its top k.
+void check_k(const SampleState& sample, std::size_t k);
+/// The top k values, and then the threshold.
+Top top_over(const SampleState& sample, std::size_t k, double threshold);
+
+}  // namespace tailwise::detail

@@ -1,0 +1,72 @@
+#include "tailwise/diagnostics.hpp"
+
+#include "base/text.hpp"
+#include "methods/logs.hpp"
+#include "methods/truncated.hpp"
+#include "threshold/limits.hpp"
+#include "threshold/threshold_model.hpp"
+
+namespace tailwise {
+namespace {
+
+constexpr detail::Traits kOnLogs{"This diagnostic", 1, 0, detail::Traits::takes_logs};
+
+detail::Top all_values(const Sample& sample, bool positive) {
+  const detail::SampleState& data = detail::state_of(sample);
+  detail::check_sample(data);
+  return data.top(positive ? detail::largest_k(data, kOnLogs) + 1 : data.kept());
+}
+
+}  // namespace
+
+Curve qq(const Sample& sample, QQ kind) {
+  const detail::Top top = all_values(sample, kind != QQ::exponential);
+  Curve curve;
+  if (kind == QQ::truncated) {
+    const detail::Straightest best = detail::straightest_qq({}, top);
+    if (best.k == 0) {
+      throw FitError(Status::no_root,
+                     "No k above 10 has a truncated Pareto fit. Use the Pareto QQ plot.");
+    }
+    curve.k = best.k;
+    curve.odds = best.odds;
+  }
+  const auto slots = static_cast<double>(kind == QQ::truncated ? top.n : top.n + 1);
+  curve.x.resize(top.size);
+  curve.y.resize(top.size);
+  for (std::size_t j = 0; j < top.size; ++j) {
+    const double depth = -std::log(curve.odds + static_cast<double>(j + 1) / slots);
+    curve.x[j] = kind == QQ::weibull ? std::log(depth) : depth;
+    curve.y[j] = kind == QQ::exponential ? top[j] : std::log(top[j]);
+  }
+  return curve;
+}
+
+Curve mean_excess(const Sample& sample) {
+  const detail::Top top = all_values(sample, false);
+  Curve curve;
+  double mean = 0;
+  for (std::size_t k = 1; k < top.size; ++k) {
+    mean += top[k - 1] - top[k] - mean / static_cast<double>(k);
+    if (top[k] == top[k - 1]) continue;  // only values strictly above a level count
+    curve.x.push_back(top[k]);
+    curve.y.push_back(mean);
+  }
+  return curve;
+}
+
+// Beirlant, Fraga Alves and Gomes (2016).
+double truncation_test(const Sample& sample, std::size_t k) {
+  const detail::SampleState& data = detail::state_of(sample);
+  detail::check_sample(data);
+  const double hill = detail::fit_over_threshold({Hill{}, sample, k}, Rule::standard, {1})
+                          .model->parameters()[0]
+                          .raw;
+  const auto drops = detail::log_drops(data.top(k + 1));
+  const auto count = static_cast<double>(k);
+  double mean = 0;
+  for (std::size_t j = 0; j < k; ++j) mean += std::exp((drops[j] - drops[k]) / hill) / count;
+  return detail::normal_sf(-std::sqrt(12 * count) * (mean - 0.5) / (1 - mean));
+}
+
+}  // namespace tailwise

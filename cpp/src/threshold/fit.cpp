@@ -1,0 +1,98 @@
+// From a request to a ThresholdModel.
+#include "base/text.hpp"
+#include "data/gaps.hpp"
+#include "threshold/limits.hpp"
+#include "threshold/rules.hpp"
+#include "threshold/threshold_model.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// How many top values a method gave almost no weight, and its fitted tail cannot account for.
+std::size_t count_discounted(const Estimator& estimator, const Estimate& e, const Top& top) {
+  constexpr double kBudget = 0.01;
+  constexpr double kSlight = 0.05;
+  if (estimator.trimmed() > 0) return estimator.trimmed();
+  // Weight alone is no guide: in a large clean sample the maximum gets almost none either.
+  const auto slight = [&](std::size_t j) { return estimator.weight(e, top, j) < kSlight; };
+  const auto expected_beyond = [&](std::size_t j) {
+    return e.count() * std::exp(-estimator.depth(e, top[j]));
+  };
+  if (!estimator.bounded_influence(e) || !(expected_beyond(0) < 5 * kBudget)) return 0;
+  const std::size_t detached = count_detached(top);
+  std::size_t count = detached > 0 && slight(detached - 1) ? detached : 0;
+  for (std::size_t j = count + 1; j <= e.k / 4 && slight(j - 1); ++j) {
+    // The chance of j values this far out, at most, where the model expects `expected`.
+    const auto rank = static_cast<double>(j);
+    const double expected = expected_beyond(j - 1);
+    if (expected > 1) break;
+    if (expected < kBudget && rank * std::log(expected) < allowance(kBudget / 10, rank)) count = j;
+  }
+  return count;
+}
+
+Top top_at_threshold(const Request& request, const Traits& traits) {
+  const SampleState& data = request.data();
+  const std::size_t k = request.count_beyond_threshold();
+  const double threshold = data.sign() * request.threshold.value_or(0);
+  if (traits.has(Traits::takes_logs) && !(threshold > 0)) {
+    throw DataError(text(traits.name, " takes logarithms and needs a ",
+                         data.sign() > 0 ? "positive" : "negative", " threshold, not ",
+                         data.sign() * threshold, ". The largest k that works is ",
+                         largest_k(data, traits), "."));
+  }
+  require(k < data.n || !std::holds_alternative<WeibullTail>(request.method),
+          "WeibullTail needs some values short of the threshold. Use a more extreme one.");
+  return top_over(data, k, threshold);
+}
+
+Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& execution) {
+  const EstimatorPtr estimator = make_estimator(request.method, rho);
+  const Traits& traits = estimator->traits;
+  std::string explanation;
+  Top top{};
+  if (request.threshold) {
+    top = top_at_threshold(request, traits);
+  } else if (request.k) {
+    top = top_for(request.data(), traits, *request.k, execution.threads);
+  } else {
+    const Choice choice = choose_k({request, *estimator}, rule, execution);
+    explanation = text("k = ", choice.k, " ", choice.reason);
+    top = top_for(request.data(), traits, choice.k);
+  }
+  const Estimate e = solve(*estimator, top);
+  if (e.status != Status::ok) throw FitError(e.status, failure_message(traits, e.status, e.k));
+  return fitted_from(request, estimator, rho, e, std::move(explanation));
+}
+
+}  // namespace
+
+Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& execution) {
+  return fit_with(request, rho_for(request.method, request.data()), rule, execution);
+}
+
+Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
+                   const Estimate& e, std::string explanation) {
+  if (estimator->traits.alpha.chosen) {
+    explanation += text(explanation.empty() ? "" : " ", "alpha = ", e.alpha,
+                        " is the least robustness that more of it does not contradict.");
+  }
+  const std::size_t discounted = count_discounted(*estimator, e, top_of(request, e));
+  return {request, std::make_shared<ThresholdModel>(estimator, rho, e, discounted),
+          std::move(explanation)};
+}
+
+std::optional<Fitted> ThresholdModel::trusting(const Request& request) const {
+  Request plain = request;
+  plain.method = without_robustness(request.method);
+  if (!plain.threshold) plain.k = k();
+  try {
+    return fit_with(plain, rho_, Rule::standard, {1});
+  } catch (const FitError&) {
+    // Gross values often leave the likelihood without an optimum. That must not hide their risk.
+    plain.method = estimate().threshold > 0 ? Method(Hill{}) : Method(GPD{});
+    return fit_over_threshold(plain, Rule::standard, {1});
+  }
+}
+
+}  // namespace tailwise::detail

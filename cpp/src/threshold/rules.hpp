@@ -1,0 +1,34 @@
+// Rules that choose k for one method.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "methods/estimator.hpp"
+#include "model/request.hpp"
+#include "tailwise/fit.hpp"
+
+namespace tailwise::detail {
+
+struct Choice {
+  std::size_t k;
+  /// Completes the sentence "k = ...".
+  std::string reason;
+};
+
+/// A fit that lacks only its k.
+struct Unsettled {
+  const Request& request;
+  const Estimator& estimator;
+};
+
+Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution);
+
+/// Danielsson, de Haan, Peng and de Vries (2001), for Hill's estimator. `top` is positive.
+std::size_t double_bootstrap(const Top& top, const Execution& execution);
+
+/// The Kolmogorov-Smirnov distance of the exceedances, looked for at up to `points` of them.
+double ks_distance(const Estimator& estimator, const Estimate& e, const Top& top,
+                   std::size_t points);
+
+}  // namespace tailwise::detail

@@ -1,0 +1,105 @@
+#include "threshold/threshold_model.hpp"
+
+#include <algorithm>
+
+#include "threshold/ellipsoid.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// How deep into the data a resample of the top `count` can reach, but once in a billion.
+Top reach(const SampleState& data, std::size_t count) {
+  const auto margin = static_cast<std::size_t>(6 * std::sqrt(static_cast<double>(count))) + 16;
+  return data.top(std::min(data.declustered ? data.kept() : data.n, count + margin));
+}
+
+Source data_source(const Top& top) {
+  return [top](double p) {
+    return top[std::min(top.size - 1, static_cast<std::size_t>(p * static_cast<double>(top.n)))];
+  };
+}
+
+}  // namespace
+
+Top top_of(const Request& request, const Estimate& e) {
+  if (request.threshold) return top_over(request.data(), e.k, e.threshold);
+  return request.data().top(e.k + 1);
+}
+
+std::vector<Parameter> ThresholdModel::parameters() const {
+  std::vector<Parameter> all = curve_.parameters();
+  if (estimator_->traits.alpha.chosen) all.push_back({"alpha", estimate().alpha, false});
+  return all;
+}
+
+std::vector<double> ThresholdModel::weights(const Request& request) const {
+  const Top top = top_of(request, estimate());
+  std::vector<double> weights(k());
+  for (std::size_t j = 0; j < weights.size(); ++j)
+    weights[j] = estimator_->weight(estimate(), top, j);
+  return weights;
+}
+
+SpreadPtr ThresholdModel::spread(double level) const {
+  return ellipsoid(*estimator_, estimate(), level);
+}
+
+std::vector<double> ThresholdModel::standard_errors() const {
+  return detail::standard_errors(*estimator_, estimate());
+}
+
+std::string ThresholdModel::assumptions() const {
+  return "They assume independent observations and that the model holds beyond the threshold. They "
+         "take the method, its settings and k as given, and do not allow for bias.";
+}
+
+Resampling ThresholdModel::resampling(const Request& request) const {
+  const Estimate& original = estimate();
+  // Resampled data are full of ties and never pass the sample's maximum. That ruins methods that
+  // work on spacings or estimate an endpoint.
+  const bool from_curve = estimator_->traits.has(Traits::model_draws);
+  const Source source = from_curve ? Source([this](double p) { return curve_.level(-std::log(p)); })
+                                   : data_source(reach(request.data(), original.k + 1));
+  std::optional<double> floor;
+  if (request.threshold && !from_curve) floor = original.threshold;
+  const auto refit = [=](const Random& random) -> CurvePtr {
+    const std::size_t n = std::max(original.n, from_curve ? original.k + 1 : 0);
+    const Top top = resample(source, n, original.k + 1, floor, random);
+    const bool needs_positive = estimator_->traits.has(Traits::takes_logs);
+    if (top.size < 2 || !std::isfinite(top[0]) || (needs_positive && !(top[top.size - 1] > 0))) {
+      return nullptr;
+    }
+    const Estimate e = solve(*estimator_, top);
+    if (e.status != Status::ok) return nullptr;
+    return std::make_shared<MethodTail>(*estimator_, estimator_->plausible(original, e));
+  };
+  return {refit, from_curve, estimator_->traits.has(Traits::on_boundary)};
+}
+
+void ThresholdModel::write(Writer& out) const {
+  double rho = rho_;
+  std::size_t discounted = apart_.discounted.size();
+  Estimate e = estimate();
+  out(rho, discounted);
+  describe(out, e);
+}
+
+ModelPtr read_threshold(Reader& in, const Request& request) {
+  double rho = 0;
+  std::size_t discounted = 0;
+  Estimate e;
+  in(rho, discounted);
+  describe(in, e);
+  return restore_threshold(request, rho, e, discounted);
+}
+
+ModelPtr restore_threshold(const Request& request, double rho, const Estimate& e,
+                           std::size_t discounted) {
+  EstimatorPtr estimator = make_estimator(request.method, rho);
+  require_intact(estimator && e.n == request.sample.n() && e.k <= request.sample.kept() &&
+                 discounted < e.k && std::isfinite(e.threshold) &&
+                 e.threshold <= top_of(request, e)[e.k - 1]);
+  return std::make_shared<ThresholdModel>(std::move(estimator), rho, e, discounted);
+}
+
+}  // namespace tailwise::detail

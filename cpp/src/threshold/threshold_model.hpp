@@ -1,0 +1,64 @@
+// The fit of one named method to the values over one threshold.
+#pragma once
+
+#include "methods/estimator.hpp"
+#include "model/model.hpp"
+#include "tailwise/fit.hpp"
+
+namespace tailwise::detail {
+
+class ThresholdModel final : public Model {
+ public:
+  /// `rho` is what the estimator was made with.
+  ThresholdModel(EstimatorPtr estimator, double rho, const Estimate& e, std::size_t discounted = 0)
+      : estimator_(std::move(estimator)),
+        rho_(rho),
+        curve_(*estimator_, e),
+        apart_{Ranks(discounted)} {}
+
+  const TailCurve& curve() const override { return curve_; }
+  std::size_t k() const override { return estimate().k; }
+  std::vector<Parameter> parameters() const override;
+  const Apart& apart() const override { return apart_; }
+  std::vector<double> weights(const Request& request) const override;
+  Influence influence(const Request& request, std::vector<double> points,
+                      std::size_t rank) const override;
+  SpreadPtr spread(double level) const override;
+  std::vector<double> standard_errors() const override;
+  std::string assumptions() const override;
+  Resampling resampling(const Request& request) const override;
+  std::optional<Fitted> trusting(const Request& request) const override;
+  void add_notes(const Request& request, Notes& notes) const override;
+  ModelKind kind() const override { return ModelKind::threshold; }
+  void write(Writer& out) const override;
+
+  const Estimator& estimator() const { return *estimator_; }
+  const Estimate& estimate() const { return curve_.estimate(); }
+
+ private:
+  EstimatorPtr estimator_;
+  double rho_;
+  MethodTail curve_;
+  Apart apart_;
+};
+
+/// The top k values that an estimate rests on, and then its threshold.
+Top top_of(const Request& request, const Estimate& e);
+
+/// Chooses k by the rule, unless the request has a k or a threshold.
+Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& execution);
+/// Completes an estimate that exists: finds its outliers, and explains a chosen alpha.
+Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
+                   const Estimate& e, std::string explanation = {});
+
+/// Checks stored parts against each other.
+ModelPtr restore_threshold(const Request& request, double rho, const Estimate& e,
+                           std::size_t discounted);
+ModelPtr read_threshold(Reader& in, const Request& request);
+
+template <class Io>
+void describe(Io& io, Estimate& e) {
+  io(e.k, e.n, e.threshold, e.largest, e.alpha, e.value[0], e.value[1], e.value[2], e.value[3]);
+}
+
+}  // namespace tailwise::detail
