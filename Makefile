@@ -20,6 +20,8 @@ lint: .venv/installed .venv/group-lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache --no-logo
+	"$(BIN)/python" .ci/layers.py
 	"$(BIN)/python" -m mypy.stubtest --mypy-config-file pyproject.toml tailwise._core
 	"$(BIN)/clang-format" --dry-run --Werror $(CPP_SOURCES)
 	bash .ci/tidy
@@ -50,18 +52,21 @@ clean:
 	rm -rf .venv build demo dist
 
 .venv/created:
-	$(PYTHON) -m venv .venv
+	@echo "Making a virtual environment in .venv ..."
+	@$(PYTHON) -m venv .venv
 	"$(BIN)/python" -m pip install --quiet "pip>=25.1"
 	touch $@
 
 .PRECIOUS: .venv/group-%
 .venv/group-%: pyproject.toml .venv/created
-	"$(BIN)/python" -m pip install --quiet --group $*
+	@echo "Installing the $* tools ..."
+	@"$(BIN)/python" -m pip install --quiet --group $*
 	touch $@
 
 # The C++ tests share this build, so the library is compiled once.
 .venv/installed: .venv/group-build $(SOURCES)
-	"$(BIN)/python" -m pip install --quiet --no-build-isolation --editable ".[all]" \
+	@echo "Compiling the C++ library and installing its dependencies. The first time takes a few minutes ..."
+	@"$(BIN)/python" -m pip install --quiet --no-build-isolation --editable ".[all]" \
 		-C build-dir=build/main -C build.targets=_core \
 		-C cmake.define.TAILWISE_TESTS=ON -C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
 	touch $@

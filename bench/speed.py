@@ -23,6 +23,7 @@ from scenarios import Array
 from tailwise import _core
 
 METHODS = ["hill", "moment", "gpd", "epd", "erm", "ratio-erm", "dual", "weibull", "truncated"]
+METHODS += ["pickands", "generalized-hill", "kernel"]
 CLAIMS: str | None = None
 
 

@@ -29,6 +29,9 @@ METHODS = [
     tw.WeibullTail(),
     tw.TruncatedPareto(),
     tw.TruncatedPareto(trim=3),
+    tw.Pickands(),
+    tw.GeneralizedHill(),
+    tw.Kernel(),
 ]
 every_method = pytest.mark.parametrize("method", METHODS, ids=repr)
 every_method_and_auto = pytest.mark.parametrize("method", [*METHODS, tw.Auto()], ids=repr)

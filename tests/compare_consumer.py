@@ -9,7 +9,7 @@ import numpy as np
 
 import tailwise as tw
 from common import real
-from tailwise._methods import METHODS
+from tailwise._results.methods import METHODS
 
 folder, x = Path(sys.argv[1]), real("danish")
 printed = subprocess.check_output([folder / "consumer"], input=" ".join(map(str, x)), text=True)

@@ -20,6 +20,7 @@ import xarray as xr
 
 import tailwise as tw
 from tailwise._cli import main
+from tailwise._cli.commands import COMMANDS
 from tailwise._cli.parser import build_parser
 
 
@@ -52,7 +53,9 @@ def names():
 
 
 def flags():
-    (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    (commands,) = (
+        a for a in build_parser(COMMANDS)._actions if isinstance(a, argparse._SubParsersAction)
+    )
     return {
         f"{command} {flag}": [action.nargs, sorted(action.choices or [])]
         for command, parser in commands.choices.items()

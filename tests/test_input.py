@@ -96,7 +96,7 @@ BAD_CALLS = [
     ("No value is beyond", lambda: tw.fit(X, "hill", threshold=1e9)),
     ("follows no rule", lambda: tw.fit(X, k="ks")),
     ("has no path", lambda: tw.path(X, "auto")),
-    ("ratio-erm", lambda: tw.fit(X, "pickands")),
+    ("ratio-erm", lambda: tw.fit(X, "zipf")),
     ("target", lambda: tw.fit(X, target=2)),
     ("tail must be", lambda: tw.fit(X, tail="left")),
     ("nan_policy", lambda: tw.fit(X, nan_policy="propagate")),

@@ -103,7 +103,7 @@ except KeyboardInterrupt: print(tw.fit(x, "hill", k=9).k)"""
 
 
 def test_progress_shows_in_a_terminal_and_nowhere_else():
-    code = SET_UP + "tw._progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1), 'erm')"
+    code = SET_UP + "tw._base.progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1), 'erm')"
     command = [sys.executable, "-c", code]
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""
     screen, terminal = pty.openpty()

@@ -54,6 +54,7 @@ def test_the_lower_tail_mirrors_the_upper(method):
 
 
 @every_method_and_auto
+@pytest.mark.filterwarnings("ignore::scipy.integrate.IntegrationWarning")  # a curve has kinks
 def test_risk_measures_agree_with_numerical_integration(method):
     fit = tw.fit(X, method, k=K)
     mean = integrate.quad(lambda s: fit.isf(1e-3 * np.exp(-s)) * np.exp(-s), 0, 200, limit=200)

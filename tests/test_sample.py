@@ -40,6 +40,7 @@ def test_a_stream_gives_the_answer_in_memory(method):
     whole = tw.fit(x, method, k=1500)
     keep = 6000 if "estimate" in repr(method) or method == tw.Auto() else 1501
     chunks = np.split(x, np.sort(np.random.default_rng(1).integers(0, 6000, 40)))
+    keep += isinstance(method, tw.GeneralizedHill)  # it reads one value past the threshold
     streamed = tw.Sample(keep=keep)
     for chunk in chunks:
         streamed.update(chunk)

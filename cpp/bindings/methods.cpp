@@ -62,7 +62,7 @@ const char* kind_of(const Setting& setting) {
   return std::visit(kind, setting.field);
 }
 
-MethodHandle make(const std::string& name, const py::dict& values) {
+MethodHandle make_method(const std::string& name, const py::dict& values) {
   for (Method method : detail::all_methods()) {
     const detail::Description described = detail::describe(method);
     if (described.name != name) continue;
@@ -87,7 +87,7 @@ py::tuple describe(MethodHandle handle) {
 }  // namespace
 
 void register_methods(py::module_& module) {
-  py::class_<MethodHandle>(module, "Method").def(py::init(&make)).def("describe", &describe);
+  py::class_<MethodHandle>(module, "Method").def(py::init(&make_method)).def("describe", &describe);
 }
 
 }  // namespace tailwise::bindings

@@ -8,7 +8,7 @@ namespace {
 
 void translate(std::exception_ptr thrown) {  // NOLINT(performance-*): pybind11's signature
   const auto type = [](const char* name) {
-    return py::module_::import("tailwise._errors").attr(name);
+    return py::module_::import("tailwise._base.errors").attr(name);
   };
   try {
     if (thrown) std::rethrow_exception(thrown);

@@ -74,6 +74,10 @@ void register_sample(py::module_& module) {
            [](const Sample& s, double run, bool days, std::optional<double> threshold) {
              return decluster(s, run, days ? RunUnit::days : RunUnit::observations, threshold);
            })
+      .def(py::pickle([](const Sample& s) { return py::bytes(detail::to_bytes(s)); },
+                      [](const py::bytes& bytes) {
+                        return detail::sample_from_bytes(std::string_view(bytes));
+                      }))
       .def("to_bytes", [](const Sample& s) { return py::bytes(detail::to_bytes(s)); })
       .def_static("from_bytes", &detail::sample_from_bytes);
 }

@@ -23,7 +23,10 @@ std::vector<tw::Method> methods() {
           tw::RatioERM{},
           tw::DualDivergence{},
           tw::WeibullTail{false},
-          tw::TruncatedPareto{2}};
+          tw::TruncatedPareto{2},
+          tw::Pickands{},
+          tw::GeneralizedHill{},
+          tw::Kernel{}};
 }
 
 bool same(const std::vector<double>& a, const std::vector<double>& b) {

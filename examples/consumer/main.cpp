@@ -11,9 +11,13 @@ namespace tw = tailwise;
 int main() try {
   const std::vector<double> values(std::istream_iterator<double>(std::cin), {});
   const tw::Sample sample(values);
-  const std::vector<tw::Method> methods{
-      tw::Auto{}, tw::Hill{},     tw::Moment{},         tw::GPD{},         tw::EPD{},
-      tw::ERM{},  tw::RatioERM{}, tw::DualDivergence{}, tw::WeibullTail{}, tw::TruncatedPareto{}};
+  const std::vector<tw::Method> methods{tw::Auto{},        tw::Hill{},
+                                        tw::Moment{},      tw::GPD{},
+                                        tw::EPD{},         tw::ERM{},
+                                        tw::RatioERM{},    tw::DualDivergence{},
+                                        tw::WeibullTail{}, tw::TruncatedPareto{},
+                                        tw::Pickands{},    tw::GeneralizedHill{},
+                                        tw::Kernel{}};
   for (const tw::Method& method : methods) {
     const tw::Fit fit = tw::fit(sample, method);
     const tw::Interval asymptotic = fit.confidence().isf(1e-4);

@@ -7,32 +7,38 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from tailwise import _core
-from tailwise._api import fit, path
-from tailwise._confidence import Confidence, Interval
+from tailwise._base.errors import DataError, FitError
+from tailwise._base.hooks import provide as _provide
+from tailwise._base.storage import load
+from tailwise._calls.diagnostics import decluster, extremal_index, truncation_test
+from tailwise._calls.many import fit_many
+from tailwise._calls.simulate import simulate
+from tailwise._calls.single import fit, path
 from tailwise._core import vector_level
-from tailwise._diagnostics import decluster, extremal_index, truncation_test
-from tailwise._errors import DataError, FitError
+from tailwise._data.sample import Sample
 from tailwise._files import read
-from tailwise._fit import Fit
-from tailwise._influence import Influence
-from tailwise._many import fit_many
-from tailwise._methods import (
+from tailwise._pickled import settle_names as _settle_names
+from tailwise._results.confidence import Confidence, Interval
+from tailwise._results.fit import Fit
+from tailwise._results.influence import Influence
+from tailwise._results.methods import (
     EPD,
     ERM,
     GPD,
     Auto,
     DualDivergence,
+    GeneralizedHill,
     Hill,
+    Kernel,
     Method,
     Moment,
+    Pickands,
     RatioERM,
     TruncatedPareto,
     WeibullTail,
 )
-from tailwise._sample import Sample
-from tailwise._storage import load
-from tailwise._study import Study, simulate
-from tailwise._tables import Batch, Path
+from tailwise._results.study import Study
+from tailwise._results.tables import Batch, Path
 
 __version__: str = _core.VERSION
 __all__ = [
@@ -46,12 +52,15 @@ __all__ = [
     "DualDivergence",
     "Fit",
     "FitError",
+    "GeneralizedHill",
     "Hill",
     "Influence",
     "Interval",
+    "Kernel",
     "Method",
     "Moment",
     "Path",
+    "Pickands",
     "RatioERM",
     "Sample",
     "Study",
@@ -68,6 +77,12 @@ __all__ = [
     "truncation_test",
     "vector_level",
 ]
+
+_provide(
+    summary=lambda: _import_module("tailwise._text.summary"),
+    plots=lambda: _import_module("tailwise.plot._methods"),
+)
+_settle_names({name: globals()[name] for name in __all__})
 
 if _TYPE_CHECKING:
     from tailwise import laws as laws

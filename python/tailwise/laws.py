@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from tailwise._errors import DataError
-from tailwise._extras import optional
+from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
 
 __all__ = [
     "burr",

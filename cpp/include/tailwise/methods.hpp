@@ -73,8 +73,12 @@ struct TruncatedPareto {
   std::size_t trim = 0;
   bool clip_odds = true;
 };
+struct Pickands {};
+struct GeneralizedHill {};
+struct Kernel {};
 
+/// Stored fits hold the index: add to the end only.
 using Method = std::variant<Auto, Hill, Moment, GPD, EPD, ERM, RatioERM, DualDivergence,
-                            WeibullTail, TruncatedPareto>;
+                            WeibullTail, TruncatedPareto, Pickands, GeneralizedHill, Kernel>;
 
 }  // namespace tailwise

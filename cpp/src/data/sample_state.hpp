@@ -20,14 +20,16 @@ struct Top {
   const double* x;
   std::size_t size;
   std::size_t n;
+  /// How many more values can be read past the last.
+  std::size_t spare = 0;
 
   double operator[](std::size_t index) const { return x[index]; }
   std::size_t count_above(double value) const;
   /// The index after the last value that equals this one.
   std::size_t end_of_ties(std::size_t index) const;
-  Top first(std::size_t count) const { return {storage, x, count, n}; }
+  Top first(std::size_t count) const { return {storage, x, count, n, spare + size - count}; }
   Top without_first(std::size_t count) const {
-    return {storage, x + count, size - count, n - count};
+    return {storage, x + count, size - count, n - count, spare};
   }
 };
 Top make_top(Buffer<double> descending, std::size_t n);

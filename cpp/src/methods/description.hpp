@@ -52,6 +52,9 @@ Description describe(RatioERM& method);
 Description describe(DualDivergence& method);
 Description describe(WeibullTail& method);
 Description describe(TruncatedPareto& method);
+Description describe(Pickands& method);
+Description describe(GeneralizedHill& method);
+Description describe(Kernel& method);
 
 Description describe(Method& method);
 /// Every method at its defaults, in the order of the variant.

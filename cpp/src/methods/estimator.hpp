@@ -70,6 +70,8 @@ struct Traits {
   Alpha alpha = 0.0;
   /// What else to try when there is no optimum, as the next item of a list.
   const char* remedy = "";
+  /// How many values it reads past the threshold.
+  std::size_t spare = 0;
 
   bool has(Flag flag) const { return (flags & unsigned{flag}) != 0; }
 };

@@ -1,8 +1,6 @@
 // The moment estimator of Dekkers, Einmahl and de Haan (1989).
-// Coordinates: the mean log excess, and the shape of the log excesses. gamma is their sum.
+#include "methods/log_excess.hpp"
 #include "methods/logs.hpp"
-#include "methods/pareto_excess.hpp"
-#include "numerics/newton.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -12,10 +10,10 @@ Vector<2> shape_gradient(double m1, double m2) {
   return Vector<2>(-m1 * m2, m1 * m1 / 2) / square(m2 - m1 * m1);
 }
 
-class MomentEstimator final : public ParetoExcessEstimator {
+class MomentEstimator final : public LogExcessEstimator {
  public:
   MomentEstimator()
-      : ParetoExcessEstimator(
+      : LogExcessEstimator(
             {"Moment", 3, 2, Traits::takes_logs | Traits::constant_time | Traits::derived_gamma}) {}
 
   Solvers prepare(const Top& top) const override {
@@ -39,11 +37,6 @@ class MomentEstimator final : public ParetoExcessEstimator {
         e.value = {m1, (1 - m1 * m1 / variance) / 2};
       };
     };
-  }
-
-  double gamma(const Estimate& e) const override { return e.value[0] + e.value[1]; }
-  double scale(const Estimate& e) const override {
-    return e.threshold * (e.value[0] * (1 - e.value[1]));
   }
 
   // The delta method, with the log excesses generalized Pareto of a shape that is at most 0.

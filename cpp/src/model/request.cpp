@@ -16,11 +16,11 @@ void check_k(const SampleState& sample, std::size_t k) {
   require(k >= 1 && k < sample.n, "k must be from 1 to n - 1 = ", sample.n - 1, ", not ", k, ".");
 }
 
-Top top_over(const SampleState& sample, std::size_t k, double threshold) {
-  const Top above = sample.top(k);
+Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare) {
+  const Top above = sample.top(k + spare);
   Buffer<double> values(above.x, above.x + above.size);
-  values.push_back(threshold);
-  return make_top(std::move(values), above.n);
+  values.insert(values.begin() + static_cast<std::ptrdiff_t>(k), threshold);
+  return make_top(std::move(values), above.n).first(k + 1);
 }
 
 }  // namespace tailwise::detail

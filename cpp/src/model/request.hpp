@@ -33,7 +33,7 @@ struct Request {
 
 /// Throws DataError unless the sample has a value below its top k.
 void check_k(const SampleState& sample, std::size_t k);
-/// The top k values, and then the threshold.
-Top top_over(const SampleState& sample, std::size_t k, double threshold);
+/// The top k values, and then the threshold. The `spare` values after them follow it.
+Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare = 0);
 
 }  // namespace tailwise::detail

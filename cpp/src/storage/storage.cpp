@@ -171,8 +171,8 @@ Sample sample_from_bytes(std::string_view bytes, std::uint32_t version) {
 }
 
 Fit fit_from_bytes(std::string_view bytes, std::uint32_t version) {
-  return read<std::optional<Fit>>(Reader(bytes, version))
-      .value();  // NOLINT(*-optional-access): always set
+  // NOLINTNEXTLINE(*-optional-access): always set
+  return read<std::optional<Fit>>(Reader(bytes, version)).value();
 }
 
 Table table_from_bytes(std::string_view bytes, std::uint32_t version) {

@@ -43,7 +43,9 @@ Top top_at_threshold(const Request& request, const Traits& traits) {
   }
   require(k < data.n || !std::holds_alternative<WeibullTail>(request.method),
           "WeibullTail needs some values short of the threshold. Use a more extreme one.");
-  return top_over(data, k, threshold);
+  require(k + traits.spare <= data.n && (traits.spare == 0 || data.top(k + traits.spare)[k] > 0),
+          traits.name, " needs a positive value short of the threshold. Use a more extreme one.");
+  return top_over(data, k, threshold, traits.spare);
 }
 
 Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& execution) {

@@ -8,22 +8,27 @@ namespace tailwise::detail {
 std::size_t largest_k(const SampleState& sample, const Traits& traits) {
   const std::size_t usable =
       traits.has(Traits::takes_logs) ? sample.positive_kept() : sample.kept();
-  require(usable >= 2 || !traits.has(Traits::takes_logs) || usable == sample.kept(), traits.name,
-          " takes logarithms and needs a ", sample.sign() > 0 ? "positive" : "negative",
+  const std::size_t least = 2 + traits.spare;
+  require(usable >= least || !traits.has(Traits::takes_logs) || usable == sample.kept(),
+          traits.name, " takes logarithms and needs a ",
+          sample.sign() > 0 ? "positive" : "negative",
           " threshold, but there is no k that gives one. Use GPD or the automatic fit, or check "
           "which tail you want.");
-  require(usable >= 2, "The sample kept a single value. Build it with a larger keep.");
-  return usable - 1;
+  require(usable >= least, "The sample kept too few values. Build it with a larger keep.");
+  return usable - 1 - traits.spare;
 }
 
 Top top_for(const SampleState& sample, const Traits& traits, std::size_t k, unsigned threads) {
   check_k(sample, k);
-  Top top = sample.top(k + 1, {threads});
-  if (traits.has(Traits::takes_logs) && !(top[k] > 0)) {
+  require(k + traits.spare < sample.n, traits.name,
+          " needs a value past the threshold, so k can be at most ", sample.n - 1 - traits.spare,
+          ".");
+  Top top = sample.top(k + 1 + traits.spare, {threads}).first(k + 1);
+  if (traits.has(Traits::takes_logs) && !(top[k + traits.spare] > 0)) {
     throw DataError(text(traits.name, " takes logarithms and needs a ",
                          sample.sign() > 0 ? "positive" : "negative", " threshold, but at k = ", k,
-                         " it is ", sample.sign() * top[k], ". The largest k that works is ",
-                         largest_k(sample, traits), "."));
+                         " it is ", sample.sign() * top[k + traits.spare],
+                         ". The largest k that works is ", largest_k(sample, traits), "."));
   }
   return top;
 }

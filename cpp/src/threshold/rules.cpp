@@ -158,9 +158,11 @@ Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution) {
   const SampleState& data = fit.request.data();
   const Traits& traits = fit.estimator.traits;
   const bool for_hill = rule == Rule::amse || rule == Rule::bootstrap;
-  const Traits limits{traits.name, 0, 0,
-                      traits.flags | (for_hill ? unsigned{Traits::takes_logs} : 0U)};
-  const Top top = data.top(std::min(largest_k(data, limits), kDeepestRule) + 1);
+  const Traits limits{
+      traits.name, 0,  0,           traits.flags | (for_hill ? unsigned{Traits::takes_logs} : 0U),
+      0.0,         "", traits.spare};
+  const Top top =
+      top_for(data, limits, std::min(largest_k(data, limits), kDeepestRule - traits.spare));
   require(top.size >= 12,
           "The data are too short to choose k from: ", counted(top.size, "usable value"),
           ". Give k, or supply more data.");

@@ -63,10 +63,14 @@ Resampling ThresholdModel::resampling(const Request& request) const {
   std::optional<double> floor;
   if (request.threshold && !from_curve) floor = original.threshold;
   const auto refit = [=](const Random& random) -> CurvePtr {
-    const std::size_t n = std::max(original.n, from_curve ? original.k + 1 : 0);
-    const Top top = resample(source, n, original.k + 1, floor, random);
+    const std::size_t n =
+        std::max(original.n, from_curve ? original.k + 1 + estimator_->traits.spare : 0);
+    const std::size_t spare = estimator_->traits.spare;
+    const Top drawn = resample(source, n, original.k + 1 + spare, floor, random);
+    const Top top = floor ? drawn : drawn.first(original.k + 1);
     const bool needs_positive = estimator_->traits.has(Traits::takes_logs);
-    if (top.size < 2 || !std::isfinite(top[0]) || (needs_positive && !(top[top.size - 1] > 0))) {
+    if (top.size < 2 || !std::isfinite(top[0]) ||
+        (needs_positive && !(drawn[drawn.size - 1] > 0))) {
       return nullptr;
     }
     const Estimate e = solve(*estimator_, top);

@@ -7,9 +7,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from tailwise._base.display import printable
+from tailwise._base.errors import DataError, FitError
+from tailwise._cli.commands import COMMANDS
 from tailwise._cli.parser import build_parser
-from tailwise._display import printable
-from tailwise._errors import DataError, FitError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             for old, new in zip(sys.argv[1:], arguments, strict=True)
         ]
     try:
-        options = build_parser().parse_args(arguments)
+        options = build_parser(COMMANDS).parse_args(arguments)
         options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has had enough

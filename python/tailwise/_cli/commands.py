@@ -8,18 +8,21 @@ import shlex
 
 import numpy as np
 
-import tailwise as tw
-from tailwise import _summary
+from tailwise._base.display import Block, as_text, printable
+from tailwise._base.errors import DataError
+from tailwise._base.storage import write_whole
+from tailwise._calls import simulate as studies
+from tailwise._calls import single
 from tailwise._cli import fits, inputs, output
-from tailwise._display import Block, as_text, printable
-from tailwise._methods import METHODS
-from tailwise._storage import write_whole
+from tailwise._cli.parser import build_parser
+from tailwise._results.methods import METHODS
+from tailwise._text import summary
 
 
 def _check_output(options: argparse.Namespace, file: str | None) -> None:
     both_exist = file and options.file and os.path.exists(file) and os.path.exists(options.file)
     if both_exist and os.path.samefile(str(file), options.file):
-        raise tw.DataError(f"{file!r} is the data file, and would be overwritten. Name another.")
+        raise DataError(f"{file!r} is the data file, and would be overwritten. Name another.")
 
 
 def fit(options: argparse.Namespace) -> None:
@@ -29,7 +32,7 @@ def fit(options: argparse.Namespace) -> None:
     groups = inputs.samples(options)
     if options.by is not None:
         return fits.fit_groups(groups, method, options)
-    one = tw.fit(groups[""], method, **fits.fit_settings(options))
+    one = single.fit(groups[""], method, **fits.fit_settings(options))
     ci, levels = fits.levels_of(one, options)
     if options.plot:
         output.save_figure(one.plot(), options.plot)
@@ -39,7 +42,7 @@ def fit(options: argparse.Namespace) -> None:
         fits.print_records([fits.record_of(one, ci, levels)], ())
         output.print_remarks(one.sample.remarks)
     else:
-        print(as_text(_summary.blocks(one, ci, levels)))
+        print(as_text(summary.blocks(one, ci, levels)))
 
 
 def path(options: argparse.Namespace) -> None:
@@ -47,7 +50,7 @@ def path(options: argparse.Namespace) -> None:
     _check_output(options, options.plot)
     method = inputs.method(options)
     sample = inputs.samples(options)[""]
-    found = tw.path(sample, method, k=options.k, threads=options.threads)
+    found = single.path(sample, method, k=options.k, threads=options.threads)
     columns = {name: column.tolist() for name, column in found._columns().items()}
     levels = [{"p": p, "value": found.isf(p).tolist()} for p in options.p or []]
     if options.plot:
@@ -70,9 +73,7 @@ def path(options: argparse.Namespace) -> None:
 
 def _command(options: argparse.Namespace) -> str:
     """The flags that differ from their defaults, quoted for a shell."""
-    from tailwise._cli.parser import build_parser
-
-    defaults = vars(build_parser().parse_args(["report"]))
+    defaults = vars(build_parser(COMMANDS).parse_args(["report"]))
     words = ["tailwise", "report"]
     if options.file is not None:
         words.append(
@@ -92,10 +93,10 @@ def _command(options: argparse.Namespace) -> str:
 def report(options: argparse.Namespace) -> None:
     """Write a self-contained HTML page about the tail."""
     _check_output(options, options.output)
-    from tailwise._report import render
+    from tailwise._cli.report import render
 
     method, command = inputs.method(options), _command(options)
-    one = tw.fit(inputs.samples(options)[""], method, **fits.fit_settings(options))
+    one = single.fit(inputs.samples(options)[""], method, **fits.fit_settings(options))
     title = os.path.basename(options.example or options.file or "-")
     title = "standard input" if title == "-" else title
     if options.column:
@@ -107,8 +108,10 @@ def report(options: argparse.Namespace) -> None:
 
 def simulate(options: argparse.Namespace) -> None:
     """Compare methods on samples of known laws."""
-    makers = {name: getattr(tw.laws, name) for name in inputs.LAWS}
-    study = tw.simulate(
+    import tailwise.laws as laws
+
+    makers = {name: getattr(laws, name) for name in inputs.LAWS}
+    study = studies.simulate(
         {text: inputs.built(text, makers) for text in options.law or ["frechet(2)"]},
         {text: inputs.built(text, METHODS) for text in options.method or ["hill", "epd"]},
         n=options.n,
@@ -126,3 +129,6 @@ def simulate(options: argparse.Namespace) -> None:
         output.print_csv(list(study.rows[0]), (row.values() for row in study.rows))
     else:
         print(study)
+
+
+COMMANDS = {command.__name__: command for command in (fit, path, report, simulate)}

@@ -5,10 +5,15 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-import tailwise as tw
-from tailwise import _summary
+from tailwise._base.display import as_text, number
+from tailwise._base.errors import DataError, FitError
+from tailwise._calls.many import fit_many
 from tailwise._cli import output
-from tailwise._display import as_text, number
+from tailwise._data.sample import Sample
+from tailwise._results.confidence import Confidence
+from tailwise._results.fit import Fit
+from tailwise._results.methods import Method
+from tailwise._text import summary
 
 _FIT_COLUMNS = ("method", "n", "skipped", "k", "threshold", "gamma")
 _LEVEL_COLUMNS = ("p", "years", "value", "low", "high", "trusted")
@@ -20,12 +25,10 @@ def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def levels_of(
-    fit: tw.Fit, options: argparse.Namespace
-) -> tuple[tw.Confidence, list[dict[str, float]]]:
+def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[dict[str, float]]]:
     per_year = fit.sample.per_year if options.per_year is None else options.per_year
     if options.years and per_year is None:
-        raise tw.DataError("--years needs a rate. Give --time COLUMN or --per-year N.")
+        raise DataError("--years needs a rate. Give --time COLUMN or --per-year N.")
     if per_year is not None:
         fit.return_period(fit.threshold, per_year)  # these two only check their arguments
         fit.return_level(options.years or [], per_year)
@@ -34,10 +37,10 @@ def levels_of(
     if options.bootstrap is not None:
         draws = {"kind": "bootstrap", "draws": options.bootstrap, "rng": options.seed}
     ci = fit.confidence(options.confidence, threads=options.threads, **draws)
-    return ci, _summary.levels(fit, ci, p or None, per_year)
+    return ci, summary.levels(fit, ci, p or None, per_year)
 
 
-def record_of(fit: tw.Fit, ci: tw.Confidence, levels: list[dict[str, float]]) -> dict[str, Any]:
+def record_of(fit: Fit, ci: Confidence, levels: list[dict[str, float]]) -> dict[str, Any]:
     interval = {"level": ci.level, "kind": ci.kind, "draws": ci.draws, "failed": ci.failed}
     interval |= {"gamma": list(ci.gamma), "assumptions": ci.assumptions}
     return {**fit.to_dict(), "confidence": interval, "levels": levels}
@@ -67,7 +70,7 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
 
 
 def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) -> None:
-    rarities = [_summary.rarity(v) for v in max((r["levels"] for r in records), key=len)]
+    rarities = [summary.rarity(v) for v in max((r["levels"] for r in records), key=len)]
     rows = [
         [
             *(record.get(name) for name in ("group", "n", "skipped", "k", "threshold", "gamma")),
@@ -85,17 +88,15 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
     print(as_text([output.grid(header, rows), *remarks, *notes]))
 
 
-def fit_groups(
-    groups: dict[str, tw.Sample], method: tw.Method, options: argparse.Namespace
-) -> None:
+def fit_groups(groups: dict[str, Sample], method: Method, options: argparse.Namespace) -> None:
     if options.plot:
-        raise tw.DataError("--plot draws one fit, so it does not go with --by.")
-    batch = tw.fit_many(groups, method, **fit_settings(options))
+        raise DataError("--plot draws one fit, so it does not go with --by.")
+    batch = fit_many(groups, method, **fit_settings(options))
     if not options.p and not options.years:  # the same columns for every group
         if options.time or options.per_year:
             options.years = [100.0]
         else:
-            options.p = _summary.usual_probabilities(max(batch.n), None)[1:2]
+            options.p = summary.usual_probabilities(max(batch.n), None)[1:2]
     records = []
     for (name, sample), status in zip(groups.items(), batch.status, strict=True):
         record = {"group": name, "status": status, "method": method.name, "n": sample.n}
@@ -104,12 +105,12 @@ def fit_groups(
         try:
             one = batch.at(name)
             record |= record_of(one, *levels_of(one, options))
-        except (tw.DataError, tw.FitError) as error:
+        except (DataError, FitError) as error:
             record |= {"status": getattr(error, "status", "bad_data"), "levels": []}
             record["notes"] = [str(error)]
         records.append(record)
     if not any(record["levels"] for record in records):
-        raise tw.DataError(f"No group has an estimate. The first: {records[0]['notes'][0]}")
+        raise DataError(f"No group has an estimate. The first: {records[0]['notes'][0]}")
     remarks = list(next(iter(groups.values()))._remarks)
     if options.json:
         output.print_json({"by": options.by, "groups": records})

@@ -5,16 +5,17 @@ from __future__ import annotations
 import argparse
 import ast
 import io
+import re
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from tailwise._diagnostics import decluster
-from tailwise._errors import DataError
-from tailwise._extras import optional
+from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
+from tailwise._calls.diagnostics import decluster
+from tailwise._data.sample import Sample
 from tailwise._files import read
-from tailwise._methods import METHODS, Method, settings_of
-from tailwise._sample import Sample
+from tailwise._results.methods import METHODS, Method, settings_of
 
 USUAL_KEEP = 200_000  # twice as deep as the automatic fit or any rule for k looks
 # Each set's name in R's evir, and its observations a year.
@@ -112,7 +113,9 @@ def built(text: str, makers: Mapping[str, Callable[..., Any]]) -> Any:
         return maker(*map(value, node.args), **{str(k.arg): value(k.value) for k in node.keywords})
 
     try:
-        result = value(ast.parse(text.strip().replace("ratio-erm", "ratio_erm"), mode="eval").body)
+        result = value(
+            ast.parse(re.sub(r"(?<=[a-z]{2})-(?=[a-z])", "_", text.strip()), mode="eval").body
+        )
         if isinstance(result, Method) or hasattr(result, "rvs"):
             return result
     except DataError:

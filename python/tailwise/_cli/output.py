@@ -11,10 +11,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from tailwise._display import Grid, number, printable
-from tailwise._errors import DataError
-from tailwise._storage import write_whole
-from tailwise._summary import strict
+from tailwise._base.display import Grid, number, printable
+from tailwise._base.errors import DataError
+from tailwise._base.storage import write_whole
+from tailwise._text.summary import strict
 
 
 def print_json(record: dict[str, Any]) -> None:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
 from tailwise import _core
-from tailwise._arguments import RULES
-from tailwise._cli import commands
+from tailwise._base.arguments import RULES
+from tailwise._base.errors import DataError
 from tailwise._cli.inputs import EXAMPLES, LAWS, TAKERS, flag_of
-from tailwise._errors import DataError
-from tailwise._methods import METHODS, settings_of
+from tailwise._results.methods import METHODS, settings_of
 
 
 class _Parser(argparse.ArgumentParser):
@@ -110,7 +109,9 @@ def _add_study_flags(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(
+    commands: Mapping[str, Callable[[argparse.Namespace], None]],
+) -> argparse.ArgumentParser:
     parser = _Parser(prog="tailwise", description="Estimates the far tail of a distribution.")
     parser.add_argument("--version", action="version", version=f"tailwise {_core.VERSION}")
     subparsers = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
@@ -121,23 +122,23 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run, by=None)
         return sub
 
-    fit = command(commands.fit)
+    fit = command(commands["fit"])
     _add_fit_flags(fit)
     fit.add_argument("--by", metavar="COLUMN", help="fit each group of rows on its own")
     _add_output_flags(fit)
 
-    path = command(commands.path)
+    path = command(commands["path"])
     _add_file_flags(path)
     _add_method_flags(path, "epd")
     path.add_argument("--k", type=int, nargs="+", action="extend", help="(default: every k)")
     path.add_argument("--p", type=float, nargs="+", action="extend", help="add these levels")
     _add_output_flags(path)
 
-    report = command(commands.report)
+    report = command(commands["report"])
     _add_fit_flags(report)
     report.add_argument("-o", "--output", default="report.html", help="(default: report.html)")
 
-    simulate = command(commands.simulate)
+    simulate = command(commands["simulate"])
     _add_study_flags(simulate)
     _add_output_flags(simulate)
     return parser

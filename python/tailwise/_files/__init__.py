@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import IO, TYPE_CHECKING, Literal, overload
 
-from tailwise._sample import Sample, Tail
+from tailwise._data.sample import Sample, Tail
 
 if TYPE_CHECKING:
     from typing import TypedDict

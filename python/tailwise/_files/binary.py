@@ -9,8 +9,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from tailwise._errors import DataError
-from tailwise._extras import optional
+from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
 from tailwise._files.layout import Header, choose_columns, column_name, find_header
 from tailwise._files.sheet import (
     BLOCK_ROWS,

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from tailwise._arrays import Floats
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
+from tailwise._data.arrays import Floats
+from tailwise._data.sample import Sample, Tail
 from tailwise._files.dates import DateReader
 from tailwise._files.formats import opened
 from tailwise._files.numbers import NumberReader
 from tailwise._files.sheet import Block, Reading, Request, cell_text, is_blank
 from tailwise._files.totals import Totals
-from tailwise._sample import Sample, Tail
 
 
 def _parsed(reading: Reading, numbers: NumberReader) -> Iterator[tuple[Block, bool]]:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from tailwise._arrays import Floats, as_days
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
+from tailwise._data.arrays import Floats, as_days
 from tailwise._files.numbers import is_missing
 from tailwise._files.sheet import cell_text
 

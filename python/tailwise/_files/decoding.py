@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator
 from typing import IO
 
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 from tailwise._files.sheet import LONGEST_LINE
 
 _MARKS = (

@@ -8,7 +8,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 from tailwise._files.numbers import is_missing, is_number
 from tailwise._files.sheet import LONGEST_LINE, MOST_COLUMNS, Request, check_width
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 from tailwise._files import binary
 from tailwise._files.decoding import pieces
 from tailwise._files.numbers import NumberReader

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 from tailwise._files.numbers import is_missing, is_number
 from tailwise._files.sheet import Columns, Request, Row, check_width, is_blank
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailwise._arrays import Floats
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
+from tailwise._data.arrays import Floats
 
 _MISSING_WORDS = ("na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "missing", "<na>")
 _MISSING_MARKS = ("", "#n/a", "#na", "\\n", "-", "--", ".", "?", "\u2013", "\u2014")

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from tailwise import _core
-from tailwise._arrays import Floats
+from tailwise._data.arrays import Floats
 from tailwise._files.delimiters import SPACE
 from tailwise._files.numbers import MISSING
 

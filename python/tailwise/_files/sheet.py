@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwise._arguments import one_of, whole
-from tailwise._errors import DataError
+from tailwise._base.arguments import one_of, whole
+from tailwise._base.errors import DataError
 from tailwise._files.totals import total_label
 
 LONGEST_LINE = 1_000_000  # characters

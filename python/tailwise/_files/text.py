@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 from tailwise._files import totals
 from tailwise._files.delimiters import SPACE, find_delimiter, split
 from tailwise._files.layout import choose_columns, column_name, find_header

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwise._arrays import Floats
+from tailwise._data.arrays import Floats
 
 WORDS = ("total", "sum", "gesamt", "somme", "totaal", "i alt", "razem")
 _LABEL = re.compile(

@@ -7,7 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import tailwise as tw
+from tailwise._base.errors import DataError
+from tailwise._calls import single
+from tailwise._results.influence import Influence
+from tailwise._results.methods import WeibullTail
+from tailwise._results.study import Study
+from tailwise._results.tables import Path
 from tailwise.plot._style import (
     GREY,
     literal,
@@ -25,9 +30,9 @@ if TYPE_CHECKING:
 _Z = 1.959963984540054
 
 
-def _band(path: tw.Path, k: Any, name: str, p: float | None) -> tuple[Any, Any, Any]:
+def _band(path: Path, k: Any, name: str, p: float | None) -> tuple[Any, Any, Any]:
     """At a few hundred k: a standard error costs more than an estimate."""
-    few = tw.path(path._sample, path.method, k=k[thinned(k.size, 300 if p is None else 60)])
+    few = single.path(path._sample, path.method, k=k[thinned(k.size, 300 if p is None else 60)])
     if p is None:
         margin = _Z * few.stderr[name]
         return few.k, few.params[name] - margin, few.params[name] + margin
@@ -37,13 +42,11 @@ def _band(path: tw.Path, k: Any, name: str, p: float | None) -> tuple[Any, Any, 
     return few.k, ends[:, 0], ends[:, 1]
 
 
-def paths(
-    *paths: tw.Path, ax: Axes | None = None, p: float | None = None, band: bool = True
-) -> Axes:
+def paths(*paths: Path, ax: Axes | None = None, p: float | None = None, band: bool = True) -> Axes:
     """Estimates against k with 95% bands; with `p`, the level of that probability instead."""
-    if not paths or not all(isinstance(path, tw.Path) for path in paths):
-        raise tw.DataError("Pass one or more results of tailwise.path.")
-    names = ["theta" if isinstance(path.method, tw.WeibullTail) else "gamma" for path in paths]
+    if not paths or not all(isinstance(path, Path) for path in paths):
+        raise DataError("Pass one or more results of tailwise.path.")
+    names = ["theta" if isinstance(path.method, WeibullTail) else "gamma" for path in paths]
     subject = " or ".join(dict.fromkeys(names)) if p is None else f"level at p = {p:g}"
     ax = prepared(ax, "Estimate against k", "k, the number of top values used", subject)
     seen: list[float] = []
@@ -53,7 +56,7 @@ def paths(
         if p is None:
             values = (path.gamma if name == "gamma" else path.params[name])[order]
         else:
-            values = tw.path(path._sample, path.method, k=k).isf(p)
+            values = single.path(path._sample, path.method, k=k).isf(p)
         style = series(len(ax.get_legend_handles_labels()[0]))
         ax.plot(k, values, label=repr(path.method), linewidth=1.4, **style)
         if band:
@@ -76,9 +79,9 @@ def paths(
     return ax
 
 
-def influence(found: tw.Influence, ax: Axes | None, param: str, label: str) -> Axes:
+def influence(found: Influence, ax: Axes | None, param: str, label: str) -> Axes:
     if param not in found.params:
-        raise tw.DataError(f"param must be one of {list(found.params)}, not {param!r}.")
+        raise DataError(f"param must be one of {list(found.params)}, not {param!r}.")
     ax = prepared(
         ax, "Influence function", f"contaminating {found.variable}", f"influence on {param}"
     )
@@ -92,7 +95,7 @@ def influence(found: tw.Influence, ax: Axes | None, param: str, label: str) -> A
     return ax
 
 
-def study(found: tw.Study) -> Figure:
+def study(found: Study) -> Figure:
     laws = list(dict.fromkeys(row["law"] for row in found.rows))
     methods = list(dict.fromkeys(row["method"] for row in found.rows))
     figure, grid = new_figure(len(laws), 3, (11, 0.7 + 2.4 * len(laws)))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from tailwise._arguments import one_of
-from tailwise._sample import NanPolicy, Tail, as_sample
+from tailwise._base.arguments import one_of
+from tailwise._data.sample import NanPolicy, Tail, as_sample
 from tailwise.plot._style import DOTS, prepared, thinned
 
 if TYPE_CHECKING:

@@ -6,7 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import tailwise as tw
+from tailwise._base.errors import DataError
+from tailwise._calls import single
+from tailwise._results.confidence import Confidence
+from tailwise._results.fit import Fit
+from tailwise._results.methods import GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
 from tailwise.plot._style import (
@@ -26,11 +30,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _sign(fit: tw.Fit) -> int:
+def _sign(fit: Fit) -> int:
     return 1 if fit.sample.tail == "upper" else -1
 
 
-def _scatter(ax: Axes, fit: tw.Fit, place: Any) -> None:
+def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
     values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
@@ -46,11 +50,11 @@ def _scatter(ax: Axes, fit: tw.Fit, place: Any) -> None:
         ax.plot(*place(values[own], (own + 0.5) / fit.n), label="discounted", **CROSSES)
 
 
-def _probabilities(fit: tw.Fit, rarest: float) -> Any:
+def _probabilities(fit: Fit, rarest: float) -> Any:
     return np.geomspace(min((fit.k - fit.outliers.size) / fit.n, 0.999), rarest, 120)
 
 
-def survival(fit: tw.Fit, *, ax: Axes | None = None) -> Axes:
+def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The fitted probability of passing each level, and the share of the data that did."""
     sign = _sign(fit)
     ax = prepared(
@@ -68,11 +72,11 @@ def survival(fit: tw.Fit, *, ax: Axes | None = None) -> Axes:
 
 
 def return_levels(
-    fit: tw.Fit,
+    fit: Fit,
     *,
     ax: Axes | None = None,
     per_year: float | None = None,
-    confidence: tw.Confidence | None = None,
+    confidence: Confidence | None = None,
 ) -> Axes:
     """The level against its return period, with a band. Without a rate, in observations."""
     per_year = fit.sample.per_year if per_year is None else per_year
@@ -99,7 +103,7 @@ def return_levels(
     return ax
 
 
-def weights(fit: tw.Fit, *, ax: Axes | None = None) -> Axes:
+def weights(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The weight that each top value received."""
     ax = prepared(ax, "Weight of each top value", "rank, 1 being the most extreme", "weight")
     values, shown = fit.weights, thinned(fit.k)
@@ -112,17 +116,17 @@ def weights(fit: tw.Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _stability(fit: tw.Fit, ax: Axes) -> None:
+def _stability(fit: Fit, ax: Axes) -> None:
     sample = fit.sample
-    method = tw.GPD(alpha=0.2) if isinstance(fit.method, tw.Auto) else fit.method
+    method = GPD(alpha=0.2) if isinstance(fit.method, Auto) else fit.method
     deepest = min(
         max(4 * fit.k, 50), max(fit.k, fit.n * 3 // 4), (sample.keep or fit.n) - 1, fit.n - 1
     )
     k = np.unique(np.geomspace(max(1, min(10, fit.k // 2, deepest)), deepest, 300).astype(int))
     try:
-        path = tw.path(sample, method, k=k)
-    except tw.DataError:  # deeper than the positive values go
-        path = tw.path(sample, method, k=k[k < max(fit.k, 2)])
+        path = single.path(sample, method, k=k)
+    except DataError:  # deeper than the positive values go
+        path = single.path(sample, method, k=k[k < max(fit.k, 2)])
     paths(path, ax=ax)
     estimate = fit.params.get("theta", fit.gamma)
     ax.plot([fit.k], [estimate], marker="D", linestyle="none", color=GREY, label="this fit")
@@ -132,7 +136,7 @@ def _stability(fit: tw.Fit, ax: Axes) -> None:
 
 
 def diagnostics(
-    fit: tw.Fit, per_year: float | None = None, confidence: tw.Confidence | None = None
+    fit: Fit, per_year: float | None = None, confidence: Confidence | None = None
 ) -> Figure:
     figure, ((first, second), (third, fourth)) = new_figure(2, 2, (10, 7.2))
     return_levels(fit, ax=first, per_year=per_year, confidence=confidence)

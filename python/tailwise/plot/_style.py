@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwise._display import number
-from tailwise._extras import optional
+from tailwise._base.display import number
+from tailwise._base.extras import optional
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

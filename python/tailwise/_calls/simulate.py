@@ -4,56 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tailwise import _core
-from tailwise._arguments import generator, k_list, real_or_none, thread_count, whole
-from tailwise._arrays import as_floats
-from tailwise._display import Block, Displayable, Grid, number
-from tailwise._errors import DataError
-from tailwise._extras import optional
-from tailwise._methods import Method, WeibullTail, as_method
-from tailwise._progress import progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from tailwise._base.arguments import generator, k_list, real_or_none, thread_count, whole
+from tailwise._base.errors import DataError
+from tailwise._base.progress import progress
+from tailwise._data.arrays import as_floats
+from tailwise._results.methods import Method, WeibullTail, as_method
+from tailwise._results.study import Study
 
 _MOST_DRAWS = 250_000_000
-
-
-@dataclass(frozen=True, repr=False)
-class Study(Displayable):
-    """The result of `simulate`: one row for each law, method and k.
-
-    `bias` and `mse` are those of the parameter, or with `p` those of log(level / truth). Samples
-    without an estimate are left out, and counted in `failed`.
-    """
-
-    rows: list[dict[str, Any]]
-    n: int
-    replicates: int
-    p: float | None
-
-    def to_pandas(self) -> Any:
-        return optional("pandas", "all").DataFrame(self.rows)
-
-    def plot(self) -> Figure:
-        """The median, bias and mean squared error against k, a row of plots for each law."""
-        from tailwise.plot._curves import study
-
-        return study(self)
-
-    def _blocks(self) -> list[Block]:
-        subject = "the index" if self.p is None else f"the level at p = {self.p:g}, on a log scale"
-        cells = [
-            [number(cell) if isinstance(cell, float) else str(cell or 0) for cell in row.values()]
-            for row in ({**row, "k": row["k"] or "chosen"} for row in self.rows)
-        ]
-        title = f"{self.replicates:,} samples of {self.n:,} values; errors are those of {subject}"
-        return [title, Grid(list(self.rows[0]), cells)]
 
 
 def _truth(law: Any, parameter: str, p: float | None) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwise._extras import optional
+from tailwise._base.extras import optional
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from tailwise import _core
-from tailwise._arrays import Floats
-from tailwise._display import Block, Displayable, Grid, number
-from tailwise._quantities import Kind, Quantities, plain
+from tailwise._base.display import Block, Displayable, Grid, number
+from tailwise._data.arrays import Floats
+from tailwise._results.quantities import Kind, Quantities, plain
 
 
 class Interval(NamedTuple):

@@ -7,36 +7,41 @@ import io
 from importlib import resources
 from typing import Any
 
-import tailwise as tw
-from tailwise import _summary
-from tailwise._display import Grid, number
-from tailwise._extras import optional
+from tailwise import _core
+from tailwise._base.display import Grid, number
+from tailwise._base.errors import DataError, FitError
+from tailwise._base.extras import optional
+from tailwise._calls import single
+from tailwise._results.confidence import Confidence
+from tailwise._results.fit import Fit
+from tailwise._results.methods import EPD, ERM, GPD, Auto, Hill, TruncatedPareto, WeibullTail
+from tailwise._text import summary
 from tailwise.plot import mean_excess, weights
 from tailwise.plot._fits import diagnostics
 from tailwise.plot._style import new_figure
 
 _MOST_ROWS_LISTED = 200
 _COMPARED = {
-    tw.Hill(): "heavy; not robust",
-    tw.EPD(): "heavy; robust",
-    tw.ERM(): "heavy; robust",
-    tw.GPD(): "any; not robust",
-    tw.GPD(alpha=0.2): "any; robust",
-    tw.WeibullTail(bias_reduced=False): "light; not robust",
-    tw.TruncatedPareto(): "heavy, maybe cut off; not robust",
+    Hill(): "heavy; not robust",
+    EPD(): "heavy; robust",
+    ERM(): "heavy; robust",
+    GPD(): "any; not robust",
+    GPD(alpha=0.2): "any; robust",
+    WeibullTail(bias_reduced=False): "light; not robust",
+    TruncatedPareto(): "heavy, maybe cut off; not robust",
 }
 
 
-def _comparison(fit: tw.Fit, ci: tw.Confidence, p: float, k: int) -> Grid:
-    def figures(one: tw.Fit, intervals: tw.Confidence) -> list[str]:
+def _comparison(fit: Fit, ci: Confidence, p: float, k: int) -> Grid:
+    def figures(one: Fit, intervals: Confidence) -> list[str]:
         return [*map(number, (one.gamma, one.isf(p), *intervals.isf(p)))]
 
     rows = [["This fit", "", *figures(fit, ci)]]
     for method, assumes in _COMPARED.items():
         try:
-            other = tw.fit(fit.sample, method, k=k, bound=fit._core.bound())
+            other = single.fit(fit.sample, method, k=k, bound=fit._core.bound())
             rows.append([repr(method), assumes, *figures(other, other.confidence(ci.level))])
-        except (tw.DataError, tw.FitError):
+        except (DataError, FitError):
             rows.append([repr(method), assumes, "no estimate", "", "", ""])
     return Grid(
         ["method", "tail assumed", "gamma", "level", f"{100 * ci.level:g}% low", "high"], rows
@@ -51,36 +56,36 @@ def _embedded(figure: Any) -> str:
 
 
 def render(
-    fit: tw.Fit, ci: tw.Confidence, levels: list[dict[str, float]], title: str, command: str
+    fit: Fit, ci: Confidence, levels: list[dict[str, float]], title: str, command: str
 ) -> str:
     jinja2 = optional("jinja2", "plot")
     lead = levels[(len(levels) - 1) // 2]
     per_year = 1 / (lead["p"] * lead["years"]) if "years" in lead else None
-    outliers, suspects = _summary.apart_grids(fit, _MOST_ROWS_LISTED)
+    outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
     # The automatic fit reads half of the data, which is deeper than any one model holds.
     usual = max(fit.n // 10, 20) + fit.outliers.size
-    compared_k = min(fit.k, usual) if isinstance(fit.method, tw.Auto) else fit.k
+    compared_k = min(fit.k, usual) if isinstance(fit.method, Auto) else fit.k
     extra, ((left, right),) = new_figure(1, 2, (10, 3.5))
     mean_excess(fit.sample, ax=left)
     weights(fit, ax=right)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["number"] = number
-    template = resources.files("tailwise").joinpath("_report.html").read_text(encoding="utf-8")
+    template = resources.files("tailwise._cli").joinpath("report.html").read_text(encoding="utf-8")
     page: str = environment.from_string(template).render(
         title=title,
         fit=fit,
         ci=ci,
         lead=lead,
-        headline=_summary.headline(fit),
-        rarity=_summary.rarity(lead),
-        levels=_summary.level_grid(levels, ci.level),
-        parameters=_summary.parameter_grid(fit, ci),
+        headline=summary.headline(fit),
+        rarity=summary.rarity(lead),
+        levels=summary.level_grid(levels, ci.level),
+        parameters=summary.parameter_grid(fit, ci),
         outliers=outliers,
         suspects=suspects,
         compared_k=compared_k,
         comparison=_comparison(fit, ci, lead["p"], compared_k),
         figures=[_embedded(diagnostics(fit, per_year, ci)), _embedded(extra)],
         command=command,
-        version=tw.__version__,
+        version=_core.VERSION,
     )
     return page

@@ -1,63 +1,23 @@
-"""fit_many: finds the series in whatever holds them, and hands the loop to C++."""
+"""fit_many: finds the series in whatever holds them."""
 
 from __future__ import annotations
 
-import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from tailwise import _core
-from tailwise._api import Rule
-from tailwise._arguments import fit_options, is_lower, omits
-from tailwise._arrays import as_column, as_floats, comes_from, days_of, is_dask
-from tailwise._errors import DataError
-from tailwise._labels import Layout
-from tailwise._methods import Method, as_method
-from tailwise._progress import progress
-from tailwise._sample import NanPolicy, Sample, Tail, as_sample
-from tailwise._tables import Batch
-
-
-@dataclass(frozen=True)
-class Job:
-    """Everything about a batch but its data, in a form that can travel to a Dask worker."""
-
-    method: Method
-    options: tuple[Any, ...]
-    tail: Tail | None
-    omit: bool
-
-    def _series(self, x: Any, time: Any) -> Any:
-        try:
-            if isinstance(x, Sample):
-                return as_sample(x, self.tail)._core
-            values, omit = as_column(x, self.omit)
-            options = _core.SampleOptions(0, is_lower(self.tail), omit)
-            return values, options, days_of(x, time, values.size)
-        except DataError as error:
-            return str(error)
-
-    def on_list(self, series: Sequence[Any], time: Any = None) -> _core.Table:
-        items = [self._series(x, time) for x in series]
-        with progress("fit_many") as report:
-            return _core.Table.of_list(
-                items, self.method._handle(), fit_options(*self.options), report
-            )
-
-    def on_array(self, array: Any, time: Any = None) -> _core.Table:
-        """The series run along the last axis."""
-        rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
-        if time is not None or np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
-            return self.on_list(rows, time)
-        reading = _core.SampleOptions(0, is_lower(self.tail), self.omit)
-        with progress("fit_many") as report:
-            return _core.Table.of_rows(
-                as_floats(rows), reading, self.method._handle(), fit_options(*self.options), report
-            )
+from tailwise._base.arguments import is_lower, omits
+from tailwise._base.errors import DataError
+from tailwise._calls.blocks import fit_blocks
+from tailwise._calls.job import Job
+from tailwise._calls.single import Rule
+from tailwise._data.arrays import as_floats, comes_from, is_dask
+from tailwise._data.labels import Layout
+from tailwise._data.sample import NanPolicy, Tail
+from tailwise._results.methods import Method, as_method
+from tailwise._results.tables import Batch
 
 
 def _axis(axis: Any, names: Sequence[Any]) -> int:
@@ -84,8 +44,6 @@ def _of_array(job: Job, x: Any, axis: Any) -> Batch:
     array = np.moveaxis(array, _axis(axis, range(array.ndim)), -1)
     layout = Layout(array.shape[:-1], template=template)
     if is_dask(array):
-        from tailwise._dask import fit_blocks
-
         return Batch(fit_blocks(job, array, time), layout)
     return Batch(job.on_array(array, time), layout)
 

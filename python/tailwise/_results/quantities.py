@@ -9,8 +9,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailwise._arrays import Floats, as_floats
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
+from tailwise._data.arrays import Floats, as_floats
 
 Answer = TypeVar("Answer")
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from tailwise._arrays import Floats
+from tailwise._base.hooks import provided
+from tailwise._data.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +30,5 @@ class Influence:
         return self.params["gamma"]
 
     def plot(self, ax: Axes | None = None, *, param: str = "gamma", label: str = "") -> Axes:
-        from tailwise.plot._curves import influence
-
-        return influence(self, ax, param, label)
+        axes: Axes = provided("plots").influence(self, ax, param, label)
+        return axes

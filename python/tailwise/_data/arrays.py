@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 
 Floats: TypeAlias = NDArray[np.float64]
 

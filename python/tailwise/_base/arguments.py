@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tailwise import _core
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 
 RULES = ("auto", "amse", "bootstrap", "stability", "ks")  # in the order of the C++ enum
 

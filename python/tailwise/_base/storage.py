@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from tailwise import _core
-from tailwise._errors import DataError
+from tailwise._base.errors import DataError
 
 _MAGIC = b"\x89tailwise\r\n\x1a"
 _HEAD = struct.Struct("<12sIQ")  # magic, format version, length of the JSON
@@ -85,7 +85,7 @@ def _check_head(head: bytes) -> tuple[int, int]:
 
 
 def from_bytes(content: bytes) -> Any:
-    """Pickles name this function, so it must stay here under this name."""
+    """Pickles name this function: see _pickled.py."""
     version, length = _check_head(content)
     end = _HEAD.size + length
     damaged = "The saved data are damaged. Restore them from a copy, or make them again."

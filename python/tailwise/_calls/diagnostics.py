@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from tailwise._arguments import real_or_none, whole
-from tailwise._errors import DataError
-from tailwise._sample import NanPolicy, Sample, Tail, as_sample
+from tailwise._base.arguments import real_or_none, whole
+from tailwise._base.errors import DataError
+from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
 
 _DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0}
 

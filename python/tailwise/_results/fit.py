@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tailwise import _core, _summary
-from tailwise._arguments import generator, one_of, real, thread_count, whole
-from tailwise._arrays import Floats, as_floats
-from tailwise._confidence import Confidence
-from tailwise._display import Block, Displayable
-from tailwise._errors import DataError
-from tailwise._influence import Influence
-from tailwise._methods import Method, method_of
-from tailwise._progress import progress
-from tailwise._quantities import Kind, Quantities, plain
-from tailwise._sample import Sample
-from tailwise._storage import Savable
+from tailwise import _core
+from tailwise._base.arguments import generator, one_of, real, thread_count, whole
+from tailwise._base.display import Block, Displayable
+from tailwise._base.errors import DataError
+from tailwise._base.hooks import provided
+from tailwise._base.progress import progress
+from tailwise._base.storage import Savable
+from tailwise._data.arrays import Floats, as_floats
+from tailwise._data.sample import Sample
+from tailwise._results.confidence import Confidence
+from tailwise._results.influence import Influence
+from tailwise._results.methods import Method, method_of
+from tailwise._results.quantities import Kind, Quantities, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -151,16 +152,16 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     def plot(self) -> Figure:
         """Four diagnostic plots in one figure."""
-        from tailwise.plot._fits import diagnostics
-
-        return diagnostics(self)
+        figure: Figure = provided("plots").diagnostics(self)
+        return figure
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values fit for strict JSON: what is infinite or unknown is None."""
-        return _summary.record(self)
+        record: dict[str, Any] = provided("summary").record(self)
+        return record
 
     def _blocks(self) -> list[Block]:
-        return _summary.blocks(self)
+        return list(provided("summary").blocks(self))
 
     def _pack(self) -> tuple[dict[str, Any], bytes]:
         return self._sample._record(), self._core.to_bytes()

@@ -6,13 +6,14 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from tailwise import _core
-from tailwise._arguments import fit_options, is_lower, k_list, omits, thread_count
-from tailwise._arrays import is_dask
-from tailwise._fit import Fit
-from tailwise._methods import Method, as_method
-from tailwise._progress import progress
-from tailwise._sample import NanPolicy, Sample, Tail, as_sample
-from tailwise._tables import Path
+from tailwise._base.arguments import fit_options, is_lower, k_list, omits, thread_count
+from tailwise._base.progress import progress
+from tailwise._data.arrays import is_dask
+from tailwise._data.dask import sample_for
+from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
+from tailwise._results.fit import Fit
+from tailwise._results.methods import Method, as_method
+from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
 
@@ -22,9 +23,7 @@ def _sample_for(
 ) -> Sample:
     if not is_dask(x):
         return as_sample(x, tail, nan_policy)
-    from tailwise._dask import sample_for
-
-    return sample_for(x, is_lower(tail), omits(nan_policy), k, threshold)
+    return Sample._of(sample_for(x, is_lower(tail), omits(nan_policy), k, threshold))
 
 
 def fit(

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from tailwise import _core
-from tailwise._arguments import one_of, real, whole
-from tailwise._errors import DataError
+from tailwise._base.arguments import one_of, real, whole
+from tailwise._base.errors import DataError
 
 METHODS: dict[str, type[Method]] = {}
 
@@ -144,6 +144,21 @@ class TruncatedPareto(Method, name="truncated"):
 
     trim: int = 0
     clip_odds: bool = True
+
+
+@dataclass(frozen=True)
+class Pickands(Method, name="pickands"):
+    """Pickands' estimator from the values at ranks k/4, k/2 and k, for any real gamma."""
+
+
+@dataclass(frozen=True)
+class GeneralizedHill(Method, name="generalized-hill"):
+    """The slope of the generalized quantile plot, for any real gamma."""
+
+
+@dataclass(frozen=True)
+class Kernel(Method, name="kernel"):
+    """The biweight kernel-type estimator, for any real gamma. Its path is smooth."""
 
 
 def as_method(method: Any) -> Method:

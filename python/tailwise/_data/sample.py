@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwise import _core
-from tailwise._arguments import is_lower, omits, whole
-from tailwise._arrays import Floats, as_column, days_of, is_dask
-from tailwise._errors import DataError
-from tailwise._storage import Savable
+from tailwise._base.arguments import is_lower, omits, whole
+from tailwise._base.errors import DataError
+from tailwise._base.storage import Savable
+from tailwise._data.arrays import Floats, is_dask
+from tailwise._data.columns import column_sample
+from tailwise._data.dask import reduce_to_sample
 
 Tail = Literal["upper", "lower"]
 NanPolicy = Literal["raise", "omit"]
@@ -20,15 +22,11 @@ NanPolicy = Literal["raise", "omit"]
 def core_sample(
     x: Any, keep: int, lower: bool, omit: bool, time: Any = None, may_borrow: bool = False
 ) -> _core.Sample:
-    if is_dask(x):
-        from tailwise._dask import reduce_to_sample
-
-        if time is not None:
-            raise DataError("Times for Dask data must be the index of a Dask series.")
-        return reduce_to_sample(x, keep, lower, omit)
-    values, omit = as_column(x, omit)
-    options = _core.SampleOptions(keep, lower, omit)
-    return _core.Sample(values, options, days_of(x, time, values.size), may_borrow)
+    if not is_dask(x):
+        return column_sample(x, keep, lower, omit, time, may_borrow)
+    if time is not None:
+        raise DataError("Times for Dask data must be the index of a Dask series.")
+    return reduce_to_sample(x, keep, lower, omit)
 
 
 class Sample(Savable, kind="sample"):

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from tailwise._display import Block, Grid, number
-from tailwise._errors import FitError
-
-if TYPE_CHECKING:
-    from tailwise._confidence import Confidence
-    from tailwise._fit import Fit
+from tailwise._base.display import Block, Grid, number
+from tailwise._base.errors import FitError
+from tailwise._results.confidence import Confidence
+from tailwise._results.fit import Fit
 
 MOST_OUTLIERS_LISTED = 10
 

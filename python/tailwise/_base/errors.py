@@ -4,13 +4,9 @@
 class DataError(ValueError):
     """The data or an argument cannot be used. The message gives the cause and the remedy."""
 
-    __module__ = "tailwise"
-
 
 class FitError(RuntimeError):
     """The input is sound, but the method has no estimate. `status` is as in a path."""
-
-    __module__ = "tailwise"
 
     def __init__(self, message: str, status: str = "no_optimum") -> None:
         super().__init__(message)

@@ -10,17 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwise import _core
-from tailwise._arguments import whole
-from tailwise._arrays import Floats
-from tailwise._display import Block, Displayable, Grid, number
-from tailwise._errors import DataError
-from tailwise._extras import optional
-from tailwise._fit import Fit
-from tailwise._labels import Layout
-from tailwise._methods import Method, method_of
-from tailwise._quantities import Kind, Quantities
-from tailwise._sample import Sample
-from tailwise._storage import Storable
+from tailwise._base.arguments import whole
+from tailwise._base.display import Block, Displayable, Grid, number
+from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
+from tailwise._base.hooks import provided
+from tailwise._base.storage import Storable
+from tailwise._data.arrays import Floats
+from tailwise._data.labels import Layout
+from tailwise._data.sample import Sample
+from tailwise._results.fit import Fit
+from tailwise._results.methods import Method, method_of
+from tailwise._results.quantities import Kind, Quantities
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -155,9 +156,8 @@ class Path(_Table, kind="path"):
 
     def plot(self, ax: Axes | None = None, *, p: float | None = None, band: bool = True) -> Axes:
         """The estimate against k with a 95% band; with `p`, the level instead."""
-        from tailwise.plot import paths
-
-        return paths(self, ax=ax, p=p, band=band)
+        axes: Axes = provided("plots").paths(self, ax=ax, p=p, band=band)
+        return axes
 
     def to_pandas(self) -> Any:
         return optional("pandas", "all").DataFrame(self._columns())

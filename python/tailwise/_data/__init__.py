@@ -1,0 +1,1 @@
+"""Taking data in: arrays, dates and Dask collections become samples."""

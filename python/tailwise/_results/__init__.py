@@ -1,0 +1,1 @@
+"""The methods, and what the calls give back."""

@@ -1,0 +1,1 @@
+"""What is said about a fit, in print and in JSON."""
