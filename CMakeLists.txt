@@ -9,9 +9,19 @@ set(TAILWISE_SANITIZE "" CACHE STRING "Sanitizers for the library and its tests,
 if(tailwise_is_top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
-if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
-  message(FATAL_ERROR "tailwise needs GCC 12 or Clang 14 or later, for their vector extensions.")
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "tailwise needs GCC 12 or Clang 14 or later, for their vector extensions. "
+                      "On Windows, use MinGW-w64, or clang-cl with -T ClangCL.")
 endif()
+
+# Compiler flags in GCC's spelling, which clang-cl takes behind a prefix.
+function(tailwise_flags target)
+  set(flags ${ARGN})
+  if(MSVC)
+    list(TRANSFORM flags PREPEND /clang:)
+  endif()
+  target_compile_options(${target} PRIVATE ${flags})
+endfunction()
 
 # The suffix finds the cmeel-eigen wheel; a system Eigen is found as usual.
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
@@ -28,8 +38,10 @@ function(tailwise_private_settings target)
   # Under its own name, our Eigen cannot be merged with a consumer's, built with other flags.
   target_compile_definitions(${target} PRIVATE Eigen=tailwise_eigen EIGEN_MAX_ALIGN_BYTES=16)
   # These two undo a parent project's -ffast-math, and keep its -march from changing our numbers.
-  target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno
-                                           -Wall -Wextra)
+  tailwise_flags(${target} -fno-fast-math -ffp-contract=off -fno-math-errno -Wall -Wextra)
+  if(WIN32)
+    target_compile_definitions(${target} PRIVATE NOMINMAX _CRT_SECURE_NO_WARNINGS)
+  endif()
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
                         CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   if(TAILWISE_SANITIZE)
@@ -66,17 +78,23 @@ function(tailwise_kernels level)
   add_library(${target} OBJECT cpp/src/kernels/kernels.cpp)
   tailwise_private_settings(${target})
   target_compile_definitions(${target} PRIVATE TAILWISE_LEVEL=${level})
-  target_compile_options(${target} PRIVATE ${ARGN})
+  tailwise_flags(${target} ${ARGN})
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND TAILWISE_X86)
+    # There GCC spills wide registers as if the stack were aligned for them, and it is not.
+    tailwise_flags(${target} -Wa,-muse-unaligned-vector-move)
+  endif()
   target_sources(tailwise PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
 
-tailwise_kernels(baseline)
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" TAILWISE_X86)
 if(TAILWISE_X86)
+  tailwise_kernels(baseline)
   tailwise_kernels(avx2 -mavx2 -mfma -mno-avx512f -ffp-contract=fast)
   tailwise_kernels(avx512 -mavx512f -mavx512dq -mfma -ffp-contract=fast)
   target_compile_definitions(tailwise PRIVATE TAILWISE_X86)
+else()
+  tailwise_kernels(baseline -ffp-contract=fast) # on ARM, NEON with its fused multiply-add
 endif()
 
 if(TAILWISE_PYTHON)

@@ -5,14 +5,14 @@ export PATH := $(BIN):$(PATH)
 CPP_SOURCES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
 
-.PHONY: demo test lint format sanitize package bench accuracy calibrate clean
+.PHONY: demo test lint format sanitize package cross bench accuracy calibrate clean
 
 demo: .venv/installed
 	"$(BIN)/python" examples/demo.py
 	"$(BIN)/tailwise" report --example danish --years 10 100 1000 -o demo/danish-report.html
 
 test: .venv/installed .venv/group-test
-	"$(BIN)/cmake" --build build/main --target test_numerics test_api
+	"$(BIN)/cmake" --build build/main --target test_numerics test_api test_stored
 	"$(BIN)/ctest" --test-dir build/main --output-on-failure -j 2
 	"$(BIN)/pytest" -q
 
@@ -36,10 +36,14 @@ sanitize: .venv/group-build
 package: .venv/installed .venv/group-package
 	bash .ci/package
 
+cross: .venv/group-build
+	bash .ci/cross
+
 bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/speed.py $(if $(SOA),--soa "$(SOA)")
 	"$(BIN)/python" bench/reading.py
 	"$(BIN)/python" bench/leaks.py
+	"$(BIN)/python" bench/grid.py
 
 accuracy: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/accuracy.py

@@ -1,4 +1,4 @@
-"""Runs the speed and memory targets S1 to S10, each checked for the same answer on both sides."""
+"""Runs the speed and memory targets S1 to S12, each checked for the same answer on both sides."""
 
 from __future__ import annotations
 
@@ -133,17 +133,17 @@ def s6() -> Iterator[Row]:
     yield within("S6", "Hill, every k of 10^6", ours, theirs, 1)
 
 
+def scipy_gpd_loop(x: Array) -> list[float]:
+    tops = np.sort(x)[:, -151:]
+    excesses = tops[:, 1:] - tops[:, :1]
+    return [stats.genpareto.fit(y, 0.3, floc=0, scale=np.median(y))[0] for y in excesses]
+
+
 def s7() -> Iterator[Row]:
     x, timed = frechet(10_000, 1500), 300
-
-    def loop() -> list[float]:
-        tops = np.sort(x[:timed])[:, -151:]
-        excesses = tops[:, 1:] - tops[:, :1]
-        return [stats.genpareto.fit(y, 0.3, floc=0, scale=np.median(y))[0] for y in excesses]
-
     two, many = best(lambda: tw.fit_many(x, "gpd", k=150, threads=2), 15)
     one, _ = best(lambda: tw.fit_many(x, "gpd", k=150, threads=1), 15)
-    theirs, expected = best(loop, 2)
+    theirs, expected = best(lambda: scipy_gpd_loop(x[:timed]), 2)
     assert_allclose(many.gamma[:timed], expected, atol=1e-3)
     yield faster("S7", "GPD on 10,000 series", two, theirs * len(x) / timed, 200)
     yield faster("S7", "two threads beside one", two, one, 1.7)
@@ -217,9 +217,27 @@ def s10() -> Iterator[Row]:
     yield Row("S10", "memory of a worker", f"{memory / 1e6:.0f} MB", "1 GB", memory / 1e9, 1, False)
 
 
+def s11() -> Iterator[Row]:
+    x = frechet(2000, 1500)
+    ours, (low, high) = best(lambda: tw.fit_many(x).confidence().isf(1e-4), 10)
+    assert np.mean((low < 100) & (high > 100)) > 0.9
+    theirs, _ = best(lambda: scipy_gpd_loop(x[:300]), 2)
+    yield faster("S11", "2,000 automatic fits, with intervals", ours, theirs * len(x) / 300, 25)
+
+
+def s12() -> Iterator[Row]:
+    fit, law = tw.fit(frechet(1500)), stats.genpareto(0.5, 1, 0.5)
+    p = np.random.default_rng(0).permutation(np.geomspace(1e-7, 0.4, 10**5))
+    levels = fit.isf(p)
+    assert_allclose(fit.sf(levels), p, rtol=1e-9)
+    for name, at in (("isf", p), ("sf", levels)):
+        ours, theirs = (best(functools.partial(getattr(f, name), at), 20)[0] for f in (fit, law))
+        yield within("S12", f"{name} at 10^5 points", ours, theirs, 5)
+
+
 def main() -> int:
     global CLAIMS
-    targets = {f.__name__.upper(): f for f in (s1, s2, s3, s4, s5, s6, s7, s8, s9, s10)}
+    targets = {f.__name__.upper(): f for f in (s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=targets, default=list(targets))
     parser.add_argument("--soa", help="the SOA claims, one column under a header, for S1 and S8")

@@ -102,6 +102,28 @@ except KeyboardInterrupt: print(tw.fit(x, "hill", k=9).k)"""
     assert python(SET_UP + code) == "9"
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        "tw.fit(x[:2000]).notes",
+        "tw.fit(x, 'hill', k=100)",
+        "tw.path(x, 'epd')",
+        "tw.fit_many(x.reshape(500, -1)).confidence().isf(1e-4)",
+    ],
+)
+def test_python_exits_cleanly_with_daemon_threads_inside_calls(work):
+    # An object that is slow to die gives the threads time to come back for the GIL.
+    code = f"""import threading, time
+class Slow:
+    def __del__(self, sleep=time.sleep): sleep(0.3)
+def work():
+    while True: {work}
+for _ in range(3): threading.Thread(target=work, daemon=True).start()
+import sys; sys.slow = Slow()
+time.sleep(0.3); print("done")"""
+    assert python(SET_UP + code) == "done"
+
+
 def test_progress_shows_in_a_terminal_and_nowhere_else():
     code = SET_UP + "tw._base.progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1), 'erm')"
     command = [sys.executable, "-c", code]

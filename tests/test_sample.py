@@ -133,9 +133,9 @@ def test_samples_paths_and_batches_come_back_whole(tmp_path):
         assert pickle.loads(pickle.dumps(table)).to_pandas().equals(table.to_pandas())
 
 
-def test_files_of_format_1_still_open():
-    """The files were saved from spoiled_series(); they are never to be made again."""
-    folder = ROOT / "tests" / "stored" / "1"
+@pytest.mark.parametrize("version", range(1, tw._core.FORMAT_VERSION + 1))
+def test_files_of_every_format_still_open(version):
+    folder = ROOT / "tests" / "stored" / str(version)
     sample = tw.load(folder / "sample.tailwise")
     assert (sample.n, sample.omitted, sample.keep, sample.positions(1)[0]) == (599, 1, 250, 9)
     assert sample.per_year == pytest.approx(365.2425)
@@ -144,7 +144,7 @@ def test_files_of_format_1_still_open():
         fit = tw.load(folder / row.file)
         assert (repr(fit.method), fit.k, fit.outliers.size) == (row.method, row.k, row.outliers)
         assert [fit.gamma, fit.return_level(10)] == pytest.approx([row.gamma, row.level], rel=1e-9)
-    assert len(expected) == 11
+    assert len(expected) == len(list(folder.glob("*.tailwise"))) - 1 >= 11
 
 
 def test_damaged_and_newer_files_are_refused(tmp_path):

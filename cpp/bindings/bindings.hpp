@@ -9,13 +9,14 @@
 #include <optional>
 #include <utility>
 
+#include "gil.hpp"
 #include "tailwise/tailwise.hpp"
 
 namespace tailwise::bindings {
 
 namespace py = pybind11;
 using Array = py::array_t<double, py::array::c_style>;
-using Unlocked = py::call_guard<py::gil_scoped_release>;
+using Unlocked = py::call_guard<Released>;
 
 /// Keeps pybind11 from unpacking the variant.
 struct MethodHandle {
@@ -24,7 +25,7 @@ struct MethodHandle {
 
 template <class Work>
 auto without_gil(const Work& work) {
-  const py::gil_scoped_release release;
+  const Released released;
   return work();
 }
 
@@ -45,8 +46,9 @@ inline std::size_t size_of(const py::array& array) {
 /// Keeps a Python object alive from C++, and may be let go on any thread.
 inline std::shared_ptr<const void> keep_alive(py::object object) {
   return {object.release().ptr(), [](PyObject* held) {
-            const py::gil_scoped_acquire lock;
-            Py_DECREF(held);
+            if (exiting()) return;
+            const Held lock;
+            or_park([&] { Py_DECREF(held); });
           }};
 }
 
@@ -54,9 +56,27 @@ inline std::shared_ptr<const void> keep_alive(py::object object) {
 inline Execution execution(unsigned threads, py::handle progress) {
   if (progress.is_none()) return {threads};
   return {threads, [progress](std::size_t done, std::size_t total) {
-            const py::gil_scoped_acquire lock;
-            progress(done, total);
+            if (exiting()) return;
+            const Held lock;
+            PyObject* result = or_park([&] {
+              return PyObject_CallFunction(progress.ptr(), "nn", static_cast<py::ssize_t>(done),
+                                           static_cast<py::ssize_t>(total));
+            });
+            if (result == nullptr) throw py::error_already_set();
+            Py_DECREF(result);
           }};
+}
+
+inline detail::Quantity quantity_at(int kind, const Array& first,
+                                    const std::optional<Array>& second, std::size_t i) {
+  detail::Quantity quantity{static_cast<detail::Quantity::Kind>(kind), first.data()[i]};
+  if (second) quantity.second = second->data()[i];
+  return quantity;
+}
+
+inline void append(std::vector<double>& out, double value) { out.push_back(value); }
+inline void append(std::vector<double>& out, Interval range) {
+  out.insert(out.end(), {range.low, range.high});
 }
 
 void register_kernels(py::module_& module);

@@ -7,22 +7,21 @@
 namespace tailwise::bindings {
 namespace {
 
-void append(std::vector<double>& out, double value) { out.push_back(value); }
-void append(std::vector<double>& out, Interval range) {
-  out.insert(out.end(), {range.low, range.high});
-}
-
 /// The answers to arrays of arguments, one after another.
 template <class Asked>
 py::array_t<double> answers(const Asked& asked, int kind, const Array& first,
                             const std::optional<Array>& second) {
   return to_array(without_gil([&] {
     std::vector<double> out;
-    detail::parallel_for(size_of(first), {1}, [&](std::size_t i, const auto& /*checkpoint*/) {
-      detail::Quantity quantity{static_cast<detail::Quantity::Kind>(kind), first.data()[i]};
-      if (second) quantity.second = second->data()[i];
-      append(out, detail::Access::answer(asked, quantity));
-    });
+    const std::size_t size = size_of(first);
+    out.reserve(size);
+    // Looking at the clock for Ctrl-C takes as long as a level does.
+    const std::size_t run = std::is_same_v<Asked, Fit> ? 256 : 1;
+    detail::parallel_for(
+        (size + run - 1) / run, {1}, [&](std::size_t part, const auto& /*checkpoint*/) {
+          for (std::size_t i = part * run; i < std::min(size, (part + 1) * run); ++i)
+            append(out, detail::Access::answer(asked, quantity_at(kind, first, second, i)));
+        });
     return out;
   }));
 }
@@ -30,6 +29,13 @@ py::array_t<double> answers(const Asked& asked, int kind, const Array& first,
 std::pair<double, double> to_pair(Interval range) { return {range.low, range.high}; }
 
 void register_confidence(py::module_& module) {
+  py::class_<ConfidenceOptions>(module, "ConfidenceOptions")
+      .def(py::init([](int kind, std::size_t draws, std::uint64_t seed, unsigned threads) {
+        return ConfidenceOptions{static_cast<IntervalKind>(kind), draws, seed, {threads}};
+      }))
+      .def("arguments", [](const ConfidenceOptions& o) {
+        return std::tuple(static_cast<int>(o.kind), o.draws, o.seed, o.execution.threads);
+      });
   py::class_<Confidence>(module, "Confidence")
       .def("answer", &answers<Confidence>)
       .def("draws", &Confidence::draws)
@@ -97,11 +103,8 @@ void register_fit(py::module_& module) {
           },
           Unlocked())
       .def("confidence",
-           [](const Fit& f, double level, bool bootstrap, std::size_t draws, std::uint64_t seed,
-              unsigned threads, py::handle progress) {
-             const ConfidenceOptions options{
-                 bootstrap ? IntervalKind::bootstrap : IntervalKind::asymptotic, draws, seed,
-                 execution(threads, progress)};
+           [](const Fit& f, double level, ConfidenceOptions options, py::handle progress) {
+             options.execution = execution(options.execution.threads, progress);
              return without_gil([&] { return f.confidence(level, options); });
            })
       .def("to_bytes", [](const Fit& f) { return py::bytes(detail::to_bytes(f)); })

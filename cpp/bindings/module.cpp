@@ -20,8 +20,9 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-*): pybind11'
 }
 
 void check_signals() {
-  const py::gil_scoped_acquire lock;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  if (tailwise::bindings::exiting()) return;
+  const tailwise::bindings::Held lock;
+  if (tailwise::bindings::or_park(PyErr_CheckSignals) != 0) throw py::error_already_set();
 }
 
 }  // namespace

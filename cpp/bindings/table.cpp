@@ -65,9 +65,40 @@ auto column(Result (Table::*get)(Arguments...) const) {
   };
 }
 
+/// Intervals come as their two ends, one after the other.
+template <class Work>
+py::array_t<double> flat(const Work& work) {
+  return to_array(without_gil([&] {
+    auto found = work();
+    if constexpr (std::is_same_v<decltype(found), std::vector<double>>) {
+      return found;
+    } else {
+      std::vector<double> ends;
+      for (const Interval& range : found) append(ends, range);
+      return ends;
+    }
+  }));
+}
+
+template <class Asked>
+py::array_t<double> table_answers(const Asked& asked, int kind, const Array& first,
+                                  const std::optional<Array>& second) {
+  std::vector<detail::Quantity> quantities(size_of(first));
+  for (std::size_t i = 0; i < quantities.size(); ++i)
+    quantities[i] = quantity_at(kind, first, second, i);
+  return flat([&] { return detail::answers(asked, quantities); });
+}
+
 }  // namespace
 
 void register_table(py::module_& module) {
+  using Ends = const TableConfidence&;
+  py::class_<TableConfidence>(module, "TableConfidence")
+      .def("answer", &table_answers<TableConfidence>)
+      .def("endpoint", [](Ends c) { return flat([&] { return c.endpoint(); }); })
+      .def("param",
+           [](Ends c, const std::string& name) { return flat([&] { return c.param(name); }); })
+      .def("failed", [](Ends c) { return to_array(without_gil([&] { return c.failed(); })); });
   py::class_<Table>(module, "Table")
       .def_static(
           "path",
@@ -106,12 +137,11 @@ void register_table(py::module_& module) {
            })
       .def("message", &Table::message)
       .def("row", &Table::row, Unlocked())
-      .def("answer",
-           [](const Table& table, int kind, double first, std::optional<double> second) {
-             const detail::Quantity quantity{static_cast<detail::Quantity::Kind>(kind), first,
-                                             second};
-             return to_array(without_gil([&] { return detail::Access::answer(table, quantity); }));
-           })
+      .def("notes", &Table::notes, Unlocked())
+      .def("outlier_counts", column(&Table::outlier_counts))
+      .def("suspect_counts", column(&Table::suspect_counts))
+      .def("confidence", &Table::confidence)
+      .def("answer", &table_answers<Table>)
       .def("to_bytes", [](const Table& table) { return py::bytes(detail::to_bytes(table)); })
       .def_static("from_bytes", &detail::table_from_bytes);
   module.def("status_name", [](int code) { return to_string(static_cast<Status>(code)); });

@@ -60,6 +60,8 @@ void threads_change_nothing() {
   tw::FitOptions options;
   options.execution.threads = 3;
   const tw::Table many = tw::fit_many({frechet(300), {}, frechet(200, 1)}, tw::Auto{}, options);
+  CHECK(many.confidence().isf(1e-4)[2].high == many.row(2).confidence().isf(1e-4).high);
+  CHECK(std::isnan(many.confidence().gamma()[1].low) && many.notes()[0] == many.row(0).notes());
   CHECK(many.status()[1] == tw::Status::bad_data &&
         many.gamma()[0] == tw::fit(frechet(300)).gamma());
 }

@@ -1,10 +1,13 @@
 // The kernels, the solver and the criteria, against the standard library and finite differences.
 #include <algorithm>
+#include <filesystem>
+#include <fstream>
 #include <functional>
 
 #include "check.hpp"
 #include "methods/criteria.hpp"
 #include "methods/logs.hpp"
+#include "numerics/processors.hpp"
 #include "numerics/quadrature.hpp"
 
 namespace {
@@ -149,11 +152,35 @@ void scalar_helpers() {
   CHECK(total == 500'000'500'000.0);
 }
 
+void a_container_quota_is_found() {
+  namespace fs = std::filesystem;
+  const auto quota = [](const std::map<std::string, std::string>& files) {
+    const fs::path root = fs::current_path() / (std::string("cgroups-") + tailwise::vector_level());
+    for (const auto& [name, content] : files) {
+      fs::create_directories((root / name).parent_path());
+      std::ofstream(root / name) << content;
+    }
+    const std::optional<double> found = tailwise::detail::cpu_quota(root.string());
+    fs::remove_all(root);
+    return found.value_or(0);
+  };
+  const std::string groups = "proc/self/cgroup";
+  CHECK(quota({}) == 0);
+  CHECK(quota({{groups, "0::/\n"}, {"sys/fs/cgroup/cpu.max", "max 100000\n"}}) == 0);
+  CHECK(quota({{groups, "0::/\n"}, {"sys/fs/cgroup/cpu.max", "150000 100000\n"}}) == 1.5);
+  CHECK(quota({{groups, "0::/pod/job\n"},
+               {"sys/fs/cgroup/pod/cpu.max", "200000 100000\n"},
+               {"sys/fs/cgroup/pod/job/cpu.max", "800000 100000\n"}}) == 2);
+  CHECK(quota({{groups, "5:cpuset:/x\n4:cpu,cpuacct:/docker/abc\n"},
+               {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "50000\n"},
+               {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"}}) == 0.5);
+}
+
 }  // namespace
 
 int main() {
-  return run({derivatives_agree_with_finite_differences, panels_agree_with_direct_sums,
-              vector_functions_agree_with_the_standard_library,
+  return run({a_container_quota_is_found, derivatives_agree_with_finite_differences,
+              panels_agree_with_direct_sums, vector_functions_agree_with_the_standard_library,
               sorting_agrees_with_the_standard_library, the_solver_reports_what_it_found,
               scalar_helpers});
 }

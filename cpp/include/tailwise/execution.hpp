@@ -9,7 +9,8 @@
 namespace tailwise {
 
 struct Execution {
-  /// 0 uses every processor available; 1 starts no thread. No result depends on it.
+  /// 0 uses every processor available, within a container's quota; 1 starts no thread. No result
+  /// depends on it.
   unsigned threads = 0;
   /// Called now and then on the caller's thread. Throw from it to cancel the work.
   std::function<void(std::size_t done, std::size_t total)> progress{};

@@ -15,7 +15,28 @@ namespace tailwise {
 
 namespace detail {
 class Rows;
+struct TableConfidenceState;
 }  // namespace detail
+
+/// The intervals of every row, each equal to the single fit's. A row without an estimate, or whose
+/// bootstrap failed, holds NaN. Nothing is stored: each call does its own work, on threads.
+class TAILWISE_API TableConfidence : public Quantities<TableConfidence, std::vector<Interval>> {
+ public:
+  double level() const;
+  std::vector<Interval> gamma() const;
+  std::vector<Interval> endpoint() const;
+  /// For a parameter that was not fitted, both ends are its value.
+  std::vector<Interval> param(const std::string& name) const;
+  /// How many of each row's bootstrap draws had no estimate; all, if it gave up.
+  std::vector<std::size_t> failed() const;
+
+ private:
+  friend struct detail::Access;
+  friend class Quantities<TableConfidence, std::vector<Interval>>;
+  TableConfidence() = default;
+  std::vector<Interval> answer(const detail::Quantity& quantity) const;
+  std::shared_ptr<const detail::TableConfidenceState> state_;
+};
 
 /// A row without an estimate holds NaN, and its status and message say why.
 class TAILWISE_API Table : public Quantities<Table, std::vector<double>> {
@@ -32,6 +53,12 @@ class TAILWISE_API Table : public Quantities<Table, std::vector<double>> {
   std::vector<double> standard_error(const std::string& name) const;
   /// Empty for a row that has an estimate.
   std::string message(std::size_t row) const;
+  /// Each row's notes, and how many values it discounted or suspects. Empty or 0 without an
+  /// estimate.
+  std::vector<std::vector<std::string>> notes() const;
+  std::vector<std::size_t> outlier_counts() const;
+  std::vector<std::size_t> suspect_counts() const;
+  TableConfidence confidence(double level = 0.95, const ConfidenceOptions& options = {}) const;
   /// The whole fit of one row. Throws what `fit` would have thrown.
   Fit row(std::size_t index) const;
 

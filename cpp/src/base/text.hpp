@@ -32,8 +32,13 @@ std::string text(const Parts&... parts) {
 }
 
 template <class... Parts>
+[[noreturn, gnu::noinline, gnu::cold]] void refuse(const Parts&... parts) {
+  throw DataError(text(parts...));
+}
+
+template <class... Parts>
 void require(bool condition, const Parts&... parts) {
-  if (!condition) throw DataError(text(parts...));
+  if (!condition) refuse(parts...);
 }
 
 /// The N of "1 in N", in full while that is readable.

@@ -25,7 +25,8 @@ constexpr Reference kFastBurr{[](double s) { return softplus_inverse(2 * s) / 2;
 
 const std::vector<Family>& families() {
   // Stored fits depend on these priors, which were fitted by simulation: leave them as they are.
-  static const std::vector<Family> all{
+  // Never destroyed, since a daemon thread may be reading it while the process exits.
+  static const auto& all = *new std::vector<Family>{
       {"Pareto", Form::strict, kExponential, 0.3},
       {"Frechet", Form::strict, kGumbel, -0.3},
       {"log-logistic", Form::strict, kLogistic, -2},

@@ -70,9 +70,10 @@ std::vector<double> unrounded_logs(const Top& top, std::size_t count, double ori
     for (std::size_t j = begin; j < std::min(end, count); ++j) {
       const double place =
           (static_cast<double>(j - begin) + 0.5) / static_cast<double>(end - begin);
-      logs[j] = std::log(top[j] - origin + cell * (0.5 - place));
+      logs[j] = top[j] - origin + cell * (0.5 - place);
     }
   }
+  kernels().logs(logs.data(), count);
   return logs;
 }
 

@@ -33,17 +33,13 @@ Body View::body() const {
   return {request.sample, model.apart().left_out ? model.apart().discounted : none};
 }
 
-double View::bounded(const TailCurve& curve, const Functional& f) const {
-  return request.bound ? f(BoundedCurve(curve, request.data().sign() * *request.bound)) : f(curve);
-}
-
 double View::answer(const Quantity& quantity) const {
   Question question(quantity, body());
   return bounded(model.curve(), [&](const TailCurve& curve) { return question.answer(curve); });
 }
 
 double View::endpoint() const {
-  return request.data().sign() * bounded(model.curve(), &TailCurve::endpoint);
+  return request.data().sign() * bounded(model.curve(), std::mem_fn(&TailCurve::endpoint));
 }
 
 std::vector<std::size_t> suspect_ranks(const Apart& apart) {

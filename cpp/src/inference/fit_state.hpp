@@ -19,7 +19,11 @@ struct View {
 
   Body body() const;
   /// f of this curve, as far as the bound lets it go.
-  double bounded(const TailCurve& curve, const Functional& f) const;
+  template <class Function>
+  double bounded(const TailCurve& curve, const Function& f) const {
+    if (!request.bound) return f(curve);
+    return f(BoundedCurve(curve, request.data().sign() * *request.bound));
+  }
   double answer(const Quantity& quantity) const;
   /// In the caller's sign.
   double endpoint() const;

@@ -98,7 +98,7 @@ Notes notes_on(const Fit& whole) {
                          ", so the estimate and its interval are both rough."));
   }
   fit.model->add_notes(fit.request, notes);
-  if (fit.view().bounded(fit.model->curve(), &TailCurve::growth) >= 1) {
+  if (fit.view().bounded(fit.model->curve(), std::mem_fn(&TailCurve::growth)) >= 1) {
     notes.emplace_back(
         "The fitted tail has an infinite mean, so expected shortfall and the premium of an "
         "unlimited layer are infinite.");

@@ -77,8 +77,18 @@ inline void log_gaps(const double* x, std::size_t size, double* out) {
   }
 }
 
-inline void chebyshev_sums(const double* x, std::size_t size, double centre, double half_width,
-                           double* sums) {
+inline void logs(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes) {
+    const Pack values = load(x + i, size - i, 1);
+    // Scaled up first where they are too small for the exponent to be read off.
+    const auto tiny = values < 0x1p-1000;
+    const Pack found = log(tiny ? values * 0x1p100 : values);
+    store(x + i, size - i, tiny ? found - 100 * (kLn2High + kLn2Low) : found);
+  }
+}
+
+void chebyshev_sums(const double* x, std::size_t size, double centre, double half_width,
+                    double* sums) {
   const double inverse = 1 / half_width;
   Pack totals[kPanelNodes] = {};  // NOLINT(*-avoid-c-arrays)
   for (std::size_t i = 0; i < size; i += kLanes) {

@@ -77,11 +77,20 @@ class DriftLanes {
       from[j] = depth;
       depth += wide[j];
     }
+    // Each stretch rises over a few knots, and adds its whole rise to all after them.
+    Pack passed[kKnots + 1]{};
+    for (std::size_t knot = 0; knot < kKnots; ++knot) out[knot] = Pack{};
+    for (std::size_t j = 0, first = 0; j < kTopCells + kSteps; ++j) {
+      while (first < kKnots && greater(all(ladder_.knot[first]), from[j]) == 0) ++first;
+      std::size_t knot = first;
+      for (; knot < kKnots && greater(from[j] + wide[j], all(ladder_.knot[knot])) != 0; ++knot)
+        out[knot] += slope[j] * within(ladder_.knot[knot] - from[j], all(0), wide[j]);
+      passed[knot] += slope[j] * wide[j];
+    }
     const double lowest = in_.edge[kTopCells];
     for (std::size_t knot = 0; knot < kKnots; ++knot) {
-      Pack y{};
-      for (std::size_t j = 0; j < kTopCells + kSteps; ++j)
-        y += slope[j] * within(ladder_.knot[knot] - from[j], all(0), wide[j]);
+      passed[knot + 1] += passed[knot];
+      const Pack y = out[knot] + passed[knot];
       const Pack kept = smaller(y, all(50));  // beyond it the shift no longer matters
       out[knot] = y - kept + log(lowest + (lowest + shift_) * exponential(kept).less_one);
     }

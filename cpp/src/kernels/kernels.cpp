@@ -18,6 +18,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     filter,
     sort,
     log_gaps,
+    logs,
     chebyshev_sums,
     epd,
     gpd,

@@ -88,6 +88,8 @@ struct Kernels {
   void (*sort)(double* x, std::size_t size, std::size_t from, std::size_t to);
   /// out[j] = log(x[j] / x[j + 1]) for j < size, accurate however close the two are.
   void (*log_gaps)(const double* x, std::size_t size, double* out);
+  /// In place, for positive numbers.
+  void (*logs)(double* x, std::size_t size);
   /// Adds the sums of the first kPanelNodes Chebyshev polynomials at (x - centre) / half_width.
   void (*chebyshev_sums)(const double* x, std::size_t size, double centre, double half_width,
                          double* sums);

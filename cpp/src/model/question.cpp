@@ -107,7 +107,7 @@ void Question::settle(const TailCurve& fitted) {
   } else if (type_ == Type::probability) {
     empirical_ = argument_ < threshold_;
     if (empirical_) from_body_ = std::max(body_.probability(argument_), std::exp(-fitted.start()));
-  } else if (-std::log(argument_) < fitted.start() - 1e-12) {
+  } else if (depth_ = -std::log(argument_); depth_ < fitted.start() - 1e-12) {
     require(type_ != Type::parent, "The parent law is known only in the fitted tail. Use p below ",
             std::exp(-fitted.start()), ".");
     from_body_ = std::min(body_.level(argument_), threshold_);
@@ -127,9 +127,9 @@ double Question::under(const TailCurve& model, double precision) const {
   };
   switch (type_) {
     case Type::level:
-      return model.level(-std::log(argument_));
+      return model.level(depth_);
     case Type::parent:
-      return model.parent_level(-std::log(argument_));
+      return model.parent_level(depth_);
     case Type::probability:
       return std::isinf(argument_) ? 0 : std::min(1.0, std::exp(-model.depth(argument_)));
     case Type::premium:
@@ -139,9 +139,9 @@ double Question::under(const TailCurve& model, double precision) const {
       break;
   }
   if (straddles_) return from_body_ + premium(threshold_, kInfinity) / argument_;
-  const double depth = -std::log(argument_);
-  const double level = model.level(depth);
-  return std::isinf(level) ? level : level + model.mean_payment(depth, level, kInfinity, precision);
+  const double level = model.level(depth_);
+  return std::isinf(level) ? level
+                           : level + model.mean_payment(depth_, level, kInfinity, precision);
 }
 
 Interval Question::empirical_interval(double z) const {

@@ -52,7 +52,8 @@ class Question {
   Body body_;
   double sign_;
   Type type_ = Type::level;
-  double argument_;  // p, or a level
+  double argument_;   // p, or a level
+  double depth_ = 0;  // of that p
   double limit_ = kInfinity;
   double per_year_ = 0;  // set for a return period
 

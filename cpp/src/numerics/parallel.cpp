@@ -9,9 +9,7 @@
 #include <thread>
 #include <vector>
 
-#if defined(__linux__)
-#include <sched.h>
-#endif
+#include "numerics/processors.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -19,16 +17,6 @@ namespace {
 struct Cancelled : std::exception {};
 
 std::atomic<void (*)()> interrupt_check{nullptr};
-
-std::size_t processors() {
-#if defined(__linux__)
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-    return static_cast<std::size_t>(CPU_COUNT(&allowed));
-  }
-#endif
-  return std::max(1U, std::thread::hardware_concurrency());
-}
 
 }  // namespace
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "inference/fit_state.hpp"
+#include "numerics/parallel.hpp"
 #include "tailwise/table.hpp"
 
 namespace tailwise::detail {
@@ -28,6 +29,18 @@ class Rows {
   Buffer<Status> status;
   Buffer<double> gamma;
 };
+
+/// Calls visit(row) for each row that has an estimate, on threads, `run` rows at a time.
+void each_estimate(const Rows& rows, const Execution& execution, std::size_t run,
+                   const std::function<void(std::size_t, const Checkpoint&)>& visit);
+
+/// The place of a parameter among the table's. Throws DataError if it has none of that name.
+std::size_t index_of(const Table& table, const std::string& name);
+
+/// The answers to each of the quantities, row by row.
+std::vector<double> answers(const Table& table, const std::vector<Quantity>& quantities);
+std::vector<Interval> answers(const TableConfidence& confidence,
+                              const std::vector<Quantity>& quantities);
 
 inline const Rows& rows_of(const Table& table) { return *Access::state(table); }
 

@@ -10,6 +10,9 @@
 namespace tailwise {
 namespace {
 
+constexpr std::size_t kQuickRun = 512;
+
+using detail::index_of;
 using detail::parameters_of;
 using detail::Rows;
 using detail::View;
@@ -23,24 +26,53 @@ std::vector<Value> each_row(const Rows& rows, Value (Rows::*get)(std::size_t) co
 
 std::vector<double> column(const Rows& rows, const std::function<double(const View&)>& f) {
   std::vector<double> values(rows.status.size(), detail::kNaN);
-  constexpr std::size_t kRun = 512;
-  const auto fill = [&](std::size_t run, const detail::Checkpoint& /*unused*/) {
-    for (std::size_t row = run * kRun; row < std::min(values.size(), (run + 1) * kRun); ++row) {
-      if (rows.status[row] == Status::ok) values[row] = rows.read(row, f);
-    }
-  };
-  detail::parallel_for((values.size() + kRun - 1) / kRun, {rows.threads}, fill);
+  detail::each_estimate(
+      rows, {rows.threads}, kQuickRun,
+      [&](std::size_t row, const auto& /*checkpoint*/) { values[row] = rows.read(row, f); });
   return values;
 }
 
-std::size_t index_of(const Table& table, const std::string& name) {
+template <class Value>
+std::vector<Value> of_fits(const Rows& rows, Value (*get)(const Fit&)) {
+  std::vector<Value> values(rows.status.size());
+  detail::each_estimate(rows, {rows.threads}, 16, [&](std::size_t row, const auto& /*checkpoint*/) {
+    values[row] = get(rows.fit(row));
+  });
+  return values;
+}
+
+}  // namespace
+
+std::size_t detail::index_of(const Table& table, const std::string& name) {
   const std::vector<std::string> names = table.param_names();
   const auto found = std::find(names.begin(), names.end(), name);
   detail::require(found != names.end(), "This method has no parameter '", name, "'.");
   return static_cast<std::size_t>(found - names.begin());
 }
 
-}  // namespace
+void detail::each_estimate(const Rows& rows, const Execution& execution, std::size_t run,
+                           const std::function<void(std::size_t, const Checkpoint&)>& visit) {
+  const std::size_t size = rows.status.size();
+  parallel_for((size + run - 1) / run, execution, [&](std::size_t i, const Checkpoint& checkpoint) {
+    for (std::size_t row = i * run; row < std::min(size, (i + 1) * run); ++row) {
+      if (rows.status[row] == Status::ok) visit(row, checkpoint);
+    }
+  });
+}
+
+std::vector<double> detail::answers(const Table& table, const std::vector<Quantity>& quantities) {
+  const Rows& rows = rows_of(table);
+  std::vector<double> values(table.size() * quantities.size(), kNaN);
+  const std::size_t run = kQuickRun / (quantities.size() + 1) + 1;
+  each_estimate(rows, {rows.threads}, run, [&](std::size_t row, const auto& /*checkpoint*/) {
+    double* out = values.data() + row * quantities.size();
+    rows.read(row, [&](const View& view) {
+      for (const Quantity& quantity : quantities) *out++ = view.answer(quantity);
+      return 0.0;
+    });
+  });
+  return values;
+}
 
 std::size_t Table::size() const { return state_->status.size(); }
 std::vector<std::size_t> Table::k() const { return each_row(*state_, &Rows::k); }
@@ -76,6 +108,18 @@ std::string Table::message(std::size_t row) const {
   return state_->status[row] == Status::ok ? "" : state_->message(row);
 }
 
+std::vector<std::vector<std::string>> Table::notes() const {
+  return of_fits<detail::Notes>(*state_, [](const Fit& fit) { return fit.notes(); });
+}
+
+std::vector<std::size_t> Table::outlier_counts() const {
+  return of_fits<std::size_t>(*state_, [](const Fit& fit) { return fit.outliers().size(); });
+}
+
+std::vector<std::size_t> Table::suspect_counts() const {
+  return of_fits<std::size_t>(*state_, [](const Fit& fit) { return fit.suspects().size(); });
+}
+
 Fit Table::row(std::size_t index) const {
   const std::string why = message(index);
   if (state_->status[index] == Status::bad_data) throw DataError(why);
@@ -84,7 +128,7 @@ Fit Table::row(std::size_t index) const {
 }
 
 std::vector<double> Table::answer(const detail::Quantity& quantity) const {
-  return column(*state_, [&](const View& row) { return row.answer(quantity); });
+  return detail::answers(*this, {quantity});
 }
 
 }  // namespace tailwise

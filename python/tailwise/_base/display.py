@@ -5,7 +5,8 @@ from __future__ import annotations
 import html
 import math
 import textwrap
-from typing import NamedTuple, TypeAlias
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 
 class Grid(NamedTuple):
@@ -21,6 +22,20 @@ def number(value: float) -> str:
     if math.isnan(value):
         return "n/a"
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e13 else f"{value:.4g}"
+
+
+def grid_of(columns: Mapping[str, Any]) -> Grid:
+    """The first and last few rows."""
+
+    def row(i: int) -> list[str]:
+        cells = (column[i] for column in columns.values())
+        return [number(cell) if isinstance(cell, float) else str(cell) for cell in cells]
+
+    size = len(next(iter(columns.values())))
+    if size <= 12:
+        return Grid(list(columns), [row(i) for i in range(size)])
+    gap = ["..."] * len(columns)
+    return Grid(list(columns), [*map(row, range(5)), gap, *map(row, range(size - 5, size))])
 
 
 def printable(text: str) -> str:

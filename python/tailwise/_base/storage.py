@@ -60,7 +60,7 @@ def write_whole(file: str | os.PathLike[str], content: bytes) -> None:
     scratch = target.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
         with scratch.open("xb") as out:
-            if target.exists():
+            if target.exists() and os.name != "nt":  # there, read-only files cannot be removed
                 scratch.chmod(target.stat().st_mode)
             out.write(content)
             out.flush()

@@ -1,8 +1,11 @@
-"""fit_many over the blocks of a Dask array. Only fits travel between workers."""
+"""fit_many over the blocks of a Dask array. No series ever travels to the caller whole."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -12,23 +15,140 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._calls.job import Job
 from tailwise._data.labels import Layout
+from tailwise._results.fit import Fit
 from tailwise._results.tables import Batch
 
+# Up to this size, the fits come back with the top of each series. Beyond it only numbers do.
+GATHERED_BYTES = 2**24
+_COLUMNS = (
+    "status",
+    "gamma",
+    "k",
+    "n",
+    "threshold",
+    "endpoint",
+    "outlier_counts",
+    "suspect_counts",
+)
 
-def _fit_block(job: Job, block: Any, time: Any) -> Batch:
-    core = job.on_array(block, time).without_bodies()
-    return Batch(core, Layout((core.size(),)))
+Question = Callable[[_core.Table], Any]
 
 
-def fit_blocks(job: Job, array: Any, time: Any) -> _core.Table:
+def _on_block(job: Job, block: Any, time: Any, question: Question) -> Any:
+    return question(job.on_array(block, time))
+
+
+def _lean(table: _core.Table) -> Batch:
+    return Batch(table.without_bodies(), Layout((table.size(),)))
+
+
+def _summary(table: _core.Table) -> dict[str, Any]:
+    found = {name: np.array(getattr(table, name)()) for name in _COLUMNS}
+    failed = np.flatnonzero(found["status"]).tolist()
+    return {**found, "messages": {row: table.message(row) for row in failed}}
+
+
+def _row(table: _core.Table, row: int) -> Fit:
+    return Fit(table.row(row))
+
+
+def _notes(table: _core.Table) -> Any:
+    return np.fromiter(table.notes(), object, table.size())
+
+
+def _interval(table: _core.Table, level: float, options: Any, question: Any) -> Any:
+    return question(table.confidence(level, _core.ConfidenceOptions(*options)))
+
+
+class _Blocks:
     """The series run along the last axis, and each is brought into one block."""
-    dask = optional("dask", "dask")
-    if any(math.isnan(size) for size in array.shape):
-        raise DataError("The Dask array's shape is unknown. Call compute_chunk_sizes() on it.")
-    if array.numblocks[-1] > 1:
-        array = array.rechunk({**dict.fromkeys(range(array.ndim), "auto"), array.ndim - 1: -1})
-    tasks = [dask.delayed(_fit_block)(job, block, time) for block in array.to_delayed().ravel()]
-    places = np.arange(math.prod(array.shape[:-1])).reshape(*array.shape[:-1], 1)
-    cuts = optional("dask.array.core", "dask").slices_from_chunks(array.chunks)
-    order = np.concatenate([places[cut].ravel() for cut in cuts])
-    return _core.Table.gather([batch._core for batch in dask.compute(*tasks)], order.tolist())
+
+    def __init__(self, job: Job, array: Any, time: Any) -> None:
+        self._dask = optional("dask", "dask")
+        if any(math.isnan(size) for size in array.shape):
+            raise DataError("The Dask array's shape is unknown. Call compute_chunk_sizes() on it.")
+        if array.numblocks[-1] > 1:
+            array = array.rechunk({**dict.fromkeys(range(array.ndim), "auto"), array.ndim - 1: -1})
+        self._job, self._time, self._blocks = job, time, array.to_delayed().ravel()
+        places = np.arange(math.prod(array.shape[:-1])).reshape(*array.shape[:-1], 1)
+        cuts = optional("dask.array.core", "dask").slices_from_chunks(array.chunks)
+        self.starts = np.cumsum([0, *(places[cut].size for cut in cuts)])
+        # The place in the whole of each block's rows, one block after another.
+        self.order = np.concatenate([places[cut].ravel() for cut in cuts])
+
+    def ask(self, question: Question, which: slice = slice(None)) -> Any:
+        task = partial(self._dask.delayed(_on_block), self._job)
+        return self._dask.compute(*(task(b, self._time, question) for b in self._blocks[which]))
+
+    def joined(self, parts: Any) -> Any:
+        """Answers of one or more numbers a row, in the order of the whole."""
+        flat = np.concatenate(parts)
+        whole = np.empty_like(flat).reshape(self.order.size, -1)
+        whole[self.order] = flat.reshape(whole.shape)
+        return whole.ravel()
+
+    def gathered(self) -> _core.Table:
+        return _core.Table.gather([batch._core for batch in self.ask(_lean)], self.order.tolist())
+
+
+class _Remote:
+    """Passes each call on to every block's table, or to its intervals, and joins the answers."""
+
+    def __init__(self, blocks: _Blocks, reach: Callable[[Any], Question]) -> None:
+        self._blocks, self._reach = blocks, reach
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return lambda *arguments: self._blocks.joined(
+            self._blocks.ask(self._reach(methodcaller(name, *arguments)))
+        )
+
+
+class _RemoteTable(_Remote):
+    """Stands in for a table too large to hold. It keeps a few numbers for each series, and for
+    anything else the blocks are fitted again."""
+
+    def __init__(self, blocks: _Blocks, empty: _core.Table) -> None:
+        super().__init__(blocks, lambda question: question)
+        self.method, self.param_names, self._empty = empty.method, empty.param_names, empty
+        parts = blocks.ask(_summary)
+        for name in _COLUMNS:
+            setattr(self, name, blocks.joined([part.pop(name) for part in parts]).view)
+        self.message = {
+            blocks.order[start + row]: text
+            for start, part in zip(blocks.starts, parts, strict=False)
+            for row, text in part["messages"].items()
+        }.get
+
+    def size(self) -> int:
+        return int(self._blocks.order.size)
+
+    def param(self, name: str) -> Any:
+        return self.gamma() if name == "gamma" else self.__getattr__("param")(name)
+
+    def notes(self) -> Any:
+        return self._blocks.joined(self._blocks.ask(_notes))
+
+    def row(self, place: int) -> _core.Fit:
+        blocks = self._blocks
+        index = int(np.flatnonzero(blocks.order == place)[0])
+        block = int(np.searchsorted(blocks.starts, index, "right")) - 1
+        question = partial(_row, row=index - blocks.starts[block])
+        fit: Fit = blocks.ask(question, slice(block, block + 1))[0]
+        return fit._core
+
+    def confidence(self, level: float, options: _core.ConfidenceOptions) -> _Remote:
+        self._empty.confidence(level, options)  # refuses bad arguments now
+        asked = partial(partial, _interval, level=level, options=options.arguments())
+        return _Remote(self._blocks, lambda question: asked(question=question))
+
+    def to_bytes(self) -> bytes:
+        return self._blocks.gathered().to_bytes()
+
+
+def fit_blocks(job: Job, array: Any, time: Any) -> Any:
+    blocks = _Blocks(job, array, time)
+    if array.nbytes <= GATHERED_BYTES:
+        return blocks.gathered()
+    return _RemoteTable(blocks, job.on_list([]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import sys
@@ -13,9 +14,16 @@ from tailwise._cli.commands import COMMANDS
 from tailwise._cli.parser import build_parser
 
 
+def _is_closed_pipe(error: Exception) -> bool:
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and invalid)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Redirected on Windows, output would be in a code page that loses most names.
+        piped = os.name == "nt" and not sys.stdout.isatty()
+        sys.stdout.reconfigure(encoding="utf-8" if piped else None, errors="backslashreplace")
     if arguments is None and sys.getfilesystemencoding() == "ascii":  # as under LANG=C
         arguments = [os.fsencode(word).decode(errors="surrogateescape") for word in sys.argv[1:]]
         arguments = [
@@ -26,12 +34,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = build_parser(COMMANDS).parse_args(arguments)
         options.run(options)
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except KeyboardInterrupt:
         return 130
     except (DataError, FitError, ImportError, OSError, MemoryError) as error:
+        if _is_closed_pipe(error):  # the reader, such as `head`, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         message = str(error) or "There is not enough memory. Try a smaller --keep."
         if isinstance(error, OSError) and error.filename:
             message = f"Cannot use {error.filename!r}: {error.strerror}. Check the path."

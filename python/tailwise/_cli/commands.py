@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import shlex
+import subprocess
 
 import numpy as np
 
@@ -87,7 +88,7 @@ def _command(options: argparse.Namespace) -> str:
             words += [flag, *(map(str, value) if isinstance(value, list) else ())]
         else:
             words += [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
-    return shlex.join(words)
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def report(options: argparse.Namespace) -> None:

@@ -49,7 +49,7 @@ def flag_of(name: str) -> str:
 
 def _source(options: argparse.Namespace) -> Any:
     if options.example is None:
-        if options.file is None and sys.stdin.isatty():
+        if options.file is None and (sys.stdin is None or sys.stdin.isatty()):
             raise DataError("Name a FILE, or try --example danish.")
         return options.file or "-"
     if options.file is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,10 @@ class Layout:
     keys: list[Any] | None = None  # of a mapping
     index: Any = None  # of a pandas input
     template: Any = None  # an xarray input, less the fitted dimension
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
     def wrap(self, values: NDArray[Any], arguments: Any = None) -> Any:
         """`values` has a row for each series, and further axes if `arguments` is an array."""

@@ -3,12 +3,39 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from tailwise import _core
+from tailwise._base.arguments import generator, one_of, real, thread_count, whole
 from tailwise._base.display import Block, Displayable, Grid, number
 from tailwise._data.arrays import Floats
 from tailwise._results.quantities import Kind, Quantities, plain
+
+KINDS = ("asymptotic", "bootstrap")  # in the order of the C++ enum
+IntervalKind = Literal["asymptotic", "bootstrap"]
+
+
+class Asked(NamedTuple):
+    """The checked arguments of a `confidence` call, in a form that can travel to a Dask worker."""
+
+    level: float
+    kind: str
+    draws: int
+    seed: int
+    threads: int
+
+    @classmethod
+    def of(cls, level: Any, kind: Any, draws: Any, rng: Any, threads: Any) -> Asked:
+        kind = KINDS[0 if kind is None else one_of(kind, "kind", KINDS)]
+        # An integer is passed on as it is, so that C++ gives the same draws for it.
+        is_seed = isinstance(rng, (int, np.integer)) and 0 <= rng < 2**64
+        seed = int(rng if is_seed else generator(rng).integers(2**63))
+        return cls(real(level, "level"), kind, whole(draws, "draws"), seed, thread_count(threads))
+
+    def options(self) -> _core.ConfidenceOptions:
+        return _core.ConfidenceOptions(KINDS.index(self.kind), *self[2:])
 
 
 class Interval(NamedTuple):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import generator, one_of, real, thread_count, whole
+from tailwise._base.arguments import whole
 from tailwise._base.display import Block, Displayable
 from tailwise._base.errors import DataError
 from tailwise._base.hooks import provided
@@ -16,7 +16,7 @@ from tailwise._base.progress import progress
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, as_floats
 from tailwise._data.sample import Sample
-from tailwise._results.confidence import Confidence
+from tailwise._results.confidence import Asked, Confidence, IntervalKind
 from tailwise._results.influence import Influence
 from tailwise._results.methods import Method, method_of
 from tailwise._results.quantities import Kind, Quantities, plain
@@ -118,23 +118,16 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         self,
         level: float = 0.95,
         *,
-        kind: Literal["asymptotic", "bootstrap"] | None = None,
+        kind: IntervalKind | None = None,
         draws: int = 1000,
         rng: int | np.random.Generator | None = 0,
         threads: int | None = None,
     ) -> Confidence:
         """Intervals for every quantity. The default, asymptotic, uses no random numbers."""
-        kind = "asymptotic" if kind is None else kind
-        bootstrap = one_of(kind, "kind", ("asymptotic", "bootstrap")) == 1
-        level = real(level, "level")
-        # An integer is passed on as it is, so that C++ gives the same draws for it.
-        is_seed = isinstance(rng, (int, np.integer)) and 0 <= rng < 2**64
-        seed = int(rng if is_seed else generator(rng).integers(2**63))  # type: ignore[arg-type]
+        asked = Asked.of(level, kind, draws, rng, threads)
         with progress("bootstrap") as report:
-            core = self._core.confidence(
-                level, bootstrap, whole(draws, "draws"), seed, thread_count(threads), report
-            )
-        return Confidence(core, level, kind)
+            core = self._core.confidence(asked.level, asked.options(), report)
+        return Confidence(core, asked.level, asked.kind)
 
     def influence(self, points: ArrayLike | None = None, *, rank: int | None = None) -> Influence:
         """The influence function at the fitted model, by default over a grid spanning the data.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tailwise import _core
 from tailwise._base.arguments import whole
-from tailwise._base.display import Block, Displayable, Grid, number
+from tailwise._base.display import Block, Displayable, grid_of
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._base.hooks import provided
@@ -19,34 +19,14 @@ from tailwise._base.storage import Storable
 from tailwise._data.arrays import Floats
 from tailwise._data.labels import Layout
 from tailwise._data.sample import Sample
+from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, method_of
 from tailwise._results.quantities import Kind, Quantities
+from tailwise._results.table_confidence import Columns, TableConfidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class _Columns(Mapping[str, Any]):
-    """Each column is computed when it is first asked for."""
-
-    def __init__(self, names: list[str], compute: Callable[[str], Any]) -> None:
-        self._compute = compute
-        self._columns: dict[str, Any] = dict.fromkeys(names)
-
-    def __getitem__(self, name: str) -> Any:
-        if self._columns[name] is None:
-            self._columns[name] = self._compute(name)
-        return self._columns[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
 
 
 class _Table(Quantities[Any], Displayable, Storable):
@@ -62,9 +42,7 @@ class _Table(Quantities[Any], Displayable, Storable):
     def _answer(
         self, kind: Kind, first: Floats, second: Floats | None, shape: tuple[int, ...]
     ) -> Any:
-        answers = np.empty((len(self), first.size))
-        for i, argument in enumerate(first):
-            answers[:, i] = self._core.answer(kind, argument, None if second is None else second[i])
+        answers = self._core.answer(kind, first, second)
         return self._layout.wrap(answers.reshape(len(self), *shape), first)
 
     def _statuses(self) -> NDArray[Any]:
@@ -102,32 +80,33 @@ class _Table(Quantities[Any], Displayable, Storable):
     @cached_property
     def params(self) -> Mapping[str, Any]:
         core, layout = self._core, self._layout
-        return _Columns(core.param_names(), lambda name: layout.wrap(core.param(name)))
+        return Columns(core.param_names(), lambda name: layout.wrap(core.param(name)))
 
     @cached_property
     def stderr(self) -> Mapping[str, Any]:
         """0 for a parameter that was not fitted."""
         core, layout = self._core, self._layout
-        return _Columns(core.param_names(), lambda name: layout.wrap(core.standard_error(name)))
+        return Columns(core.param_names(), lambda name: layout.wrap(core.standard_error(name)))
+
+    def confidence(
+        self,
+        level: float = 0.95,
+        *,
+        kind: IntervalKind | None = None,
+        draws: int = 1000,
+        rng: int | np.random.Generator | None = 0,
+        threads: int | None = None,
+    ) -> TableConfidence:
+        """Intervals for every quantity of every row, equal to those of the single fits."""
+        asked = Asked.of(level, kind, draws, rng, threads)
+        core = self._core.confidence(asked.level, asked.options())
+        return TableConfidence(core, self._layout, list(self.params), asked)
 
     def _columns(self) -> dict[str, Any]:
         core = self._core
         params = {name: core.param(name) for name in core.param_names()}
         k = core.k().view(np.int64)
         return {"k": k, "threshold": core.threshold(), **params, "status": self._statuses()}
-
-    def _grid(self, columns: dict[str, Any]) -> Grid:
-        """The first and last few rows."""
-
-        def row(i: int) -> list[str]:
-            cells = (column[i] for column in columns.values())
-            return [number(cell) if isinstance(cell, float) else str(cell) for cell in cells]
-
-        size = len(self)
-        if size <= 12:
-            return Grid(list(columns), [row(i) for i in range(size)])
-        gap = ["..."] * len(columns)
-        return Grid(list(columns), [*map(row, range(5)), gap, *map(row, range(size - 5, size))])
 
     def _tally(self) -> str:
         return f"{np.count_nonzero(self._core.status()):,} without an estimate"
@@ -164,7 +143,7 @@ class Path(_Table, kind="path"):
 
     def _blocks(self) -> list[Block]:
         title = f"{self.method!r} at {len(self):,} values of k, {self._tally()}"
-        return [title, self._grid(self._columns())]
+        return [title, grid_of(self._columns())]
 
     def _pack(self) -> tuple[dict[str, Any], bytes]:
         return self._sample._record(), self._core.to_bytes()
@@ -193,8 +172,25 @@ class Batch(_Table, kind="batch"):
     @cached_property
     def messages(self) -> Any:
         """For each series without an estimate, the cause and the remedy; empty for the others."""
-        found = [self._core.message(row) for row in range(len(self))]
-        return self._layout.wrap(np.array(found, dtype=object))
+        found = np.full(len(self), "", dtype=object)
+        for row in np.flatnonzero(self._core.status()):
+            found[row] = self._core.message(int(row))
+        return self._layout.wrap(found)
+
+    @cached_property
+    def notes(self) -> Any:
+        """For each series, the list of what to distrust."""
+        return self._layout.wrap(np.fromiter(self._core.notes(), object, len(self)))
+
+    @cached_property
+    def outlier_count(self) -> Any:
+        """How many values of each series were discounted."""
+        return self._layout.wrap(self._core.outlier_counts().view(np.int64))
+
+    @cached_property
+    def suspect_count(self) -> Any:
+        """How many stand apart and were kept."""
+        return self._layout.wrap(self._core.suspect_counts().view(np.int64))
 
     @cached_property
     def _rows(self) -> dict[Any, int]:
@@ -214,7 +210,7 @@ class Batch(_Table, kind="batch"):
 
     def _blocks(self) -> list[Block]:
         title = f"{self.method!r} on {len(self):,} series, {self._tally()}"
-        return [title, self._grid({"series": list(map(str, self.labels)), **self._columns()})]
+        return [title, grid_of({"series": list(map(str, self.labels)), **self._columns()})]
 
     def _pack(self) -> tuple[dict[str, Any], bytes]:
         return {}, self._core.to_bytes()

@@ -36,10 +36,7 @@ def _band(path: Path, k: Any, name: str, p: float | None) -> tuple[Any, Any, Any
     if p is None:
         margin = _Z * few.stderr[name]
         return few.k, few.params[name] - margin, few.params[name] + margin
-    ends = np.full((len(few), 2), np.nan)
-    for row in np.flatnonzero(few.status == "ok"):
-        ends[row] = few.at(few.k[row]).confidence().isf(p)
-    return few.k, ends[:, 0], ends[:, 1]
+    return few.k, *few.confidence().isf(p)
 
 
 def paths(*paths: Path, ax: Axes | None = None, p: float | None = None, band: bool = True) -> Axes:

@@ -1,0 +1,117 @@
+#include "inference/intervals.hpp"
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "numerics/parallel.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{a, b}; }
+
+}  // namespace
+
+void check_confidence(double level, const ConfidenceOptions& options) {
+  require(level > 0 && level < 1,
+          "The confidence level must lie strictly between 0 and 1, as 0.95 does, not ", level, ".");
+  if (options.kind != IntervalKind::bootstrap) return;
+  require(
+      static_cast<double>(options.draws + 1) * (1 - level) > 1.999 && options.draws <= 10'000'000,
+      "A bootstrap at this level needs from ", std::ceil(1.999 / (1 - level) - 1),
+      " to ten million draws, not ", options.draws, ".");
+}
+
+Intervals::Intervals(const View& view, double level, const ConfidenceOptions& options)
+    : view_(view), level_(level), z_(critical_value(level)), kind_(options.kind) {
+  if (kind_ == IntervalKind::bootstrap) {
+    bootstrap(options);
+  } else {
+    spreads_.push_back(view.model.spread(level));
+  }
+}
+
+void Intervals::bootstrap(const ConfidenceOptions& options) {
+  const Resampling resampling = view_.model.resampling(view_.request);
+  Curves draws(options.draws);
+  parallel_for(draws.size(), options.execution, [&](std::size_t i, const Checkpoint& /*unused*/) {
+    try {
+      draws[i] = resampling.refit(Random(options.seed, i));
+    } catch (const FitError&) {
+      draws[i] = nullptr;
+    } catch (const DataError&) {
+      draws[i] = nullptr;
+    }
+  });
+  draws.erase(std::remove(draws.begin(), draws.end(), nullptr), draws.end());
+  draws_ = options.draws;
+  failed_ = options.draws - draws.size();
+  if (2 * failed_ > options.draws) {
+    throw FitError(Status::no_optimum,
+                   text(failed_, " of ", options.draws,
+                        " bootstrap draws had no estimate, so the rest would mislead. "
+                        "Try a larger k or a simpler method."));
+  }
+  if (resampling.finish) resampling.finish(draws);
+  from_curve_ = resampling.from_curve;
+  spreads_.push_back(percentiles_over(std::move(draws), level_, false));
+  if (resampling.falls_short) spreads_.push_back(view_.model.spread(level_));
+}
+
+Interval Intervals::of(const Functional& f) const {
+  const Functional bounded = [&](const TailCurve& curve) { return view_.bounded(curve, f); };
+  Interval range{kNaN, kNaN};
+  for (const SpreadPtr& spread : spreads_) range = hull(range, spread->of(bounded));
+  if (std::isnan(range.low)) return range;
+  const double centre = bounded(view_.model.curve());
+  return hull(range, {centre, centre});
+}
+
+Interval Intervals::parameter(std::size_t index) const {
+  const Parameter own = view_.model.parameters()[index];
+  if (index > 0 && !own.fitted) return {own.value(), own.value()};
+  return of([index](const TailCurve& tail) { return tail.parameters()[index].value(); });
+}
+
+Interval Intervals::endpoint() const {
+  const double sign = view_.request.data().sign();
+  const Interval range = of(&TailCurve::endpoint);
+  // A resample may miss the largest value, but the endpoint cannot lie below it.
+  const double seen = std::min(view_.body().level(0), range.high);
+  return ordered(sign * std::max(range.low, seen), sign * range.high);
+}
+
+Interval Intervals::answer(const Quantity& quantity) const {
+  Question question(quantity, view_.body());
+  question.settle(view_.model.curve());
+  Interval range{};
+  if (question.empirical()) {
+    range = question.empirical_interval(z_);
+  } else {
+    const double precision = spreads_[0]->precision();
+    range = of([&](const TailCurve& tail) { return question.under(tail, precision); });
+    double margin = z_ * question.body_error();
+    if (question.is_level()) margin += view_.model.rounding();
+    range = {range.low - margin, range.high + margin};
+    if (!question.is_level()) range.low = std::max(range.low, 0.0);
+  }
+  if (view_.request.bound && question.is_level())
+    range.high = std::min(range.high, view_.request.data().sign() * *view_.request.bound);
+  return ordered(question.finish(range.low), question.finish(range.high));
+}
+
+std::string Intervals::assumptions() const {
+  std::string words = "The intervals come from the large-sample distribution of the estimates. ";
+  if (kind_ == IntervalKind::bootstrap) {
+    words = text("The intervals are percentiles of ", draws_, " refits to resamples of the ",
+                 from_curve_ ? "fitted tail" : "data", ", of which ", failed_,
+                 " failed and were left out. ");
+    if (spreads_.size() > 1) words += "They are widened to hold the large-sample intervals. ";
+  }
+  words += view_.model.assumptions();
+  if (view_.model.apart().discounted.size() > 0)
+    words += " They assume that the discounted values are errors.";
+  return words;
+}
+
+}  // namespace tailwise::detail

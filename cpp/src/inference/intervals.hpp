@@ -1,0 +1,44 @@
+// The intervals of one model, whether it stands in a Fit or in a row of a table.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "inference/fit_state.hpp"
+
+namespace tailwise::detail {
+
+/// Throws DataError if no fit could give such intervals.
+void check_confidence(double level, const ConfidenceOptions& options);
+
+/// The view's request and model must outlive it.
+class Intervals {
+ public:
+  /// Throws FitError if most bootstrap draws have no estimate.
+  Intervals(const View& view, double level, const ConfidenceOptions& options);
+
+  Interval answer(const Quantity& quantity) const;
+  Interval parameter(std::size_t index) const;
+  Interval endpoint() const;
+  std::string assumptions() const;
+
+  double level() const { return level_; }
+  IntervalKind kind() const { return kind_; }
+  std::size_t draws() const { return draws_; }
+  std::size_t failed() const { return failed_; }
+
+ private:
+  void bootstrap(const ConfidenceOptions& options);
+  Interval of(const Functional& f) const;
+
+  View view_;
+  double level_, z_;
+  IntervalKind kind_;
+  /// The intervals hold the range by each of these.
+  std::vector<SpreadPtr> spreads_;
+  std::size_t draws_ = 0;
+  std::size_t failed_ = 0;
+  bool from_curve_ = false;
+};
+
+}  // namespace tailwise::detail

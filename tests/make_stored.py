@@ -1,0 +1,48 @@
+"""Writes tests/stored/N for the current format. A released format's files are never made again."""
+
+import csv
+
+import numpy as np
+import pandas as pd
+
+import tailwise as tw
+from common import ROOT, frechet
+
+x = frechet(600)
+x[9], x[20] = 1e9, np.nan
+series = pd.Series(x, pd.date_range("2000-01-01", periods=600))
+sample = tw.Sample(series, keep=250, nan_policy="omit")
+apart = series.dropna().clip(upper=300).where(np.arange(599) % 100 > 0, 150 + np.arange(599) / 9)
+fits = {
+    **{
+        kind.name: tw.fit(sample, kind, k=120)
+        for kind in (tw.Hill, tw.Pickands, tw.GeneralizedHill, tw.Kernel)
+    },
+    "gpd": tw.fit(sample, tw.GPD(0.3), k=120, bound=46),
+    "epd": tw.fit(sample, tw.EPD("auto", -2), k=120),
+    "dual": tw.fit(sample, tw.DualDivergence(2, 0.4), k=120),
+    "auto": tw.fit(sample),
+    "trusting": tw.fit(sample).trusting(),
+    "suspects": tw.fit(apart, tw.Auto("keep")),
+    "pile": tw.fit(series.clip(upper=3), nan_policy="omit"),
+    "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
+}
+
+folder = ROOT / "tests" / "stored" / str(tw._core.FORMAT_VERSION)
+folder.mkdir(exist_ok=True)
+sample.save(folder / "sample.tailwise")
+with (folder / "expected.csv").open("w", newline="") as file:
+    rows = csv.writer(file, lineterminator="\n")
+    rows.writerow(["file", "method", "k", "outliers", "gamma", "level"])
+    for name, fit in fits.items():
+        fit.save(folder / f"{name}.tailwise")
+        rows.writerow(
+            [
+                f"{name}.tailwise",
+                fit.method,
+                fit.k,
+                fit.outliers.size,
+                fit.gamma,
+                fit.return_level(10),
+            ]
+        )
