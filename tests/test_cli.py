@@ -85,7 +85,8 @@ def test_standard_input():
         [sys.executable, "-m", "tailwise", "fit", "-"], input=text, capture_output=True, text=True
     )
     assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout.strip() == str(tw.fit(X))
+    assert done.stdout.startswith(str(tw.fit(X)))
+    assert "Read 900 values" in done.stdout
 
 
 def test_groups(cli, file):
@@ -94,7 +95,12 @@ def test_groups(cli, file):
     assert north["gamma"] == tw.fit(X[::3], "hill", k=30).gamma
     assert (hostile["group"], tiny["status"], tiny["gamma"]) == (HOSTILE, "bad_data", None)
     rows = list(csv.DictReader(io.StringIO(cli(*arguments, "--csv"))))
-    assert [row["group"] for row in rows] == ["north", "'" + HOSTILE, "south", "tiny"]
+    assert [row["group"] for row in rows] == [
+        "north",
+        "'" + HOSTILE.replace("\x1b", "\\x1b"),
+        "south",
+        "tiny",
+    ]
     assert float(rows[0]["value"]) == north["levels"][0]["value"]
     assert "\x1b" not in cli(*arguments)
 

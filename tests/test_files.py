@@ -11,7 +11,6 @@ import pytest
 
 import tailwise as tw
 from common import frechet
-from tailwise._files.plain import plain_column
 
 VALUES = np.round(900 * frechet(60), 2) * np.where(np.arange(60) % 7, 1, -1)
 DAYS = [datetime.date(2020, 1, 1) + datetime.timedelta(5 * i) for i in range(60)]
@@ -235,21 +234,3 @@ def test_a_file_of_many_blocks():
     assert read(content, by="kind", keep=10)["b"].top(1) == x[1::3].max()
     with pytest.raises(tw.DataError, match="Row 490005: 'oops'"):
         read(content.replace(f"Total,{x.sum()}", "a,oops"))
-
-
-@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
-def test_the_quick_reader_agrees_with_splitting_each_line(delimiter):
-    rng = np.random.default_rng(0)
-    for _ in range(200):
-        count, width = rng.integers(1, 6), int(rng.integers(2, 5))
-        column = int(rng.integers(width))
-        rows = rng.choice(["é", "text", "7"], (count, width)).tolist()
-        cells = rng.choice(["", "NA", "1", " 2.5", "-3e4"], count).tolist()
-        for row, cell in zip(rows, cells, strict=True):
-            row[column] = cell
-        expected = [np.nan if cell in ("", "NA") else float(cell) for cell in cells]
-        text = "\n".join(map(delimiter.join, rows))
-        np.testing.assert_array_equal(plain_column(text, delimiter, width, column), expected)
-        long_and_short = [["1"] * (width + 1), *rows, ["1"] * (width - 1)]
-        ragged = "\n".join(map(delimiter.join, long_and_short))
-        assert plain_column(ragged, delimiter, width, column) is None

@@ -84,6 +84,5 @@ void register_methods(py::module_& module);
 void register_sample(py::module_& module);
 void register_fit(py::module_& module);
 void register_table(py::module_& module);
-void register_columns(py::module_& module);
 
 }  // namespace tailwise::bindings

@@ -38,5 +38,4 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_sample(module);
   tailwise::bindings::register_fit(module);
   tailwise::bindings::register_table(module);
-  tailwise::bindings::register_columns(module);
 }

@@ -1,7 +1,8 @@
 // Samples are the one mutable class. They change only while the GIL is held, and work that
 // releases it takes its own copy of the handle first.
+#include "automatic/codes.hpp"
 #include "bindings.hpp"
-#include "data/sample_state.hpp"
+#include "data/observed.hpp"
 #include "storage/storage.hpp"
 
 namespace tailwise::bindings {
@@ -29,6 +30,11 @@ py::tuple to_tuple(Curve curve) {
 
 // NOLINTBEGIN(performance-unnecessary-value-param): the copies are the point, see above
 void register_sample(py::module_& module) {
+  module.def("is_usual_code", &detail::is_usual_code);
+  module.def("share_period", [](std::vector<Sample> groups) {
+    const std::vector<bool> shared = detail::share_period(groups);
+    return std::pair(groups, shared);
+  });
   py::class_<SampleOptions>(module, "SampleOptions").def(py::init(&options_of));
   py::class_<Sample>(module, "Sample")
       .def(py::init(&make))
@@ -51,6 +57,17 @@ void register_sample(py::module_& module) {
       .def("lower", [](const Sample& s) { return s.options().tail == Tail::lower; })
       .def("omit", [](const Sample& s) { return s.options().nan_policy == NanPolicy::omit; })
       .def("per_year", &Sample::per_year)
+      .def("set_years", &Sample::set_years)
+      .def("time_range",
+           [](const Sample& s) {
+             const detail::Period& period = detail::state_of(s).period;
+             return period.known() ? std::optional(std::pair(period.first, period.last))
+                                   : std::nullopt;
+           })
+      .def("remarks_on_time",
+           [](const Sample& s, const std::string& place) {
+             return remarks_on_time(detail::state_of(s), place);
+           })
       .def("top",
            [](Sample s, std::size_t count) {
              return to_array(without_gil([&] { return s.top(count); }));

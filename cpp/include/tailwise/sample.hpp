@@ -55,8 +55,10 @@ class TAILWISE_API Sample {
   /// How many order statistics can be asked for.
   std::size_t kept() const;
   const SampleOptions& options() const;
-  /// Observations a year, if the values came with times that differ.
+  /// Observations per year of time observed, if that is stated or follows from the values' times.
   std::optional<double> per_year() const;
+  /// States the time observed.
+  void set_years(double years);
   /// The `count` most extreme values, the most extreme first, in the caller's sign.
   std::vector<double> top(std::size_t count) const;
   /// Where those values stood in the input, counting missing values too.

@@ -5,36 +5,11 @@
 #include <numeric>
 
 #include "base/text.hpp"
-#include "data/sample_state.hpp"
+#include "data/observed.hpp"
 
 namespace tailwise {
 namespace detail {
 namespace {
-
-constexpr double kDaysInYear = 365.2425;
-
-/// The length of the longest calendar unit that starts at this time.
-double calendar_unit(double days) {
-  if (days != std::floor(days)) return 0;
-  // The day of a year that starts on 1 March, in the Gregorian cycle of 146,097 days.
-  const auto day = (static_cast<long long>(days) % 146097 + 146097 + 719468) % 146097;
-  const auto year = (day - day / 1460 + day / 36524 - day / 146096) / 365;
-  const auto in_year = day - (365 * year + year / 4 - year / 100);
-  const auto month = (5 * in_year + 2) / 153;
-  if (in_year != (153 * month + 2) / 5) return 1;
-  return month == 10 ? kDaysInYear : kDaysInYear / 12;
-}
-
-Period period_of(const double* times, std::size_t size) {
-  Period period;
-  for (std::size_t i = 0; i < size; ++i) {
-    const double time = times[i];
-    require(std::abs(time) < 1e12, "The time at position ", i,
-            " is missing or out of range. Give it one, or remove that value.");
-    period.append({time, time, period.resolution > 0 ? calendar_unit(time) : 0, true});
-  }
-  return period;
-}
 
 /// Checks the values and refers to them where they are.
 SampleState view(const double* values, std::size_t size, const SampleOptions& options) {
@@ -61,7 +36,7 @@ SampleState copy_of(const double* values, std::size_t size, const SampleOptions&
                     const double* times, const std::size_t* positions = nullptr) {
   SampleState state = view(values, size, options);
   if (times != nullptr) {
-    state.period = period_of(times, size);
+    state.period = period_of(times, size, positions);
     state.times.assign(times, times + size);
   }
   if (positions != nullptr) state.positions.assign(positions, positions + size);
@@ -115,7 +90,7 @@ void append(std::shared_ptr<SampleState>& shared, const SampleState& later, std:
   } else {
     append_above_floor(state, later, offset);
   }
-  state.period.append(later.period);
+  state.period.append(later.period, offset);
   state.n += later.n;
   state.omitted += later.omitted;
   // Pruning only at twice the size makes a stream of small chunks linear in time.
@@ -194,12 +169,16 @@ std::size_t Sample::kept() const { return state_->kept(); }
 const SampleOptions& Sample::options() const { return state_->options; }
 
 std::optional<double> Sample::per_year() const {
-  const detail::Period& period = state_->period;
-  if (!(period.first < period.last)) return std::nullopt;
-  // Omitted values happened too, and the last observation has its own stretch of time.
-  const auto count = static_cast<double>(n() + omitted());
-  const double span = period.last - period.first;
-  return count * detail::kDaysInYear / (span + std::max(period.resolution, span / (count - 1)));
+  const double years = detail::years_observed(*state_);
+  if (!(years > 0)) return std::nullopt;
+  return static_cast<double>(n() + omitted()) / years;
+}
+
+void Sample::set_years(double years) {
+  detail::require(years > 0 && std::isfinite(years), "The period observed must be positive, not ",
+                  years, " years.");
+  if (state_.use_count() > 1) state_ = std::make_shared<SampleState>(*state_);
+  state_->period.stated = years;
 }
 
 std::vector<double> Sample::top(std::size_t count) const {

@@ -29,13 +29,6 @@ Top make_top(Buffer<double> descending, std::size_t n) {
   return {storage, storage->data(), storage->size(), n};
 }
 
-void Period::append(const Period& later) {
-  ordered = ordered && later.ordered && last <= later.first;
-  first = std::min(first, later.first);
-  last = std::max(last, later.last);
-  resolution = std::min(resolution, later.resolution);
-}
-
 Top SampleState::top(std::size_t count, const Execution& execution) const {
   require(count <= n, "There are only ", n, " values, and ", count, " were asked for.");
   require(count <= kept(), "This needs the top ", count, " values, but the sample kept only ",

@@ -9,6 +9,7 @@
 
 #include "base/access.hpp"
 #include "data/extremes.hpp"
+#include "data/period.hpp"
 #include "numerics/special.hpp"
 #include "tailwise/sample.hpp"
 
@@ -33,18 +34,6 @@ struct Top {
   }
 };
 Top make_top(Buffer<double> descending, std::size_t n);
-
-/// The stretch of time that the values came from, in days.
-struct Period {
-  double first = kInfinity;
-  double last = -kInfinity;
-  /// The calendar unit that every time is the start of: a year, a month, a day, or 0.
-  double resolution = kInfinity;
-  bool ordered = true;
-
-  bool known() const { return first <= last; }
-  void append(const Period& later);
-};
 
 /// The deepest sort so far. A copy starts without one.
 class SortedCache {

@@ -46,6 +46,19 @@ void describe(Io& io, Sample& sample) {
   io.choice(s.options.nan_policy, NanPolicy::omit);
   io(s.n, s.omitted, s.declustered, s.period.first, s.period.last, s.period.resolution,
      s.period.ordered, s.values, s.positions, s.times);
+  if (io.version() >= 2) {
+    io(s.period.width, s.period.stated);
+    double before = -1e12;
+    std::size_t count = 0;
+    io.each(s.period.bins, [&](Stretch& bin) {
+      io(bin.first, bin.last, bin.count, bin.first_at, bin.last_at);
+      require_intact(before < bin.first && bin.first <= bin.last && bin.last < 1e12 &&
+                     bin.count > 0);
+      before = bin.last;
+      count += bin.count;
+    });
+    require_intact(s.period.width > 0 && (count == 0 || count == s.n + s.omitted));
+  }
   if constexpr (Io::kReads) {
     const std::size_t size = s.values.size();
     const auto finite = [](double x) { return std::isfinite(x); };

@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from tailwise._base.arguments import real_or_none, whole
+from tailwise._base.arguments import is_lower, omits, real_or_none, whole
+from tailwise._base.display import number
 from tailwise._base.errors import DataError
+from tailwise._data.arrays import is_dask
+from tailwise._data.dask import sample_for_clusters
 from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
+from tailwise._data.times import day_length, own_dates
 
 _DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0}
 
@@ -20,6 +24,14 @@ def truncation_test(
 ) -> float:
     """The p-value of "the top k values follow a Pareto tail that is not cut off"."""
     return as_sample(x, tail, nan_policy)._core.truncation_test(whole(k, "k"))
+
+
+def _sample_over(
+    x: Any, threshold: float | None, tail: Tail | None, nan_policy: NanPolicy
+) -> Sample:
+    if not is_dask(x):
+        return as_sample(x, tail, nan_policy)
+    return Sample._of(sample_for_clusters(x, is_lower(tail), omits(nan_policy), threshold))
 
 
 def extremal_index(
@@ -33,8 +45,8 @@ def extremal_index(
 
     The default threshold is the one that a twentieth of the values pass.
     """
-    sample = as_sample(x, tail, nan_policy)
-    return sample._core.extremal_index(real_or_none(threshold, "threshold"))
+    threshold = real_or_none(threshold, "threshold")
+    return _sample_over(x, threshold, tail, nan_policy)._core.extremal_index(threshold)
 
 
 def _days(run: Any) -> float | None:
@@ -64,12 +76,13 @@ def decluster(
     a duration such as "5d". The sample still counts every observation, so a return period becomes
     the time between clusters. The default threshold is the one a twentieth of the values pass.
     """
-    whole_sample, days = as_sample(x, tail, nan_policy), _days(run)
-    core = whole_sample._core.decluster(
-        whole(run, "run") if days is None else days,
-        days is not None,
-        real_or_none(threshold, "threshold"),
-    )
+    threshold, days = real_or_none(threshold, "threshold"), _days(run)
+    whole_sample = _sample_over(x, threshold, tail, nan_policy)
+    length = whole(run, "run") if days is None else days * day_length(own_dates(x))
+    core = whole_sample._core.decluster(length, days is not None, threshold)
     peaks = Sample._of(core, like=whole_sample)
-    peaks._remarks += (f"Declustered with a run of {run}, leaving {core.kept() - 1} peaks.",)
+    over = number(core.top(core.kept())[-1])
+    peaks._remarks += (
+        f"Declustered with a run of {run} beyond {over}, leaving {core.kept() - 1} peaks.",
+    )
     return peaks

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,8 +14,9 @@ from tailwise import _core
 from tailwise._base.arguments import fit_options, is_lower
 from tailwise._base.errors import DataError
 from tailwise._base.progress import progress
-from tailwise._data.arrays import as_column, as_floats, days_of
+from tailwise._data.arrays import as_column, as_floats
 from tailwise._data.sample import Sample, Tail, as_sample
+from tailwise._data.times import days_of, own_dates
 from tailwise._results.methods import Method
 
 
@@ -43,6 +45,17 @@ class Job:
             return _core.Table.of_list(
                 items, self.method._handle(), fit_options(*self.options), report
             )
+
+    def on_groups(self, groups: Sequence[Any]) -> _core.Table:
+        """The groups of one table: those of dated events share its period."""
+        series, dated = list(groups), {}
+        for i, group in enumerate(groups):
+            if own_dates(group) is not None:
+                with contextlib.suppress(DataError):  # it gets its own status below
+                    dated[i] = as_sample(group, self.tail, "omit" if self.omit else "raise")._core
+        for i, core in zip(dated, _core.share_period(list(dated.values()))[0], strict=True):
+            series[i] = Sample._of(core)
+        return self.on_list(series)
 
     def on_array(self, array: Any, time: Any = None) -> _core.Table:
         """The series run along the last axis."""

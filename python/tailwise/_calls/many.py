@@ -10,12 +10,14 @@ import numpy as np
 
 from tailwise._base.arguments import is_lower, omits
 from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
 from tailwise._calls.blocks import fit_blocks
 from tailwise._calls.job import Job
 from tailwise._calls.single import Rule
-from tailwise._data.arrays import as_floats, comes_from, is_dask
+from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.labels import Layout
 from tailwise._data.sample import NanPolicy, Tail
+from tailwise._data.times import Days, as_days, dates_in
 from tailwise._results.methods import Method, as_method
 from tailwise._results.tables import Batch
 
@@ -34,13 +36,13 @@ def _of_array(job: Job, x: Any, axis: Any) -> Batch:
     template = time = None
     if comes_from(x, "xarray"):
         axis = _axis(axis, x.dims)
-        index = x.indexes.get(x.dims[axis])
-        time = index if type(index).__name__ == "DatetimeIndex" else None
+        index = dates_in(x.indexes.get(x.dims[axis]))
+        time = None if index is None else Days(as_days(index))
         dims = [dim for dim in x.dims if dim != x.dims[axis]]
         coords = {name: c for name, c in x.coords.items() if x.dims[axis] not in c.dims}
         template = type(x)(np.zeros([x.sizes[d] for d in dims], bool), dims=dims, coords=coords)
         x = x.data
-    array = x if is_dask(x) else np.asanyarray(x) if np.ma.isMaskedArray(x) else np.asarray(x)
+    array = x if is_dask(x) else x if np.ma.isMaskedArray(x := with_mask(x)) else np.asarray(x)
     array = np.moveaxis(array, _axis(axis, range(array.ndim)), -1)
     layout = Layout(array.shape[:-1], template=template)
     if is_dask(array):
@@ -50,11 +52,15 @@ def _of_array(job: Job, x: Any, axis: Any) -> Batch:
 
 def _of_pandas(job: Job, x: Any, axis: Any) -> Batch:
     if hasattr(x, "ngroups"):
-        groups = [group for _, group in x]
+        pairs = list(x)
         index = x.size().index
-        if len(groups) != len(index):  # categories that no row has
-            index = index[x.size() > 0]
-        return Batch(job.on_list(groups), Layout((len(groups),), index=index))
+        if not x.as_index:  # then the labels are columns
+            keys = optional("pandas", "all").MultiIndex.from_frame(x.size().iloc[:, :-1])
+            index = keys if keys.nlevels > 1 else keys.get_level_values(0)
+        if len(pairs) != len(index):  # categories that no row has
+            index = index[np.asarray(x.size() if x.as_index else x.size().iloc[:, -1]) > 0]
+        groups = [group.squeeze(axis=1) if group.ndim == 2 else group for _, group in pairs]
+        return Batch(job.on_groups(groups), Layout((len(groups),), index=index))
     if _axis(0 if axis is None else axis, ["index", "columns"]) == 1:
         x = x.T
     columns = [column for _, column in x.items()]
@@ -98,7 +104,7 @@ def fit_many(
     if isinstance(x, (list, tuple)) and not (x and all(isinstance(v, numbers.Real) for v in x)):
         if axis in (None, -1, 1):
             return Batch(job.on_list(x), Layout((len(x),)))
-        x = as_floats(x)
+        x = x if np.ma.isMaskedArray(x := with_mask(x)) else as_floats(x)
     if is_dask(x) and hasattr(x, "npartitions") and not hasattr(x, "chunks"):
         raise DataError(
             "fit_many takes a Dask array, not a frame. Use to_dask_array(lengths=True)."

@@ -38,12 +38,12 @@ def fit(options: argparse.Namespace) -> None:
     if options.plot:
         output.save_figure(one.plot(), options.plot)
     if options.json:
-        output.print_json(fits.record_of(one, ci, levels))
+        output.print_json(fits.record_of(one, ci, levels, options))
     elif options.csv:
-        fits.print_records([fits.record_of(one, ci, levels)], ())
+        fits.print_records([fits.record_of(one, ci, levels, options)], ())
         output.print_remarks(one.sample.remarks)
     else:
-        print(as_text(summary.blocks(one, ci, levels)))
+        print(as_text(summary.blocks(one, ci, levels, options.per_year)))
 
 
 def path(options: argparse.Namespace) -> None:
@@ -57,14 +57,14 @@ def path(options: argparse.Namespace) -> None:
     if options.plot:
         output.save_figure(found.plot().figure, options.plot)
     if options.json:
-        head = {"method": method.name, "settings": vars(method), "n": found.n}
+        head = {"method": method.name, "settings": vars(method), **summary.what_was_read(sample)}
         return output.print_json({**head, **columns, "levels": levels, "remarks": sample.remarks})
     columns |= {f"isf({level['p']:g})": level["value"] for level in levels}
     rows = list(zip(*columns.values(), strict=True))
     if options.csv:
         output.print_csv(list(columns), rows)
-        return output.print_remarks(sample.remarks)
-    blocks: list[Block] = list(sample.remarks)
+        return output.print_remarks([summary.read_line(sample), *sample.remarks])
+    blocks: list[Block] = [summary.read_line(sample), *sample.remarks]
     if options.k is None and len(rows) > 40:
         shown = np.unique(np.geomspace(1, len(rows), 30).round().astype(int)) - 1
         blocks.append(f"These are {len(shown)} of {len(rows):,} rows; --csv gives them all.")
@@ -84,7 +84,9 @@ def _command(options: argparse.Namespace) -> str:
         if name in ("file", "output", "threads") or value == defaults[name]:
             continue
         flag = inputs.flag_of(name)
-        if isinstance(value, (bool, list)):
+        if name == "missing":
+            words += [f"{flag}={item}" for item in value]
+        elif isinstance(value, (bool, list)):
             words += [flag, *(map(str, value) if isinstance(value, list) else ())]
         else:
             words += [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
@@ -102,7 +104,7 @@ def report(options: argparse.Namespace) -> None:
     title = "standard input" if title == "-" else title
     if options.column:
         title += f", column {options.column}"
-    page = render(one, *fits.levels_of(one, options), title, command)
+    page = render(one, *fits.levels_of(one, options), title, command, options.per_year)
     write_whole(options.output, page.encode(errors="replace"))
     print(f"Wrote {printable(options.output)}")
 

@@ -16,6 +16,7 @@ from tailwise._results.methods import Method
 from tailwise._text import summary
 
 _FIT_COLUMNS = ("method", "n", "skipped", "k", "threshold", "gamma")
+_READ_COLUMNS = ("column", "first_date", "last_date", "per_year")
 _LEVEL_COLUMNS = ("p", "years", "value", "low", "high", "trusted")
 
 
@@ -40,10 +41,12 @@ def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[d
     return ci, summary.levels(fit, ci, p or None, per_year)
 
 
-def record_of(fit: Fit, ci: Confidence, levels: list[dict[str, float]]) -> dict[str, Any]:
+def record_of(
+    fit: Fit, ci: Confidence, levels: list[dict[str, float]], options: argparse.Namespace
+) -> dict[str, Any]:
     interval = {"level": ci.level, "kind": ci.kind, "draws": ci.draws, "failed": ci.failed}
     interval |= {"gamma": list(ci.gamma), "assumptions": ci.assumptions}
-    return {**fit.to_dict(), "confidence": interval, "levels": levels}
+    return {**summary.record(fit, options.per_year), "confidence": interval, "levels": levels}
 
 
 def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> None:
@@ -61,19 +64,34 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
             " ".join(record["notes"]),
             len(record.get("suspects", [])),
             *(level.get("without_suspects") for level in found),
+            *(record.get(name) for name in _READ_COLUMNS),
         ]
 
     # Programs may read columns by their place, so new ones go at the end.
     header = [*leading, *_FIT_COLUMNS, *levels, "outliers", "notes", "suspects"]
-    header += [f"without_suspects{suffix}" for suffix in suffixes]
+    header += [f"without_suspects{suffix}" for suffix in suffixes] + list(_READ_COLUMNS)
     output.print_csv(header, map(row, records))
+
+
+def _remarks_of(records: list[dict[str, Any]]) -> list[str]:
+    """Those that every group has, and then each group's own."""
+    shared = [r for r in records[0]["remarks"] if all(r in record["remarks"] for record in records)]
+    own = [(one["group"], r) for one in records for r in one["remarks"] if r not in shared]
+    return [
+        *shared,
+        *(f"{group}: {remark}" for group, remark in own if "blank or missing" not in remark),
+    ]
 
 
 def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) -> None:
     rarities = [summary.rarity(v) for v in max((r["levels"] for r in records), key=len)]
+    timing = [name for name in _READ_COLUMNS[1:] if any(record[name] for record in records)]
     rows = [
         [
-            *(record.get(name) for name in ("group", "n", "skipped", "k", "threshold", "gamma")),
+            *(
+                record.get(name)
+                for name in ("group", "n", "skipped", *timing, "k", "threshold", "gamma")
+            ),
             *(
                 f"{number(v['value'])} ({number(v['low'])}, {number(v['high'])})"
                 for v in record["levels"]
@@ -83,9 +101,28 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
         ]
         for record in records
     ]
-    header = [by, "n", "skipped", "k", "threshold", "gamma", *rarities, "status"]
+    header = [
+        by,
+        "n",
+        "skipped",
+        *(name.replace("_", " ") for name in timing),
+        "k",
+        "threshold",
+        "gamma",
+        *rarities,
+        "status",
+    ]
     notes = [f"{record['group']}: {note}" for record in records for note in record["notes"]]
-    print(as_text([output.grid(header, rows), *remarks, *notes]))
+    print(
+        as_text(
+            [
+                output.grid(header, rows),
+                f"Read the column {records[0]['column']!r}.",
+                *remarks,
+                *notes,
+            ]
+        )
+    )
 
 
 def fit_groups(groups: dict[str, Sample], method: Method, options: argparse.Namespace) -> None:
@@ -93,25 +130,25 @@ def fit_groups(groups: dict[str, Sample], method: Method, options: argparse.Name
         raise DataError("--plot draws one fit, so it does not go with --by.")
     batch = fit_many(groups, method, **fit_settings(options))
     if not options.p and not options.years:  # the same columns for every group
-        if options.time or options.per_year:
+        if options.per_year or any(sample.per_year for sample in groups.values()):
             options.years = [100.0]
         else:
             options.p = summary.usual_probabilities(max(batch.n), None)[1:2]
     records = []
     for (name, sample), status in zip(groups.items(), batch.status, strict=True):
-        record = {"group": name, "status": status, "method": method.name, "n": sample.n}
-        record |= {"skipped": sample.omitted, "per_year": sample.per_year}
+        record = {"group": name, "status": status, "method": method.name}
+        record |= {**summary.what_was_read(sample, options.per_year), "remarks": sample.remarks}
         record |= {"k": None, "threshold": None, "gamma": None}
         try:
             one = batch.at(name)
-            record |= record_of(one, *levels_of(one, options))
+            record |= record_of(one, *levels_of(one, options), options)
         except (DataError, FitError) as error:
             record |= {"status": getattr(error, "status", "bad_data"), "levels": []}
             record["notes"] = [str(error)]
         records.append(record)
     if not any(record["levels"] for record in records):
         raise DataError(f"No group has an estimate. The first: {records[0]['notes'][0]}")
-    remarks = list(next(iter(groups.values()))._remarks)
+    remarks = _remarks_of(records)
     if options.json:
         output.print_json({"by": options.by, "groups": records})
     elif options.csv:

@@ -70,10 +70,30 @@ def _keep(options: argparse.Namespace) -> int | None:
     return max([USUAL_KEEP, *(2 * k for k in listed if isinstance(k, int))])
 
 
+def _period(words: list[str] | None) -> Any:
+    if words is None or len(words) > 1:
+        return words
+    if re.fullmatch(r"\d{1,3}(\.\d*)?", words[0]):
+        return float(words[0])
+    return re.split(r",|\.\.|(?<=^\d{4})[-:/](?=\d{4}$)", words[0])
+
+
+def _missing(words: list[str] | None) -> list[str] | None:
+    """Commas may part them too, unless one is a decimal mark."""
+    if words is None:
+        return None
+    return [
+        part
+        for word in words
+        for part in ([word] if re.fullmatch(r"-?\d+,\d{1,2}|-\d+,0+", word) else word.split(","))
+    ]
+
+
 def samples(options: argparse.Namespace) -> dict[str, Sample]:
     """One for each group, or a single one under the empty name."""
     keep = _keep(options) if options.keep is None else options.keep
     settings = {name: getattr(options, name) for name in FILE_SETTINGS}
+    settings |= {"period": _period(options.period), "missing": _missing(options.missing)}
     found = read(_source(options), options.column, by=options.by, keep=keep, **settings)
     groups: dict[str, Sample] = found if isinstance(found, dict) else {"": found}
     if options.decluster is None:

@@ -22,8 +22,10 @@ def print_json(record: dict[str, Any]) -> None:
 
 
 def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value  # or a spreadsheet would run it as a formula
+    if isinstance(value, str):
+        # A spreadsheet would start a new row at a carriage return, and run a formula.
+        text = "".join(c if c == "\xa0" else printable(c) for c in value)
+        return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + text
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 

@@ -35,11 +35,28 @@ def _or_word(convert: Callable[[str], Any]) -> Callable[[str], Any]:
 def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the data")
     add = group.add_argument
-    add("file", nargs="?", help="CSV, TSV, plain text, gzip, xlsx, Parquet or npy; - is stdin")
+    add("file", nargs="?", help="text, JSON Lines, xlsx, xls, ods, Parquet or npy; - is stdin")
     add("--example", choices=EXAMPLES, help="a real data set instead of a file")
     add("--column", help="a name, or a number from 1")
     add("--tail", choices=("upper", "lower"), default="upper")
-    add("--time", metavar="COLUMN", help="dates, which give return periods in years")
+    add(
+        "--time",
+        metavar="COLUMN",
+        help="dates, which give return periods in years; A,B,C joins columns",
+    )
+    add(
+        "--period",
+        nargs="+",
+        metavar="DATE",
+        help="the time observed: two dates, or a number of years",
+    )
+    add(
+        "--missing",
+        nargs="+",
+        action="extend",
+        metavar="CODE",
+        help="numbers or words that mean no value",
+    )
     add("--decluster", metavar="RUN", type=_or_word(int), help="rows, or a duration such as 5d")
     add(
         "--keep",
@@ -51,7 +68,7 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
     add("--encoding", help="such as utf-8 or cp1252")
     add("--header", type=int, metavar="ROW", help="the row of column names, or 0 for none")
-    add("--date-order", choices=("dmy", "mdy"))
+    add("--date-order", choices=("dmy", "mdy", "ymd"))
     add("--keep-total", action="store_true", help="read a row that looks like a total as data")
 
 

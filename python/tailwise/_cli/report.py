@@ -56,7 +56,12 @@ def _embedded(figure: Any) -> str:
 
 
 def render(
-    fit: Fit, ci: Confidence, levels: list[dict[str, float]], title: str, command: str
+    fit: Fit,
+    ci: Confidence,
+    levels: list[dict[str, float]],
+    title: str,
+    command: str,
+    given_rate: float | None,
 ) -> str:
     jinja2 = optional("jinja2", "plot")
     lead = levels[(len(levels) - 1) // 2]
@@ -76,6 +81,7 @@ def render(
         fit=fit,
         ci=ci,
         lead=lead,
+        read=summary.read_line(fit.sample, given_rate),
         headline=summary.headline(fit),
         rarity=summary.rarity(lead),
         levels=summary.level_grid(levels, ci.level),

@@ -39,6 +39,24 @@ def _number(value: Any, position: int) -> float:
     )
 
 
+def with_mask(x: Any) -> Any:
+    """As a masked array, if it would give one when asked, or is a list that holds some."""
+    if isinstance(x, (np.ndarray, np.generic, float)):
+        return x
+    if isinstance(x, (list, tuple)):
+        kinds = set(map(type, x))
+        if kinds <= {float, int}:
+            return x
+        rows = [with_mask(row) for row in x]
+        if not any(isinstance(row, np.ma.MaskedArray) for row in rows):
+            return x
+        if len({np.shape(row) for row in rows}) > 1:
+            return x  # ragged, which the caller refuses
+        return np.ma.stack([np.ma.asarray(row) for row in rows])
+    known = any(comes_from(x, package) for package in ("pandas", "polars", "dask"))
+    return np.asanyarray(x) if hasattr(x, "__array__") and not known else x
+
+
 def as_floats(x: Any) -> Floats:
     """Of any shape. Missing values become NaN."""
     if type(x) is np.ndarray and x.dtype == np.float64 and x.flags.c_contiguous and x.flags.aligned:
@@ -49,10 +67,13 @@ def as_floats(x: Any) -> Floats:
         x = list(x)
     if isinstance(x, Mapping):
         raise DataError("The data are a mapping. Pass one column, or use fit_many for all.")
-    if isinstance(x, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(x), np.nan, as_floats(x.filled(0)))
     try:
+        x = with_mask(x)
+        if isinstance(x, np.ma.MaskedArray):
+            return np.where(np.ma.getmaskarray(x), np.nan, as_floats(x.filled(0)))
         array = np.asarray(x)
+    except DataError:
+        raise
     except ValueError as error:
         raise DataError(
             "The data are ragged, not one-dimensional. Use fit_many for several series."
@@ -68,6 +89,7 @@ def as_floats(x: Any) -> Floats:
 
 def as_column(x: Any, omit: bool) -> tuple[Floats, bool]:
     """The values, and whether to omit NaN among them. Masked values are always omitted."""
+    x = with_mask(x)
     values = as_floats(x)
     if values.ndim == 0:
         raise DataError("The data are a single value or none, which is too short. Pass a column.")
@@ -85,39 +107,3 @@ def as_column(x: Any, omit: bool) -> tuple[Floats, bool]:
             )
         omit = True
     return values, omit
-
-
-def as_days(time: Any) -> Floats:
-    """Dates as days since 1970, in UTC if they have a zone."""
-    if comes_from(time, "pandas"):
-        time = getattr(time, "array", time)
-        if hasattr(time, "to_timestamp"):
-            time = time.to_timestamp()
-        if getattr(time, "tz", None) is not None:
-            time = time.tz_convert(None)
-    array = np.asarray(time)
-    if array.size and array.dtype.kind in "fiub":
-        raise DataError("Times must be dates, not numbers. Convert them, or use per_year.")
-    try:
-        stamps = array.astype("datetime64[us]")
-    except (TypeError, ValueError) as error:
-        raise DataError(f"The times are not all dates ({error}). Convert them first.") from error
-    days: Floats = (stamps - np.datetime64(0, "us")) / np.timedelta64(1, "D")
-    return days
-
-
-def days_of(x: Any, time: Any, size: int) -> Floats | None:
-    """The times given, or else those in a pandas or xarray index."""
-    if time is None and isinstance(x, np.ndarray):
-        return None
-    if time is None and comes_from(x, "xarray"):
-        time = x.indexes.get(x.dims[0])
-        time = time if type(time).__name__ == "DatetimeIndex" else None
-    elif time is None and type(getattr(x, "index", 0)).__name__ in ("DatetimeIndex", "PeriodIndex"):
-        time = x.index
-    if time is None:
-        return None
-    days = as_days(time)
-    if days.shape != (size,):
-        raise DataError(f"There are {size} values and {days.size} times. Give one time for each.")
-    return days

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from tailwise import _core
-from tailwise._data.arrays import as_column, days_of
+from tailwise._data.arrays import as_column
+from tailwise._data.times import days_of
 
 
 def column_sample(

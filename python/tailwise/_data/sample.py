@@ -14,6 +14,7 @@ from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, is_dask
 from tailwise._data.columns import column_sample
 from tailwise._data.dask import reduce_to_sample
+from tailwise._data.times import iso, period_of
 
 Tail = Literal["upper", "lower"]
 NanPolicy = Literal["raise", "omit"]
@@ -24,9 +25,7 @@ def core_sample(
 ) -> _core.Sample:
     if not is_dask(x):
         return column_sample(x, keep, lower, omit, time, may_borrow)
-    if time is not None:
-        raise DataError("Times for Dask data must be the index of a Dask series.")
-    return reduce_to_sample(x, keep, lower, omit)
+    return reduce_to_sample(x, keep, lower, omit, time)
 
 
 class Sample(Savable, kind="sample"):
@@ -34,6 +33,7 @@ class Sample(Savable, kind="sample"):
 
     Any k below `keep` gets the answer that the whole column would give, however the values
     arrived. `time` gives a date for each value; a pandas DatetimeIndex does so by itself.
+    `period` states the time observed, as a first and a last date or as a number of years.
     """
 
     def __init__(
@@ -44,6 +44,7 @@ class Sample(Savable, kind="sample"):
         tail: Tail = "upper",
         nan_policy: NanPolicy = "raise",
         time: Any = None,
+        period: Any = None,
     ) -> None:
         count = 0 if keep is None else whole(keep, "keep", least=2)
         self._core = _core.Sample(
@@ -51,7 +52,21 @@ class Sample(Savable, kind="sample"):
         )
         self._remarks: tuple[str, ...] = ()
         self._rows = False
+        self._column: str | None = None
         self.update(x, time=time)
+        if period is not None:
+            self._state_period(period)
+
+    def _state_period(self, period: Any) -> None:
+        years, ends = period_of(period)
+        self._core.set_years(years)
+        self._remarks += (f"The rate is over the {years:.4g} years of the period given.",)
+        seen = self._core.time_range()
+        if ends and seen and (seen[0] < ends[0] or seen[1] > ends[1]):
+            self._remarks += (
+                f"The dates run from {iso(seen[0])} to {iso(seen[1])}, beyond that period. The "
+                "values outside it were kept.",
+            )
 
     @classmethod
     def _of(cls, core: _core.Sample, like: Sample | None = None) -> Sample:
@@ -59,6 +74,7 @@ class Sample(Savable, kind="sample"):
         sample._core = core
         sample._remarks = () if like is None else like._remarks
         sample._rows = like is not None and like._rows  # whether positions are a file's rows
+        sample._column = None if like is None else like._column
         return sample
 
     def update(self, chunk: Any, *, time: Any = None) -> Sample:
@@ -98,14 +114,15 @@ class Sample(Savable, kind="sample"):
 
     @property
     def per_year(self) -> float | None:
-        """Observations a year, if the values have dates."""
+        """Observations per year of time observed, if that is stated or the values have dates."""
         return self._core.per_year()
 
     @property
     def remarks(self) -> list[str]:
         """What was skipped or assumed in making the sample."""
         missing = f"Skipped {self.omitted} blank or missing value{'s' * (self.omitted != 1)}."
-        return [*self._remarks, *([missing] if self.omitted else [])]
+        timing = self._core.remarks_on_time("row" if self._rows else "position")
+        return [*self._remarks, *([missing] if self.omitted else []), *timing]
 
     def top(self, count: int) -> Floats:
         """The most extreme values, the most extreme first."""
@@ -119,12 +136,13 @@ class Sample(Savable, kind="sample"):
         return f"<tailwise.Sample of {self.n} values, keep={self.keep}, tail={self.tail!r}>"
 
     def _record(self) -> dict[str, Any]:
-        return {"remarks": self._remarks, "rows": self._rows}
+        return {"remarks": self._remarks, "rows": self._rows, "column": self._column}
 
     @classmethod
     def _restored(cls, core: _core.Sample, record: dict[str, Any]) -> Sample:
         sample = cls._of(core)
         sample._remarks, sample._rows = tuple(map(str, record["remarks"])), bool(record["rows"])
+        sample._column = None if record.get("column") is None else str(record["column"])
         return sample
 
     def _pack(self) -> tuple[dict[str, Any], bytes]:

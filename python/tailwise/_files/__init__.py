@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from typing import IO, TYPE_CHECKING, Literal, overload
+from collections.abc import Sequence
+from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
 from tailwise._data.sample import Sample, Tail
 
@@ -13,7 +14,9 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     class _Settings(TypedDict, total=False):
-        time: str | int | None
+        time: str | int | Sequence[str | int] | None
+        period: Any
+        missing: Sequence[str | float] | str | float | None
         keep: int | None
         tail: Tail
         sheet: str | None
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
         decimal: Literal[".", ","] | None
         encoding: str | None
         header: int | None
-        date_order: Literal["dmy", "mdy"] | None
+        date_order: Literal["dmy", "mdy", "ymd"] | None
         keep_total: bool
 
 
@@ -41,7 +44,9 @@ def read(
     column: str | int | None = None,
     *,
     by: str | int | None = None,
-    time: str | int | None = None,
+    time: str | int | Sequence[str | int] | None = None,
+    period: Any = None,
+    missing: Sequence[str | float] | str | float | None = None,
     keep: int | None = None,
     tail: Tail = "upper",
     sheet: str | None = None,
@@ -49,10 +54,10 @@ def read(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     header: int | None = None,
-    date_order: Literal["dmy", "mdy"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     keep_total: bool = False,
 ) -> Sample | dict[str, Sample]:
-    """Reads a column of a CSV, TSV, plain text, gzip, xlsx, Parquet or npy file.
+    """Reads a column of a text, JSON Lines, spreadsheet, Parquet or npy file.
 
     The sample's positions, and so a fit's outliers, are the file's row numbers. Its `remarks` say
     what was skipped or assumed. What is ambiguous raises DataError, naming the setting for it.
@@ -61,7 +66,9 @@ def read(
         file: A path, "-" for standard input, or an open binary file.
         column: A name, or a number from 1. Needed only if several columns hold numbers.
         by: A column of group names. The result is then a mapping, ready for `fit_many`.
-        time: A column of dates, which gives return periods in years.
+        time: A column of dates, for return periods in years; or several, from the year down.
+        period: The time observed: its first and last date, or a number of years.
+        missing: Numbers and words that mean no value. An empty list keeps every number.
         keep: Hold only this many of the most extreme values, so that memory is bounded.
         sheet: The name of a workbook's sheet.
         delimiter: One character, or "tab", "space" or "none".
@@ -74,8 +81,20 @@ def read(
     from tailwise._files.collect import collect
     from tailwise._files.sheet import Request
 
+    if isinstance(missing, (str, int, float)):
+        missing = [missing]
     request = Request(
-        column, by, time, sheet, delimiter, decimal, encoding, header, date_order, keep_total
+        column,
+        by,
+        time,
+        sheet,
+        delimiter,
+        decimal,
+        encoding,
+        header,
+        date_order,
+        keep_total,
+        missing,
     )
-    groups = collect(file, request, keep, tail)
+    groups = collect(file, request, keep, tail, period)
     return groups if by is not None else groups[""]

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from tailwise._base.errors import DataError
-from tailwise._files.numbers import is_missing, is_number
-from tailwise._files.sheet import LONGEST_LINE, MOST_COLUMNS, Request, check_width
+from tailwise._files.sheet import LONGEST_RECORD, MOST_COLUMNS, Request, check_width
+from tailwise._files.spelling import is_missing, is_number
 
 NONE = "\x1f"  # stands for "no delimiter": a character that text does not hold
 SPACE = " "
@@ -18,7 +18,7 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "none": NONE}
 
 
 def split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_RECORD))
     if delimiter == SPACE:
         lines = (line.replace("\t", " ").strip(" \n") for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -45,6 +45,19 @@ def _one_number_a_line(lines: list[str], delimiter: str, width: int, request: Re
     return False
 
 
+def _merits(rows: list[list[str]], width: int) -> tuple[bool, bool]:
+    """Whether some column holds numbers, and whether a row of as many words stands above them."""
+    later = [row for row in rows[len(rows) // 3 :] if len(row) == width][:20]
+    numeric = any(
+        2 * sum(map(is_number, column)) > len(later)
+        for column in list(zip(*later, strict=True))[:200]
+    )
+    above = itertools.takewhile(
+        lambda row: len(row) != width or not any(map(is_number, row[:200])), rows
+    )
+    return numeric, any(len(row) == width for row in above)
+
+
 def find_delimiter(lines: list[str], request: Request) -> str:
     """`lines` are the first that are neither blank nor comments."""
     if request.delimiter is not None:
@@ -53,17 +66,25 @@ def find_delimiter(lines: list[str], request: Request) -> str:
             raise DataError("--delimiter must be one character, or tab, space or none.")
         return delimiter
     text = "".join(lines)
+    found: dict[str, tuple[tuple[bool, bool], int]] = {}
     for delimiter in ("\t", ";", "|", ",", SPACE):
-        if delimiter not in text:
+        if delimiter not in text or (delimiter == SPACE and found):
             continue
         if text.count(delimiter) > MOST_COLUMNS * len(lines) and delimiter != SPACE:
             check_width(MOST_COLUMNS + 1)
-        rows = list(split(io.StringIO(text), delimiter))
-        later = rows[len(rows) // 3 :]
-        if 2 * sum(len(row) > 1 for row in later) <= len(later):
-            continue
-        width = Counter(len(row) for row in later if len(row) > 1).most_common(1)[0][0]
-        if delimiter in ", " and _one_number_a_line(lines, delimiter, width, request):
-            return NONE
-        return delimiter
-    return NONE
+        # Taken line by line too, in case a stray quotation mark has joined them.
+        for rows in (
+            list(split(io.StringIO(text), delimiter)),
+            [next(split([x], delimiter), []) for x in lines],
+        ):
+            later = rows[len(rows) // 3 :]
+            if 2 * sum(len(row) > 1 for row in later) > len(later):
+                width = Counter(len(row) for row in later if len(row) > 1).most_common(1)[0][0]
+                found[delimiter] = _merits(rows, width), width
+                break
+    if not found:
+        return NONE
+    delimiter = max(found, key=lambda one: found[one][0])
+    if delimiter in ", " and _one_number_a_line(lines, delimiter, found[delimiter][1], request):
+        return NONE
+    return delimiter

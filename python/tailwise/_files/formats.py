@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
+import errno
 import gzip
 import io
+import itertools
+import re
 import shutil
 import sys
 import tempfile
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
 from tailwise._base.errors import DataError
-from tailwise._files import binary
 from tailwise._files.decoding import pieces
-from tailwise._files.numbers import NumberReader
-from tailwise._files.sheet import Reading, Request
+from tailwise._files.json_lines import read_json_lines
+from tailwise._files.sheet import Block, Reading, Request
 from tailwise._files.text import read_text
+from tailwise._files.typed import read_npy, read_parquet
+from tailwise._files.workbook import read_workbook
 
 _HEAD_BYTES = 65_536
 _BINARY = {
-    b"PK\x03\x04": binary.read_workbook,
-    b"PAR1": binary.read_parquet,
-    b"\x93NUMPY": binary.read_npy,
+    b"PK\x03\x04": read_workbook,
+    b"\xd0\xcf\x11\xe0": read_workbook,
+    b"PAR1": read_parquet,
+    b"\x93NUMPY": read_npy,
 }
-# What the parsers raise for a file that is cut short or is not what it seems.
-_DAMAGE = (EOFError, KeyError, SyntaxError, ValueError, TypeError, zipfile.BadZipFile, zlib.error)
 
 
 class _Rewound(io.RawIOBase):
@@ -52,41 +53,55 @@ def _peek(stream: Any) -> tuple[bytes, IO[bytes]]:
     return head, io.BufferedReader(_Rewound(head, stream), 1 << 20)
 
 
-def _open(source: Any, request: Request, stack: ExitStack) -> tuple[Reading, NumberReader]:
+def _open(source: Any, request: Request, stack: ExitStack) -> Reading:
     head, stream = _peek(source)
     direct = source.seekable() and source.tell() == len(head)
     if head.startswith(b"\x1f\x8b"):
         (head, stream), direct = _peek(stack.enter_context(gzip.GzipFile(fileobj=stream))), False
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError("This is an old .xls or an encrypted workbook. Save it as xlsx or CSV.")
     for magic, reader in _BINARY.items():
         if head.startswith(magic):
             if not direct:
                 source = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
                 shutil.copyfileobj(stream, source)
             source.seek(0)
-            return reader(source, request), NumberReader(request.decimal, point_is_usual=True)
+            return reader(source, request)
     remarks: list[str] = []
-    names = [n for n in (request.column, request.by, request.time) if isinstance(n, str)]
-    return read_text(pieces(stream, head, request.encoding, names, remarks), request, remarks)
+    text = pieces(stream, head, request.encoding, request.names, remarks)
+    first = next(text, b"")
+    read = read_json_lines if re.match(rb'\s*\{\s*"[^\n]*\}[ \t]*\n', first) else read_text
+    return read(itertools.chain([first], text), request, remarks)
 
 
 @contextmanager
-def opened(file: Any, request: Request) -> Iterator[tuple[Reading, NumberReader]]:
+def _damage_named() -> Iterator[None]:
+    """A parser may raise anything for a file that is cut short or is not what it seems."""
+    try:
+        yield
+    except (DataError, ImportError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
+        reason = " ".join(str(error).split())[:120] or type(error).__name__
+        raise DataError(
+            f"The file is damaged, encrypted or not in a supported format ({reason}). Save it "
+            "again as CSV, xlsx, Parquet or npy."
+        ) from error
+
+
+def _guarded(blocks: Iterator[Block]) -> Iterator[Block]:
+    with _damage_named():
+        yield from blocks
+
+
+@contextmanager
+def opened(file: Any, request: Request) -> Iterator[Reading]:
     with ExitStack() as stack:
         if isinstance(file, str) and file == "-":
             file = sys.stdin.buffer
         elif not hasattr(file, "read"):
             file = stack.enter_context(open(file, "rb"))
-        try:
-            yield _open(file, request, stack)
-        except DataError:
-            raise
-        except (*_DAMAGE, OSError) as error:
-            if isinstance(error, OSError) and error.errno is not None:
-                raise
-            reason = " ".join(str(error).split())[:120]
-            raise DataError(
-                f"The file is damaged or not in a supported format ({reason}). Save it again as "
-                "CSV, xlsx, Parquet or npy."
-            ) from error
+        with _damage_named():
+            reading = _open(file, request, stack)
+        reading.blocks = _guarded(reading.blocks)
+        yield reading

@@ -1,7 +1,8 @@
-"""Finds the header and the wanted columns among the first rows of a file."""
+"""Finds the header among the first rows of a file."""
 
 from __future__ import annotations
 
+import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -10,10 +11,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from tailwise._base.errors import DataError
-from tailwise._files.numbers import is_missing, is_number
-from tailwise._files.sheet import Columns, Request, Row, check_width, is_blank
+from tailwise._files.sheet import Request, Row, check_width, is_blank
+from tailwise._files.spelling import is_missing, is_number
 
 _STARTS_LIKE_DATA = re.compile(r"\W{0,3}\d[^ ]*( \d[^ ]*)?")
+_FORMAT = re.compile(r"\d+[sdn]")  # the widths and types that the USGS puts under its names
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|\S*[/°%^²³]\S*|deg ?[CFKT]?|[cmk]?m|m?s|k?g|k?W|h?Pa|mbar|ft|in|cfs|kts?"
+    r"|knots|mph|days|hours|sec|EUR|USD|GBP|[$€£CFK]"
+)
 _MOST_CELLS = 20_000  # tested for being numbers
 
 
@@ -23,9 +29,10 @@ class Header:
     numeric: list[int]  # the columns that hold numbers
     last_row: int  # the data start after this row
     remarks: list[str]
+    other_names: list[list[str]]  # further rows of the header, such as units
 
 
-def _key(name: Any) -> str:
+def name_key(name: Any) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
@@ -52,95 +59,165 @@ def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
     return found
 
 
-def _header_index(rows: Sequence[Row], numeric: list[int], width: int, name: Any) -> int | None:
-    """Titles stand above the header; whatever follows it is data, good or bad."""
+class _Table:
+    """What the later rows look like, by which to judge the earlier ones."""
 
-    def is_data(cells: Sequence[Any]) -> bool:
-        numbers = [cells[i] for i in numeric if i < len(cells)]
-        if 2 * _filled(cells) <= min(usual, 4) and usual > 2:
-            return False
-        if width == 1:
-            return is_number(cells[0]) or bool(_STARTS_LIKE_DATA.fullmatch(str(cells[0]).strip()))
-        if any(
-            not is_blank(cells[i]) and not _has_digit_first(cells[i])
-            for i in dated
-            if i < len(cells)
-        ):
-            return False  # "Fire claims, 2020" above a column of dates
-        return any(map(is_number, numbers)) and not str(cells[0]).rstrip().endswith(":")
-
-    usual = Counter(_filled(cells) for _, cells in rows).most_common(1)[0][0]
-    later = [cells for _, cells in rows[len(rows) // 3 :] if len(cells) >= width][:20]
-    dated = [
-        i
-        for i in range(min(width, 20))
-        if i not in numeric and later and all(_has_digit_first(c[i]) for c in later)
-    ]
-    first_data = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), len(rows))
-    above = range(first_data)
-    if isinstance(name, str):
-        named = [i for i in above if _key(name) in map(_key, rows[i][1])]
-        if named:
-            return max(named, key=lambda i: (_filled(rows[i][1]), i))
-        in_first = first_data < len(rows) and name.strip() in map(str, rows[first_data][1])
-        if in_first and not (name.strip().isdigit() and int(name) <= width):
-            return first_data  # a column named by a number, such as a year
-    if width == 1:
-        above = range(next((i for i in above if is_missing(rows[i][1][0])), first_data))
-        words = [
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.rows = [cells for _, cells in rows]
+        self.width = Counter(map(len, reversed(self.rows))).most_common(1)[0][0]
+        check_width(self.width)
+        self.numeric = _numeric_columns(rows, self.width)
+        self._filled = Counter(map(_filled, self.rows)).most_common(1)[0][0]
+        later = [cells for cells in self.rows[len(rows) // 3 :] if len(cells) >= self.width][:20]
+        self._dated = [
             i
-            for i in above
-            if len(str(rows[i][1][0]).split()) == 1
-            and rows[i:][1:2]
-            and rows[i + 1][0] == rows[i][0] + 1
+            for i in range(min(self.width, 20))
+            if i not in self.numeric
+            and 5 * sum(_has_digit_first(c[i]) for c in later) > 4 * len(later)
         ]
-        return words[0] if words else max(above, default=None)
-    full = [
+
+    def _numbers(self, cells: Sequence[Any]) -> list[Any]:
+        return [cells[i] for i in self.numeric[:200] if i < len(cells)]
+
+    def lacks_date(self, cells: Sequence[Any]) -> bool:
+        """As "Fire claims, 2020" does above a column of dates."""
+        return any(
+            not is_blank(cells[i]) and not _has_digit_first(cells[i])
+            for i in self._dated
+            if i < len(cells)
+        )
+
+    def may_be_data(self, cells: Sequence[Any]) -> bool:
+        if 2 * _filled(cells) <= min(self._filled, 4) and self._filled > 2:
+            return False
+        if self.width == 1:
+            return is_number(cells[0]) or bool(_STARTS_LIKE_DATA.fullmatch(str(cells[0]).strip()))
+        titled = self.lacks_date(cells) or str(cells[0]).rstrip().endswith(":")
+        return any(map(is_number, self._numbers(cells))) and not titled
+
+    def is_data(self, cells: Sequence[Any]) -> bool:
+        sound = all(is_number(cell) or is_missing(cell) for cell in self._numbers(cells))
+        return len(cells) == self.width and sound and self.may_be_data(cells)
+
+    def may_be_names(self, cells: Sequence[Any]) -> bool:
+        wide = self.width - 1 <= len(cells) and _filled(cells[self.width :]) == 0
+        if not (wide and self.numeric):
+            return wide
+        last = cells[min(self.numeric[-1], len(cells) - 1)] if cells else None
+        named = (
+            not is_blank(last) and not is_number(last) and not str(cells[0]).rstrip().endswith(":")
+        )
+        return named and not self.may_be_data(cells) and not (len(cells) < self.width == 2)
+
+    def is_more_header(self, cells: Sequence[Any]) -> bool:
+        """Units, formats or second names. A first row of bad data must not pass for them."""
+        texts = [str(cell).strip() for cell in cells if not is_blank(cell)]
+        if all(map(_FORMAT.fullmatch, texts)):
+            return True
+        own = [str(cell).strip() for cell in self._numbers(cells) if not is_blank(cell)]
+        if any(map(is_number, own)) or any(
+            _has_digit_first(cells[i]) for i in self._dated if i < len(cells)
+        ):
+            return False
+        units = [
+            text for text in own if _UNIT.fullmatch(text) and (text == "mm" or not is_missing(text))
+        ]
+        words = [text for text in own if not is_missing(text)]
+        return self.lacks_date(cells) or bool(units) or len(words) >= 2
+
+
+def _lone_header(rows: Sequence[Row], first_data: int) -> int | None:
+    """In a single column: the first lone word that data follow at once, or else the last title."""
+    above = range(next((i for i in range(first_data) if is_missing(rows[i][1][0])), first_data))
+    words = [
         i
         for i in above
-        if all(j < len(rows[i][1]) and not is_missing(rows[i][1][j]) for j in numeric[-1:])
-        and not str(rows[i][1][0]).rstrip().endswith(":")
-        and not any(is_number(rows[i][1][j]) for j in numeric[-1:])
+        if len(str(rows[i][1][0]).split()) == 1
+        and rows[i:][1:2]
+        and rows[i + 1][0] == rows[i][0] + 1
     ]
-    return max(full, key=lambda i: (_filled(rows[i][1]), -i), default=None)
+    return words[0] if words else max(above, default=None)
+
+
+def _header_index(rows: Sequence[Row], table: _Table, name: Any) -> int | None:
+    """Titles stand above the header; whatever follows it is data, good or bad."""
+    cells = table.rows
+    first = next((i for i, row in enumerate(cells) if table.may_be_data(row)), len(cells))
+    # A preamble may have numbers in it, but seldom three full rows of them.
+    sound = [table.is_data(row) for row in cells[: 100 if table.width > 1 else 0]]
+    body = next((i for i in range(len(sound)) if all(sound[i : i + 3])), first)
+    if isinstance(name, str):
+        reach = range(body if is_number(name) else max(body, len(cells) // 3))
+        named = [i for i in reach if name_key(name) in map(name_key, cells[i])]
+        if named:
+            return max(
+                named,
+                key=lambda i: (
+                    min(_filled(cells[i]), table.width),
+                    i < body,
+                    i if i < body else -i,
+                ),
+            )
+        in_first = first < len(cells) and name.strip() in map(str, cells[first])
+        if in_first and not (name.strip().isdigit() and int(name) <= table.width):
+            return first  # a column named by a number, such as a year
+    if table.width == 1:
+        return _lone_header(rows, first)
+    found = [i for i in range(body) if table.may_be_names(cells[i])]
+    # Of those, only the last that nothing but more of the header parts from the data.
+    close = [i for i in found if all(table.is_more_header(row) for row in cells[i + 1 : body])]
+    if not close:
+        close = [i for i in found if i < first] or found
+    return max(close, key=lambda i: (_filled(cells[i]), i < first, -i), default=None)
+
+
+def _texts(cells: Sequence[Any]) -> list[str]:
+    return ["" if is_blank(cell) else str(cell).strip() for cell in cells]
 
 
 def find_header(rows: Sequence[Row], request: Request) -> Header:
     """`rows` are the first that are not empty."""
     if not rows:
         raise DataError("The file is empty. Check that it is the right one.")
-    width = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
-    check_width(width)
-    numeric = _numeric_columns(rows, width)
+    table = _Table(rows)
+    width, numeric = table.width, table.numeric
     if len(rows) == 1 and not numeric:
         raise DataError(
             "The file is empty but for one line of text. Check that it is the right one."
         )
     if request.header is None:
-        index = _header_index(rows, numeric, width, request.column)
+        index = _header_index(rows, table, request.column)
     else:
         index = next((i for i, row in enumerate(rows) if row[0] == request.header), None)
         if index is None and request.header > 0:
             raise DataError(f"Row {request.header} is empty or too far down to be the --header.")
 
+    more: list[Row] = []
     if index is None:
-        # Without a header, only a lone cell in a wider table can be told for a title.
+        # Without a header, a title is a lone cell in a wider table, or lacks the date of the rest.
         titles = 0
         while request.header is None and width > 1 and titles < len(rows) - 1:
             cells = rows[titles][1]
-            if _filled(cells) > 1 or is_blank(cells[0]) or _STARTS_LIKE_DATA.match(str(cells[0])):
+            lone = (
+                _filled(cells) == 1
+                and not is_blank(cells[0])
+                and not _STARTS_LIKE_DATA.match(str(cells[0]))
+            )
+            if not (lone or table.lacks_date(cells)):
                 break
             titles += 1
         names, last_row = [""] * width, rows[titles][0] - 1
     else:
-        titles, last_row = index, rows[index][0]
-        names = ["" if is_blank(cell) else str(cell).strip() for cell in rows[index][1]]
+        titles, names = index, _texts(rows[index][1])
         check_width(len(names))
-        if (
-            len(names) == width - 1
-            and all(_filled(c[-1:]) for _, c in rows[index + 1 :])
-            and width > 2
-        ):
+        more = list(
+            itertools.takewhile(
+                lambda row: table.is_more_header(row[1]), rows[index + 1 : index + 4]
+            )
+        )
+        more = more if numeric and index + len(more) + 1 < len(rows) else []
+        last_row = (more or [rows[index]])[-1][0]
+        if len(names) == width - 1 > 1 and all(_filled(c[-1:]) for _, c in rows[index + 1 :]):
             names.insert(0, "")  # R leaves its row names without a heading
     remarks = [
         f"Skipped row {number} as a title: {_joined(cells)!r:.80}."
@@ -148,51 +225,8 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
     ]
     if titles > 3:
         remarks.append(f"Skipped {titles - 3} more rows above the data.")
-    return Header(names, numeric, last_row, remarks)
-
-
-def _listed(names: Sequence[str], indices: Sequence[int]) -> str:
-    shown = [
-        repr(names[i][:40]) if i < len(names) and names[i] else str(i + 1) for i in indices[:20]
+    remarks += [
+        f"Skipped row {n} as part of the header: {_joined(cells)!r:.80}." for n, cells in more
     ]
-    return ", ".join(shown) + " ..." * (len(indices) > 20)
-
-
-def _index_of(wanted: str | int, names: Sequence[str], flag: str) -> int:
-    if isinstance(wanted, str):
-        matches = [i for i, name in enumerate(names) if name == wanted] or [
-            i for i, name in enumerate(names) if _key(name) == _key(wanted)
-        ]
-        if len(matches) > 1:
-            numbers = " or ".join(str(i + 1) for i in matches)
-            raise DataError(f"Several columns are named {wanted!r}. Give {flag} {numbers}.")
-        if matches:
-            return matches[0]
-    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
-    everything = _listed(names, range(len(names)))
-    raise DataError(f"There is no column {wanted!r}. Give {flag} one of: {everything}.")
-
-
-def choose_columns(names: Sequence[str], numeric: Sequence[int], request: Request) -> Columns:
-    by = None if request.by is None else _index_of(request.by, names, "--by")
-    time = None if request.time is None else _index_of(request.time, names, "--time")
-    if request.column is not None:
-        return Columns(_index_of(request.column, names, "--column"), by, time)
-    candidates = [i for i in numeric if i not in (by, time)]
-    if len(candidates) > 1 and candidates[0] == 0 and any(names) and names[0] in ("", "Unnamed: 0"):
-        del candidates[0]  # the row numbers that pandas and R write
-    if len(candidates) > 1:
-        raise DataError(
-            f"Several columns hold numbers: {_listed(names, candidates)}. Choose one with --column."
-        )
-    if not candidates and len(names) != 1:
-        raise DataError(
-            f"No column holds numbers; the columns are {_listed(names, range(len(names)))}. Choose "
-            "one with --column, or give --delimiter if they were split wrongly."
-        )
-    return Columns(candidates[0] if candidates else 0, by, time)
-
-
-def column_name(names: Sequence[str], columns: Columns) -> str:
-    return (names[columns.value : columns.value + 1] or [""])[0] or f"column {columns.value + 1}"
+    others = [_texts(cells) for _, cells in more if len(cells) == len(names)]
+    return Header(names, numeric, last_row, remarks, others)

@@ -1,184 +1,195 @@
-"""Numbers as people write them: with separators, currency signs and accounting negatives."""
+"""Reads a column of numbers, judging each shape of text once."""
 
 from __future__ import annotations
 
-import math
-import re
+import contextlib
 from collections.abc import Sequence
-from decimal import Decimal
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
+from tailwise._data.shapes import DIGITS, Shapes, distinct, from_bytes, strings, to_bytes
+from tailwise._files.spelling import AMBIGUOUS, TRACE, Written, is_missing, is_number, written
 
-_MISSING_WORDS = ("na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "missing", "<na>")
-_MISSING_MARKS = ("", "#n/a", "#na", "\\n", "-", "--", ".", "?", "\u2013", "\u2014")
-MISSING = frozenset(_MISSING_WORDS + _MISSING_MARKS)
-_CODES = "USD EUR GBP JPY CHF DKK NOK SEK CAD AUD NZD CNY HKD SGD INR BRL MXN ZAR PLN CZK HUF KRW"
-_CURRENCY = re.compile(
-    r"(?:US|NZ|HK|[RACS])?\$|[\xa2-\xa5\u20a0-\u20c0\uffe5]|kr\.?|Fr\.|z\u0142|K\u010d|"
-    + _CODES.replace(" ", "|")
-)
-_SPELLINGS = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
-_SPELLINGS |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
-_SHAPE = re.compile(r"([.,]?\d(?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?", re.ASCII)
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-# Groups of three, or the Indian groups of two before the last three.
-_GROUPED = re.compile(r"[1-9]\d{0,2}(\D)(?:\d{3}\1)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3}")
+_SWAPPED = bytes.maketrans(b",.", b".!")
+_spelled = lru_cache(maxsize=10_000)(written)
 
 
-class Written(NamedTuple):
-    """A number with everything but its decimal mark worked out."""
-
-    digits: str
-    exponent: str
-    factor: int  # -1, 1, or either times 100 for a percentage, by which it is divided
-    currency: str
-
-    def marks(self) -> str:
-        """The decimal marks under which it is a number."""
-        return "".join(mark for mark in ".," if self.value(mark) is not None)
-
-    def value(self, mark: str) -> float | None:
-        whole, _, fraction = self.digits.partition(mark)
-        if fraction and not fraction.isdigit():
-            return None
-        if whole and not whole.isdigit():
-            if not _GROUPED.fullmatch(whole):
-                return None
-            whole = re.sub(r"\D", "", whole)
-        return float(f"{whole}.{fraction}{self.exponent}") / self.factor
-
-
-def is_missing(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return _CURRENCY.sub("", cell, count=1).strip().lower() in MISSING
-    return cell is None or (isinstance(cell, float) and math.isnan(cell))
-
-
-def written(cell: str) -> Written | None:
-    text = cell.translate(_SPELLINGS).strip().removeprefix("'")
-    if text.startswith('="') and text.endswith('"'):  # how spreadsheets protect digits
-        text = text[2:-1]
-    currency = ""
-    if found := _CURRENCY.search(text):
-        if re.search(r"\d", text[: found.start()]) and re.search(r"\d", text[found.end() :]):
-            return None
-        currency, text = found[0], (text[: found.start()] + text[found.end() :]).strip()
-    factor = 1
-    if text.startswith("(") and text.endswith(")"):
-        factor, text = -1, text[1:-1]
-    elif text.endswith((",-", ".-")):  # whole units, as on a price tag
-        text = text[:-1] + "0"
-    elif text.startswith("-") or text.endswith("-"):
-        factor, text = -1, text[1:] if text.startswith("-") else text[:-1]
-    else:
-        text = text.removeprefix("+")
-    if text.endswith("%"):
-        factor, text = 100 * factor, text[:-1]
-    found = _SHAPE.fullmatch(text.strip())
-    return Written(found[1], found[2] or "", factor, currency) if found else None
-
-
-def is_number(cell: Any) -> bool:
-    if isinstance(cell, str):
-        number = written(cell)
-        return number is not None and bool(number.marks())
-    return isinstance(cell, (int, float, Decimal)) and not isinstance(cell, bool)
+def _cast(cells: Any) -> Floats | None:
+    with contextlib.suppress(pa.ArrowInvalid):
+        cells[:16].cast(pa.float64())  # a cast that fails is slow, so try a few first
+        return cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)  # type: ignore[no-any-return]
+    return None
 
 
 class NumberReader:
-    """Reads the cells of one column, which all have the same decimal mark."""
+    """The cells of one column, which all have the same decimal mark and currency."""
 
-    def __init__(self, decimal: str | None, point_is_usual: bool) -> None:
+    def __init__(self, decimal: str | None, point_is_usual: bool, missing: Sequence[str]) -> None:
         self.mark = decimal
         self._point_is_usual = point_is_usual
+        self._missing = {word.strip().casefold() for word in missing}
         self._currency = ""
-
-    def saw_plain_point(self) -> None:
-        self.mark = self.mark or "."
+        self._suffixes: set[str] = set()
+        self._flags: set[str] = set()
+        self._traces = 0
 
     @property
-    def takes_plain_point(self) -> bool:
-        return self.mark == "." or (self.mark is None and self._point_is_usual)
+    def remarks(self) -> list[str]:
+        powers = {"K": "thousands", "M": "millions", "B": "billions"}
+        said = [f"Read {s} as {powers[s[0].upper()]}." for s in sorted(self._suffixes - {"", "%"})]
+        if flags := sorted(self._flags - {""}):
+            said.append(f"Read values marked {' or '.join(flags)} as they stand.")
+        if self._traces:
+            said.append(f"Read {self._traces} trace{'s' * (self._traces != 1)}, written T, as 0.")
+        return said
 
     def read(self, cells: Any, rows: Any) -> Floats:
         """NaN for a missing value; DataError, with its row, for anything else but a number."""
-        values = cells if isinstance(cells, np.ndarray) else self._plain(cells)
-        if values is None:
-            values = self._careful(cells, rows)
+        if isinstance(cells, np.ndarray):
+            values = cells
+        elif isinstance(cells, list) and not set(map(type, cells)) <= {str, type(None)}:
+            typed = np.array([not isinstance(cell, str) and is_number(cell) for cell in cells])
+            values = np.array(
+                [c if t else np.nan for c, t in zip(cells, typed, strict=True)], float
+            )
+            texts = ["" if cells[i] is None else str(cells[i]) for i in np.flatnonzero(~typed)]
+            values[~typed] = self._of_text(strings(texts), rows[~typed])
+        else:
+            values = self._of_text(strings(cells), rows)
         if np.isinf(values).any():
             row = rows[int(np.argmax(np.isinf(values)))]
             raise DataError(f"Row {row}: the value is infinite. Remove it, or give a number.")
         return values
 
-    def _plain(self, cells: Sequence[Any]) -> Floats | None:
-        try:
-            text = "".join(cells)
-            if "_" in text or not self.takes_plain_point:
-                return None
-            values = np.array([math.nan if c.lower() in MISSING else float(c) for c in cells])
-        except (TypeError, ValueError):
-            return None
-        if "." in text:
-            self.saw_plain_point()
+    def _plain(self, cells: Any) -> Floats | None:
+        if self.mark == ",":
+            offsets, data = to_bytes(cells)
+            return _cast(from_bytes(offsets, data.translate(_SWAPPED)))
+        values = _cast(cells) if self.mark or self._point_is_usual else None
+        if values is not None and self.mark is None and b"." in to_bytes(cells)[1]:
+            self.mark = "."
         return values
 
-    def _decide_mark(self, numbers: dict[int, Written], cells: Any, rows: Any) -> None:
+    def _of_text(self, cells: Any, rows: Any) -> Floats:
+        if (values := self._plain(cells)) is not None:
+            return values
+        if any(char.isdigit() for word in self._missing for char in word):  # words with no shape
+            named = pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(cells)), pa.array(self._missing))
+            cells = pc.if_else(named, "", cells)
+        shapes = Shapes(cells)
+        words = [shape.strip().casefold() for shape in shapes.shapes]
+        blank = [w in self._missing or is_missing(w) for w in words]
+        trace = [w in TRACE and not b for w, b in zip(words, blank, strict=True)]
+        spelled = [None if b else _spelled(s) for s, b in zip(shapes.shapes, blank, strict=True)]
+        if self.mark is None:
+            self._decide_mark(cells, rows, shapes, spelled)
+        values, done = self._in_bulk(shapes, spelled)
+        values[shapes.spread(blank, bool)] = np.nan
+        self._traces += int(shapes.spread(trace, bool).sum())
+        rest = np.flatnonzero(~(done | shapes.spread(np.logical_or(blank, trace))))
+        if rest.size:
+            values[rest] = self._one_by_one(cells.take(rest), rows[rest])
+        return values
+
+    def _decide_mark(
+        self, cells: Any, rows: Any, shapes: Shapes, spelled: list[Written | None]
+    ) -> None:
         undecided = None
-        for i, number in numbers.items():
-            marks = number.marks()
+        for i, number in enumerate(spelled):
+            marks = number.marks() if number else ""
+            if number and len(marks) == 2 and AMBIGUOUS.fullmatch(number.digits):
+                own = np.flatnonzero(shapes.of_cell == i)
+                mark = "," if "," in number.digits else "."
+                if pc.any(pc.match_substring_regex(cells.take(own), r"^\D*0")).as_py():
+                    marks = mark  # 0,123 is no thousand
+                elif mark == "," or not self._point_is_usual:
+                    undecided = own[0] if undecided is None else undecided
             if len(marks) == 1:
                 self.mark = marks
                 return
-            if marks and _AMBIGUOUS.fullmatch(number.digits):
-                if "," in number.digits or not self._point_is_usual:
-                    undecided = i if undecided is None else undecided
-                else:
-                    self.saw_plain_point()
         if undecided is not None:
-            number = numbers[undecided]
+            text = cells[undecided].as_py()
+            number = written(text)
+            assert number is not None
             raise DataError(
-                f"Row {rows[undecided]}: {cells[undecided].strip()!r} is ambiguous. It is "
+                f"Row {rows[undecided]}: {text.strip()!r} is ambiguous. It is "
                 f"{number.value('.'):g} with --decimal . and {number.value(','):g} with "
                 "--decimal , and nothing in the column decides. Give one of them."
             )
+        if any(number and "." in number.digits for number in spelled):
+            self.mark = "."
 
-    def _careful(self, cells: Sequence[Any], rows: Sequence[Any]) -> Floats:
-        values = np.full(len(cells), np.nan)
-        numbers: dict[int, Written] = {}
-        for i, cell in enumerate(cells):
-            if isinstance(cell, str) and (number := written(cell)):
-                numbers[i] = number
-            elif is_number(cell):
-                values[i] = cell
-            elif not is_missing(cell):
-                raise _not_a_number(cell, rows[i])
-        if self.mark is None:
-            self._decide_mark(numbers, cells, rows)
-        for i, number in numbers.items():
-            value = number.value(self.mark or ".")
-            if value is None and number.marks():
-                raise DataError(
-                    f"Row {rows[i]}: {cells[i]!r:.60} does not have the decimal mark "
-                    f"{self.mark!r} of the rest. Correct it, or use --decimal {number.marks()}"
-                )
-            if value is None:
-                raise _not_a_number(cells[i], rows[i])
-            self._currency = self._currency or number.currency
-            if number.currency not in ("", self._currency):
-                raise DataError(
-                    f"Row {rows[i]}: the column mixes {self._currency} and {number.currency}. "
-                    "Convert it to one currency."
-                )
-            values[i] = value
-        return values
+    def _accepts(self, number: Written) -> bool:
+        self._currency = self._currency or number.currency
+        self._suffixes.add(number.suffix)
+        self._flags.add(number.flag)
+        return number.currency in ("", self._currency)
 
+    def _in_bulk(self, shapes: Shapes, spelled: list[Written | None]) -> tuple[Floats, Any]:
+        """Keeps only the digits and the decimal mark, wherever that leaves the number."""
+        mark = self.mark or "."
+        kept = DIGITS + mark.encode()
+        sizes, signs, powers, leads = [], [], [], []
+        for shape, number in zip(shapes.shapes, spelled, strict=True):
+            own = "".join(char for char in shape if char in ("9", mark))
+            sizes.append(len(own))
+            good = number is not None and not number.exponent and number.value(mark) is not None
+            good = good and number is not None and self._accepts(number)
+            good = (
+                good
+                and number is not None
+                and own == "".join(c for c in number.digits if c in ("9", mark))
+            )
+            signs.append(number.sign if number and good else 0)
+            powers.append(number.power if number and good else 0)
+            grouped = number and good and number.digits.partition(mark)[0].strip("9")
+            start = shape.encode().find(b"9")
+            leads.append((start, start + 1) if grouped else (0, 0))
+        sign = shapes.spread(signs, np.int8)
+        if any(end for _, end in leads):  # a first group of thousands cannot begin with 0
+            sign[shapes.spread([end > 0 for _, end in leads]) & (shapes.number_at(leads) == 0)] = 0
+        offsets = np.r_[0, shapes.spread(sizes, np.int32).cumsum()].astype(np.int32)
+        dropped = bytes(set(range(256)) - set(kept))
+        digits = from_bytes(offsets, shapes.data.translate(bytes.maketrans(b",", b"."), dropped))
+        if not sign.all():
+            digits = pc.if_else(pa.array(sign != 0), digits, "0")
+        if any(powers):
+            exponents = pa.array([f"e{power}" for power in powers]).take(shapes.of_cell)
+            digits = pc.binary_join_element_wise(digits, exponents, "")
+        return sign * digits.cast(pa.float64()).to_numpy(), sign != 0
 
-def _not_a_number(cell: Any, row: int) -> DataError:
-    return DataError(
-        f"Row {row}: {str(cell)!r:.60} is text, not a number. Correct it, leave the cell blank to "
-        "skip it, or choose another --column."
-    )
+    def _one_by_one(self, cells: Any, rows: Any) -> Floats:
+        if (values := self._plain(pc.utf8_trim_whitespace(cells))) is not None:
+            return values
+        found, which = distinct(cells)
+        texts = found.to_pylist()
+        numbers = []
+        for i, text in enumerate(texts):
+            number = written(text)
+            value = number.value(self.mark or ".") if number else None
+            if number is None or value is None or not self._accepts(number):
+                row = rows[int(np.argmax(which == i))]
+                raise DataError(f"Row {row}: {self._fault(text, number, texts[i:])}")
+            numbers.append(value)
+        return np.array(numbers).take(which)
+
+    def _fault(self, text: str, number: Written | None, later: list[str]) -> str:
+        if number and number.value(self.mark or ".") is not None:
+            mixed = f"{self._currency} and {number.currency}"
+            return f"the column mixes {mixed}. Convert it to one currency."
+        if number and number.marks():
+            return (
+                f"{text!r:.60} does not have the decimal mark {self.mark!r} of the rest. Correct "
+                f"it, or use --decimal {number.marks()}"
+            )
+        others = [f"{other!r:.30}" for other in later[1:200] if not is_number(other)][:4]
+        return (
+            f"{text!r:.60} is text, not a number{', as are ' * bool(others)}{', '.join(others)}. "
+            "Correct it, name it with --missing to skip it, or choose another --column."
+        )

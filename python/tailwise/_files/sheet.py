@@ -14,6 +14,7 @@ from tailwise._base.errors import DataError
 from tailwise._files.totals import total_label
 
 LONGEST_LINE = 1_000_000  # characters
+LONGEST_RECORD = 2**25  # a row whose quoted cells run over many lines
 MOST_COLUMNS = 20_000
 HEAD_ROWS = 300  # looked at to find the layout
 BLOCK_ROWS = 65_536
@@ -27,7 +28,7 @@ class Request:
 
     column: str | int | None
     by: str | int | None
-    time: str | int | None
+    time: str | int | Sequence[str | int] | None
     sheet: str | None
     delimiter: str | None
     decimal: str | None
@@ -35,14 +36,21 @@ class Request:
     header: int | None
     date_order: str | None
     keep_total: bool
+    missing: Sequence[str | float] | None
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
             one_of(self.decimal, "decimal", (".", ","))
         if self.date_order is not None:
-            one_of(self.date_order, "date_order", ("dmy", "mdy"))
+            one_of(self.date_order, "date_order", ("dmy", "mdy", "ymd"))
         if self.header is not None:
             whole(self.header, "header", least=0)
+
+    @property
+    def names(self) -> list[str]:
+        """The columns that were asked for by name."""
+        times = self.time if isinstance(self.time, (list, tuple)) else [self.time]
+        return [name for name in (self.column, self.by, *times) if isinstance(name, str)]
 
 
 @dataclass(frozen=True)
@@ -51,17 +59,19 @@ class Columns:
 
     value: int
     by: int | None
-    time: int | None
+    time: tuple[int, ...]
+
+    @property
+    def wanted(self) -> list[int]:
+        return [self.value, *([] if self.by is None else [self.by]), *self.time]
 
 
 @dataclass
 class Block:
-    """Some rows of those columns: cells, or arrays where the parser knew the type."""
+    """Some rows of those columns: Arrow text, NumPy arrays, or lists of cells."""
 
     rows: NDArray[np.uintp]
-    values: Any
-    groups: Any = None
-    times: Any = None
+    cells: dict[int, Any]
     labels: dict[int, str] = field(default_factory=dict)  # index in the block: "Total" or the like
 
 
@@ -69,9 +79,16 @@ class Block:
 class Reading:
     """A file whose columns have been found. `remarks` grows as its blocks are read."""
 
-    name: str
+    names: Sequence[str]
+    columns: Columns
     blocks: Iterator[Block]
     remarks: list[str]
+    preamble: str = ""  # the text above the data, which may declare a missing-value code
+    # Semicolons are the delimiter where the comma is the decimal mark and 1.234 is a thousand.
+    point_is_usual: bool = True
+
+    def name(self, index: int) -> str:
+        return (self.names[index : index + 1] or [""])[0] or f"column {index + 1}"
 
 
 def is_blank(cell: Any) -> bool:
@@ -97,13 +114,9 @@ def check_width(width: int) -> None:
 
 
 def block_of(rows: Sequence[Row], columns: Columns, may_have_labels: bool = True) -> Block:
-    def cells(index: int | None) -> list[Any] | None:
-        if index is None:
-            return None
-        return [row[index] if index < len(row) else None for _, row in rows]
-
     numbers = np.array([number for number, _ in rows], dtype=np.uintp)
-    block = Block(numbers, cells(columns.value), cells(columns.by), cells(columns.time))
+    cells = {i: [row[i] if i < len(row) else None for _, row in rows] for i in columns.wanted}
+    block = Block(numbers, cells)
     for i, (_, row) in enumerate(rows if may_have_labels else ()):
         if label := next(filter(None, map(total_label, row)), None):
             block.labels[i] = label
@@ -119,6 +132,14 @@ class EmptyRows:
 
     def data_follows(self) -> None:
         self.count, self._waiting = self.count + self._waiting, 0
+
+    def saw(self, empty: NDArray[np.bool_]) -> None:
+        """For rows that are dropped elsewhere."""
+        filled = np.flatnonzero(~empty)
+        if filled.size:
+            self._waiting += int(empty[: filled[-1]].sum())
+            self.data_follows()
+        self._waiting += int(empty[filled[-1] if filled.size else 0 :].sum())
 
     def drop(self, rows: Iterable[Row]) -> Iterator[Row]:
         for row in rows:

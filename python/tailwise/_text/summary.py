@@ -8,6 +8,8 @@ from typing import Any
 
 from tailwise._base.display import Block, Grid, number
 from tailwise._base.errors import FitError
+from tailwise._data.sample import Sample
+from tailwise._data.times import iso
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 
@@ -56,16 +58,37 @@ def levels(
     return [{name: float(column[i]) for name, column in columns.items()} for i in range(len(p))]
 
 
-def record(fit: Fit) -> dict[str, Any]:
+def what_was_read(sample: Sample, per_year: float | None = None) -> dict[str, Any]:
+    """`per_year` is a rate that was given in place of the sample's own."""
+    first, last = map(iso, ends) if (ends := sample._core.time_range()) else (None, None)
+    found = {"n": sample.n, "skipped": sample.omitted, "per_year": per_year or sample.per_year}
+    return {**found, "column": sample._column, "first_date": first, "last_date": last}
+
+
+def read_line(sample: Sample, per_year: float | None = None) -> str:
+    read = what_was_read(sample, per_year)
+    words = []
+    if read["column"] is not None:
+        words.append(
+            f"Read {sample.n:,} values of {read['column']!r} and skipped {sample.omitted:,}."
+        )
+    if read["first_date"] is not None:
+        words.append(f"The dates run from {read['first_date']} to {read['last_date']}.")
+    if read["per_year"] is not None:
+        words.append(
+            f"The rate is {number(read['per_year'])} a year{', as given' * bool(per_year)}."
+        )
+    return " ".join(words)
+
+
+def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
     sample = fit.sample
     found: dict[str, Any] = strict(
         {
             "method": fit.method.name,
             "settings": dict(vars(fit.method)),
             "tail": sample.tail,
-            "n": fit.n,
-            "skipped": sample.omitted,
-            "per_year": sample.per_year,
+            **what_was_read(sample, per_year),
             "k": fit.k,
             "threshold": fit.threshold,
             "gamma": fit.gamma,
@@ -136,11 +159,15 @@ def headline(fit: Fit) -> str:
 
 
 def blocks(
-    fit: Fit, ci: Confidence | None = None, found: list[dict[str, float]] | None = None
+    fit: Fit,
+    ci: Confidence | None = None,
+    found: list[dict[str, float]] | None = None,
+    per_year: float | None = None,
 ) -> list[Block]:
     ci = ci or fit.confidence()
     parts: list[Block] = [headline(fit), parameter_grid(fit, ci)]
     parts.append(level_grid(found or levels(fit, ci), ci.level))
     parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
-    words = [fit.explanation, " ".join(fit.sample.remarks), ci.assumptions if ci.draws else ""]
+    read = " ".join(filter(None, [read_line(fit.sample, per_year), *fit.sample.remarks]))
+    words = [fit.explanation, read, ci.assumptions if ci.draws else ""]
     return [*parts, *filter(None, words), *(f"Note: {note}" for note in fit.notes)]

@@ -1,0 +1,104 @@
+"""The sheets of a workbook, whichever library reads its format."""
+
+from __future__ import annotations
+
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import IO, Any
+from xml.etree import ElementTree
+
+from tailwise._files.sheet import Row
+
+Merge = tuple[int, int, int]  # its first and last row, from 1, and its first column, from 0
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+
+@dataclass
+class Sheet:
+    title: str
+    hidden: bool
+    rows: Callable[[], Iterator[Row]]
+    merges: Callable[[], list[Merge]]
+
+
+def _xlsx_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly, which would hide rows
+    return enumerate(sheet.iter_rows(values_only=True), start=1)
+
+
+def _xlsx_merges(sheet: Any) -> list[Merge]:
+    """They follow the cells, and a sheet that is streamed does not give them."""
+    from openpyxl.utils import range_boundaries
+
+    found, rest = set(), b""
+    with sheet._get_source() as source:
+        while chunk := source.read(1 << 20):
+            found |= set(re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', rest + chunk))
+            rest = chunk[-60:]
+    corners = (range_boundaries(text.decode()) for text in found)
+    return [(top, bottom, left - 1) for left, top, _, bottom in corners]
+
+
+def _xlsx(stream: IO[bytes]) -> list[Sheet]:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles, which are not read
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    return [
+        Sheet(s.title, s.sheet_state != "visible", partial(_xlsx_rows, s), partial(_xlsx_merges, s))
+        for s in book.worksheets
+    ]
+
+
+def _ods_merges(stream: IO[bytes], title: str) -> list[Merge]:
+    found, row, inside = [], 1, False
+    with zipfile.ZipFile(stream).open("content.xml") as source:
+        for event, element in ElementTree.iterparse(source, ("start", "end")):
+            if event == "start" and element.tag == f"{_TABLE}table":
+                row, inside = 1, element.get(f"{_TABLE}name") == title
+            if event == "end" and element.tag == f"{_TABLE}table-row":
+                column = 0
+                for cell in element:
+                    if inside and (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                        found.append((row, row + span - 1, column))
+                    column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+                row += int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                element.clear()
+    return found
+
+
+def _xls_or_ods(stream: IO[bytes], is_ods: bool) -> list[Sheet]:
+    import python_calamine as calamine
+
+    book = calamine.CalamineWorkbook.from_filelike(stream)
+
+    def rows(title: str) -> Iterator[Row]:
+        return enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), start=1)
+
+    def merges(title: str) -> list[Merge]:
+        if is_ods:
+            return _ods_merges(stream, title)
+        ranges = book.get_sheet_by_name(title).merged_cell_ranges or ()
+        return [(top + 1, bottom + 1, left) for (top, left), (bottom, _) in ranges]
+
+    return [
+        Sheet(
+            s.name,
+            s.visible != calamine.SheetVisibleEnum.Visible,
+            partial(rows, s.name),
+            partial(merges, s.name),
+        )
+        for s in book.sheets_metadata
+    ]
+
+
+def sheets_of(stream: IO[bytes]) -> list[Sheet]:
+    is_zip = stream.read(2) == b"PK"
+    is_ods = is_zip and "content.xml" in zipfile.ZipFile(stream).namelist()
+    stream.seek(0)
+    return _xlsx(stream) if is_zip and not is_ods else _xls_or_ods(stream, is_ods)

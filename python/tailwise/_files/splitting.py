@@ -1,0 +1,243 @@
+"""Cuts pieces of delimited text into cells: by Arrow where each line is one full row, and
+otherwise by the csv module, which can say which row is at fault."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from tailwise._base.errors import DataError
+from tailwise._data.shapes import from_bytes, strings, to_bytes
+from tailwise._files import totals
+from tailwise._files.delimiters import SPACE, split
+from tailwise._files.sheet import LONGEST_RECORD, Block, Columns, EmptyRows, Row, block_of, is_blank
+from tailwise._files.spelling import is_missing, is_number
+
+# Spreadsheet errors such as #N/A and #DIV/0! are cells, not comments.
+_COMMENT_START = r"^[ \t]*(?:#|//|% |```|\[[A-Za-z ]+\][ \t]*\n)"
+COMMENT = re.compile(rf"(?![ \t]*#(?:[A-Z/0]+[!?]|N/A|NA\b)){_COMMENT_START}")
+
+
+def records(
+    lines: Iterator[str], count: int, delimiter: str, first: int, is_comment: Callable[[str], bool]
+) -> Iterator[tuple[int, list[str], list[str]]]:
+    """The rows that start within `count` lines: each one's number, its cells and its lines."""
+    own: list[str] = []
+    used = size = 0
+
+    def feed() -> Iterator[str]:
+        nonlocal used, size
+        for line in lines:
+            used += 1
+            if not own and is_comment(line):
+                if used >= count:
+                    return
+                continue
+            own.append(line)
+            size += len(line)
+            if size > LONGEST_RECORD:
+                raise csv.Error
+            yield line
+        if own:
+            raise csv.Error
+
+    try:
+        for cells in split(feed(), delimiter):
+            yield first + used - len(own), cells, own
+            own, size = [], 0
+            if used >= count:
+                return
+    except csv.Error as error:
+        raise DataError(
+            f"Row {first + used - len(own)}: a quotation mark is never closed. Remove it."
+        ) from error
+
+
+def _may_have_total(piece: bytes) -> bool:
+    # One character is far quicker to look for than a word.
+    words = [word.encode() for word in totals.WORDS]
+    likely = [w for w in words if all(c in piece or c - 32 in piece for c in w.replace(b" ", b""))]
+    lowered = piece.lower() if likely else b""
+    return any(word in lowered for word in likely)
+
+
+def _lines(piece: bytes) -> Any:
+    """With their newlines, so that they can be joined again at no cost."""
+    ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == 10) + 1
+    return from_bytes(np.r_[0, ends].astype(np.int32), piece)
+
+
+def _matching(lines: Any, pattern: str, **settings: Any) -> Any:
+    return pc.match_substring_regex(lines, pattern, **settings).to_numpy(zero_copy_only=False)
+
+
+@dataclass
+class Splitter:
+    delimiter: str
+    width: int
+    columns: Columns
+    numeric: list[int]
+    has_comments: bool
+    pieces: Iterator[bytes]
+    next_line: int
+    comments: int
+
+    def __post_init__(self) -> None:
+        self.empty = EmptyRows()
+
+    def blocks(self, piece: bytes) -> Iterator[Block]:
+        while piece := piece or next(self.pieces, b""):
+            block = self._by_arrow(piece)
+            if block is None:
+                block, piece = self._by_csv(piece)
+            else:
+                self.next_line += piece.count(b"\n")
+                piece = b""
+            yield block
+
+    def _cells(self, text: bytes, count: int) -> dict[int, Any] | None:
+        """None unless each of the `count` lines is one row of full width."""
+        mark, wanted = self.delimiter.encode(), self.columns.wanted
+        if len(mark) > 1 or (b'"' in text and (self.delimiter == SPACE or mark + b' "' in text)):
+            return None
+        if self.delimiter == SPACE:
+            words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(_lines(text)))
+            if (pc.list_value_length(words).to_numpy() != self.width).any():
+                return None
+            return {i: pc.list_element(words, i) for i in wanted}
+        names = list(map(str, range(self.width)))
+        # If a quotation mark is left open, it takes this last row with it.
+        text += mark * (self.width - 1) + b"0\n"
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(text),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=len(text) + 1
+                ),
+                pyarrow.csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    check_utf8=False,
+                    column_types={names[i]: pa.string() for i in wanted},
+                    include_columns=[names[i] for i in set(wanted)],
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        return (
+            {i: strings(table[names[i]])[:count] for i in wanted}
+            if len(table) == count + 1
+            else None
+        )
+
+    def _by_arrow(self, piece: bytes) -> Block | None:
+        count = piece.count(b"\n")
+        dropped = empty = np.zeros(count, bool)
+        marked = self.has_comments and any(
+            m[0] in piece and m in piece for m in (b"#", b"//", b"% ", b"`", b"]\n")
+        )
+        cells = None if marked else self._cells(piece, count)
+        # An empty row shows as a blank cell, if it does not spoil the table.
+        if (
+            cells is None
+            or pc.any(pc.equal(pc.ascii_trim_whitespace(cells[self.columns.value]), "")).as_py()
+        ):
+            lines = _lines(piece)
+            empty = _matching(lines, rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n')
+            dropped = empty.copy()
+            for i in np.flatnonzero(_matching(lines, _COMMENT_START)) if marked else ():
+                dropped[i] = bool(COMMENT.match(lines[i].as_py()))
+            if dropped.any() or marked:
+                piece = to_bytes(lines.filter(pa.array(~dropped)))[1]
+                cells = self._cells(piece, int((~dropped).sum()))
+        if cells is None:
+            return None
+        self.comments += int(dropped.sum() - empty.sum())
+        self.empty.saw(empty[empty | ~dropped])
+        block = Block((np.flatnonzero(~dropped) + self.next_line).astype(np.uintp), cells)
+        if _may_have_total(piece):
+            lines = _lines(piece)
+            found = np.flatnonzero(_matching(lines, "|".join(totals.WORDS), ignore_case=True))
+            for i, row in zip(
+                found, split(lines.take(found).to_pylist(), self.delimiter), strict=True
+            ):
+                if label := next(filter(None, map(totals.total_label, row)), None):
+                    block.labels[int(i)] = label
+        return block
+
+    def _by_csv(self, piece: bytes) -> tuple[Block, bytes]:
+        """Also gives what is left of a later piece that a quoted cell ran into."""
+        lines = list(io.StringIO(piece.decode()))
+        spare: list[str] = []
+        taken = len(lines)
+
+        def more() -> Iterator[str]:
+            nonlocal taken
+            for later in self.pieces:
+                spare.extend(reversed(list(io.StringIO(later.decode()))))
+                while spare:
+                    taken += 1
+                    yield spare.pop()
+
+        def is_comment(line: str) -> bool:
+            found = self.has_comments and bool(COMMENT.match(line))
+            self.comments += found
+            return found
+
+        found = records(
+            itertools.chain(lines, more()), len(lines), self.delimiter, self.next_line, is_comment
+        )
+        rows = list(self.empty.drop(self._checked(*record) for record in found))
+        self.next_line += taken
+        return block_of(rows, self.columns, _may_have_total(piece)), "".join(
+            reversed(spare)
+        ).encode()
+
+    def _is_row(self, line: str) -> bool:
+        bare = line.replace('"', "")
+        for cells in (next(split([text], self.delimiter), []) for text in (line, bare)):
+            if len(cells) == self.width:
+                value = cells[self.columns.value].replace('"', "")
+                if is_number(value) or (self.width > 2 and is_missing(value)):
+                    return True
+        return False
+
+    def _checked(self, number: int, cells: list[str], lines: list[str]) -> Row:
+        if len(lines) > 1:
+            later = lines[1:][:: len(lines) // 200 + 1]
+            # The last line of a sound cell can look like a row, but then its first does not.
+            begins = len(later) >= 4 or self._is_row(lines[0])
+            if begins and 2 * sum(map(self._is_row, later)) > len(later):
+                raise DataError(
+                    f"Row {number}: a quotation mark runs on to row {number + len(lines) - 1}, and "
+                    "would swallow the rows between. Remove it, or close it in its own row."
+                )
+        extra = cells[self.width :]
+        # After a last column of numbers, words such as "Provisional" can shift nothing.
+        remark = (
+            self.delimiter == SPACE
+            and self.width - 1 in self.numeric
+            and not re.search(r"\d", "".join(extra))
+        )
+        if extra and not remark and not all(map(is_blank, extra)):
+            raise DataError(
+                f"Row {number} has {len(cells)} cells where the others have {self.width}. Put "
+                "quotes round any cell that holds the delimiter, or give --delimiter."
+            )
+        # Between spaces a blank cell leaves no trace, and the rest move left.
+        shifted = self.delimiter == SPACE and self.columns.value < len(cells) < self.width
+        if shifted and not totals.total_label(cells[0]):
+            raise DataError(
+                f"Row {number} has {len(cells)} cells where the others have {self.width}, so which "
+                "is missing cannot be told. Write NA in its place."
+            )
+        return number, cells
