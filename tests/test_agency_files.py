@@ -34,7 +34,7 @@ READ = [
     ("metoffice_station.txt", "--column rain --time yyyy,mm", 59, 1, 12),
     ("yfinance_three_rows.csv", "--column Volume --time Date", 60, 0, 261),
     ("jmeter_epoch.jtl", "--column elapsed --time timeStamp", 100, 0, 365.2425 * 86400 / 0.137),
-    ("storm_damage_suffix.csv", "--column DAMAGE_PROPERTY --time 1", 60, 0, 365.24),
+    ("storm_damage_suffix.csv", "--column DAMAGE_PROPERTY --time 1", 60, 0, 60 / 28 * 365.24),
     ("trace_rain.csv", "--column Precipitation --time Date", 90, 0, 365.24),
     ("latency.jsonl", "--column ms --time time", 100, 0, 365.2425 * 86400),
 ]
@@ -51,7 +51,7 @@ def fit(cli):
 def test_the_right_values(fit, name, flags, n, skipped, rate):
     found = fit(name, f"{flags} --json")
     assert (found["n"], found["skipped"]) == (n, skipped)
-    assert found["per_year"] == pytest.approx(rate, rel=0.06)
+    assert found["per_year"] == (rate and pytest.approx(rate, rel=0.06))
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_the_right_values(fit, name, flags, n, skipped, rate):
         ("winter_only_iid.csv", "--time date", "only a season"),
         ("ndbc_year_column.txt", "--column 7 --time 1", "whole years were assumed"),
         ("one_year_column.csv", "--column gust --time Year", "dates are all the same"),
-        ("ndbc_missing_99.txt", "--column WVHT", "Skipped 53 values of 99"),
+        ("ndbc_missing_99.txt", "--column WVHT", "53 values of 99 as missing"),
         ("grdc_missing_999.txt", "--column Value", "the file declares"),
         ("trace_rain.csv", "", r"traces, written T, as 0"),
         ("storm_damage_suffix.csv", "", "K as thousands"),

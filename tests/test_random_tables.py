@@ -22,7 +22,7 @@ GROUPS = ["north", "Zürich", "a b", "9007199254740993", "9007199254740992"]
 class Table:
     def __init__(self, rng):
         self.size = size = int(rng.choice([40, 400]))
-        self.delimiter = rng.choice([",", ";", "\t", "|"])
+        self.delimiter = str(rng.choice([",", ";", "\t", "|"]))
         self.values = np.round(
             rng.pareto(1.5, size) * 900 * rng.choice([1, -1], size, p=[0.9, 0.1]), 2
         )
@@ -36,7 +36,7 @@ class Table:
         ]
         notes = rng.choice(rng.choice(NOTES, rng.integers(1, 4)), size)
         columns = {
-            "day": self.dates.strftime(rng.choice(DATES)),
+            "day": self.dates.strftime(str(rng.choice(DATES))),
             "site": self.groups,
             "loss": amounts,
         }

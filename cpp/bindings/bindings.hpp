@@ -82,6 +82,7 @@ inline void append(std::vector<double>& out, Interval range) {
 void register_kernels(py::module_& module);
 void register_methods(py::module_& module);
 void register_sample(py::module_& module);
+void register_cells(py::module_& module);
 void register_fit(py::module_& module);
 void register_table(py::module_& module);
 

@@ -36,6 +36,7 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_kernels(module);
   tailwise::bindings::register_methods(module);
   tailwise::bindings::register_sample(module);
+  tailwise::bindings::register_cells(module);
   tailwise::bindings::register_fit(module);
   tailwise::bindings::register_table(module);
 }

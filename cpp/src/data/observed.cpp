@@ -37,12 +37,21 @@ bool is_regular(const Period& period) {
     one_a_day = one_a_day && count <= bins[i - 1].last - bins[i - 1].first + 1;
   }
   const double usual = median(spacings);
-  std::size_t close = 0;
+  double close = 0;
+  double exact = 0;
+  bool annual =
+      usual < 1.4 * kDaysInYear;  // of any three annual maxima, the outer are a year apart
   for (std::size_t i = 0; i < spacings.size(); ++i) {
     const double tolerance = 0.6 / std::sqrt(static_cast<double>(bins[i].count));
-    close += static_cast<std::size_t>(std::abs(spacings[i] / usual - 1) < tolerance);
+    const double off = std::abs(spacings[i] / usual - 1);
+    close += static_cast<double>(off < tolerance);
+    exact += static_cast<double>(off < tolerance / 5);
+    annual = annual && (i == 0 || spacings[i] + spacings[i - 1] > kDaysInYear - 2);
   }
-  return (one_a_day && usual < 1.6) || 10 * close >= 7 * spacings.size();  // working days count
+  if (one_a_day && usual < 1.6) return true;  // working days count
+  const auto size = static_cast<double>(spacings.size());
+  const bool beyond_chance = close >= 0.45 * size + 2 * std::sqrt(size) || exact >= 0.7 * size;
+  return close >= 0.7 * size && (beyond_chance || annual);
 }
 
 /// The least of up to three gaps that dwarf all the others, and are longer than a long weekend.

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailwise._base.errors import DataError
@@ -14,7 +16,18 @@ from tailwise._data.date_formats import Calendar, Format, formats_like
 from tailwise._data.shapes import Shapes, distinct
 
 Place = Callable[[int], str]  # names a cell, as "Row 7" does
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?$")
 _NO_DATE = frozenset(("", "na", "n/a", "nan", "nat", "null", "none", "#n/a", "-", "--", "<na>"))
+
+
+def _iso_days(cells: Any) -> Floats | None:
+    """By Arrow, if every cell is blank or strictly ISO 8601 without a zone."""
+    try:
+        stamps = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        return None
+    days: Floats = stamps.to_numpy(zero_copy_only=False).view(np.int64) / 86_400e6
+    return np.where(stamps.is_null().to_numpy(zero_copy_only=False), np.nan, days)
 
 
 def _in_order(days: Floats) -> bool:
@@ -29,6 +42,7 @@ class DateReader:
         self._order, self._remedy = order, remedy
         # Several, for as long as they give the same dates.
         self._formats: list[Format] = []
+        self._is_iso = False
 
     @property
     def remark(self) -> str:
@@ -36,6 +50,8 @@ class DateReader:
 
     def read(self, cells: Any, place: Place, optional: Any = None) -> Floats:
         """Days since 1970, and NaN for no date. An `optional` cell may hold anything."""
+        if self._is_iso and (days := _iso_days(cells)) is not None:
+            return days
         texts, which = distinct(cells)
         texts = pc.utf8_trim_whitespace(texts)
         shapes = Shapes(texts)
@@ -66,7 +82,10 @@ class DateReader:
         self._formats = self._settled(
             {f: d for f, d in readings.items() if reach[f] == needed.size}, named
         )
-        return readings[self._formats[0]].take(which)
+        one = self._formats[0]
+        is_iso = isinstance(one, Calendar) and one.roles == "ymd" and needed.any()
+        self._is_iso = is_iso and bool(_ISO.match(texts[int(needed.argmax())].as_py()))
+        return readings[one].take(which)
 
     def _candidates(self, shapes: Shapes, needed: Any, named: Place) -> list[Format]:
         first = int(needed.argmax())

@@ -1,6 +1,6 @@
 """Guesses the code page of text that is not UTF-8."""
 
-# ruff: noqa: RUF001
+# ruff: noqa: RUF001, RUF003
 from __future__ import annotations
 
 import re
@@ -37,6 +37,12 @@ def _oddness(word: str, at: int, letters: str) -> float:
     ):
         return 1
     before, after = before.lower()[:1], after.lower()[:1]
+    if "ğ" in letters and small in "ğı":
+        # Turkish: ğ follows a vowel, and ı stands between consonants in a word of back vowels.
+        fits = _is_vowel(before) if small == "ğ" else not re.search("[eöü]", word[:at][-3:])
+        return 0.3 * (not fits or (small == "ı" and (_is_vowel(before) or _is_vowel(after)))) - 0.01
+    if here == "İ" or ("ğ" in letters and small == "ş"):
+        return -0.01 if _is_vowel(before) or here.isupper() else 0.1
     if small in "ñç":
         return 0.3 * (not _is_vowel(after))
     if small in "ãõ":

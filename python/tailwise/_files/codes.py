@@ -35,7 +35,7 @@ class Codes:
     data. Each is judged when it first appears."""
 
     def __init__(self, named: Iterable[float], declared: set[float], guess: bool) -> None:
-        self._reasons = dict.fromkeys(declared, "which the file declares to mean missing")
+        self._reasons = dict.fromkeys(declared, "the file declares that code")
         self._reasons |= dict.fromkeys(named, "")
         self._guess = guess
         self._guessed: dict[float, int] = {}  # and how many there were to judge by
@@ -45,7 +45,7 @@ class Codes:
     @property
     def remarks(self) -> list[str]:
         return [
-            f"Skipped {count} value{'s' * (count != 1)} of {code:g}, {self._reasons[code]}."
+            f"Took {count} value{'s' * (count != 1)} of {code:g} as missing: {self._reasons[code]}."
             for code, count in self._counts.items()
             if count and self._reasons[code]
         ]
@@ -63,7 +63,7 @@ class Codes:
         if self._seen >= ENOUGH or not self._guess:
             return True
         found, others = self._candidates(values)
-        return not found or self._seen + np.count_nonzero(~np.isnan(others)) >= ENOUGH
+        return not found or self._seen + int(np.count_nonzero(~np.isnan(others))) >= ENOUGH
 
     def _far(self, code: float, count: int) -> bool:
         gap = max(code - self._high, self._low - code)
@@ -91,10 +91,10 @@ class Codes:
             if self._low <= code <= self._high:
                 raise DataError(
                     f"{code:g} looked like a missing-value code, but later values pass it. Say "
-                    f"which it is: --missing={code:g} skips it, and --missing '' keeps every number."
+                    f"which it is: --missing={code:g} skips it, and --missing '' keeps all numbers."
                 )
         far = {c: count for c, count in found.items() if self._seen >= 5 and self._far(c, count)}
         self._guessed |= far
-        reason = "a usual code for missing, far from the data; --missing '' keeps them"
+        reason = "a usual code, far from the data. --missing '' keeps them"
         self._reasons |= dict.fromkeys(far, reason)
         return self._take(values, far)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from tailwise import _core
 from tailwise._data.arrays import Floats
@@ -20,7 +21,9 @@ def _names(cells: Any) -> tuple[list[str], Any]:
         cells = ["" if np.isnan(day) else iso(day) for day in as_days(cells)]
     if isinstance(cells, list):
         cells = ["" if is_blank(cell) or cell != cell else cell_text(cell) for cell in cells]
-    found, which = distinct(strings(cells))
+    coded = isinstance(cells, pa.DictionaryArray) and cells.type.value_type == pa.string()
+    coded = coded and not cells.null_count
+    found, which = distinct(cells if coded else strings(cells))
     names = [name.strip() or "(blank)" for name in found.to_pylist()]
     places = {name: i for i, name in enumerate(dict.fromkeys(names))}
     # Small integers are sorted by radix, which is several times quicker.
@@ -41,6 +44,8 @@ class Groups:
             values, rows = values.take(order), rows.take(order)
             days = None if days is None else days.take(order)
         for name, start, end in zip(names, [0, *ends], ends, strict=False):
+            if start == end:
+                continue
             if name not in self._cores:
                 self._cores[name] = self._empty.copy()
             own = slice(start, end)

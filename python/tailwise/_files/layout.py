@@ -107,7 +107,9 @@ class _Table:
         named = (
             not is_blank(last) and not is_number(last) and not str(cells[0]).rstrip().endswith(":")
         )
-        return named and not self.may_be_data(cells) and not (len(cells) < self.width == 2)
+        # "Threshold, 30" is a setting, and "Period, 1 Oct 1990, 30 Sep 2010" is too.
+        setting = self.lacks_date(cells) and all(map(_has_digit_first, cells[1:]))
+        return named and not (self.may_be_data(cells) or setting or len(cells) < self.width == 2)
 
     def is_more_header(self, cells: Sequence[Any]) -> bool:
         """Units, formats or second names. A first row of bad data must not pass for them."""
@@ -171,6 +173,21 @@ def _header_index(rows: Sequence[Row], table: _Table, name: Any) -> int | None:
     return max(close, key=lambda i: (_filled(cells[i]), i < first, -i), default=None)
 
 
+def _titles(table: _Table) -> int:
+    """How many rows stand above data that have no header. A title is a lone word in a wider table,
+    has words where the rest have a date, or starts with a phrase where they have a number."""
+    count = 0
+    for i, cells in enumerate(table.rows[:-1]):
+        first = "" if is_blank(cells[0]) else str(cells[0]).strip()
+        words = bool(first) and not _STARTS_LIKE_DATA.match(first)
+        phrase = words and " " in first and 0 in table.numeric and len(cells) != table.width
+        if (words and _filled(cells) == 1) or phrase or table.lacks_date(cells):
+            count = i + 1
+        elif len(cells) == table.width:
+            break
+    return count
+
+
 def _texts(cells: Sequence[Any]) -> list[str]:
     return ["" if is_blank(cell) else str(cell).strip() for cell in cells]
 
@@ -194,18 +211,7 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
 
     more: list[Row] = []
     if index is None:
-        # Without a header, a title is a lone cell in a wider table, or lacks the date of the rest.
-        titles = 0
-        while request.header is None and width > 1 and titles < len(rows) - 1:
-            cells = rows[titles][1]
-            lone = (
-                _filled(cells) == 1
-                and not is_blank(cells[0])
-                and not _STARTS_LIKE_DATA.match(str(cells[0]))
-            )
-            if not (lone or table.lacks_date(cells)):
-                break
-            titles += 1
+        titles = _titles(table) if request.header is None and width > 1 else 0
         names, last_row = [""] * width, rows[titles][0] - 1
     else:
         titles, names = index, _texts(rows[index][1])

@@ -11,11 +11,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 from tailwise._data.shapes import DIGITS, Shapes, distinct, from_bytes, strings, to_bytes
 from tailwise._files.spelling import AMBIGUOUS, TRACE, Written, is_missing, is_number, written
 
+_FEW = 64
 _SWAPPED = bytes.maketrans(b",.", b".!")
 _spelled = lru_cache(maxsize=10_000)(written)
 
@@ -77,6 +79,17 @@ class NumberReader:
         return values
 
     def _of_text(self, cells: Any, rows: Any) -> Floats:
+        if self.mark is None or np.isnan(self._usual(cells[:_FEW])).sum() > _FEW / 2:
+            return self._of_any_text(cells, rows)
+        values = self._usual(cells)
+        if (rest := np.flatnonzero(np.isnan(values))).size:
+            values[rest] = self._of_any_text(cells.take(rest), rows[rest])
+        return values
+
+    def _usual(self, cells: Any) -> Floats:
+        return _core.plain_numbers(*to_bytes(cells), self.mark or ".")
+
+    def _of_any_text(self, cells: Any, rows: Any) -> Floats:
         if (values := self._plain(cells)) is not None:
             return values
         if any(char.isdigit() for word in self._missing for char in word):  # words with no shape

@@ -22,6 +22,7 @@ _CURRENCY = re.compile(
 )
 _SPELLINGS = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
 _SPELLINGS |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
+_PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 _SHAPE = re.compile(r"([.,]?\d(?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?", re.ASCII)
 AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Groups of three, or the Indian groups of two before the last three.
@@ -91,6 +92,8 @@ def written(cell: str) -> Written | None:
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
+        if _PLAIN.fullmatch(cell):
+            return True
         number = written(cell)
         return number is not None and bool(number.marks())
     return isinstance(cell, (int, float, Decimal)) and not isinstance(cell, bool)

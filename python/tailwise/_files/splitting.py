@@ -8,6 +8,7 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,6 +78,13 @@ def _lines(piece: bytes) -> Any:
     return from_bytes(np.r_[0, ends].astype(np.int32), piece)
 
 
+def _has_blank(cells: Any) -> bool:
+    offsets, data = to_bytes(cells)
+    if b" " in data or b"\t" in data:
+        offsets, _ = to_bytes(pc.ascii_trim_whitespace(cells))
+    return bool((offsets[1:] == offsets[:-1]).any())
+
+
 def _matching(lines: Any, pattern: str, **settings: Any) -> Any:
     return pc.match_substring_regex(lines, pattern, **settings).to_numpy(zero_copy_only=False)
 
@@ -96,19 +104,40 @@ class Splitter:
         self.empty = EmptyRows()
 
     def blocks(self, piece: bytes) -> Iterator[Block]:
-        while piece := piece or next(self.pieces, b""):
-            block = self._by_arrow(piece)
-            if block is None:
-                block, piece = self._by_csv(piece)
-            else:
-                self.next_line += piece.count(b"\n")
-                piece = b""
-            yield block
+        """Arrow splits each piece on another thread while the one before is being used."""
+        with ThreadPoolExecutor(1) as pool:
+            piece = piece or next(self.pieces, b"")
+            ahead = pool.submit(self._as_it_is, piece)
+            while piece:
+                count, cells = ahead.result()
+                block = self._by_arrow(piece, count, cells)
+                if block is None:
+                    block, piece = self._by_csv(piece)
+                else:
+                    self.next_line += count
+                    piece = b""
+                if piece := piece or next(self.pieces, b""):
+                    ahead = pool.submit(self._as_it_is, piece)
+                yield block
+
+    def _has_marks(self, piece: bytes) -> bool:
+        marks = (b"#", b"//", b"% ", b"`", b"]\n")
+        return self.has_comments and any(m[0] in piece and m in piece for m in marks)
+
+    def _as_it_is(self, piece: bytes) -> tuple[int, dict[int, Any] | None]:
+        """The number of lines, and their cells unless some may be comments."""
+        count = int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10))
+        cells = None if self._has_marks(piece) else self._cells(piece, count)
+        by = self.columns.by
+        if cells and by is not None and self.columns.wanted.count(by) == 1:
+            cells[by] = pc.dictionary_encode(cells[by])
+        return count, cells
 
     def _cells(self, text: bytes, count: int) -> dict[int, Any] | None:
         """None unless each of the `count` lines is one row of full width."""
         mark, wanted = self.delimiter.encode(), self.columns.wanted
-        if len(mark) > 1 or (b'"' in text and (self.delimiter == SPACE or mark + b' "' in text)):
+        spaced = b'"' in text and b" " in text and mark + b' "' in text
+        if len(mark) > 1 or spaced or (mark == b" " and b'"' in text):
             return None
         if self.delimiter == SPACE:
             words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(_lines(text)))
@@ -139,18 +168,11 @@ class Splitter:
             else None
         )
 
-    def _by_arrow(self, piece: bytes) -> Block | None:
-        count = piece.count(b"\n")
+    def _by_arrow(self, piece: bytes, count: int, cells: dict[int, Any] | None) -> Block | None:
         dropped = empty = np.zeros(count, bool)
-        marked = self.has_comments and any(
-            m[0] in piece and m in piece for m in (b"#", b"//", b"% ", b"`", b"]\n")
-        )
-        cells = None if marked else self._cells(piece, count)
+        marked = cells is None and self._has_marks(piece)
         # An empty row shows as a blank cell, if it does not spoil the table.
-        if (
-            cells is None
-            or pc.any(pc.equal(pc.ascii_trim_whitespace(cells[self.columns.value]), "")).as_py()
-        ):
+        if cells is None or _has_blank(cells[self.columns.value]):
             lines = _lines(piece)
             empty = _matching(lines, rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n')
             dropped = empty.copy()
@@ -211,7 +233,21 @@ class Splitter:
                     return True
         return False
 
+    def _closes_mid_cell(self, lines: list[str]) -> bool:
+        tidy = (re.sub(r'"[ ]+(?=\W|$)', '"', line) for line in lines)
+        try:
+            next(csv.reader(tidy, delimiter=self.delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            return True
+        return False
+
     def _checked(self, number: int, cells: list[str], lines: list[str]) -> Row:
+        odd = len(lines) > 1 or len(cells) < self.width
+        if odd and self.delimiter != SPACE and '"' in lines[0] and self._closes_mid_cell(lines):
+            raise DataError(
+                f"Row {number}: a quotation mark is left open, and would swallow the cells that "
+                "follow it. Remove it, or close it in its own cell."
+            )
         if len(lines) > 1:
             later = lines[1:][:: len(lines) // 200 + 1]
             # The last line of a sound cell can look like a row, but then its first does not.
