@@ -55,11 +55,18 @@ void append_above_floor(SampleState& state, const SampleState& later, std::size_
   const Column column = later.column();
   Buffer<std::size_t> index(column.size);
   index.resize(column.scan(state.floor, index.data(), index.size()).above);
-  for (const std::size_t i : index) {
-    state.values.push_back(column.x[i]);
-    state.positions.push_back(offset + later.position(i));
-    if (!later.times.empty()) state.times.push_back(later.times[i]);
-  }
+  const auto extend = [&](auto& buffer, const auto& item) {
+    const std::size_t start = buffer.size();
+    // A sample that has outgrown small chunks is likely to fill up, and moving it is dear.
+    if (start + index.size() > buffer.capacity() && start > 10'000)
+      buffer.reserve(std::max(2 * start, std::min(2 * state.options.keep, 32 * start)) +
+                     index.size());
+    buffer.resize(start + index.size());
+    for (std::size_t j = 0; j < index.size(); ++j) buffer[start + j] = item(index[j]);
+  };
+  extend(state.values, [&](std::size_t i) { return column.x[i]; });
+  extend(state.positions, [&](std::size_t i) { return offset + later.position(i); });
+  if (!later.times.empty()) extend(state.times, [&](std::size_t i) { return later.times[i]; });
   state.present += index.size();
 }
 

@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from tailwise._base.errors import DataError
-from tailwise._data.shapes import from_bytes, strings, to_bytes
+from tailwise._data.shapes import from_bytes, to_bytes
 from tailwise._files import totals
 from tailwise._files.delimiters import SPACE, split
 from tailwise._files.sheet import LONGEST_RECORD, Block, Columns, EmptyRows, Row, block_of, is_blank
@@ -127,11 +127,7 @@ class Splitter:
     def _as_it_is(self, piece: bytes) -> tuple[int, dict[int, Any] | None]:
         """The number of lines, and their cells unless some may be comments."""
         count = int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10))
-        cells = None if self._has_marks(piece) else self._cells(piece, count)
-        by = self.columns.by
-        if cells and by is not None and self.columns.wanted.count(by) == 1:
-            cells[by] = pc.dictionary_encode(cells[by])
-        return count, cells
+        return count, None if self._has_marks(piece) else self._cells(piece, count)
 
     def _cells(self, text: bytes, count: int) -> dict[int, Any] | None:
         """None unless each of the `count` lines is one row of full width."""
@@ -145,6 +141,9 @@ class Splitter:
                 return None
             return {i: pc.list_element(words, i) for i in wanted}
         names = list(map(str, range(self.width)))
+        kinds = {names[i]: pa.string() for i in wanted}
+        if self.columns.by is not None and wanted.count(self.columns.by) == 1:
+            kinds[names[self.columns.by]] = pa.dictionary(pa.int32(), pa.string())
         # If a quotation mark is left open, it takes this last row with it.
         text += mark * (self.width - 1) + b"0\n"
         try:
@@ -156,17 +155,15 @@ class Splitter:
                 pyarrow.csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(
                     check_utf8=False,
-                    column_types={names[i]: pa.string() for i in wanted},
+                    column_types=kinds,
                     include_columns=[names[i] for i in set(wanted)],
                 ),
             )
         except pa.ArrowInvalid:
             return None
-        return (
-            {i: strings(table[names[i]])[:count] for i in wanted}
-            if len(table) == count + 1
-            else None
-        )
+        if len(table) != count + 1:
+            return None
+        return {i: table[names[i]].chunk(0)[:count] for i in wanted}
 
     def _by_arrow(self, piece: bytes, count: int, cells: dict[int, Any] | None) -> Block | None:
         dropped = empty = np.zeros(count, bool)
