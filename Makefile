@@ -47,6 +47,7 @@ bench: .venv/installed .venv/group-bench
 
 accuracy: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/accuracy.py
+	"$(BIN)/python" bench/dependence.py
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
 
 calibrate: .venv/group-calibrate

@@ -235,9 +235,19 @@ def s12() -> Iterator[Row]:
         yield within("S12", f"{name} at 10^5 points", ours, theirs, 5)
 
 
+def s14() -> Iterator[Row]:
+    x = frechet(10**5)
+    windows = np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(x, 1000))
+    ours, moving = best(lambda: tw.rolling(x, "gpd", window=1000, k=100).gamma, 10)
+    theirs, each = best(lambda: tw.fit_many(windows, "gpd", k=100).gamma, 3)
+    assert_allclose(moving, each, rtol=1e-12)
+    yield faster("S14", "GPD over 99,001 moving windows", ours, theirs, 5)
+
+
 def main() -> int:
     global CLAIMS
-    targets = {f.__name__.upper(): f for f in (s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12)}
+    every = (s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12, s14)
+    targets = {f.__name__.upper(): f for f in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=targets, default=list(targets))
     parser.add_argument("--soa", help="the SOA claims, one column under a header, for S1 and S8")

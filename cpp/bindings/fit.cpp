@@ -38,6 +38,7 @@ void register_confidence(py::module_& module) {
       });
   py::class_<Confidence>(module, "Confidence")
       .def("answer", &answers<Confidence>)
+      .def("kind", [](const Confidence& c) { return static_cast<int>(c.kind()); })
       .def("draws", &Confidence::draws)
       .def("failed", &Confidence::failed)
       .def("assumptions", &Confidence::assumptions)

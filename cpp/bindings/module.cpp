@@ -39,4 +39,5 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_cells(module);
   tailwise::bindings::register_fit(module);
   tailwise::bindings::register_table(module);
+  tailwise::bindings::register_rolling(module);
 }

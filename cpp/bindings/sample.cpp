@@ -76,6 +76,15 @@ void register_sample(py::module_& module) {
            [](Sample s, std::size_t count) {
              return to_array(without_gil([&] { return s.positions(count); }));
            })
+      .def("series",
+           [](const Sample& s) {
+             const detail::SampleState all = detail::state_of(s).owned();
+             std::vector<std::size_t> positions(all.values.size());
+             for (std::size_t i = 0; i < positions.size(); ++i) positions[i] = all.position(i);
+             return py::make_tuple(to_array(std::move(positions)),
+                                   to_array(std::vector(all.times.begin(), all.times.end())),
+                                   to_array(std::vector(all.values.begin(), all.values.end())));
+           })
       .def("qq",
            [](Sample s, int kind) {
              return to_tuple(without_gil([&] { return qq(s, static_cast<QQ>(kind)); }));

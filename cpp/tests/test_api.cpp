@@ -114,6 +114,21 @@ void streams_and_clusters() {
   CHECK(throws<tw::DataError>([&] { tw::fit(stream, tw::Hill{}, 500); }));
 }
 
+void windows_and_blocks() {
+  std::vector<double> x = frechet(3000);
+  for (std::size_t i = 1; i < x.size(); ++i) x[i] = std::max(x[i], 0.9 * x[i - 1]);
+  tw::FitOptions options;
+  options.k = 50;
+  const tw::Rolling moving = tw::rolling(x, tw::Hill{}, {500}, options);
+  CHECK(moving.table.size() == 2501 && moving.positions.back() == 2999);
+  CHECK(moving.table.gamma()[700] == tw::fit(tw::Sample(&x[700], 500), tw::Hill{}, 50).gamma());
+  const tw::Backtest check = tw::backtest(x, tw::Hill{}, 0.05, {500}, options);
+  CHECK(check.tested == 2500 && check.independence_pvalue < 1e-6);
+  const tw::Fit fit = tw::fit(x, tw::Hill{}, 200);
+  CHECK(fit.confidence(0.95, {tw::IntervalKind::block}).gamma().high >
+        fit.confidence().gamma().high + 0.1);
+}
+
 /// Makes every call, and says whether it came to the end without a documented error.
 bool ask_everything(const std::vector<double>& x, const tw::Method& method,
                     const tw::FitOptions& options) {
@@ -170,5 +185,5 @@ void damaged_bytes_are_refused() {
 int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
-              awkward_numbers, damaged_bytes_are_refused});
+              windows_and_blocks, awkward_numbers, damaged_bytes_are_refused});
 }

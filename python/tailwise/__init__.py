@@ -14,10 +14,12 @@ from tailwise._calls.diagnostics import decluster, extremal_index, truncation_te
 from tailwise._calls.many import fit_many
 from tailwise._calls.simulate import simulate
 from tailwise._calls.single import fit, path
+from tailwise._calls.windows import backtest, rolling
 from tailwise._core import vector_level
 from tailwise._data.sample import Sample
 from tailwise._files import read
 from tailwise._pickled import settle_names as _settle_names
+from tailwise._results.backtest import Backtest
 from tailwise._results.confidence import Confidence, Interval
 from tailwise._results.fit import Fit
 from tailwise._results.influence import Influence
@@ -46,6 +48,7 @@ __all__ = [
     "ERM",
     "GPD",
     "Auto",
+    "Backtest",
     "Batch",
     "Confidence",
     "DataError",
@@ -66,6 +69,7 @@ __all__ = [
     "Study",
     "TruncatedPareto",
     "WeibullTail",
+    "backtest",
     "decluster",
     "extremal_index",
     "fit",
@@ -73,6 +77,7 @@ __all__ = [
     "load",
     "path",
     "read",
+    "rolling",
     "simulate",
     "truncation_test",
     "vector_level",

@@ -27,10 +27,15 @@ enum class IntervalKind : std::uint8_t {
   asymptotic,
   /// From refitting resamples.
   bootstrap,
+  /// The large-sample interval, widened by the dependence that blocks of the series show. The
+  /// series is in the order of its times, or else in the order given.
+  block,
+  /// The default: `block` if dated values cluster, and otherwise `asymptotic`.
+  standard,
 };
 
 struct ConfidenceOptions {
-  IntervalKind kind = IntervalKind::asymptotic;
+  IntervalKind kind = IntervalKind::standard;
   std::size_t draws = 1000;
   std::uint64_t seed = 0;
   Execution execution{};
@@ -39,6 +44,7 @@ struct ConfidenceOptions {
 class TAILWISE_API Confidence : public Quantities<Confidence, Interval> {
  public:
   double level() const;
+  /// Never `standard`, but the kind that it stood for.
   IntervalKind kind() const;
   Interval gamma() const;
   Interval endpoint() const;

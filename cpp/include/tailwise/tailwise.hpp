@@ -10,5 +10,6 @@
 #include "tailwise/influence.hpp"
 #include "tailwise/methods.hpp"
 #include "tailwise/quantity.hpp"
+#include "tailwise/rolling.hpp"
 #include "tailwise/sample.hpp"
 #include "tailwise/table.hpp"

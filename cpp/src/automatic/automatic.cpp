@@ -5,6 +5,7 @@
 #include "automatic/automatic_model.hpp"
 #include "automatic/drift.hpp"
 #include "automatic/screening.hpp"
+#include "data/dependence.hpp"
 #include "model/vouched.hpp"
 
 namespace tailwise::detail {
@@ -27,14 +28,29 @@ Top window_of(const Top& sound, const Pile& pile, const Request& request, std::s
   return sound.first(std::min(sound.size, std::max(half, 2 * pile.end()) + 1));
 }
 
+/// One of every `stride` values and then the last, from a sample that much smaller.
+Top thinned(const Top& top, std::size_t stride) {
+  const std::size_t count = (top.size - 1) / stride;
+  Buffer<double> values(count + 1);
+  for (std::size_t j = 0; j < count; ++j) values[j] = top[j * stride + stride / 2];
+  values[count] = top[top.size - 1];
+  return make_top(std::move(values), std::max(top.n * count / (top.size - 1), count + 1));
+}
+
 AutomaticParts fit_sound(const Top& sound, const Request& request, std::size_t gone) {
-  const Pile pile = pile_of(sound);
-  const Top window = window_of(sound, pile, request, gone);
+  Pile pile = pile_of(sound);
+  Top window = window_of(sound, pile, request, gone);
   if ((request.k || request.threshold) && window.size <= kFewestUsed) {
     throw FitError(Status::too_few,
                    text("The automatic fit needs a k of at least ", kFewestUsed,
                         gone > 0 ? text(", besides the ", gone, " values that stand apart") : "",
                         ". Raise it, or let it choose."));
+  }
+  // A value that is repeated in time is one event, and no pile-up.
+  const std::size_t stride = std::min(repeats(request.data()), window.size / 30);
+  if (stride > 1) {
+    window = thinned(window, stride);
+    pile = pile_of(window);
   }
   AutomaticParts parts{fit_drift(window, pile), window.size - 1, pile};
   parts.k = request.k ? *request.k : request.data().count_above(parts.fan.centre()->threshold());

@@ -42,24 +42,28 @@ class AutomaticModel final : public Model {
     return parts_.doubted && parts_.apart.suspects > 0 ? parts_.doubted->centre().get() : nullptr;
   }
 
-  SpreadPtr spread(double level) const override {
+  SpreadPtr spread(double level, double widening) const override {
     const double z = critical_value(level);
-    Curves corners{with_vouched(parts_.fan.at(-z), -z), with_vouched(parts_.fan.at(z), z)};
+    // A fit to one in so many repeated values has allowed for that much already.
+    const double stride = std::floor(static_cast<double>(vouched_.n) / parts_.fan.n() + 0.01);
+    widening = std::max(widening / std::sqrt(std::max(stride, 1.0)), 1.0);
+    Curves corners{with_vouched(parts_.fan.at(-z, widening), -z),
+                   with_vouched(parts_.fan.at(z, widening), z)};
     // The other reading gets as much of the lower end as its chance allows.
     const double outside = (1 - level) / 2 / parts_.doubt;
     if (parts_.doubted && outside < 1) {
       const double other = -normal_isf(outside);
-      if (other < 0) corners.push_back(parts_.doubted->at(other));
+      if (other < 0) corners.push_back(parts_.doubted->at(other, widening));
     }
     return range_over(std::move(corners));
   }
 
-  std::string assumptions() const override {
-    if (parts_.pile.sure())
-      return "They assume independent observations, and that the pile-up is a limit.";
+  std::string assumptions(const char* data) const override {
+    if (parts_.pile.sure()) return text("They assume ", data, ", and that the pile-up is a limit.");
     return text(
         "They allow for a tail that drifts as real tails have been seen to, within the data "
-        "and beyond them. They assume independent observations from one law.",
+        "and beyond them. They assume ",
+        data, " from one law.",
         parts_.doubted ? " They also span the reading in which some top values are errors." : "");
   }
 
@@ -149,7 +153,8 @@ void AutomaticModel::add_notes(const Request& request, Notes& notes) const {
 }  // namespace
 
 ModelPtr make_automatic(const Request& request, AutomaticParts parts) {
-  Top vouched = request.data().top(parts.vouched);
+  Top vouched = parts.vouched > 0 ? request.data().top(parts.vouched)
+                                  : Top{{}, nullptr, 0, request.sample.n()};
   return std::make_shared<AutomaticModel>(std::move(parts), std::move(vouched));
 }
 

@@ -25,9 +25,12 @@ void describe(Io& io, std::vector<KnotCurve::Knot>& knots, double& floor, double
 
 // Within the data, an end is the curve itself at a depth moved by the error of that rank, as the
 // interval from order statistics is. Near their top and beyond, it is the model's.
-CurvePtr Fan::at(double z) const {
+CurvePtr Fan::at(double z, double widening) const {
   constexpr double kUsual = 1.959963984540054;
+  // Part of the model's interval is for the drift beyond the data, which their order does not move.
+  // The upper end gets the whole widening all the same: a calm record's misses are all too low.
   const double stretch =
+      std::sqrt(1 + (z < 0 ? 0.25 : 1.0) * (square(widening) - 1)) *
       std::pow(std::abs(z) / kUsual, z < 0 ? parts_.low_shape : parts_.high_shape);
   std::vector<KnotCurve::Knot> knots = centre_->knots();
   const std::size_t first = knots.size() - parts_.reaches.size();
@@ -37,7 +40,7 @@ CurvePtr Fan::at(double z) const {
     const double count = parts_.n * p;
     double end = knot.level;
     if (count > 2 || i < first)
-      end = centre_->level(knot.depth + z * std::sqrt((1 - p) / (count + 1.5)));
+      end = centre_->level(knot.depth + widening * z * std::sqrt((1 - p) / (count + 1.5)));
     if (i >= first) {
       const Reach& reach = parts_.reaches[i - first];
       const double logs = stretch * (z < 0 ? -reach.below : reach.above);
@@ -47,7 +50,7 @@ CurvePtr Fan::at(double z) const {
     knot.level = std::min(std::max(end, centre_->floor() / 2 + parts_.origin / 2), parts_.ceiling);
   }
   return std::make_shared<KnotCurve>(std::move(knots), centre_->floor(),
-                                     gamma() + z * gamma_error());
+                                     gamma() + widening * z * gamma_error());
 }
 
 void Fan::write(Writer& out) const {

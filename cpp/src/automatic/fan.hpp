@@ -42,7 +42,8 @@ class Fan {
   double step() const { return parts_.step; }
   double rounding() const { return parts_.step * parts_.rounding; }
   /// The end of the interval that is z standard errors out; the lower one if z < 0.
-  CurvePtr at(double z) const;
+  /// `widening` multiplies the errors that come from sampling.
+  CurvePtr at(double z, double widening = 1) const;
 
   void write(Writer& out) const;
   static Fan read(Reader& in);

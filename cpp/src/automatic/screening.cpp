@@ -6,6 +6,7 @@
 #include "automatic/far_group.hpp"
 #include "automatic/pile.hpp"
 #include "base/text.hpp"
+#include "data/dependence.hpp"
 #include "numerics/random.hpp"
 
 namespace tailwise::detail {
@@ -54,6 +55,18 @@ void look_for_slips(const SampleState& sample, std::size_t absurd, Screening& fo
   if (sample.n > kSortedWhole && !(found.slips.log_odds > 2)) found.slips = {};
 }
 
+/// Whether what stands apart is a storm: it lies together in time, varies as a stuck gauge does
+/// not, and begins less than a hundred times above the rest.
+bool is_weather(const SampleState& sample, const Screening& found, const FarGroup& group) {
+  const std::size_t count = std::max(group.absurd, found.slips.sure ? found.slips.evident : 0);
+  const Top& top = found.rest;
+  if (count == 0 || (count > 1 && top[0] == top[count - 1] && count > 3 * repeats(sample) - 2))
+    return false;
+  const double origin = top[std::min(top.size - 1, top.n / 2)];
+  return top[count - 1] - origin < 100 * (top[count] - origin) &&
+         is_storm(sample, found.gross.place_of(0), count);
+}
+
 }  // namespace
 
 Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too) {
@@ -67,7 +80,13 @@ Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too
       // A dry river is no error, however far it lies from a flowing one.
       const Top head = found.rest.first(std::min(found.rest.size, kScreened));
       const FarGroup group = head[0] == 0 ? FarGroup{} : far_group(head);
-      if (whole && pile_of(head).count == 0) look_for_slips(sample, group.absurd, found);
+      if (whole && pile_of(head).count == 0 && repeats(sample) == 1)
+        look_for_slips(sample, group.absurd, found);
+      if (!doubtful_too && is_weather(sample, found, group)) {
+        found.far = group.doubtful;
+        found.slips = {};
+        break;
+      }
       // Slips account for the rows that hide among the sound ones too.
       if (found.slips.sure && 2 * found.slips.likely >= group.absurd) break;
       found.far = group.doubtful;

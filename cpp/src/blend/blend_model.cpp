@@ -77,15 +77,18 @@ class BlendModel final : public Model {
   double rounding() const override { return blend_->rounding(); }
   ModelKind kind() const override { return ModelKind::blend; }
 
-  SpreadPtr spread(double level) const override {
+  SpreadPtr spread(double level, double widening) const override {
+    if (widening > 1)
+      level =
+          std::max(level, std::min(1 - 2 * normal_sf(widening * critical_value(level)), 0.9999));
     Curves draws = blend_->draws(level);
     add_vouched(draws);
     return percentiles_over(std::move(draws), level, true);
   }
 
-  std::string assumptions() const override {
-    return "They allow for having chosen the model and k. They assume independent observations, "
-           "and that the tail goes on as one of the models weighed would.";
+  std::string assumptions(const char* data) const override {
+    return text("They allow for having chosen the model and k. They assume ", data,
+                ", and that the tail goes on as one of the models weighed would.");
   }
 
   Resampling resampling(const Request& request) const override {

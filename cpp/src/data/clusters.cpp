@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "data/sample_state.hpp"
+#include "data/series.hpp"
 
 namespace tailwise {
 namespace {
@@ -44,14 +44,10 @@ double position_gap(const SampleState& sample, std::size_t earlier, std::size_t 
 // The intervals estimator of Ferro and Segers (2003), from the first two moments of the gaps.
 double extremal_index(const Sample& sample, std::optional<double> threshold) {
   const SampleState& state = detail::state_of(sample);
-  const auto index = exceedances(state, threshold).index;
-  const double step = (state.period.last - state.period.first) / static_cast<double>(state.n - 1);
+  const auto events = detail::events_of(state, exceedances(state, threshold).index.size());
   std::vector<double> gaps;
-  for (std::size_t i = 1; i < index.size(); ++i) {
-    gaps.push_back(state.period.known() && step > 0
-                       ? std::max(1.0, (state.times[index[i]] - state.times[index[i - 1]]) / step)
-                       : position_gap(state, index[i - 1], index[i]));
-  }
+  for (std::size_t i = 1; i < events.size(); ++i)
+    gaps.push_back(std::max(1.0, events[i].place - events[i - 1].place));
   const double shift = *std::max_element(gaps.begin(), gaps.end()) > 2 ? 1 : 0;
   double first = 0;
   double second = 0;

@@ -86,6 +86,7 @@ void append(std::shared_ptr<SampleState>& shared, const SampleState& later, std:
   }
   SampleState& state = *shared;
   state.sorted.set(nullptr);
+  state.dependence.set(nullptr);
   if (later.kept() < later.n && (state.options.keep == 0 || later.kept() < state.options.keep)) {
     state.options.keep = later.kept();  // deeper than this, the other's values are unknown
   }

@@ -35,20 +35,23 @@ struct Top {
 };
 Top make_top(Buffer<double> descending, std::size_t n);
 
-/// The deepest sort so far. A copy starts without one.
-class SortedCache {
+/// Something worked out from a sample. A copy starts without it.
+template <class Value>
+class Cached {
  public:
-  SortedCache() = default;
-  SortedCache(const SortedCache& /*other*/) {}
-  SortedCache& operator=(const SortedCache&) = delete;
-  std::shared_ptr<const Buffer<double>> get() const { return std::atomic_load(&values_); }
-  void set(std::shared_ptr<const Buffer<double>> values) const {
-    std::atomic_store(&values_, std::move(values));
+  Cached() = default;
+  Cached(const Cached& /*other*/) {}
+  Cached& operator=(const Cached&) = delete;
+  std::shared_ptr<const Value> get() const { return std::atomic_load(&value_); }
+  void set(std::shared_ptr<const Value> value) const {
+    std::atomic_store(&value_, std::move(value));
   }
 
  private:
-  mutable std::shared_ptr<const Buffer<double>> values_;
+  mutable std::shared_ptr<const Value> value_;
 };
+
+struct Dependence;
 
 struct SampleState {
   SampleOptions options;
@@ -72,7 +75,9 @@ struct SampleState {
   /// Stands in for `values` if set.
   std::optional<Column> borrowed;
   std::shared_ptr<const void> owner;
-  SortedCache sorted;
+  /// The deepest sort so far.
+  Cached<Buffer<double>> sorted;
+  Cached<Dependence> dependence;
 
   double sign() const { return options.tail == Tail::upper ? 1 : -1; }
   std::size_t kept() const { return options.keep == 0 || n < options.keep ? n : options.keep; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "data/dependence.hpp"
 #include "numerics/parallel.hpp"
 
 namespace tailwise::detail {
@@ -11,6 +12,10 @@ namespace {
 Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{a, b}; }
 
 }  // namespace
+
+bool widens_by_default(const Request& request) {
+  return !request.from_format_1 && clusters_in_time(request.data());
+}
 
 void check_confidence(double level, const ConfidenceOptions& options) {
   require(level > 0 && level < 1,
@@ -24,10 +29,16 @@ void check_confidence(double level, const ConfidenceOptions& options) {
 
 Intervals::Intervals(const View& view, double level, const ConfidenceOptions& options)
     : view_(view), level_(level), z_(critical_value(level)), kind_(options.kind) {
+  if (kind_ == IntervalKind::standard)
+    kind_ = widens_by_default(view.request) ? IntervalKind::block : IntervalKind::asymptotic;
+  if (kind_ == IntervalKind::block) {
+    widening_ = widening(view.request.data(), view.model.k());
+    z_ *= widening(view.request.data(), view.request.sample.n());
+  }
   if (kind_ == IntervalKind::bootstrap) {
     bootstrap(options);
   } else {
-    spreads_.push_back(view.model.spread(level));
+    spreads_.push_back(view.model.spread(level, widening_));
   }
 }
 
@@ -55,7 +66,7 @@ void Intervals::bootstrap(const ConfidenceOptions& options) {
   if (resampling.finish) resampling.finish(draws);
   from_curve_ = resampling.from_curve;
   spreads_.push_back(percentiles_over(std::move(draws), level_, false));
-  if (resampling.falls_short) spreads_.push_back(view_.model.spread(level_));
+  if (resampling.falls_short) spreads_.push_back(view_.model.spread(level_, 1));
 }
 
 Interval Intervals::of(const Functional& f) const {
@@ -100,6 +111,19 @@ Interval Intervals::answer(const Quantity& quantity) const {
   return ordered(question.finish(range.low), question.finish(range.high));
 }
 
+std::string Intervals::warning_on_draws() const {
+  const double depth = -std::log(view_.request.probability_to_quote());
+  const TailCurve& fitted = view_.model.curve();
+  const Functional excess = [&](const TailCurve& curve) {
+    return curve.level(std::max(depth, fitted.start() + 1)) - fitted.threshold();
+  };
+  const double drawn = spreads_[0]->of(excess).high;
+  if (!(drawn > 5 * view_.model.spread(level_, 1)->of(excess).high)) return {};
+  return "Warning: the refits are unstable, and put far levels over five times further out than "
+         "the "
+         "large-sample interval does. Use a larger k, or the automatic fit. ";
+}
+
 std::string Intervals::assumptions() const {
   std::string words = "The intervals come from the large-sample distribution of the estimates. ";
   if (kind_ == IntervalKind::bootstrap) {
@@ -108,7 +132,13 @@ std::string Intervals::assumptions() const {
                  " failed and were left out. ");
     if (spreads_.size() > 1) words += "They are widened to hold the large-sample intervals. ";
   }
-  words += view_.model.assumptions();
+  if (kind_ == IntervalKind::bootstrap) words += warning_on_draws();
+  const bool blocks = kind_ == IntervalKind::block;
+  if (blocks) {
+    words += text("Their sampling error is multiplied by ", std::round(100 * widening_) / 100,
+                  ", for the dependence that blocks of the series show. ");
+  }
+  words += view_.model.assumptions(blocks ? "a stationary series" : "independent observations");
   if (view_.model.apart().discounted.size() > 0)
     words += " They assume that the discounted values are errors.";
   return words;

@@ -11,6 +11,9 @@ namespace tailwise::detail {
 /// Throws DataError if no fit could give such intervals.
 void check_confidence(double level, const ConfidenceOptions& options);
 
+/// Whether the default intervals allow for dependence.
+bool widens_by_default(const Request& request);
+
 /// The view's request and model must outlive it.
 class Intervals {
  public:
@@ -29,10 +32,12 @@ class Intervals {
 
  private:
   void bootstrap(const ConfidenceOptions& options);
+  std::string warning_on_draws() const;
   Interval of(const Functional& f) const;
 
   View view_;
   double level_, z_;
+  double widening_ = 1;
   IntervalKind kind_;
   /// The intervals hold the range by each of these.
   std::vector<SpreadPtr> spreads_;

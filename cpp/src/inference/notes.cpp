@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "inference/fit_state.hpp"
-#include "tailwise/clusters.hpp"
+#include "data/dependence.hpp"
+#include "inference/intervals.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -22,6 +22,8 @@ void note_outliers(const Fit& whole, Notes& notes) {
   } catch (const FitError&) {
     effect = " If real, the tail is far heavier than fitted.";
   }
+  if (ranks.leading() && is_storm(fit.data(), 0, count))
+    effect += " They lie next to other extremes in time, as a storm's values do, and may be real.";
   const std::size_t end = ranks.runs().back().first + ranks.runs().back().count;
   const Top top = fit.data().top(end);
   const bool alike = top[ranks.runs()[0].first] == top[end - 1];
@@ -68,20 +70,15 @@ void note_sign(const Fit& whole, Notes& notes) {
 }
 
 void note_clusters(const FitState& fit, Notes& notes) {
-  const SampleState& data = fit.data();
-  const double step = (data.period.last - data.period.first) / static_cast<double>(data.n);
-  // Times coarser than the gaps between exceedances would make any data look clustered.
-  if (data.declustered || data.n < 200 || !(step > 0) || data.period.resolution > 4 * step) return;
-  const std::size_t rank = std::min(data.n / 20, data.kept() - 1);
-  const Top top = data.top(rank + 1);
-  const auto count = static_cast<double>(top.count_above(top[rank]));
-  if (count < 10) return;
-  const double index = extremal_index(fit.request.sample);
-  if (index < 0.8 && (1 - index) * std::sqrt(count) > 3) {
-    notes.push_back(text("Exceedances cluster in time (extremal index ", index,
-                         "). The intervals assume independence and are too narrow, and return "
-                         "periods count each value of a cluster. Decluster the data."));
-  }
+  if (!clusters_in_time(fit.data())) return;
+  notes.push_back(text(
+      "Exceedances cluster in time, so ",
+      widens_by_default(fit.request)
+          ? text("the default intervals allow for ",
+                 std::round(10 * widening(fit.data(), fit.model->k())) / 10,
+                 " times the sampling error of independent values. A bootstrap does not.")
+          : "the default intervals of this saved fit are too narrow: ask for the kind 'block'.",
+      " Return periods count each value of a cluster; to count clusters, decluster the data."));
 }
 
 }  // namespace

@@ -94,7 +94,8 @@ double exact_depth(const Estimate& e, double t) {
 class EpdEstimator final : public Estimator {
  public:
   EpdEstimator(const EPD& method, double estimate)
-      : Estimator({"EPD", 5, 4, Traits::takes_logs | Traits::heavy_only, method.alpha}),
+      : Estimator({"EPD", 5, 4, Traits::takes_logs | Traits::near_ties | Traits::heavy_only,
+                   method.alpha}),
         setting_(method.rho),
         estimate_(estimate),
         rho_(rho_in_use(method.rho, estimate)) {}

@@ -65,6 +65,7 @@ struct Traits {
     derived_gamma = 64U,  // gamma is not value[0]
     on_boundary = 128U,   // the truth may lie on a bound, where percentiles fall short
     has_parent = 256U,    // it is a law that was cut off
+    near_ties = 512U,     // as model_draws, but fits of stored format 1 resample the data
   };
   unsigned flags;
   Alpha alpha = 0.0;

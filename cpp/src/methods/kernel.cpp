@@ -11,8 +11,9 @@ constexpr double kPower = 0.6;  // the paper's alpha
 class KernelEstimator final : public LogExcessEstimator {
  public:
   KernelEstimator()
-      : LogExcessEstimator(
-            {"Kernel", 4, 2, Traits::takes_logs | Traits::constant_time | Traits::derived_gamma}) {}
+      : LogExcessEstimator({"Kernel", 4, 2,
+                            Traits::takes_logs | Traits::model_draws | Traits::constant_time |
+                                Traits::derived_gamma}) {}
 
   Solvers prepare(const Top& top) const override {
     const Buffer<double> gaps = log_gaps(top);

@@ -75,13 +75,14 @@ class Model {
                               std::size_t rank) const;
 
   // Its uncertainty.
-  virtual SpreadPtr spread(double level) const = 0;
+  /// `widening` multiplies the errors that come from sampling.
+  virtual SpreadPtr spread(double level, double widening) const = 0;
   /// One for each of the curve's parameters.
   virtual std::vector<double> standard_errors() const = 0;
   /// What an interval for a level is widened by, for data that were rounded.
   virtual double rounding() const { return 0; }
-  /// What its intervals allow for and take for granted.
-  virtual std::string assumptions() const = 0;
+  /// What its intervals allow for and take for granted. `data` says how those arose.
+  virtual std::string assumptions(const char* data) const = 0;
 
   // How to redo it.
   virtual Resampling resampling(const Request& request) const = 0;

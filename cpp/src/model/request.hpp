@@ -17,6 +17,8 @@ struct Request {
   std::optional<double> threshold{};
   std::optional<double> target{};
   std::optional<double> bound{};
+  /// Set if it was stored in format 1, whose intervals it must go on giving.
+  bool from_format_1 = false;
 
   const SampleState& data() const { return state_of(sample); }
   /// The probability that rules for k have in mind.

@@ -7,6 +7,7 @@
 #include "fitting/kinds.hpp"
 #include "table/batch.hpp"
 #include "table/path.hpp"
+#include "table/rolling.hpp"
 #include "threshold/threshold_model.hpp"
 
 namespace tailwise::detail {
@@ -88,28 +89,40 @@ void read_format_1(Reader& in, Fitted& fitted) {
 }
 
 template <class Io>
-void describe(Io& io, std::optional<Fit>& fit) {
-  Fitted fitted = fit ? Fitted(state_of(*fit)) : Fitted{};
-  Request& request = fitted.request;
+void describe(Io& io, Request& request) {
   describe(io, request.method);
   describe(io, request.sample);
   io(request.k, request.threshold, request.target);
-  ModelKind kind = fit ? fitted.model->kind() : ModelKind{};
   if (io.version() >= 2) {
-    io(request.bound, fitted.explanation);
-    io.choice(kind, ModelKind::automatic);
+    io(request.bound, request.from_format_1);
+  } else {
+    request.from_format_1 = true;
   }
+}
+
+/// A model and its explanation, from format 2 on.
+template <class Io>
+void describe(Io& io, Fitted& fitted) {
+  ModelKind kind = Io::kReads ? ModelKind{} : fitted.model->kind();
+  io(fitted.explanation);
+  io.choice(kind, ModelKind::automatic);
   if constexpr (Io::kReads) {
-    if (io.version() >= 2) {
-      fitted.model = read_model(io, kind, request);
-    } else {
-      read_format_1(io, fitted);
-    }
+    fitted.model = read_model(io, kind, fitted.request);
+  } else {
+    fitted.model->write(io);
+  }
+}
+
+template <class Io>
+void describe(Io& io, std::optional<Fit>& fit) {
+  Fitted fitted = fit ? Fitted(state_of(*fit)) : Fitted{};
+  describe(io, fitted.request);
+  if (io.version() >= 2) describe(io, fitted);
+  if constexpr (Io::kReads) {
+    if (io.version() < 2) read_format_1(io, fitted);
     require_intact(std::all_of(fitted.explanation.begin(), fitted.explanation.end(),
                                [](char c) { return c >= ' ' && c <= '~'; }));
     fit = make_fit(std::move(fitted));
-  } else {
-    fitted.model->write(io);
   }
 }
 
@@ -117,6 +130,11 @@ template <class Io>
 void describe(Io& io, PathRows& rows) {
   describe(io, rows.method);
   describe(io, rows.request.sample);
+  if (io.version() >= 2) {
+    io(rows.request.from_format_1);
+  } else {
+    rows.request.from_format_1 = true;
+  }
   io(rows.rho, rows.ks.listed, rows.ks.first, rows.ks.count, rows.status, rows.gamma, rows.alpha);
   const std::size_t size = rows.ks.size();
   for (Buffer<double>& column : rows.values) {
@@ -151,6 +169,38 @@ void describe(Io& io, BatchRows& rows) {
   }
 }
 
+template <class Io>
+void describe(Io& io, RollingRows& rows) {
+  describe(io, rows.request);
+  io(rows.window.length, rows.window.step);
+  io.choice(rows.window.unit, RunUnit::days);
+  if constexpr (Io::kReads) {
+    require_intact(rows.request.sample.kept() == rows.request.sample.n());
+    rows.prepare();
+  }
+  for (std::size_t row = 0; row < rows.outcomes.size(); ++row) {
+    bool same = !Io::kReads && row > 0 && rows.outcomes[row] == rows.outcomes[row - 1];
+    io(same);
+    require_intact(!same || row > 0);
+    if (same) {
+      if constexpr (Io::kReads) rows.set(row, rows.outcomes[row - 1]);
+      continue;
+    }
+    RollingRows::Outcome outcome = Io::kReads ? RollingRows::Outcome{} : *rows.outcomes[row];
+    io.choice(outcome.status, Status::bad_data);
+    if (outcome.status == Status::ok) {
+      Fitted fitted{Io::kReads ? rows.request_of(row) : Request{}, outcome.model, outcome.words};
+      describe(io, fitted);
+      outcome = {Status::ok, fitted.model, fitted.explanation};
+    } else {
+      io(outcome.words);
+    }
+    if constexpr (Io::kReads) rows.set(row, std::make_shared<RollingRows::Outcome>(outcome));
+  }
+}
+
+enum class TableKind : std::uint8_t { batch, path, rolling };
+
 template <class Record>
 std::string write(Record record, Writer writer = {}) {
   describe(writer, record);
@@ -172,11 +222,14 @@ std::string to_bytes(const Fit& fit) { return write(std::optional<Fit>(fit)); }
 
 std::string to_bytes(const Table& table) {
   const auto* path = dynamic_cast<const PathRows*>(&rows_of(table));
-  bool is_path = path != nullptr;
+  const auto* rolling = dynamic_cast<const RollingRows*>(&rows_of(table));
+  TableKind kind = path != nullptr ? TableKind::path : TableKind::batch;
+  if (rolling != nullptr) kind = TableKind::rolling;
   Writer writer;
-  writer(is_path);
-  return is_path ? write(*path, writer)
-                 : write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
+  writer.choice(kind, TableKind::rolling);
+  if (path != nullptr) return write(*path, writer);
+  if (rolling != nullptr) return write(*rolling, writer);
+  return write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
 }
 
 Sample sample_from_bytes(std::string_view bytes, std::uint32_t version) {
@@ -190,9 +243,12 @@ Fit fit_from_bytes(std::string_view bytes, std::uint32_t version) {
 
 Table table_from_bytes(std::string_view bytes, std::uint32_t version) {
   Reader reader(bytes, version);
-  bool is_path = false;
-  reader(is_path);
-  if (is_path) return Access::make<Table>(std::make_shared<PathRows>(read<PathRows>(reader)));
+  TableKind kind{};
+  reader.choice(kind, TableKind::rolling);
+  if (kind == TableKind::rolling)
+    return Access::make<Table>(std::make_shared<RollingRows>(read<RollingRows>(reader)));
+  if (kind == TableKind::path)
+    return Access::make<Table>(std::make_shared<PathRows>(read<PathRows>(reader)));
   return Access::make<Table>(std::make_shared<BatchRows>(read<BatchRows>(reader)));
 }
 

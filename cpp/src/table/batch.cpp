@@ -1,6 +1,7 @@
 #include "table/batch.hpp"
 
 #include "base/text.hpp"
+#include "data/dependence.hpp"
 #include "fitting/kinds.hpp"
 #include "numerics/parallel.hpp"
 
@@ -72,7 +73,9 @@ Table without_bodies(const Table& batch) {
     if (!entry.fit) continue;
     FitState state = state_of(*entry.fit);
     SampleState data = state.data();
-    data.options.keep = std::min(2 * state.model->k() + 50, data.kept());  // room for a bootstrap
+    // Room for a bootstrap, and for intervals that allow for dependence.
+    const std::size_t needed = std::max(2 * state.model->k() + 50, events_needed(data.n) + 1);
+    data.options.keep = std::min(needed, data.kept());
     state.request.sample = make_sample(data.owned());
     entry.fit = Access::make<Fit>(std::make_shared<const FitState>(std::move(state)));
   }

@@ -42,7 +42,9 @@ double PathRows::read(std::size_t row, const std::function<double(const View&)>&
 }
 
 Fit PathRows::fit(std::size_t row) const {
-  return make_fit(fitted_from({method, request.sample, ks[row]}, estimator, rho, estimate(row)));
+  Request own = request;
+  own.k = ks[row];
+  return make_fit(fitted_from(own, estimator, rho, estimate(row)));
 }
 
 namespace {

@@ -66,8 +66,8 @@ class Ellipsoid final : public Spread {
 
 }  // namespace
 
-SpreadPtr ellipsoid(const Estimator& estimator, const Estimate& e, double level) {
-  return std::make_shared<Ellipsoid>(estimator, e, critical_value(level));
+SpreadPtr ellipsoid(const Estimator& estimator, const Estimate& e, double z) {
+  return std::make_shared<Ellipsoid>(estimator, e, z);
 }
 
 std::vector<double> standard_errors(const Estimator& estimator, const Estimate& e) {

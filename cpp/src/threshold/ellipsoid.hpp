@@ -9,7 +9,7 @@
 namespace tailwise::detail {
 
 /// The range over the estimates' confidence ellipsoid. The estimator must outlive it.
-SpreadPtr ellipsoid(const Estimator& estimator, const Estimate& e, double level);
+SpreadPtr ellipsoid(const Estimator& estimator, const Estimate& e, double z);
 /// One for each of the estimator's parameters.
 std::vector<double> standard_errors(const Estimator& estimator, const Estimate& e);
 

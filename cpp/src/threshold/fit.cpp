@@ -73,15 +73,20 @@ Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& ex
   return fit_with(request, rho_for(request.method, request.data()), rule, execution);
 }
 
+ModelPtr model_from(const EstimatorPtr& estimator, double rho, const Estimate& e, const Top& top) {
+  return std::make_shared<ThresholdModel>(estimator, rho, e, count_discounted(*estimator, e, top));
+}
+
+std::string alpha_explanation(const Traits& traits, const Estimate& e) {
+  if (!traits.alpha.chosen) return {};
+  return text("alpha = ", e.alpha, " is the least robustness that more of it does not contradict.");
+}
+
 Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
                    const Estimate& e, std::string explanation) {
-  if (estimator->traits.alpha.chosen) {
-    explanation += text(explanation.empty() ? "" : " ", "alpha = ", e.alpha,
-                        " is the least robustness that more of it does not contradict.");
-  }
-  const std::size_t discounted = count_discounted(*estimator, e, top_of(request, e));
-  return {request, std::make_shared<ThresholdModel>(estimator, rho, e, discounted),
-          std::move(explanation)};
+  const std::string chosen = alpha_explanation(estimator->traits, e);
+  explanation += (explanation.empty() || chosen.empty() ? "" : " ") + chosen;
+  return {request, model_from(estimator, rho, e, top_of(request, e)), std::move(explanation)};
 }
 
 std::optional<Fitted> ThresholdModel::trusting(const Request& request) const {

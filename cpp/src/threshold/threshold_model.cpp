@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
 #include "threshold/ellipsoid.hpp"
 
 namespace tailwise::detail {
@@ -13,9 +14,13 @@ Top reach(const SampleState& data, std::size_t count) {
   return data.top(std::min(data.declustered ? data.kept() : data.n, count + margin));
 }
 
-Source data_source(const Top& top) {
-  return [top](double p) {
-    return top[std::min(top.size - 1, static_cast<std::size_t>(p * static_cast<double>(top.n)))];
+/// Drawing between neighbouring values spares a resample the ties that the data do not have.
+Source data_source(const Top& top, bool between) {
+  return [top, between](double p) {
+    const double rank = std::max(p * static_cast<double>(top.n) - (between ? 0.5 : 0), 0.0);
+    const auto above = static_cast<std::size_t>(rank);
+    if (!between || above + 1 >= top.size) return top[std::min(top.size - 1, above)];
+    return top[above] - (rank - static_cast<double>(above)) * (top[above] - top[above + 1]);
   };
 }
 
@@ -40,26 +45,29 @@ std::vector<double> ThresholdModel::weights(const Request& request) const {
   return weights;
 }
 
-SpreadPtr ThresholdModel::spread(double level) const {
-  return ellipsoid(*estimator_, estimate(), level);
+SpreadPtr ThresholdModel::spread(double level, double widening) const {
+  return ellipsoid(*estimator_, estimate(), widening * critical_value(level));
 }
 
 std::vector<double> ThresholdModel::standard_errors() const {
   return detail::standard_errors(*estimator_, estimate());
 }
 
-std::string ThresholdModel::assumptions() const {
-  return "They assume independent observations and that the model holds beyond the threshold. They "
-         "take the method, its settings and k as given, and do not allow for bias.";
+std::string ThresholdModel::assumptions(const char* data) const {
+  return text("They assume ", data,
+              " and that the model holds beyond the threshold. They "
+              "take the method, its settings and k as given, and do not allow for bias.");
 }
 
 Resampling ThresholdModel::resampling(const Request& request) const {
   const Estimate& original = estimate();
   // Resampled data are full of ties and never pass the sample's maximum. That ruins methods that
   // work on spacings or estimate an endpoint.
-  const bool from_curve = estimator_->traits.has(Traits::model_draws);
-  const Source source = from_curve ? Source([this](double p) { return curve_.level(-std::log(p)); })
-                                   : data_source(reach(request.data(), original.k + 1));
+  const bool from_curve = estimator_->traits.has(Traits::model_draws) ||
+                          (estimator_->traits.has(Traits::near_ties) && !request.from_format_1);
+  const Source source =
+      from_curve ? Source([this](double p) { return curve_.level(-std::log(p)); })
+                 : data_source(reach(request.data(), original.k + 1), !request.from_format_1);
   std::optional<double> floor;
   if (request.threshold && !from_curve) floor = original.threshold;
   const auto refit = [=](const Random& random) -> CurvePtr {
@@ -77,7 +85,8 @@ Resampling ThresholdModel::resampling(const Request& request) const {
     if (e.status != Status::ok) return nullptr;
     return std::make_shared<MethodTail>(*estimator_, estimator_->plausible(original, e));
   };
-  return {refit, from_curve, estimator_->traits.has(Traits::on_boundary)};
+  const bool few = original.k < 100 && !request.from_format_1;
+  return {refit, from_curve, few || estimator_->traits.has(Traits::on_boundary)};
 }
 
 void ThresholdModel::write(Writer& out) const {

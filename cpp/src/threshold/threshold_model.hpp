@@ -23,9 +23,9 @@ class ThresholdModel final : public Model {
   std::vector<double> weights(const Request& request) const override;
   Influence influence(const Request& request, std::vector<double> points,
                       std::size_t rank) const override;
-  SpreadPtr spread(double level) const override;
+  SpreadPtr spread(double level, double widening) const override;
   std::vector<double> standard_errors() const override;
-  std::string assumptions() const override;
+  std::string assumptions(const char* data) const override;
   Resampling resampling(const Request& request) const override;
   std::optional<Fitted> trusting(const Request& request) const override;
   void add_notes(const Request& request, Notes& notes) const override;
@@ -50,6 +50,9 @@ Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& ex
 /// Completes an estimate that exists: finds its outliers, and explains a chosen alpha.
 Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
                    const Estimate& e, std::string explanation = {});
+/// Its two parts.
+ModelPtr model_from(const EstimatorPtr& estimator, double rho, const Estimate& e, const Top& top);
+std::string alpha_explanation(const Traits& traits, const Estimate& e);
 
 /// Checks stored parts against each other.
 ModelPtr restore_threshold(const Request& request, double rho, const Estimate& e,

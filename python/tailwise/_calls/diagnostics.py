@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,7 @@ from tailwise._base.errors import DataError
 from tailwise._data.arrays import is_dask
 from tailwise._data.dask import sample_for_clusters
 from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
-from tailwise._data.times import day_length, own_dates
-
-_DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0}
+from tailwise._data.times import day_length, duration_days, own_dates
 
 
 def truncation_test(
@@ -49,19 +46,6 @@ def extremal_index(
     return _sample_over(x, threshold, tail, nan_policy)._core.extremal_index(threshold)
 
 
-def _days(run: Any) -> float | None:
-    if isinstance(run, datetime.timedelta):
-        return run / datetime.timedelta(days=1)
-    if isinstance(run, np.timedelta64):
-        return float(run.astype("timedelta64[us]") / np.timedelta64(1, "D"))
-    if not isinstance(run, str):
-        return None
-    found = re.fullmatch(r"(\d+\.?\d*) ?(s|min|h|d|w)", run.strip().lower())
-    if not found:
-        raise DataError(f"The run {run!r} is neither a count nor a duration such as 48h, 5d or 2w.")
-    return float(found[1]) * _DAYS_IN[found[2]]
-
-
 def decluster(
     x: Any,
     run: int | str | datetime.timedelta | np.timedelta64,
@@ -76,7 +60,7 @@ def decluster(
     a duration such as "5d". The sample still counts every observation, so a return period becomes
     the time between clusters. The default threshold is the one a twentieth of the values pass.
     """
-    threshold, days = real_or_none(threshold, "threshold"), _days(run)
+    threshold, days = real_or_none(threshold, "threshold"), duration_days(run, "run")
     whole_sample = _sample_over(x, threshold, tail, nan_policy)
     length = whole(run, "run") if days is None else days * day_length(own_dates(x))
     core = whole_sample._core.decluster(length, days is not None, threshold)

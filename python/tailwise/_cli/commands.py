@@ -1,4 +1,4 @@
-"""The four commands."""
+"""The commands."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from tailwise._base.display import Block, as_text, printable
 from tailwise._base.errors import DataError
 from tailwise._base.storage import write_whole
 from tailwise._calls import simulate as studies
-from tailwise._calls import single
+from tailwise._calls import single, windows
 from tailwise._cli import fits, inputs, output
 from tailwise._cli.parser import build_parser
+from tailwise._data.times import as_days, iso
 from tailwise._results.methods import METHODS
 from tailwise._text import summary
 
@@ -70,6 +71,37 @@ def path(options: argparse.Namespace) -> None:
         blocks.append(f"These are {len(shown)} of {len(rows):,} rows; --csv gives them all.")
         rows = [rows[i] for i in shown]
     print(as_text([f"{method!r}: n = {found.n:,}", output.grid(list(columns), rows), *blocks]))
+
+
+def backtest(options: argparse.Namespace) -> None:
+    """Set each value against the level fitted to the window before it."""
+    _check_output(options, options.plot)
+    method, sample = inputs.method(options), inputs.samples(options)[""]
+    moving = {name: getattr(options, name) for name in ("p", "window", "step")}
+    check = windows.backtest(sample, method, **moving, **fits.fit_settings(options))
+    read = [summary.read_line(sample), *sample.remarks]
+    if options.plot:
+        output.save_figure(check.plot().figure, options.plot)
+    if options.json:
+        counts = ("tested", "without_estimate", "expected", "observed")
+        found = {
+            name: getattr(check, name) for name in (*counts, "rate_pvalue", "independence_pvalue")
+        }
+        head = {"method": method.name, "settings": vars(method), "tail": sample.tail, **moving}
+        output.print_json(
+            {**head, **summary.what_was_read(sample), **found, "remarks": sample.remarks}
+        )
+    elif options.csv:
+        dated = check.labels.dtype.kind == "M"
+        at = map(iso, as_days(check.labels)) if dated else check.labels.tolist()
+        columns = (column.tolist() for column in (check.values, check.levels, 1 * check.exceeded))
+        output.print_csv(
+            ["date" if dated else "row", "value", "level", "exceeded"],
+            zip(at, *columns, strict=True),
+        )
+        output.print_remarks(read)
+    else:
+        print(as_text([*check._blocks(), " ".join(read)]))
 
 
 def _command(options: argparse.Namespace) -> str:
@@ -134,4 +166,4 @@ def simulate(options: argparse.Namespace) -> None:
         print(study)
 
 
-COMMANDS = {command.__name__: command for command in (fit, path, report, simulate)}
+COMMANDS = {command.__name__: command for command in (fit, path, backtest, report, simulate)}

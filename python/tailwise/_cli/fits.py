@@ -34,8 +34,10 @@ def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[d
         fit.return_period(fit.threshold, per_year)  # these two only check their arguments
         fit.return_level(options.years or [], per_year)
     p = [*(options.p or []), *(1 / (years * per_year) for years in options.years or [])]
-    draws: dict[str, Any] = {}
+    draws: dict[str, Any] = {"kind": options.interval, "rng": options.seed}
     if options.bootstrap is not None:
+        if options.interval not in (None, "bootstrap"):
+            raise DataError(f"--bootstrap does not go with --interval {options.interval}.")
         draws = {"kind": "bootstrap", "draws": options.bootstrap, "rng": options.seed}
     ci = fit.confidence(options.confidence, threads=options.threads, **draws)
     return ci, summary.levels(fit, ci, p or None, per_year)

@@ -62,7 +62,12 @@ def _source(options: argparse.Namespace) -> Any:
 
 
 def _keep(options: argparse.Namespace) -> int | None:
-    if options.rho == "estimate" or (options.run.__name__ == "path" and options.k is None):
+    command = options.run.__name__
+    if (
+        options.rho == "estimate"
+        or command == "backtest"
+        or (command == "path" and options.k is None)
+    ):
         return None
     if options.decluster is not None or getattr(options, "threshold", None) is not None:
         return 10 * USUAL_KEEP  # how many values pass the threshold is not known beforehand

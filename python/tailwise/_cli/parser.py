@@ -10,6 +10,7 @@ from tailwise import _core
 from tailwise._base.arguments import RULES
 from tailwise._base.errors import DataError
 from tailwise._cli.inputs import EXAMPLES, LAWS, TAKERS, flag_of
+from tailwise._results.confidence import KINDS
 from tailwise._results.methods import METHODS, settings_of
 
 
@@ -90,7 +91,7 @@ def _add_method_flags(parser: argparse.ArgumentParser, default: str) -> None:
     parser.set_defaults(default_method=default)
 
 
-def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
+def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
     _add_file_flags(parser)
     _add_method_flags(parser, "auto")
     add = parser.add_argument_group("the fit").add_argument
@@ -98,10 +99,16 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     add("--threshold", type=float, help="use the values beyond this level")
     add("--target", type=float, metavar="P", help="the probability that guides the choice of k")
     add("--bound", type=float, help="a known limit, which no level passes")
+
+
+def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
+    _add_tail_flags(parser)
+    add = parser.add_argument_group("the answers").add_argument
     add("--p", type=float, nargs="+", action="extend", help="exceedance probabilities to report")
     add("--years", type=float, nargs="+", action="extend", help="return periods to report")
     add("--per-year", type=float, metavar="N", help="observations a year, if there are no dates")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
+    add("--interval", choices=KINDS[:-1], help="their kind; block allows for dependence in order")
     add("--bootstrap", type=int, metavar="DRAWS", help="bootstrap the intervals")
     add("--seed", type=int, default=0, help="for the bootstrap (default: 0)")
 
@@ -150,6 +157,14 @@ def build_parser(
     path.add_argument("--k", type=int, nargs="+", action="extend", help="(default: every k)")
     path.add_argument("--p", type=float, nargs="+", action="extend", help="add these levels")
     _add_output_flags(path)
+
+    backtest = command(commands["backtest"])
+    _add_tail_flags(backtest)
+    add = backtest.add_argument_group("the test").add_argument
+    add("--p", type=float, default=0.01, help="the probability of the level (default: 0.01)")
+    add("--window", type=_or_word(int), default=1000, help="rows, or as in 3y (default: 1000)")
+    add("--step", type=int, default=1, help="rows from one fit to the next (default: 1)")
+    _add_output_flags(backtest)
 
     report = command(commands["report"])
     _add_fit_flags(report)

@@ -16,7 +16,7 @@ from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._results.methods import EPD, ERM, GPD, Auto, Hill, TruncatedPareto, WeibullTail
 from tailwise._text import summary
-from tailwise.plot import mean_excess, weights
+from tailwise.plot import mean_excess, series, weights
 from tailwise.plot._fits import diagnostics
 from tailwise.plot._style import new_figure
 
@@ -73,6 +73,11 @@ def render(
     extra, ((left, right),) = new_figure(1, 2, (10, 3.5))
     mean_excess(fit.sample, ax=left)
     weights(fit, ax=right)
+    in_time = None
+    if fit.sample._core.time_range():
+        figure, ((ax,),) = new_figure(1, 1, (10, 3.5))
+        series(fit, ax=ax)
+        in_time = _embedded(figure)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["number"] = number
     template = resources.files("tailwise._cli").joinpath("report.html").read_text(encoding="utf-8")
@@ -91,6 +96,7 @@ def render(
         compared_k=compared_k,
         comparison=_comparison(fit, ci, lead["p"], compared_k),
         figures=[_embedded(diagnostics(fit, per_year, ci)), _embedded(extra)],
+        in_time=in_time,
         command=command,
         version=_core.VERSION,
     )

@@ -15,7 +15,7 @@ from tailwise._base.extras import optional
 @dataclass(frozen=True, eq=False)
 class Layout:
     shape: tuple[int, ...]
-    keys: list[Any] | None = None  # of a mapping
+    keys: Any = None  # of a mapping, or the places of windows
     index: Any = None  # of a pandas input
     template: Any = None  # an xarray input, less the fitted dimension
 
@@ -39,6 +39,8 @@ class Layout:
 
     def labels(self) -> list[Any]:
         """One for each series, in the order of the flattened results."""
+        if isinstance(self.keys, np.ndarray) and self.keys.dtype.kind == "i":
+            return self.keys.tolist()  # type: ignore[no-any-return]
         if self.keys is not None or self.index is not None:
             return list(self.keys if self.keys is not None else self.index)
         if self.template is not None and self.shape:

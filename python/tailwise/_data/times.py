@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import numbers
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats, comes_from
 
 DAYS_IN_YEAR = 365.2425
+_DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0, "y": DAYS_IN_YEAR}
 _DATE_INDEXES = ("DatetimeIndex", "PeriodIndex", "CFTimeIndex")
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 
@@ -101,6 +103,27 @@ def day_length(time: Any) -> float:
     first = next(iter(time), None) if np.iterable(time) else None
     own = _MODEL_YEARS.get(getattr(first, "calendar", ""))
     return 1 if own is None else 366 / own
+
+
+def duration_days(length: Any, name: str) -> float | None:
+    """None if it is not written as a duration."""
+    if isinstance(length, datetime.timedelta):
+        return length / datetime.timedelta(days=1)
+    if isinstance(length, np.timedelta64):
+        return float(length.astype("timedelta64[us]") / np.timedelta64(1, "D"))
+    if not isinstance(length, str):
+        return None
+    found = re.fullmatch(r"(\d+\.?\d*) ?(s|min|h|d|w|y)", length.strip().lower())
+    if not found:
+        raise DataError(
+            f"The {name} {length!r} is neither a count nor a duration such as 48h, 5d, 2w or 3y."
+        )
+    return float(found[1]) * _DAYS_IN[found[2]]
+
+
+def stamps_of(days: Floats) -> Any:
+    """To the millisecond, which is as fine as days hold them."""
+    return np.rint(86_400_000 * days).astype(np.int64).view("datetime64[ms]")
 
 
 def days_of(x: Any, time: Any, size: int) -> Floats | None:

@@ -13,8 +13,8 @@ from tailwise._base.display import Block, Displayable, Grid, number
 from tailwise._data.arrays import Floats
 from tailwise._results.quantities import Kind, Quantities, plain
 
-KINDS = ("asymptotic", "bootstrap")  # in the order of the C++ enum
-IntervalKind = Literal["asymptotic", "bootstrap"]
+KINDS = ("asymptotic", "bootstrap", "block", "default")  # in the order of the C++ enum
+IntervalKind = Literal["asymptotic", "bootstrap", "block"]
 
 
 class Asked(NamedTuple):
@@ -28,7 +28,7 @@ class Asked(NamedTuple):
 
     @classmethod
     def of(cls, level: Any, kind: Any, draws: Any, rng: Any, threads: Any) -> Asked:
-        kind = KINDS[0 if kind is None else one_of(kind, "kind", KINDS)]
+        kind = KINDS[-1 if kind is None else one_of(kind, "kind", KINDS[:-1])]
         # An integer is passed on as it is, so that C++ gives the same draws for it.
         is_seed = isinstance(rng, (int, np.integer)) and 0 <= rng < 2**64
         seed = int(rng if is_seed else generator(rng).integers(2**63))
@@ -48,10 +48,10 @@ class Interval(NamedTuple):
 class Confidence(Quantities[Interval], Displayable):
     """Intervals for everything that a fit gives. Made by `Fit.confidence`."""
 
-    def __init__(self, core: _core.Confidence, level: float, kind: str) -> None:
+    def __init__(self, core: _core.Confidence, level: float) -> None:
         self._core = core
         self.level = level
-        self.kind = kind
+        self.kind = KINDS[core.kind()]
 
     def _answer(
         self, kind: Kind, first: Floats, second: Floats | None, shape: tuple[int, ...]

@@ -123,11 +123,15 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         rng: int | np.random.Generator | None = 0,
         threads: int | None = None,
     ) -> Confidence:
-        """Intervals for every quantity. The default, asymptotic, uses no random numbers."""
+        """Intervals for every quantity. Only the bootstrap uses random numbers.
+
+        "block" allows for dependence in the order of the data. It is the default where dated
+        values cluster, and "asymptotic" is otherwise.
+        """
         asked = Asked.of(level, kind, draws, rng, threads)
         with progress("bootstrap") as report:
             core = self._core.confidence(asked.level, asked.options(), report)
-        return Confidence(core, asked.level, asked.kind)
+        return Confidence(core, asked.level)
 
     def influence(self, points: ArrayLike | None = None, *, rank: int | None = None) -> Influence:
         """The influence function at the fitted model, by default over a grid spanning the data.

@@ -19,6 +19,7 @@ from tailwise._base.storage import Storable
 from tailwise._data.arrays import Floats
 from tailwise._data.labels import Layout
 from tailwise._data.sample import Sample
+from tailwise._data.times import dates_in
 from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, method_of
@@ -155,7 +156,7 @@ class Path(_Table, kind="path"):
 
 
 class Batch(_Table, kind="batch"):
-    """One estimate for each of many series. Made by `tailwise.fit_many`.
+    """One estimate for each of many series. Made by `tailwise.fit_many` and `tailwise.rolling`.
 
     Columns have the input's shape less the fitted axis, and its pandas or xarray labels.
     """
@@ -198,6 +199,10 @@ class Batch(_Table, kind="batch"):
 
     def at(self, label: Any) -> Fit:
         """The whole fit of one series. Raises what `tailwise.fit` would have raised."""
+        index = self._layout.index
+        if isinstance(label, str) and dates_in(index) is not None and label in index:
+            label = index[index.get_loc(label)]
+            label = label[-1] if isinstance(label, type(index)) else label
         if label not in self._rows:
             raise DataError(f"No series has the label {label!r}. See `labels`.")
         return Fit(self._core.row(self._rows[label]))

@@ -169,5 +169,5 @@ def blocks(
     parts.append(level_grid(found or levels(fit, ci), ci.level))
     parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
     read = " ".join(filter(None, [read_line(fit.sample, per_year), *fit.sample.remarks]))
-    words = [fit.explanation, read, ci.assumptions if ci.draws else ""]
+    words = [fit.explanation, read, ci.assumptions if ci.kind in ("bootstrap", "block") else ""]
     return [*parts, *filter(None, words), *(f"Note: {note}" for note in fit.notes)]

@@ -3,5 +3,6 @@
 from tailwise.plot._curves import paths
 from tailwise.plot._data import mean_excess, qq
 from tailwise.plot._fits import return_levels, survival, weights
+from tailwise.plot._series import series
 
-__all__ = ["mean_excess", "paths", "qq", "return_levels", "survival", "weights"]
+__all__ = ["mean_excess", "paths", "qq", "return_levels", "series", "survival", "weights"]

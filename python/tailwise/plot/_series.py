@@ -1,0 +1,72 @@
+"""Plots of values in their order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tailwise._base.extras import optional
+from tailwise._data.times import as_days, dates_in, stamps_of
+from tailwise._results.backtest import Backtest
+from tailwise._results.fit import Fit
+from tailwise.plot._style import BLUE, CROSSES, DOTS, RINGS, VERMILION, prepared
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PALE: dict[str, Any] = {**DOTS, "markersize": 1.5, "color": "#999999", "rasterized": True}
+
+
+def _outline(values: Any, most: int = 20_000) -> Any:
+    """Indices that keep the least and the greatest of each stretch."""
+    if values.size <= most:
+        return np.arange(values.size)
+    length = -(-2 * values.size // most)
+    rows = np.resize(values, (-(-values.size // length), length))
+    ends = np.r_[rows.argmin(1), rows.argmax(1)] + length * np.tile(np.arange(len(rows)), 2)
+    return np.unique(np.r_[ends % values.size, np.arange(0, values.size, length // 2 + 1)])
+
+
+def _finished(ax: Axes, dated: bool) -> Axes:
+    if dated:
+        dates = optional("matplotlib.dates", "plot")
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+    ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=5)
+    return ax
+
+
+def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """The data in their order, with the most extreme hundredth of them marked."""
+    sample = fit.sample
+    places, times, values = sample._core.series()
+    present = np.flatnonzero(~np.isnan(values))
+    at = (stamps_of(times) if times.size else places)[present]
+    places, values = places[present], values[present]
+    title = "The series" if values.size == fit.n else f"The {values.size:,} values that were kept"
+    ax = prepared(ax, title, "date" if times.size else "position", "value")
+    shown = _outline(values)
+    ax.plot(at[shown], values[shown], label="data", **_PALE)
+    count = min(max(fit.n // 100, 10), fit.k, 2000)
+    top = np.setdiff1d(sample.positions(count), np.r_[fit.outliers, fit.suspects])
+    for marked, label, style in (
+        (top, f"top {count:,}", {**DOTS, "color": BLUE}),
+        (fit.suspects, "suspect", RINGS),
+        (fit.outliers, "discounted", CROSSES),
+    ):
+        if (own := np.isin(places, marked)).any():
+            ax.plot(at[own], values[own], label=label, **style)
+    return _finished(ax, bool(times.size))
+
+
+def backtest(check: Backtest, ax: Axes | None) -> Axes:
+    at = check.labels if dates_in(check.labels) is None else stamps_of(as_days(check.labels))
+    at = np.asarray(at) if np.asarray(at).dtype.kind in "Miuf" else np.arange(len(at))
+    dated = at.dtype.kind == "M"
+    title = f"{check.observed:,} exceedances, where {check.expected:,.1f} were expected"
+    ax = prepared(ax, title, "date" if dated else "position", "value")
+    shown, passed = _outline(check.values), check.exceeded
+    ax.plot(at[shown], check.values[shown], label="data", **_PALE)
+    ax.plot(at[shown], check.levels[shown], color=BLUE, label=f"level at p = {check.p:g}")
+    ax.plot(at[passed], check.values[passed], label="exceedance", **{**DOTS, "color": VERMILION})
+    return _finished(ax, dated)
