@@ -25,6 +25,9 @@ fits = {
     "trusting": tw.fit(sample).trusting(),
     "suspects": tw.fit(apart, tw.Auto("keep")),
     "pile": tw.fit(series.clip(upper=3), nan_policy="omit"),
+    "gev": tw.fit(apart[:80], tw.GEV(0.3), covariates={"scale": np.arange(80)}).given(x0=9),
+    "largest": tw.fit(tw.block_maxima(x[30:].reshape(19, 30), r=3), "gev"),
+    "lmoments": tw.fit(sample, tw.GPD(lmoments=True), k=120),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

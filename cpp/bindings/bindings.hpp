@@ -86,5 +86,6 @@ void register_cells(py::module_& module);
 void register_fit(py::module_& module);
 void register_table(py::module_& module);
 void register_rolling(py::module_& module);
+void register_maxima(py::module_& module);
 
 }  // namespace tailwise::bindings

@@ -63,7 +63,11 @@ void register_fit(py::module_& module) {
           py::init([](std::optional<std::size_t> k, std::optional<double> threshold, int rule,
                       std::optional<double> target, unsigned threads, std::optional<double> bound) {
             return FitOptions{k, threshold, static_cast<Rule>(rule), target, {threads}, bound};
-          }));
+          }))
+      .def("add_covariate", [](FitOptions& o, bool scale, std::string name, const Array& values) {
+        (scale ? o.covariates.scale : o.covariates.location)
+            .push_back({std::move(name), {values.data(), values.data() + values.size()}});
+      });
   py::class_<Fit>(module, "Fit")
       .def(
           py::init([](const Sample& sample, const MethodHandle& method, const FitOptions& options) {
@@ -92,6 +96,15 @@ void register_fit(py::module_& module) {
              return without_suspects(detail::state_of(f), {detail::Quantity::Kind::isf, p});
            })
       .def("bound", [](const Fit& f) { return detail::state_of(f).request.bound; })
+      .def("log_likelihood", &Fit::log_likelihood)
+      .def("covariate_pvalue", &Fit::covariate_pvalue)
+      .def("has_levels", [](const Fit& f) { return detail::state_of(f).model->has_levels(); })
+      .def("given", &Fit::given)
+      .def("residuals",
+           [](const Fit& f) {
+             const detail::FitState& state = detail::state_of(f);
+             return to_array(state.model->residuals(state.request));
+           })
       .def("trusting", &Fit::trusting, Unlocked())
       .def("weights",
            [](const Fit& f) { return to_array(without_gil([&] { return f.weights(); })); })

@@ -44,7 +44,7 @@ py::object value_of(const Setting& setting) {
       const auto source = static_cast<std::size_t>(field->source);
       return source > 0 ? py::cast(setting.words[source - 1]) : py::cast(field->value);
     } else if constexpr (std::is_same_v<Field, std::optional<double>>) {
-      return *field ? py::cast(**field) : py::cast(setting.words[0]);
+      return *field || setting.words.empty() ? py::cast(*field) : py::cast(setting.words[0]);
     } else {
       return py::cast(*field);
     }

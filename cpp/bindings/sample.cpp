@@ -76,6 +76,11 @@ void register_sample(py::module_& module) {
            [](Sample s, std::size_t count) {
              return to_array(without_gil([&] { return s.positions(count); }));
            })
+      .def("years",
+           [](const Sample& s) {
+             const auto& years = detail::state_of(s).years;
+             return to_array(std::vector<std::int64_t>(years.begin(), years.end()));
+           })
       .def("series",
            [](const Sample& s) {
              const detail::SampleState all = detail::state_of(s).owned();

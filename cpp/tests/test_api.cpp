@@ -129,6 +129,23 @@ void windows_and_blocks() {
         fit.confidence().gamma().high + 0.1);
 }
 
+void maxima_with_a_trend() {
+  const std::vector<double> x = frechet(36'500);
+  std::vector<double> days(x.size());
+  for (std::size_t i = 0; i < days.size(); ++i) days[i] = static_cast<double>(i);
+  const tw::BlockMaxima found = tw::block_maxima({x.data(), x.size(), {}, days.data()}, {1, 3});
+  CHECK(found.years.size() == 100 && found.left_out.empty() && found.sample.n() == 300);
+  const tw::Interval gamma = tw::fit(found.sample, tw::GEV{}).confidence(0.999).gamma();
+  CHECK(gamma.low > 0.2 && gamma.low < 0.5 && gamma.high > 0.5 && gamma.high < 0.9);
+  tw::FitOptions options;
+  options.covariates.location = {{"year", {found.years.begin(), found.years.end()}}};
+  const tw::Fit trend = tw::fit(found.sample, tw::GEV{}, options);
+  CHECK(trend.covariate_pvalue() > 0.001 && throws<tw::DataError>([&] { trend.isf(0.01); }));
+  const tw::Fit then = trend.given({{"year", 2000}});
+  CHECK(then.confidence().return_level(100).high > 1.2 * then.return_level(100));
+  CHECK(tw::detail::fit_from_bytes(tw::detail::to_bytes(then)).isf(0.01) == then.isf(0.01));
+}
+
 /// Makes every call, and says whether it came to the end without a documented error.
 bool ask_everything(const std::vector<double>& x, const tw::Method& method,
                     const tw::FitOptions& options) {
@@ -185,5 +202,5 @@ void damaged_bytes_are_refused() {
 int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
-              windows_and_blocks, awkward_numbers, damaged_bytes_are_refused});
+              windows_and_blocks, maxima_with_a_trend, awkward_numbers, damaged_bytes_are_refused});
 }

@@ -17,7 +17,7 @@ int main() try {
                                         tw::RatioERM{},    tw::DualDivergence{},
                                         tw::WeibullTail{}, tw::TruncatedPareto{},
                                         tw::Pickands{},    tw::GeneralizedHill{},
-                                        tw::Kernel{}};
+                                        tw::Kernel{},      tw::GEV{}};
   for (const tw::Method& method : methods) {
     const tw::Fit fit = tw::fit(sample, method);
     const tw::Interval asymptotic = fit.confidence().isf(1e-4);

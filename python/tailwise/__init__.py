@@ -12,6 +12,7 @@ from tailwise._base.hooks import provide as _provide
 from tailwise._base.storage import load
 from tailwise._calls.diagnostics import decluster, extremal_index, truncation_test
 from tailwise._calls.many import fit_many
+from tailwise._calls.maxima import block_maxima
 from tailwise._calls.simulate import simulate
 from tailwise._calls.single import fit, path
 from tailwise._calls.windows import backtest, rolling
@@ -26,6 +27,7 @@ from tailwise._results.influence import Influence
 from tailwise._results.methods import (
     EPD,
     ERM,
+    GEV,
     GPD,
     Auto,
     DualDivergence,
@@ -46,6 +48,7 @@ __version__: str = _core.VERSION
 __all__ = [
     "EPD",
     "ERM",
+    "GEV",
     "GPD",
     "Auto",
     "Backtest",
@@ -70,6 +73,7 @@ __all__ = [
     "TruncatedPareto",
     "WeibullTail",
     "backtest",
+    "block_maxima",
     "decluster",
     "extremal_index",
     "fit",

@@ -26,6 +26,21 @@ struct FitState;
 /// How k is chosen when neither it nor a threshold is given. See docs/automatic.md.
 enum class Rule : std::uint8_t { standard, amse, bootstrap, stability, ks };
 
+/// A value for each of the sample's, missing ones included; for block maxima, one for each block
+/// will do.
+struct Covariate {
+  std::string name;
+  std::vector<double> values;
+};
+
+/// What the GEV's location, and the log of its scale or of the GPD's, are linear in.
+struct Covariates {
+  std::vector<Covariate> location{};
+  std::vector<Covariate> scale{};
+
+  bool empty() const { return location.empty() && scale.empty(); }
+};
+
 struct FitOptions {
   /// The number of top values to use. Give at most one of k, threshold and rule.
   std::optional<std::size_t> k{};
@@ -36,6 +51,7 @@ struct FitOptions {
   Execution execution{};
   /// A known limit, in the caller's sign. No level passes it.
   std::optional<double> bound{};
+  Covariates covariates{};
 };
 
 /// Immutable, cheap to copy, and safe to use from many threads.
@@ -52,6 +68,12 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   std::map<std::string, double> params() const;
   /// For the parameters that were fitted. NaN where the large-sample variance does not exist.
   std::map<std::string, double> standard_errors() const;
+  /// At the estimate, for GEV and GPD. NaN for the other methods.
+  double log_likelihood() const;
+  /// Of the test against the same fit without covariates. NaN if it has none.
+  double covariate_pvalue() const;
+  /// The fit at these values of its covariates. Until then, asking for a level throws DataError.
+  Fit given(const std::map<std::string, double>& values) const;
   /// What was chosen and why, in plain words.
   const std::string& explanation() const;
   /// What to distrust, one sentence or two each.

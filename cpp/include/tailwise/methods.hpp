@@ -48,6 +48,7 @@ struct Hill {};
 struct Moment {};
 struct GPD {
   Alpha alpha = 0.0;
+  bool lmoments = false;
 };
 struct EPD {
   Alpha alpha = 0.5;
@@ -76,9 +77,16 @@ struct TruncatedPareto {
 struct Pickands {};
 struct GeneralizedHill {};
 struct Kernel {};
+/// The generalized extreme value law, for block maxima.
+struct GEV {
+  double alpha = 0;
+  /// A fixed shape; 0 is Gumbel's law.
+  std::optional<double> gamma{};
+  bool lmoments = false;
+};
 
 /// Stored fits hold the index: add to the end only.
 using Method = std::variant<Auto, Hill, Moment, GPD, EPD, ERM, RatioERM, DualDivergence,
-                            WeibullTail, TruncatedPareto, Pickands, GeneralizedHill, Kernel>;
+                            WeibullTail, TruncatedPareto, Pickands, GeneralizedHill, Kernel, GEV>;
 
 }  // namespace tailwise

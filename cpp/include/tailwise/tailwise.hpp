@@ -8,6 +8,7 @@
 #include "tailwise/execution.hpp"
 #include "tailwise/fit.hpp"
 #include "tailwise/influence.hpp"
+#include "tailwise/maxima.hpp"
 #include "tailwise/methods.hpp"
 #include "tailwise/quantity.hpp"
 #include "tailwise/rolling.hpp"

@@ -133,12 +133,13 @@ std::shared_ptr<const Dependence> dependence_of(const SampleState& sample) {
 std::size_t events_needed(std::size_t n) { return std::clamp<std::size_t>(n / 10, 15, 12'800); }
 
 bool clusters_in_time(const SampleState& sample) {
-  return sample.period.first < sample.period.last && !sample.declustered && sample.n >= kShortest &&
-         dependence_of(sample)->clustered;
+  return sample.period.first < sample.period.last && !sample.declustered &&
+         !sample.has_runners_up() && sample.n >= kShortest && dependence_of(sample)->clustered;
 }
 
 double widening(const SampleState& sample, std::size_t k) {
   if (sample.declustered) return 1;
+  require(!sample.has_runners_up(), "Block intervals take one value from each year. Use r = 1.");
   require(sample.n >= kShortest, "Block intervals need at least ", kShortest,
           " values, and there are ", sample.n, ". Use the default intervals.");
   const auto found = dependence_of(sample);

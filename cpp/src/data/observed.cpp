@@ -195,7 +195,7 @@ double years_observed(const SampleState& sample) {
 std::vector<std::string> remarks_on_time(const SampleState& sample, const std::string& place) {
   const Period& period = sample.period;
   const std::size_t count = sample.n + sample.omitted;
-  if (period.stated || !period.known() || count < 2) return {};
+  if (period.stated || !period.known() || count < 2 || !sample.years.empty()) return {};
   if (period.first == period.last) {
     return {text("The dates are all the same, ", iso_date(period.first),
                  ", so they give no rate. Use finer dates, or give the period observed.")};
@@ -220,6 +220,8 @@ std::vector<std::string> remarks_on_time(const SampleState& sample, const std::s
   remark_on_gaps(found, place, remarks);
   return remarks;
 }
+
+bool is_regular(const SampleState& sample) { return is_regular(sample.period); }
 
 std::vector<bool> share_period(std::vector<Sample>& groups) {
   SampleState whole;

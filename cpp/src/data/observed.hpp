@@ -19,4 +19,7 @@ std::vector<std::string> remarks_on_time(const SampleState& sample, const std::s
 /// that the whole table observed. Says which were.
 std::vector<bool> share_period(std::vector<Sample>& groups);
 
+/// Whether the times come more evenly than events do.
+bool is_regular(const SampleState& sample);
+
 }  // namespace tailwise::detail

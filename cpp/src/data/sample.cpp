@@ -77,6 +77,8 @@ void append(std::shared_ptr<SampleState>& shared, const SampleState& later, std:
           "One sample keeps the upper tail and the other the lower. Build both with one tail.");
   require(!shared->declustered && !later.declustered,
           "A declustered sample cannot grow. Put the data together first, then decluster.");
+  require(shared->years.empty() && later.years.empty(),
+          "Block maxima cannot grow. Put the data together first, then take the maxima.");
   require(seen == 0 || shared->period.known() == later.period.known(),
           "Some values came with times and some without. Give times for all or for none.");
   const Column column = later.column();
@@ -132,6 +134,8 @@ Sample with_tail(const Sample& sample, Tail tail) {
   if (sample.options().tail == tail) return sample;
   require(sample.kept() == sample.n(),
           "This sample kept only the other tail. Build it with the tail that you want to fit.");
+  require(state_of(sample).years.empty(),
+          "These are the other tail's block extremes. Give the tail to block_maxima.");
   SampleState mirrored = state_of(sample).owned();
   mirrored.options.tail = tail;
   mirrored.floor = -kInfinity;
@@ -177,6 +181,7 @@ std::size_t Sample::kept() const { return state_->kept(); }
 const SampleOptions& Sample::options() const { return state_->options; }
 
 std::optional<double> Sample::per_year() const {
+  if (!state_->years.empty() && !state_->period.stated) return 1;
   const double years = detail::years_observed(*state_);
   if (!(years > 0)) return std::nullopt;
   return static_cast<double>(n() + omitted()) / years;

@@ -54,6 +54,13 @@ std::size_t SampleState::count_above(double value) const {
   return count;
 }
 
+std::size_t SampleState::block_count() const {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < years.size(); ++i)
+    count += i == 0 || years[i] != years[i - 1] ? 1 : 0;
+  return count;
+}
+
 std::size_t SampleState::positive_kept() const { return std::min(column().scan(0).above, kept()); }
 
 SampleState SampleState::subset(const Buffer<std::size_t>& index) const {
@@ -72,6 +79,7 @@ SampleState SampleState::subset(const Buffer<std::size_t>& index) const {
     part.values[i] = x[index[i]];
     part.positions[i] = position(index[i]);
     if (!times.empty()) part.times[i] = times[index[i]];
+    if (!years.empty()) part.years.push_back(years[index[i]]);
   }
   return part;
 }

@@ -71,6 +71,9 @@ struct SampleState {
   Period period;
   /// The values are cluster peaks, and last the threshold they were cut at.
   bool declustered = false;
+  /// For block maxima, the year of each value. A year's values lie together, the most extreme
+  /// first.
+  Buffer<long long> years;
 
   /// Stands in for `values` if set.
   std::optional<Column> borrowed;
@@ -84,6 +87,9 @@ struct SampleState {
   std::size_t position(std::size_t index) const {
     return positions.empty() ? index : positions[index];
   }
+  std::size_t block_count() const;
+  /// Whether some block gave more than its maximum.
+  bool has_runners_up() const { return !years.empty() && block_count() < years.size(); }
   Column column() const {
     return borrowed ? *borrowed : Column{values.data(), values.size(), present, sign()};
   }

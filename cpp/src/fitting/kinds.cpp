@@ -3,6 +3,7 @@
 #include "automatic/automatic.hpp"
 #include "blend/blend_model.hpp"
 #include "inference/fit_state.hpp"
+#include "parametric/parametric.hpp"
 #include "threshold/threshold_model.hpp"
 
 namespace tailwise {
@@ -10,7 +11,7 @@ namespace detail {
 
 void check_options(const FitOptions& options, const Method& method) {
   require(make_estimator(method) != nullptr || options.rule == Rule::standard,
-          "The automatic fit weighs many k and follows no rule. Name a method to use one.");
+          "The automatic fit and the GEV follow no rule for k. Name another method to use one.");
   const int given = static_cast<int>(options.k.has_value()) +
                     static_cast<int>(options.threshold.has_value()) +
                     static_cast<int>(options.rule != Rule::standard);
@@ -24,14 +25,23 @@ void check_options(const FitOptions& options, const Method& method) {
           "The bound must be a finite number. Leave it out if there is none.");
 }
 
+void check_options_for_many(const FitOptions& options, const Method& method) {
+  check_options(options, method);
+  require(options.covariates.empty(),
+          "Covariates go with one fit at a time. Call fit for each series.");
+}
+
 std::vector<Parameter> parameters_of(const Method& method) {
   EstimatorPtr estimator = make_estimator(method);
+  if (const auto* gev = std::get_if<GEV>(&method))
+    return {{"gamma", 0, !gev->gamma}, {"location", 0}, {"scale", 0}};
   if (!estimator) return {{"gamma", 0}};
   return ThresholdModel(std::move(estimator), -1, {}).parameters();
 }
 
 ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
   if (kind == ModelKind::threshold) return read_threshold(in, request);
+  if (kind == ModelKind::parametric) return read_parametric(in, request);
   require_intact(std::holds_alternative<Auto>(request.method));
   return kind == ModelKind::blend ? read_blend(in, request) : read_automatic(in, request);
 }
@@ -39,10 +49,15 @@ ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
 }  // namespace detail
 
 Fit fit(const Sample& sample, const Method& method, const FitOptions& options) {
-  const detail::Request request{method,         sample,       options.k, options.threshold,
-                                options.target, options.bound};
+  detail::Request request{method,         sample,       options.k, options.threshold,
+                          options.target, options.bound};
   detail::check_options(options, method);
   detail::check_sample(request.data());
+  if (!options.covariates.empty())
+    request.covariates = std::make_shared<Covariates>(options.covariates);
+  detail::require(!request.data().has_runners_up() || std::holds_alternative<GEV>(method),
+                  "Only the GEV takes several values from each block. Name it, or use r = 1.");
+  if (detail::is_parametric(request)) return detail::make_fit(detail::fit_parametric(request));
   if (std::holds_alternative<Auto>(method)) return detail::make_fit(detail::fit_automatic(request));
   return detail::make_fit(detail::fit_over_threshold(request, options.rule, options.execution));
 }

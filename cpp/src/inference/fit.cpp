@@ -34,6 +34,7 @@ Body View::body() const {
 }
 
 double View::answer(const Quantity& quantity) const {
+  if (!model.has_levels()) model.curve().level(1);  // says why not
   Question question(quantity, body());
   return bounded(model.curve(), [&](const TailCurve& curve) { return question.answer(curve); });
 }
@@ -94,6 +95,13 @@ std::map<std::string, double> Fit::standard_errors() const {
     if (parameters[i].fitted) named[parameters[i].name] = errors[i];
   }
   return named;
+}
+
+double Fit::log_likelihood() const { return state_->model->log_likelihood(state_->request); }
+double Fit::covariate_pvalue() const { return state_->model->covariate_pvalue(); }
+
+Fit Fit::given(const std::map<std::string, double>& values) const {
+  return detail::make_fit({state_->request, state_->model->given(values), state_->explanation});
 }
 
 Fit Fit::trusting() const {

@@ -14,7 +14,13 @@ Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{
 }  // namespace
 
 bool widens_by_default(const Request& request) {
-  return !request.from_format_1 && clusters_in_time(request.data());
+  return !request.from_format_1 && has_clusters(request);
+}
+
+bool has_clusters(const Request& request) {
+  // Maxima that follow their covariates bunch together for that reason.
+  const bool explained = request.covariates && std::holds_alternative<GEV>(request.method);
+  return !explained && clusters_in_time(request.data());
 }
 
 void check_confidence(double level, const ConfidenceOptions& options) {
@@ -29,14 +35,18 @@ void check_confidence(double level, const ConfidenceOptions& options) {
 
 Intervals::Intervals(const View& view, double level, const ConfidenceOptions& options)
     : view_(view), level_(level), z_(critical_value(level)), kind_(options.kind) {
-  if (kind_ == IntervalKind::standard)
-    kind_ = widens_by_default(view.request) ? IntervalKind::block : IntervalKind::asymptotic;
+  if (kind_ == IntervalKind::standard) {
+    kind_ = view.model.prefers_profile() ? IntervalKind::profile : IntervalKind::asymptotic;
+    if (widens_by_default(view.request)) kind_ = IntervalKind::block;
+  }
   if (kind_ == IntervalKind::block) {
     widening_ = widening(view.request.data(), view.model.k());
     z_ *= widening(view.request.data(), view.request.sample.n());
   }
   if (kind_ == IntervalKind::bootstrap) {
     bootstrap(options);
+  } else if (by_profile()) {
+    spreads_.push_back(view.model.profile(view.request, widening_ * critical_value(level)));
   } else {
     spreads_.push_back(view.model.spread(level, widening_));
   }
@@ -88,11 +98,13 @@ Interval Intervals::endpoint() const {
   const double sign = view_.request.data().sign();
   const Interval range = of(&TailCurve::endpoint);
   // A resample may miss the largest value, but the endpoint cannot lie below it.
-  const double seen = std::min(view_.body().level(0), range.high);
+  const double seen =
+      view_.request.covariates ? range.low : std::min(view_.body().level(0), range.high);
   return ordered(sign * std::max(range.low, seen), sign * range.high);
 }
 
 Interval Intervals::answer(const Quantity& quantity) const {
+  if (!view_.model.has_levels()) view_.answer(quantity);  // says why not
   Question question(quantity, view_.body());
   question.settle(view_.model.curve());
   Interval range{};
@@ -105,6 +117,7 @@ Interval Intervals::answer(const Quantity& quantity) const {
     if (question.is_level()) margin += view_.model.rounding();
     range = {range.low - margin, range.high + margin};
     if (!question.is_level()) range.low = std::max(range.low, 0.0);
+    if (question.is_probability()) range.high = std::min(range.high, 1.0);
   }
   if (view_.request.bound && question.is_level())
     range.high = std::min(range.high, view_.request.data().sign() * *view_.request.bound);
@@ -112,10 +125,11 @@ Interval Intervals::answer(const Quantity& quantity) const {
 }
 
 std::string Intervals::warning_on_draws() const {
+  if (!view_.model.has_levels()) return {};
   const double depth = -std::log(view_.request.probability_to_quote());
   const TailCurve& fitted = view_.model.curve();
   const Functional excess = [&](const TailCurve& curve) {
-    return curve.level(std::max(depth, fitted.start() + 1)) - fitted.threshold();
+    return curve.level(std::max(depth, fitted.start() + 1)) - fitted.level(fitted.start() + 0.5);
   };
   const double drawn = spreads_[0]->of(excess).high;
   if (!(drawn > 5 * view_.model.spread(level_, 1)->of(excess).high)) return {};
@@ -126,6 +140,7 @@ std::string Intervals::warning_on_draws() const {
 
 std::string Intervals::assumptions() const {
   std::string words = "The intervals come from the large-sample distribution of the estimates. ";
+  if (by_profile()) words = "The intervals come from the profile likelihood. ";
   if (kind_ == IntervalKind::bootstrap) {
     words = text("The intervals are percentiles of ", draws_, " refits to resamples of the ",
                  from_curve_ ? "fitted tail" : "data", ", of which ", failed_,

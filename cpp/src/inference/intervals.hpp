@@ -11,6 +11,8 @@ namespace tailwise::detail {
 /// Throws DataError if no fit could give such intervals.
 void check_confidence(double level, const ConfidenceOptions& options);
 
+/// Whether dated values cluster, beyond what the fit accounts for.
+bool has_clusters(const Request& request);
 /// Whether the default intervals allow for dependence.
 bool widens_by_default(const Request& request);
 
@@ -32,6 +34,10 @@ class Intervals {
 
  private:
   void bootstrap(const ConfidenceOptions& options);
+  bool by_profile() const {
+    return kind_ == IntervalKind::profile ||
+           (kind_ == IntervalKind::block && view_.model.prefers_profile());
+  }
   std::string warning_on_draws() const;
   Interval of(const Functional& f) const;
 

@@ -17,8 +17,9 @@ void note_outliers(const Fit& whole, Notes& notes) {
   const double p = fit.request.probability_to_quote();
   std::string effect;
   try {
-    effect = text(" If real, the 1-in-", counted_odds(p), " level is ", whole.trusting().isf(p),
-                  " and not ", whole.isf(p), ".");
+    if (fit.model->has_levels())
+      effect = text(" If real, the 1-in-", counted_odds(p), " level is ", whole.trusting().isf(p),
+                    " and not ", whole.isf(p), ".");
   } catch (const FitError&) {
     effect = " If real, the tail is far heavier than fitted.";
   }
@@ -53,7 +54,7 @@ void note_suspects(const Fit& whole, Notes& notes) {
 /// Data of one sign, such as flows, seldom can have the other.
 void note_sign(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
-  if (fit.request.bound || fit.view().body().level(0) > 0) return;
+  if (fit.request.bound || !fit.model->has_levels() || fit.view().body().level(0) > 0) return;
   const double n = fit.view().body().n();
   const double rarest = std::min({0.01 / n, 1e-3 / whole.sample().per_year().value_or(1),
                                   fit.request.probability_of_interest()});
@@ -70,7 +71,7 @@ void note_sign(const Fit& whole, Notes& notes) {
 }
 
 void note_clusters(const FitState& fit, Notes& notes) {
-  if (!clusters_in_time(fit.data())) return;
+  if (!has_clusters(fit.request)) return;
   notes.push_back(text(
       "Exceedances cluster in time, so ",
       widens_by_default(fit.request)
@@ -91,7 +92,9 @@ Notes notes_on(const Fit& whole) {
   note_suspects(whole, notes);
   const std::size_t used = whole.k() - fit.outliers.size();
   if (used < kFew) {
-    notes.push_back(text("There are few exceedances: the fit rests on ", counted(used, "value"),
+    notes.push_back(text("There are few ",
+                         fit.model->curve().threshold() > -kInfinity ? "exceedances" : "maxima",
+                         ": the fit rests on ", counted(used, "value"),
                          ", so the estimate and its interval are both rough."));
   }
   fit.model->add_notes(fit.request, notes);

@@ -90,10 +90,36 @@ inline DensitySums epd(Points points, const EpdTerms& terms) {
   return totals.sums();
 }
 
-// l = -(1 + gamma) h, where h = log(1 + gamma y) / gamma for y in units of the scale.
+/// h = log(1 + gamma y) / gamma with its two derivatives in gamma; `over` is its slope in y, and u
+/// is y times that.
+struct Depth {
+  Pack over, u, h, h1, h2;
+};
+
+TAILWISE_INLINE Depth depth_of(Pack y, double gamma) {
+  const double inverse = gamma < 1e-100 && gamma > -1e-100 ? 0 : 1 / gamma;
+  const Pack a = gamma * y;
+  const Pack over = 1.0 / (1.0 + a);
+  const Pack u = y * over;
+  Pack h = log1p(a) * inverse;
+  Pack h1 = (u - h) * inverse;
+  Pack h2 = -(u * u + 2.0 * h1) * inverse;
+  if (greater(all(0.01), abs(a)) != 0) {
+    // The differences above cancel for small a. Sum h2's series, and go back up from it.
+    const Pack series =
+        2. / 3 -
+        a * (6. / 4 - a * (12. / 5 - a * (20. / 6 - a * (30. / 7 - a * (42. / 8 - a * 56. / 9)))));
+    const auto small = abs(a) < 0.01;
+    h2 = small ? y * y * y * series : h2;
+    h1 = small ? -0.5 * (u * u + gamma * h2) : h1;
+    h = small ? u - gamma * h1 : h;
+  }
+  return {over, u, h, h1, h2};
+}
+
+// l = -(1 + gamma) h, for y in units of the scale.
 inline DensitySums gpd(Points points, const GpdTerms& terms) {
   const double gamma = terms.gamma;
-  const double inverse = gamma < 1e-100 && gamma > -1e-100 ? 0 : 1 / gamma;
   const BoxCox box_cox(terms.power);
   DensityTotals totals;
   for (std::size_t i = 0; i < points.size; i += kLanes) {
@@ -101,22 +127,7 @@ inline DensitySums gpd(Points points, const GpdTerms& terms) {
     // Beyond the endpoint the density is 0, and it is as good as 0 this far out.
     const auto outside = (gamma * y <= -1.0) | (y > 1e100);
     y = outside ? Pack{} : y;
-    const Pack a = gamma * y;
-    const Pack over = 1.0 / (1.0 + a);
-    const Pack u = y * over;
-    Pack h = log1p(a) * inverse;
-    Pack h1 = (u - h) * inverse;
-    Pack h2 = -(u * u + 2.0 * h1) * inverse;
-    if (greater(all(0.01), abs(a)) != 0) {
-      // The differences above cancel for small a. Sum h2's series, and go back up from it.
-      const Pack series =
-          2. / 3 - a * (6. / 4 - a * (12. / 5 -
-                                      a * (20. / 6 - a * (30. / 7 - a * (42. / 8 - a * 56. / 9)))));
-      const auto small = abs(a) < 0.01;
-      h2 = small ? y * y * y * series : h2;
-      h1 = small ? -0.5 * (u * u + gamma * h2) : h1;
-      h = small ? u - gamma * h1 : h;
-    }
+    const auto [over, u, h, h1, h2] = depth_of(y, gamma);
     const Exponential e = box_cox(-(1 + gamma) * h);
     const Pack w = weights(points, i);
     totals.add(w * (outside ? all(-1 / terms.power) : e.less_one), outside ? Pack{} : w * e.value,

@@ -2,6 +2,7 @@
 #include "kernels/data_kernels.hpp"
 #include "kernels/density_kernels.hpp"
 #include "kernels/drift_kernel.hpp"
+#include "kernels/extreme_kernel.hpp"
 #include "kernels/sort_kernel.hpp"
 #include "kernels/spacing_kernels.hpp"
 
@@ -28,6 +29,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     erm_absorb,
     ratio_erm,
     drift,
+    extreme,
 };
 
 }  // namespace tailwise::detail

@@ -53,6 +53,20 @@ struct ErmTerms {
   bool joint;
 };
 
+/// A column that is null has the terms' value throughout; `exact` then is 1.
+struct ExtremeColumns {
+  const double *y, *location, *log_scale, *exact, *last;
+  std::size_t size;
+};
+
+/// Derivatives are in (gamma, location, log scale). `integral` is that of f^(1 + alpha) at scale 1,
+/// with its two derivatives in gamma.
+struct ExtremeTerms {
+  double gamma, location, log_scale, last, alpha;
+  double integral[3];
+};
+
+constexpr int kLossParts = 10;
 constexpr int kPanelNodes = 16;
 constexpr int kRankNodes = 8;
 constexpr int kSeriesTerms = 20;
@@ -111,6 +125,10 @@ struct Kernels {
                         double alpha, double log_end);
   void (*drift)(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
                 const Calibration& shared, DriftOutput& out);
+  /// Sums the kLossParts parts of the criterion, and with `each` writes a column for each too.
+  /// False if a value is impossible at alpha = 0.
+  bool (*extreme)(const ExtremeColumns& data, const ExtremeTerms& terms, double* sums,
+                  double* each);
 };
 
 // NOLINTEND(*-avoid-c-arrays)

@@ -25,6 +25,23 @@ Description describe(Auto& method) {
             2}}};
 }
 
+Description describe(GEV& method) {
+  const auto check = [&method](double /*rho*/) -> EstimatorPtr {
+    require(method.alpha >= 0 && method.alpha <= 2, "The GEV's alpha must be from 0 to 2, not ",
+            method.alpha, ". 0 is maximum likelihood, and 0.1 to 0.5 is the usual robust range.");
+    require(method.alpha == 0 || !method.lmoments, kNoRobustLMoments);
+    const double gamma = method.gamma.value_or(0);
+    require(gamma > -1 && gamma < (method.lmoments ? 1 : 10),
+            "A fixed gamma must lie between -1 and 10, or 1 for L-moments, not ", gamma, ".");
+    return nullptr;
+  };
+  return {"gev",
+          {{"alpha", &method.alpha, "robustness, 0 or more", {}, true},
+           {"gamma", &method.gamma, "a fixed shape; 0 is Gumbel's law"},
+           lmoments_setting(method.lmoments)},
+          check};
+}
+
 Description describe(Method& method) {
   return std::visit([](auto& settings) { return describe(settings); }, method);
 }
@@ -36,6 +53,10 @@ const std::vector<Method>& all_methods() {
 
 Setting alpha_setting(Alpha& alpha) {
   return {"alpha", &alpha, "robustness, 0 or more", {"auto"}, true};
+}
+
+Setting lmoments_setting(bool& lmoments) {
+  return {"lmoments", &lmoments, "fit by L-moments", {}, false, 2};
 }
 
 Setting rho_setting(Rho& rho, bool may_be_joint) {

@@ -37,7 +37,7 @@ struct Description {
   /// Stored in this order: add to the end only.
   std::vector<Setting> settings{};
   /// Checks the settings, and makes the estimator. `rho` is the estimate of it, for a method that
-  /// asks for one. Empty for a method that is not one estimator over a threshold.
+  /// asks for one. Empty or null for a method that is not one estimator over a threshold.
   std::function<EstimatorPtr(double rho)> estimator{};
 };
 
@@ -55,12 +55,15 @@ Description describe(TruncatedPareto& method);
 Description describe(Pickands& method);
 Description describe(GeneralizedHill& method);
 Description describe(Kernel& method);
+Description describe(GEV& method);
 
 Description describe(Method& method);
 /// Every method at its defaults, in the order of the variant.
 const std::vector<Method>& all_methods();
 
 Setting alpha_setting(Alpha& alpha);
+Setting lmoments_setting(bool& lmoments);
+constexpr const char* kNoRobustLMoments = "L-moments have no alpha. Leave one of the two out.";
 Setting rho_setting(Rho& rho, bool may_be_joint);
 
 /// Checks the settings. Null for a method that is not one estimator over a threshold.

@@ -73,7 +73,7 @@ Sandwich gpd_sandwich(const Estimate& e) {
 class GpdEstimator final : public ParetoExcessEstimator {
  public:
   explicit GpdEstimator(const GPD& method)
-      : ParetoExcessEstimator({"GPD", 5, 2, 0, method.alpha}) {}
+      : ParetoExcessEstimator({"GPD", 5, 2, 0, method.alpha, ", L-moments (lmoments)"}) {}
 
   Solvers prepare(const Top& top) const override {
     return [top](std::size_t largest_k, bool /*many*/) -> Solver {
@@ -125,11 +125,54 @@ class GpdEstimator final : public ParetoExcessEstimator {
   }
 };
 
+class GpdByLMoments final : public ParetoExcessEstimator {
+ public:
+  GpdByLMoments() : ParetoExcessEstimator({"GPD", 3, 2, 0}) {}
+
+  Solvers prepare(const Top& top) const override {
+    // Running sums of the excesses, and of the differences within their pairs.
+    auto sums = std::make_shared<Buffer<std::array<double, 2>>>(top.size - 1);
+    std::array<double, 2> total{};
+    for (std::size_t j = 0; j + 1 < top.size; ++j) {
+      total = {total[0] + static_cast<double>(j + 1) * (top[j] - top[j + 1]), total[1] + total[0]};
+      (*sums)[j] = total;
+    }
+    return [sums](std::size_t /*largest_k*/, bool /*many*/) -> Solver {
+      return [sums](Estimate& e) {
+        const auto [excesses, differences] = (*sums)[e.k - 1];
+        const double gamma = 2 - (e.count() - 1) * (excesses / differences);
+        if (!(differences > 0 && gamma < 1 - 1e-12)) e.status = Status::ties;
+        e.value = {gamma, std::log((1 - gamma) * excesses / e.count())};
+      };
+    };
+  }
+
+  // Hosking and Wallis (1987), whose shape has the other sign.
+  void covariance(const Estimate& e, Covariance& out) const override {
+    const double k = -e.value[0];
+    const double cross = -(2 + k) * (2 + k * (6 + k * (7 + 2 * k)));
+    out.topLeftCorner<2, 2>() << (1 + k) * square(2 + k) * (1 + k + 2 * k * k), cross, cross,
+        7 + k * (18 + k * (11 + 2 * k));
+    out.topLeftCorner<2, 2>() /= k > -0.5 ? e.count() * (1 + 2 * k) * (3 + 2 * k) : kNaN;
+  }
+
+  void add_notes(const Estimate& e, std::vector<std::string>& notes) const override {
+    if (e.value[0] < 0.5) return;
+    notes.emplace_back(
+        "From gamma = 0.5 on, L-moments understate the tail and have no standard errors. Fit by "
+        "likelihood, or use the automatic fit.");
+  }
+};
+
 }  // namespace
 
 Description describe(GPD& method) {
-  const auto make = [&method](double /*rho*/) { return std::make_shared<GpdEstimator>(method); };
-  return {"gpd", {alpha_setting(method.alpha)}, make};
+  const auto make = [&method](double /*rho*/) -> EstimatorPtr {
+    if (!method.lmoments) return std::make_shared<GpdEstimator>(method);
+    require(method.alpha.value == 0 && !method.alpha.chosen, kNoRobustLMoments);
+    return std::make_shared<GpdByLMoments>();
+  };
+  return {"gpd", {alpha_setting(method.alpha), lmoments_setting(method.lmoments)}, make};
 }
 
 }  // namespace tailwise::detail

@@ -18,6 +18,16 @@ Influence Model::influence(const Request& /*request*/, std::vector<double> /*poi
       "DualDivergence have one.");
 }
 
+ModelPtr Model::given(const std::map<std::string, double>& /*values*/) const {
+  throw DataError(
+      "This fit has no covariates, so nothing can be given. Ask it for levels as it is.");
+}
+
+SpreadPtr Model::profile(const Request& /*request*/, double /*z*/) const {
+  throw DataError(
+      "Profile intervals are for a GEV or a GPD fitted by likelihood. Use the default intervals.");
+}
+
 Top resample(const Source& source, std::size_t n, std::size_t count, std::optional<double> floor,
              const Random& random) {
   TopProbabilities probabilities(n, random);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -53,7 +54,7 @@ struct Resampling {
 };
 
 /// Stored fits hold these: add to the end only.
-enum class ModelKind : std::uint8_t { threshold, blend, automatic };
+enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric };
 
 /// Immutable. A `request` passed in is the one that the model was fitted for, and the curves and
 /// spreads that it hands out may refer to it.
@@ -74,9 +75,23 @@ class Model {
   virtual Influence influence(const Request& request, std::vector<double> points,
                               std::size_t rank) const;
 
+  /// By default there is none, and these are NaN.
+  virtual double log_likelihood(const Request& /*request*/) const { return kNaN; }
+  virtual double covariate_pvalue() const { return kNaN; }
+  /// For a whole law: the chance that it gives each block's maximum, or each excess, of being
+  /// passed. Otherwise empty.
+  virtual std::vector<double> residuals(const Request& /*request*/) const { return {}; }
+  /// False while it has covariates and no values for them. Its curve then has parameters only.
+  virtual bool has_levels() const { return true; }
+  /// By default it has no covariates, and throws DataError.
+  virtual ModelPtr given(const std::map<std::string, double>& values) const;
+
   // Its uncertainty.
   /// `widening` multiplies the errors that come from sampling.
   virtual SpreadPtr spread(double level, double widening) const = 0;
+  /// By the profile likelihood. By default there is none, and it throws DataError.
+  virtual SpreadPtr profile(const Request& request, double z) const;
+  virtual bool prefers_profile() const { return false; }
   /// One for each of the curve's parameters.
   virtual std::vector<double> standard_errors() const = 0;
   /// What an interval for a level is widened by, for data that were rounded.

@@ -38,6 +38,7 @@ class Question {
   double body_error() const { return body_error_; }
   /// Whether the answer is on the scale of the data, or else cannot be negative.
   bool is_level() const { return type_ != Type::probability && type_ != Type::premium; }
+  bool is_probability() const { return type_ == Type::probability; }
   double finish(double value) const;
 
   double answer(const TailCurve& fitted) {

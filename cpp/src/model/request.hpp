@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "data/sample_state.hpp"
-#include "tailwise/methods.hpp"
+#include "tailwise/fit.hpp"
 
 namespace tailwise::detail {
 
@@ -19,6 +19,8 @@ struct Request {
   std::optional<double> bound{};
   /// Set if it was stored in format 1, whose intervals it must go on giving.
   bool from_format_1 = false;
+  /// Null if there are none.
+  std::shared_ptr<const Covariates> covariates{};
 
   const SampleState& data() const { return state_of(sample); }
   /// The probability that rules for k have in mind.

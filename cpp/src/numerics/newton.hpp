@@ -1,4 +1,4 @@
-// A safeguarded Newton-Raphson minimiser for one to three parameters. It allocates nothing.
+// A safeguarded Newton-Raphson minimiser for a few parameters. It allocates nothing.
 //
 // A problem supplies
 //
@@ -11,6 +11,7 @@
 // positive definite; an iterate that ends on a bound is Status::no_optimum.
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
@@ -21,16 +22,21 @@
 
 namespace tailwise::detail {
 
+/// As N, this leaves the number to run time, up to kMostParameters.
+constexpr int kAny = Eigen::Dynamic;
+constexpr int kMostParameters = 24;
+constexpr int room_for(int n) { return n == kAny ? kMostParameters : n; }
+
 template <int N>
-using Vector = Eigen::Matrix<double, N, 1>;
+using Vector = Eigen::Matrix<double, N, 1, 0, room_for(N), 1>;
 template <int N>
-using Matrix = Eigen::Matrix<double, N, N>;
+using Matrix = Eigen::Matrix<double, N, N, 0, room_for(N), room_for(N)>;
 
 template <int N>
 struct Local {
   double value = 0;
-  Vector<N> gradient = Vector<N>::Zero();
-  Matrix<N> hessian = Matrix<N>::Zero();
+  Vector<N> gradient = Vector<N>::Zero(std::max(N, 0));
+  Matrix<N> hessian = Matrix<N>::Zero(std::max(N, 0), std::max(N, 0));
 
   bool finite() const { return std::isfinite(value + gradient.sum() + hessian.sum()); }
 };
@@ -57,18 +63,31 @@ struct Solution {
 /// Sets the step and says whether the Hessian was positive definite as it stood.
 template <int N>
 bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>& step) {
-  const double size = hessian.diagonal().cwiseAbs().prod();
-  bool convex = hessian(0, 0) > 0 && hessian.determinant() > 1e-13 * size;
-  if constexpr (N > 2) convex = convex && hessian.template topLeftCorner<2, 2>().determinant() > 0;
-  if (convex) {
-    step = -(hessian.inverse() * gradient);
-    return true;
+  if constexpr (N == kAny) {
+    const Eigen::LLT<Matrix<N>> root(hessian);
+    if (root.info() == Eigen::Success) {
+      step = -root.solve(gradient);
+      return true;
+    }
+  } else {
+    const double size = hessian.diagonal().cwiseAbs().prod();
+    bool convex = hessian(0, 0) > 0 && hessian.determinant() > 1e-13 * size;
+    if constexpr (N > 2)
+      convex = convex && hessian.template topLeftCorner<2, 2>().determinant() > 0;
+    if (convex) {
+      step = -(hessian.inverse() * gradient);
+      return true;
+    }
   }
   if constexpr (N == 1) {
     step = -gradient / std::max(std::abs(hessian(0, 0)), 1e-100);
   } else {
     Eigen::SelfAdjointEigenSolver<Matrix<N>> eigen;
-    eigen.computeDirect(hessian);
+    if constexpr (N == kAny) {
+      eigen.compute(hessian);
+    } else {
+      eigen.computeDirect(hessian);
+    }
     const Vector<N> sizes = eigen.eigenvalues().cwiseAbs();
     const Vector<N> along = eigen.eigenvectors().transpose() * gradient;
     step = -eigen.eigenvectors() *
@@ -90,7 +109,7 @@ Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>&
     Matrix<N> hessian = at.local.hessian;
     Vector<N> step;
     bool convex = newton_step<N>(hessian, gradient, step);
-    for (int i = 0; i < N; ++i) {
+    for (int i = 0; i < at.x.size(); ++i) {
       const double outward = at.x[i] <= search.lower[i] ? -1 : at.x[i] >= search.upper[i] ? 1 : 0;
       if (outward == 0 || (outward * gradient[i] > 0 && outward * step[i] < 0)) continue;
       if (i != search.may_rest) return {Status::no_optimum, at.x, at.local};

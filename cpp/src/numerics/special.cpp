@@ -1,5 +1,7 @@
 #include "numerics/special.hpp"
 
+#include <algorithm>
+
 namespace tailwise::detail {
 namespace {
 constexpr double kLogRootTwoPi = 0.9189385332046727;
@@ -27,6 +29,22 @@ double normal_at_depth(double depth) {
     z -= newton / (1 - newton * (hazard - z) / 2);
   }
   return upper ? z : -z;
+}
+
+double chi_squared_sf(double statistic, int freedom) {
+  const double half = std::max(statistic, 0.0) / 2;
+  double total = freedom % 2 == 1 ? std::erfc(std::sqrt(half)) : 0;
+  for (int twice = freedom % 2; twice < freedom; twice += 2)
+    total += std::pow(half, twice / 2.0) * std::exp(-half) / std::tgamma(twice / 2.0 + 1);
+  return total;
+}
+
+std::array<double, 2> digammas(double x) {
+  std::array<double, 2> found{};
+  for (int i = 0; i < 15; ++i, ++x) found = {found[0] - 1 / x, found[1] + 1 / (x * x)};
+  const double v = 1 / (x * x);
+  return {found[0] + std::log(x) - 0.5 / x - v * (1. / 12 - v * (1. / 120 - v / 252)),
+          found[1] + v / 2 + (1 + v * (1. / 6 - v * (1. / 30 - v / 42))) / x};
 }
 
 }  // namespace tailwise::detail

@@ -1,6 +1,7 @@
 // Scalar functions that several methods share.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -38,6 +39,10 @@ inline double times_exp(double x, double y) {
 }
 
 inline double normal_sf(double z) { return 0.5 * std::erfc(z * 0.7071067811865476); }
+
+double chi_squared_sf(double statistic, int freedom);
+/// The first two derivatives of the log of the gamma function, for x > 0.
+std::array<double, 2> digammas(double x);
 
 /// -log of the normal survival function, far into the tail.
 double normal_depth(double z);

@@ -48,7 +48,8 @@ void describe(Io& io, Sample& sample) {
   io(s.n, s.omitted, s.declustered, s.period.first, s.period.last, s.period.resolution,
      s.period.ordered, s.values, s.positions, s.times);
   if (io.version() >= 2) {
-    io(s.period.width, s.period.stated);
+    io(s.period.width, s.period.stated, s.years);
+    require_intact(s.years.empty() || (s.years.size() == s.values.size() && s.years.size() == s.n));
     double before = -1e12;
     std::size_t count = 0;
     io.each(s.period.bins, [&](Stretch& bin) {
@@ -95,6 +96,11 @@ void describe(Io& io, Request& request) {
   io(request.k, request.threshold, request.target);
   if (io.version() >= 2) {
     io(request.bound, request.from_format_1);
+    Covariates covariates = request.covariates ? *request.covariates : Covariates{};
+    for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
+      io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
+    if (Io::kReads && !covariates.empty())
+      request.covariates = std::make_shared<Covariates>(std::move(covariates));
   } else {
     request.from_format_1 = true;
   }
@@ -105,7 +111,7 @@ template <class Io>
 void describe(Io& io, Fitted& fitted) {
   ModelKind kind = Io::kReads ? ModelKind{} : fitted.model->kind();
   io(fitted.explanation);
-  io.choice(kind, ModelKind::automatic);
+  io.choice(kind, ModelKind::parametric);
   if constexpr (Io::kReads) {
     fitted.model = read_model(io, kind, fitted.request);
   } else {

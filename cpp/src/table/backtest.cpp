@@ -15,10 +15,6 @@ double deviance(double passed, double others, double p) {
   return term(passed, p) + term(others, 1 - p);
 }
 
-double chi_squared_pvalue(double statistic) {
-  return 2 * detail::normal_sf(std::sqrt(std::max(statistic, 0.0)));
-}
-
 /// Kupiec (1995) and Christoffersen (1998). A value without a level breaks the chain of pairs.
 void test(Backtest& check, double p, double sign) {
   std::array<std::array<double, 2>, 2> pairs{};
@@ -38,11 +34,11 @@ void test(Backtest& check, double p, double sign) {
   const auto tested = static_cast<double>(check.tested);
   const auto observed = static_cast<double>(check.observed);
   check.expected = p * tested;
-  check.rate_pvalue = chi_squared_pvalue(deviance(observed, tested - observed, p));
+  check.rate_pvalue = detail::chi_squared_sf(deviance(observed, tested - observed, p), 1);
   const double rate =
       (pairs[0][1] + pairs[1][1]) / (pairs[0][0] + pairs[0][1] + pairs[1][0] + pairs[1][1]);
-  check.independence_pvalue = chi_squared_pvalue(deviance(pairs[0][1], pairs[0][0], rate) +
-                                                 deviance(pairs[1][1], pairs[1][0], rate));
+  check.independence_pvalue = detail::chi_squared_sf(
+      deviance(pairs[0][1], pairs[0][0], rate) + deviance(pairs[1][1], pairs[1][0], rate), 1);
 }
 
 }  // namespace

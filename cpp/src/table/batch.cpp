@@ -87,7 +87,7 @@ Table without_bodies(const Table& batch) {
 Table fit_many(std::size_t count, const std::function<Sample(std::size_t)>& series,
                const Method& method, const FitOptions& options) {
   // A mistake in the arguments is the caller's, and must not pass for `count` bad series.
-  detail::check_options(options, method);
+  detail::check_options_for_many(options, method);
   auto rows = std::make_shared<detail::BatchRows>();
   rows->method = method;
   rows->threads = options.execution.threads;

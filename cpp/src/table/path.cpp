@@ -11,7 +11,9 @@ void PathRows::prepare() {
   request.method = method;
   estimator = make_estimator(method, rho);
   require(estimator != nullptr,
-          "The automatic fit chooses its own k, so it has no path. Name a method.");
+          "The automatic fit chooses its own k and the GEV has none, so they have no path. Name a "
+          "method that has.");
+  require(!request.data().has_runners_up(), "A path takes one value from each block. Use r = 1.");
   std::size_t deepest = ks.first + ks.count - 1;
   if (!ks.listed.empty()) {
     const auto [least, most] = std::minmax_element(ks.listed.begin(), ks.listed.end());

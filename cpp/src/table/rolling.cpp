@@ -116,7 +116,7 @@ void fit_by_top(RollingRows& rows, const EstimatorPtr& estimator, std::size_t k,
 
 Rolling rolling(const Sample& sample, const Method& method, const Window& window,
                 const FitOptions& options) {
-  detail::check_options(options, method);
+  detail::check_options_for_many(options, method);
   auto rows = std::make_shared<detail::RollingRows>();
   rows->request = {method,         detail::in_time_order(sample, "A moving window"),
                    options.k,      options.threshold,

@@ -24,6 +24,8 @@ class ThresholdModel final : public Model {
   Influence influence(const Request& request, std::vector<double> points,
                       std::size_t rank) const override;
   SpreadPtr spread(double level, double widening) const override;
+  double log_likelihood(const Request& request) const override;
+  SpreadPtr profile(const Request& request, double z) const override;
   std::vector<double> standard_errors() const override;
   std::string assumptions(const char* data) const override;
   Resampling resampling(const Request& request) const override;

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from tailwise import _core
 from tailwise._base.arguments import fit_options, is_lower, k_list, omits, thread_count
 from tailwise._base.progress import progress
 from tailwise._data.arrays import is_dask
+from tailwise._data.covariates import add_covariates
 from tailwise._data.dask import sample_for
 from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
 from tailwise._results.fit import Fit
@@ -34,6 +35,7 @@ def fit(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    covariates: Mapping[str, Any] | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -47,6 +49,8 @@ def fit(
         threshold: Use the values beyond this level instead.
         target: The exceedance probability of most interest, which guides the choice of k.
         bound: A known limit, such as 0 for low flows. No level passes it.
+        covariates: For GEV and GPD, {"location": table, "scale": table}, or one of the two. A
+            table is a data frame or a mapping of columns, with a row for each value or block.
         tail: "upper" or "lower". The default is a Sample's own, and otherwise "upper".
         nan_policy: "omit" leaves missing values out and counts them.
         threads: The default is every processor. No result depends on it.
@@ -58,6 +62,8 @@ def fit(
     handle = as_method(method)._handle()
     options = fit_options(k, threshold, target, threads, bound)
     sample = _sample_for(x, tail, nan_policy, k, threshold)
+    if covariates is not None:
+        add_covariates(options, covariates, x, sample._core.years())
     return Fit(_core.Fit(sample._core, handle, options), sample)
 
 

@@ -34,7 +34,7 @@ def fit(options: argparse.Namespace) -> None:
     groups = inputs.samples(options)
     if options.by is not None:
         return fits.fit_groups(groups, method, options)
-    one = single.fit(groups[""], method, **fits.fit_settings(options))
+    one = fits.fit_of(groups[""], method, options)
     ci, levels = fits.levels_of(one, options)
     if options.plot:
         output.save_figure(one.plot(), options.plot)
@@ -113,7 +113,7 @@ def _command(options: argparse.Namespace) -> str:
             f"./{options.file}" if options.file[1:] and options.file[0] == "-" else options.file
         )
     for name, value in vars(options).items():
-        if name in ("file", "output", "threads") or value == defaults[name]:
+        if name in ("file", "output", "threads", "piped") or value == defaults[name]:
             continue
         flag = inputs.flag_of(name)
         if name == "missing":
@@ -131,7 +131,9 @@ def report(options: argparse.Namespace) -> None:
     from tailwise._cli.report import render
 
     method, command = inputs.method(options), _command(options)
-    one = single.fit(inputs.samples(options)[""], method, **fits.fit_settings(options))
+    one = fits.fit_of(inputs.samples(options)[""], method, options)
+    if not one._core.has_levels():
+        raise DataError(summary.NO_LEVELS)
     title = os.path.basename(options.example or options.file or "-")
     title = "standard input" if title == "-" else title
     if options.column:

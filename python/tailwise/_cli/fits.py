@@ -7,8 +7,9 @@ from typing import Any
 
 from tailwise._base.display import as_text, number
 from tailwise._base.errors import DataError, FitError
+from tailwise._calls import single
 from tailwise._calls.many import fit_many
-from tailwise._cli import output
+from tailwise._cli import columns, output
 from tailwise._data.sample import Sample
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
@@ -26,11 +27,17 @@ def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
+    covariates = columns.covariates(sample, options)
+    one = single.fit(sample, method, covariates=covariates, **fit_settings(options))
+    return one.given(**columns.given(options)) if options.given else one
+
+
 def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[dict[str, float]]]:
     per_year = fit.sample.per_year if options.per_year is None else options.per_year
     if options.years and per_year is None:
         raise DataError("--years needs a rate. Give --time COLUMN or --per-year N.")
-    if per_year is not None:
+    if per_year is not None and (fit._core.has_levels() or options.years):
         fit.return_period(fit.threshold, per_year)  # these two only check their arguments
         fit.return_level(options.years or [], per_year)
     p = [*(options.p or []), *(1 / (years * per_year) for years in options.years or [])]
@@ -130,6 +137,8 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
 def fit_groups(groups: dict[str, Sample], method: Method, options: argparse.Namespace) -> None:
     if options.plot:
         raise DataError("--plot draws one fit, so it does not go with --by.")
+    if options.location or options.scale or options.given:
+        raise DataError("Covariates go with one fit, and not with --by.")
     batch = fit_many(groups, method, **fit_settings(options))
     if not options.p and not options.years:  # the same columns for every group
         if options.per_year or any(sample.per_year for sample in groups.values()):

@@ -13,6 +13,7 @@ from typing import Any
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._calls.diagnostics import decluster
+from tailwise._calls.maxima import block_maxima
 from tailwise._data.sample import Sample
 from tailwise._files import read
 from tailwise._results.methods import METHODS, Method, settings_of
@@ -30,6 +31,7 @@ LAWS = (
 )
 FILE_SETTINGS = ("time", "tail", "sheet", "delimiter", "decimal", "encoding", "header")
 FILE_SETTINGS += ("date_order", "keep_total")  # type: ignore[assignment]
+BLOCK_SETTINGS = ("start_month", "r", "coverage")
 # Each setting of any method, with the methods that take it.
 TAKERS = {
     setting.name: [name for name in METHODS if setting.name in vars(METHODS[name])]
@@ -47,10 +49,21 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def listed(words: list[str]) -> list[str]:
+    return [part for word in words for part in word.split(",")]
+
+
+def _has_covariates(options: argparse.Namespace) -> bool:
+    return bool(getattr(options, "location", None) or getattr(options, "scale", None))
+
+
 def _source(options: argparse.Namespace) -> Any:
     if options.example is None:
         if options.file is None and (sys.stdin is None or sys.stdin.isatty()):
             raise DataError("Name a FILE, or try --example danish.")
+        if options.file in (None, "-") and _has_covariates(options):  # it is read once for each
+            options.piped = options.piped or sys.stdin.buffer.read()
+            return io.BytesIO(options.piped)
         return options.file or "-"
     if options.file is not None:
         raise DataError("Give a FILE or --example, not both.")
@@ -63,6 +76,8 @@ def _source(options: argparse.Namespace) -> Any:
 
 def _keep(options: argparse.Namespace) -> int | None:
     command = options.run.__name__
+    if options.maxima or options.method == "gev" or _has_covariates(options):
+        return None
     if (
         options.rho == "estimate"
         or command == "backtest"
@@ -94,6 +109,26 @@ def _missing(words: list[str] | None) -> list[str] | None:
     ]
 
 
+def other_column(options: argparse.Namespace, name: str) -> Sample:
+    settings = {key: getattr(options, key) for key in FILE_SETTINGS}
+    settings |= {
+        "time": None,
+        "tail": "upper",
+        "keep_total": True,
+        "missing": _missing(options.missing),
+    }
+    found: Sample = read(_source(options), name, **settings)
+    return found
+
+
+def _reduced(sample: Sample, options: argparse.Namespace) -> Sample:
+    if options.decluster is not None:
+        return decluster(sample, options.decluster, threshold=getattr(options, "threshold", None))
+    blocks = {name: getattr(options, name) for name in BLOCK_SETTINGS}
+    maxima: Sample = block_maxima(sample, **{k: v for k, v in blocks.items() if v is not None})
+    return maxima
+
+
 def samples(options: argparse.Namespace) -> dict[str, Sample]:
     """One for each group, or a single one under the empty name."""
     keep = _keep(options) if options.keep is None else options.keep
@@ -101,12 +136,15 @@ def samples(options: argparse.Namespace) -> dict[str, Sample]:
     settings |= {"period": _period(options.period), "missing": _missing(options.missing)}
     found = read(_source(options), options.column, by=options.by, keep=keep, **settings)
     groups: dict[str, Sample] = found if isinstance(found, dict) else {"": found}
-    if options.decluster is None:
+    if options.maxima and options.decluster is not None:
+        raise DataError("Give --maxima or --decluster, not both.")
+    if not options.maxima and any(getattr(options, name) is not None for name in BLOCK_SETTINGS):
+        raise DataError("--start-month, --r and --coverage go with --maxima.")
+    if options.decluster is None and not options.maxima:
         return groups
-    threshold = getattr(options, "threshold", None)
     for name, sample in groups.items():
         try:
-            groups[name] = decluster(sample, options.decluster, threshold=threshold)
+            groups[name] = _reduced(sample, options)
         except DataError as error:
             raise DataError(f"Group {name!r}: {error}" if options.by else str(error)) from error
     return groups
@@ -115,7 +153,13 @@ def samples(options: argparse.Namespace) -> dict[str, Sample]:
 def method(options: argparse.Namespace) -> Method:
     given = {n: getattr(options, n) for n in SETTINGS if getattr(options, n) is not None}
     # A robustness or a second-order parameter with no method named is taken to mean EPD.
-    name = options.method or ("epd" if {"alpha", "rho"} & set(given) else options.default_method)
+    name = options.method or (
+        "gev"
+        if options.maxima
+        else "epd"
+        if {"alpha", "rho"} & set(given)
+        else options.default_method
+    )
     for setting in given:
         if name not in TAKERS[setting]:
             raise DataError(

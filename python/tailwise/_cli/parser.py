@@ -64,6 +64,10 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
         type=int,
         help="the most values held in memory (default: 200000, or more if the method needs it)",
     )
+    add("--maxima", action="store_true", help="take each year's maximum; the method is then gev")
+    add("--start-month", type=int, metavar="M", help="of those years; 10 for water years")
+    add("--r", type=int, help="take this many of each year's largest values")
+    add("--coverage", type=float, help="the least share of a year's days (default: 0.8)")
     add("--sheet", help="the sheet of a workbook")
     add("--delimiter", help="one character, or tab, space or none")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
@@ -103,6 +107,11 @@ def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     _add_tail_flags(parser)
+    add = parser.add_argument_group("covariates, for gev and gpd").add_argument
+    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add("--location", **many, metavar="COLUMN", help="that move it; the --time column is the year")
+    add("--scale", **many, metavar="COLUMN", help="that move its logarithm")
+    add("--given", **many, metavar="NAME=VALUE", help="where to give the levels")
     add = parser.add_argument_group("the answers").add_argument
     add("--p", type=float, nargs="+", action="extend", help="exceedance probabilities to report")
     add("--years", type=float, nargs="+", action="extend", help="return periods to report")
@@ -143,7 +152,7 @@ def build_parser(
     def command(run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         sub.add_argument("--threads", type=int, help="(default: every processor)")
-        sub.set_defaults(run=run, by=None)
+        sub.set_defaults(run=run, by=None, piped=None)
         return sub
 
     fit = command(commands["fit"])

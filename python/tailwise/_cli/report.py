@@ -14,7 +14,17 @@ from tailwise._base.extras import optional
 from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
-from tailwise._results.methods import EPD, ERM, GPD, Auto, Hill, TruncatedPareto, WeibullTail
+from tailwise._results.methods import (
+    EPD,
+    ERM,
+    GEV,
+    GPD,
+    Auto,
+    Hill,
+    Method,
+    TruncatedPareto,
+    WeibullTail,
+)
 from tailwise._text import summary
 from tailwise.plot import mean_excess, series, weights
 from tailwise.plot._fits import diagnostics
@@ -30,6 +40,12 @@ _COMPARED = {
     WeibullTail(bias_reduced=False): "light; not robust",
     TruncatedPareto(): "heavy, maybe cut off; not robust",
 }
+_COMPARED_MAXIMA: dict[Method, str] = {
+    GEV(): "any; not robust",
+    GEV(alpha=0.3): "any; robust",
+    GEV(lmoments=True): "any with a mean; not robust",
+    GEV(gamma=0): "light; not robust",
+}
 
 
 def _comparison(fit: Fit, ci: Confidence, p: float, k: int) -> Grid:
@@ -37,9 +53,10 @@ def _comparison(fit: Fit, ci: Confidence, p: float, k: int) -> Grid:
         return [*map(number, (one.gamma, one.isf(p), *intervals.isf(p)))]
 
     rows = [["This fit", "", *figures(fit, ci)]]
-    for method, assumes in _COMPARED.items():
+    whole = isinstance(fit.method, GEV)
+    for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
         try:
-            other = single.fit(fit.sample, method, k=k, bound=fit._core.bound())
+            other = single.fit(fit.sample, method, k=None if whole else k, bound=fit._core.bound())
             rows.append([repr(method), assumes, *figures(other, other.confidence(ci.level))])
         except (DataError, FitError):
             rows.append([repr(method), assumes, "no estimate", "", "", ""])

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from tailwise import _core
 from tailwise._base.arguments import is_lower, omits, whole
 from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, is_dask
 from tailwise._data.columns import column_sample
 from tailwise._data.dask import reduce_to_sample
-from tailwise._data.times import iso, period_of
+from tailwise._data.times import iso, period_of, stamps_of
 
 Tail = Literal["upper", "lower"]
 NanPolicy = Literal["raise", "omit"]
@@ -131,6 +132,15 @@ class Sample(Savable, kind="sample"):
     def positions(self, count: int) -> NDArray[np.int64]:
         """Where those values stood in the input; for a file, their row numbers."""
         return self._core.positions(whole(count, "count", least=0)).astype(np.int64)
+
+    def to_pandas(self) -> Any:
+        """The values held, in their order: by year for block maxima, or else by date or position."""
+        positions, times, values = self._core.series()
+        years = self._core.years()
+        index = (
+            years if years.size else stamps_of(times) if times.size else positions.view(np.int64)
+        )
+        return optional("pandas", "all").Series(values, index, name=self._column).dropna()
 
     def __repr__(self) -> str:
         return f"<tailwise.Sample of {self.n} values, keep={self.keep}, tail={self.tail!r}>"

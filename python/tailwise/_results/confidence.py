@@ -13,8 +13,8 @@ from tailwise._base.display import Block, Displayable, Grid, number
 from tailwise._data.arrays import Floats
 from tailwise._results.quantities import Kind, Quantities, plain
 
-KINDS = ("asymptotic", "bootstrap", "block", "default")  # in the order of the C++ enum
-IntervalKind = Literal["asymptotic", "bootstrap", "block"]
+KINDS = ("asymptotic", "bootstrap", "block", "profile", "default")  # in the order of the C++ enum
+IntervalKind = Literal["asymptotic", "bootstrap", "block", "profile"]
 
 
 class Asked(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import whole
+from tailwise._base.arguments import real, whole
 from tailwise._base.display import Block, Displayable
 from tailwise._base.errors import DataError
 from tailwise._base.hooks import provided
@@ -81,6 +81,21 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         return _gamma_first(self._core.standard_errors())
 
     @property
+    def log_likelihood(self) -> float:
+        """At the estimate, for GEV and GPD. NaN for the other methods."""
+        return self._core.log_likelihood()
+
+    @property
+    def covariate_pvalue(self) -> float:
+        """Of the test against the same fit without covariates. NaN if it has none."""
+        return self._core.covariate_pvalue()
+
+    def given(self, /, **covariates: float) -> Fit:
+        """The fit at these values of its covariates, which has levels and their intervals."""
+        values = {name: real(value, name) for name, value in covariates.items()}
+        return Fit(self._core.given(values), self._sample)
+
+    @property
     def explanation(self) -> str:
         """What was chosen and why; empty if nothing was left to choose."""
         return self._core.explanation()
@@ -126,7 +141,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         """Intervals for every quantity. Only the bootstrap uses random numbers.
 
         "block" allows for dependence in the order of the data. It is the default where dated
-        values cluster, and "asymptotic" is otherwise.
+        values cluster, "profile" is for a GEV fitted by likelihood, and "asymptotic" is otherwise.
         """
         asked = Asked.of(level, kind, draws, rng, threads)
         with progress("bootstrap") as report:

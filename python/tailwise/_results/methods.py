@@ -94,9 +94,13 @@ class Moment(Method, name="moment"):
 
 @dataclass(frozen=True)
 class GPD(Method, name="gpd"):
-    """The generalized Pareto law: by likelihood at alpha = 0, and robustly above."""
+    """The generalized Pareto law: by likelihood at alpha = 0, robustly above, or by L-moments."""
 
     alpha: float | Literal["auto"] = 0.0
+    lmoments: bool = False
+
+    def __repr__(self) -> str:
+        return "GPD(lmoments=True)" if self.lmoments else f"GPD(alpha={self.alpha!r})"
 
 
 @dataclass(frozen=True)
@@ -159,6 +163,18 @@ class GeneralizedHill(Method, name="generalized-hill"):
 @dataclass(frozen=True)
 class Kernel(Method, name="kernel"):
     """The biweight kernel-type estimator, for any real gamma. Its path is smooth."""
+
+
+@dataclass(frozen=True)
+class GEV(Method, name="gev"):
+    """The generalized extreme value law, for block maxima. gamma = 0 fixes it as Gumbel's.
+
+    It is fitted by likelihood at alpha = 0, robustly above, or by L-moments.
+    """
+
+    alpha: float = 0.0
+    gamma: float | None = None
+    lmoments: bool = False
 
 
 def as_method(method: Any) -> Method:

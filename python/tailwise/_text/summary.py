@@ -14,6 +14,7 @@ from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 
 MOST_OUTLIERS_LISTED = 10
+NO_LEVELS = "Levels depend on the covariates. Say where, with given(...) or --given NAME=VALUE."
 
 
 def strict(value: Any) -> Any:
@@ -40,6 +41,8 @@ def levels(
 ) -> list[dict[str, float]]:
     per_year = per_year or fit.sample.per_year
     if p is None:
+        if not fit._core.has_levels():
+            return []
         p = usual_probabilities(fit.n, per_year)
         if fit.sample.keep is not None:  # the values below the threshold may be gone
             p = [one for one in p if one * fit.n < fit.k or 2 * one * fit.n + 20 < fit.sample.keep]
@@ -101,6 +104,8 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "outliers": fit.outliers.tolist(),
             "suspects": fit.suspects.tolist(),
             "bound": fit._core.bound(),
+            "log_likelihood": fit.log_likelihood,
+            "covariate_pvalue": fit.covariate_pvalue,
         }
     )
     return found
@@ -152,10 +157,12 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
 def headline(fit: Fit) -> str:
     method = "Automatic fit" if fit.method.name == "auto" else repr(fit.method)
     bound = fit._core.bound()
-    return (
-        f"{method} of the {fit.sample.tail} tail: n = {fit.n:,}, k = {fit.k:,}, "
-        f"threshold = {number(fit.threshold)}"
-    ) + ("" if bound is None else f", bound = {number(bound)}")
+    words = f"{method} of the {fit.sample.tail} tail: n = {fit.n:,}"
+    if math.isfinite(fit.threshold):
+        words += f", k = {fit.k:,}, threshold = {number(fit.threshold)}"
+    else:
+        words += f", log likelihood = {fit.log_likelihood:.2f}"
+    return words + ("" if bound is None else f", bound = {number(bound)}")
 
 
 def blocks(
@@ -166,8 +173,13 @@ def blocks(
 ) -> list[Block]:
     ci = ci or fit.confidence()
     parts: list[Block] = [headline(fit), parameter_grid(fit, ci)]
-    parts.append(level_grid(found or levels(fit, ci), ci.level))
+    found = found or levels(fit, ci)
+    parts.append(level_grid(found, ci.level) if found else NO_LEVELS)
     parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
     read = " ".join(filter(None, [read_line(fit.sample, per_year), *fit.sample.remarks]))
-    words = [fit.explanation, read, ci.assumptions if ci.kind in ("bootstrap", "block") else ""]
+    words = [
+        fit.explanation,
+        read,
+        ci.assumptions if ci.kind in ("bootstrap", "block", "profile") else "",
+    ]
     return [*parts, *filter(None, words), *(f"Note: {note}" for note in fit.notes)]

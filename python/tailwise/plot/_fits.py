@@ -13,6 +13,8 @@ from tailwise._results.fit import Fit
 from tailwise._results.methods import GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
+from tailwise.plot._laws import residual_qq, residuals_in_order
+from tailwise.plot._series import series
 from tailwise.plot._style import (
     BLUE,
     CROSSES,
@@ -34,13 +36,23 @@ def _sign(fit: Fit) -> int:
     return 1 if fit.sample.tail == "upper" else -1
 
 
+def _has_covariates(fit: Fit) -> bool:
+    return any("." in name for name in fit.params)
+
+
 def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
+    if _has_covariates(fit):  # then each value has a law of its own
+        return
     values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
+    years, count = fit.sample._core.years(), fit.n
+    if years.size > np.unique(years).size:  # the law is that of each block's maximum
+        maxima = fit.sample._core.series()[2][np.unique(years, return_index=True)[1]]
+        values, count = _sign(fit) * np.sort(_sign(fit) * maxima)[::-1], maxima.size
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
     trusted = np.delete(values, outliers)
     own = thinned(trusted.size)
-    p = (own + 0.5) / (fit.n - outliers.size)
+    p = (own + 0.5) / (count - outliers.size)
     plain = own >= suspects.size
     ax.plot(*place(trusted[own[plain]], p[plain]), label="data", **DOTS)
     if suspects.size:
@@ -51,7 +63,11 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
 
 
 def _probabilities(fit: Fit, rarest: float) -> Any:
-    return np.geomspace(min((fit.k - fit.outliers.size) / fit.n, 0.999), rarest, 120)
+    return np.geomspace(
+        min((fit.k - fit.outliers.size) / fit.n, 0.999 if np.isfinite(fit.threshold) else 0.98),
+        rarest,
+        120,
+    )
 
 
 def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -139,6 +155,15 @@ def diagnostics(
     fit: Fit, per_year: float | None = None, confidence: Confidence | None = None
 ) -> Figure:
     figure, ((first, second), (third, fourth)) = new_figure(2, 2, (10, 7.2))
+    if fit._core.residuals().size:
+        if fit._core.has_levels():
+            return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
+        else:
+            weights(fit, ax=first)
+        series(fit, ax=second)
+        residual_qq(fit, third)
+        residuals_in_order(fit, fourth)
+        return figure  # type: ignore[no-any-return]
     return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
     survival(fit, ax=second)
     positive = fit.threshold * _sign(fit) > 0

@@ -46,7 +46,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     title = "The series" if values.size == fit.n else f"The {values.size:,} values that were kept"
     ax = prepared(ax, title, "date" if times.size else "position", "value")
     shown = _outline(values)
-    ax.plot(at[shown], values[shown], label="data", **_PALE)
+    ax.plot(at[shown], values[shown], label="data", **(_PALE if values.size > 500 else DOTS))
     count = min(max(fit.n // 100, 10), fit.k, 2000)
     top = np.setdiff1d(sample.positions(count), np.r_[fit.outliers, fit.suspects])
     for marked, label, style in (

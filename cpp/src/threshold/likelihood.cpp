@@ -1,0 +1,35 @@
+// The GPD's likelihood, for a fit that its own estimator made.
+#include "likelihood/criterion.hpp"
+#include "likelihood/spreads.hpp"
+#include "threshold/threshold_model.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+std::pair<Optimum, Observations> as_design(const Request& request, const Estimate& e) {
+  const double scale = std::exp(e.value[1]);
+  const Top top = top_of(request, e);
+  Observations data;
+  for (std::size_t j = 0; j < e.k; ++j) data.y.push_back((top[j] - e.threshold) / scale);
+  return {{{false, {}, 0, request.data().sign(), e.threshold, scale, e.start()},
+           Eigen::Vector2d(e.value[0], 0)},
+          data};
+}
+
+}  // namespace
+
+double ThresholdModel::log_likelihood(const Request& request) const {
+  if (!std::holds_alternative<GPD>(request.method)) return kNaN;
+  const auto [optimum, data] = as_design(request, estimate());
+  return Criterion(optimum.design, data).log_likelihood(optimum.x);
+}
+
+SpreadPtr ThresholdModel::profile(const Request& request, double z) const {
+  const auto* gpd = std::get_if<GPD>(&request.method);
+  if (gpd == nullptr || gpd->lmoments || estimate().alpha > 0) return Model::profile(request, z);
+  auto [optimum, data] = as_design(request, estimate());
+  optimum.covariance = Criterion(optimum.design, data).covariance(optimum.x);
+  return profile_spread(std::move(optimum), std::move(data), z);
+}
+
+}  // namespace tailwise::detail

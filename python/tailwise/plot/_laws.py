@@ -1,0 +1,31 @@
+"""Plots of a whole law: a GEV, or any fit with covariates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tailwise._results.fit import Fit
+from tailwise.plot._style import BLUE, DOTS, prepared, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def residual_qq(fit: Fit, ax: Axes) -> None:
+    """How rare each value is under its own law, which takes out any covariates."""
+    chances = np.sort(fit._core.residuals())
+    prepared(ax, "Residual QQ plot", "expected rarity, -log p", "rarity under the fit")
+    shown = thinned(chances.size)
+    expected = -np.log((shown + 0.5) / chances.size)
+    ax.plot(expected, -np.log(np.maximum(chances[shown], 1e-12)), **DOTS)
+    ax.plot([0, expected[0]], [0, expected[0]], color=BLUE)
+
+
+def residuals_in_order(fit: Fit, ax: Axes) -> None:
+    chances = fit._core.residuals()
+    prepared(ax, "Residuals, which should show no pattern", "order", "chance of being passed")
+    shown = np.arange(0, chances.size, chances.size // 3000 + 1)
+    ax.plot(shown + 1, chances[shown], **DOTS)
+    ax.axhline(0.5, color=BLUE)
