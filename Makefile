@@ -48,6 +48,7 @@ bench: .venv/installed .venv/group-bench
 accuracy: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/accuracy.py
 	"$(BIN)/python" bench/dependence.py
+	"$(BIN)/python" bench/censoring.py
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
 
 calibrate: .venv/group-calibrate

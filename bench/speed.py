@@ -264,9 +264,17 @@ def s16() -> Iterator[Row]:
     yield faster("S16", "a GEV fit and a profile interval", ours, best(lambda: scipy_gev(x))[0], 50)
 
 
+def s17() -> Iterator[Row]:
+    fit, law = tw.fit(frechet(1500)), stats.genpareto(0.5, 1, 0.5)
+    ours, drawn = best(lambda: fit.rvs(10**6, rng=0), 10)
+    assert_allclose(np.mean(drawn > fit.isf(0.01)), 0.01, rtol=0.05)
+    theirs, _ = best(lambda: law.rvs(10**6, random_state=np.random.default_rng(0)), 10)
+    yield within("S17", "a million draws", ours, theirs, 3)
+
+
 def main() -> int:
     global CLAIMS
-    every = (s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12, s14, s15, s16)
+    every = (s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12, s14, s15, s16, s17)
     targets = {f.__name__.upper(): f for f in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=targets, default=list(targets))

@@ -28,6 +28,8 @@ fits = {
     "gev": tw.fit(apart[:80], tw.GEV(0.3), covariates={"scale": np.arange(80)}).given(x0=9),
     "largest": tw.fit(tw.block_maxima(x[30:].reshape(19, 30), r=3), "gev"),
     "lmoments": tw.fit(sample, tw.GPD(lmoments=True), k=120),
+    "censored": tw.fit(series.clip(upper=4), censored=series > 4, nan_policy="omit"),
+    "limited": tw.fit(series.clip(upper=6), "gpd", k=90, censored=x > 6, nan_policy="omit"),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

@@ -42,7 +42,9 @@ def test_python(page):
 def test_commands(page, cli):
     dates = pd.date_range("2001-01-01", periods=900)
     frame = pd.DataFrame({"date": dates, "region": np.arange(900) % 2, "paid": frechet(900)})
-    frame.to_csv("losses.csv", index=False)
+    frame.assign(limit=9).to_csv("losses.csv", index=False)
+    flows = pd.DataFrame({"date": pd.date_range("1980", periods=14_610), "flow": frechet(14_610)})
+    flows.to_csv("flows.csv", index=False)
     for line in "".join(blocks(page, "console")).splitlines():
         assert cli(*shlex.split(line.removeprefix("$ tailwise ")))
 

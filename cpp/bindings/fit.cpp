@@ -99,6 +99,12 @@ void register_fit(py::module_& module) {
       .def("log_likelihood", &Fit::log_likelihood)
       .def("covariate_pvalue", &Fit::covariate_pvalue)
       .def("has_levels", [](const Fit& f) { return detail::state_of(f).model->has_levels(); })
+      .def("to_levels",
+           [](const Fit& f, Array& p) {
+             double* values = p.mutable_data();
+             const std::size_t size = size_of(p);
+             without_gil([&] { to_levels(detail::state_of(f), values, size); });
+           })
       .def("given", &Fit::given)
       .def("residuals",
            [](const Fit& f) {

@@ -3,6 +3,7 @@
 #include "automatic/codes.hpp"
 #include "bindings.hpp"
 #include "data/observed.hpp"
+#include "data/survival.hpp"
 #include "storage/storage.hpp"
 
 namespace tailwise::bindings {
@@ -75,6 +76,22 @@ void register_sample(py::module_& module) {
       .def("positions",
            [](Sample s, std::size_t count) {
              return to_array(without_gil([&] { return s.positions(count); }));
+           })
+      .def("censored", &Sample::censored)
+      .def("set_censored",
+           [](Sample& s, const py::array_t<bool, py::array::c_style>& marks) {
+             s.set_censored(std::vector<bool>(marks.data(), marks.data() + marks.size()));
+           })
+      .def("survival",
+           [](const Sample& s, std::size_t count) {
+             // The middle of each exact value's step; NaN for a censored one.
+             const auto survival = survival_of(detail::state_of(s));
+             std::vector<double> chances(survival ? std::min(count, s.n()) : 0);
+             for (std::size_t j = 0; j < chances.size(); ++j)
+               chances[j] = survival->censored(j)
+                                ? detail::kNaN
+                                : (survival->among(j) + survival->among(j + 1)) / 2;
+             return to_array(std::move(chances));
            })
       .def("years",
            [](const Sample& s) {

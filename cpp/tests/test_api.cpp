@@ -146,6 +146,25 @@ void maxima_with_a_trend() {
   CHECK(tw::detail::fit_from_bytes(tw::detail::to_bytes(then)).isf(0.01) == then.isf(0.01));
 }
 
+void censored_values_and_draws() {
+  std::vector<double> x = frechet(5000);
+  std::vector<bool> marks(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double limit = 4 + static_cast<double>(i % 5) * 6;
+    marks[i] = x[i] > limit;
+    x[i] = std::min(x[i], limit);
+  }
+  tw::Sample sample(x);
+  sample.set_censored(marks);
+  for (const tw::Method& method : std::vector<tw::Method>{tw::Auto{}, tw::Hill{}, tw::GPD{}}) {
+    const tw::Fit fit = tw::fit(sample, method, 500);
+    const tw::Interval range = fit.confidence(0.99, {tw::IntervalKind::bootstrap, 199}).isf(1e-4);
+    CHECK(range.low < 100 && range.high > 100);
+    CHECK(tw::detail::fit_from_bytes(tw::detail::to_bytes(fit)).rvs(99) == fit.rvs(99));
+  }
+  CHECK(throws<tw::DataError>([&] { tw::fit(sample, tw::EPD{}, 500); }));
+}
+
 /// Makes every call, and says whether it came to the end without a documented error.
 bool ask_everything(const std::vector<double>& x, const tw::Method& method,
                     const tw::FitOptions& options) {
@@ -202,5 +221,6 @@ void damaged_bytes_are_refused() {
 int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
-              windows_and_blocks, maxima_with_a_trend, awkward_numbers, damaged_bytes_are_refused});
+              windows_and_blocks, maxima_with_a_trend, censored_values_and_draws, awkward_numbers,
+              damaged_bytes_are_refused});
 }

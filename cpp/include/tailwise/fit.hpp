@@ -89,6 +89,8 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   /// Empty `points` spans the data. For methods built on spacings, `rank` contaminates that
   /// spacing alone, and 0 all of them.
   Influence influence(std::vector<double> points = {}, std::size_t rank = 0) const;
+  /// Draws from the whole law: the data below the threshold, and the fitted tail above it.
+  std::vector<double> rvs(std::size_t count, std::uint64_t seed = 0) const;
   Confidence confidence(double level = 0.95, const ConfidenceOptions& options = {}) const;
 
  private:

@@ -59,6 +59,11 @@ class TAILWISE_API Sample {
   std::optional<double> per_year() const;
   /// States the time observed.
   void set_years(double years);
+  /// Marks the values that are only lower bounds, with a mark for each value held. The sample, and
+  /// any that it is merged into, then holds all of its values whatever its `keep`.
+  void set_censored(const std::vector<bool>& marks);
+  /// How many are marked.
+  std::size_t censored() const;
   /// The `count` most extreme values, the most extreme first, in the caller's sign.
   std::vector<double> top(std::size_t count) const;
   /// Where those values stood in the input, counting missing values too.

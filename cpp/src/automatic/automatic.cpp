@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "automatic/automatic_model.hpp"
+#include "automatic/completion.hpp"
 #include "automatic/drift.hpp"
+#include "automatic/far_group.hpp"
 #include "automatic/screening.hpp"
 #include "data/dependence.hpp"
 #include "model/vouched.hpp"
@@ -120,6 +122,44 @@ AutomaticParts fit_keeping(const Screening& found, const Request& request) {
   return parts;
 }
 
+AutomaticParts fit_completed(const Survival& survival, Request request) {
+  const Completion whole = complete(survival);
+  const std::optional<std::size_t> k = request.k;
+  if (k) request.threshold = request.data().top(*k + 1)[*k];
+  request.k.reset();
+  AutomaticParts parts = fit_sound(whole.values, request, 0);
+  parts.k = k.value_or(parts.k);
+  parts.used = std::min(parts.used, parts.k);
+  parts.fan = parts.fan.less_sure(whole.unseen, whole.widening);
+  return parts;
+}
+
+// A value at a limit is no error, however far out it lies or however round it is.
+AutomaticParts fit_censored(const Survival& survival, const Request& request, Outliers policy) {
+  const FarGroup group = policy == Outliers::keep ? FarGroup{} : far_group(survival.values());
+  const auto if_exact = [&](std::size_t count) {
+    return survival.exact_among(count) == count ? count : 0;
+  };
+  const std::size_t far = if_exact(group.doubtful);
+  const std::size_t gone = std::max(if_exact(group.absurd), policy == Outliers::discount ? far : 0);
+  AutomaticParts parts = fit_completed(survival.without_first(gone), request);
+  parts.apart.discounted = Ranks(gone);
+  if (far > gone) {
+    parts.apart.suspects = far - gone;
+    parts.doubted = fit_completed(survival.without_first(far), request).fan;
+    parts.doubt = 1;
+  }
+  return parts;
+}
+
+AutomaticParts fit_exact(const Request& request, std::size_t depth, Outliers policy) {
+  const Screening found = screen(request.data(), depth, policy == Outliers::discount);
+  require(std::isfinite(found.rest[0] - found.rest[found.rest.size - 1]),
+          "The values span more than a floating-point number can hold. Rescale them.");
+  return policy == Outliers::keep ? fit_keeping(found, request)
+                                  : fit_screened(found, request, policy == Outliers::discount);
+}
+
 std::string explain(const AutomaticParts& parts) {
   const double gamma = parts.fan.gamma();
   const char* kind = std::isfinite(parts.fan.centre()->endpoint()) ? "bounded"
@@ -150,12 +190,9 @@ Fitted fit_automatic(const Request& request) {
           "The data are too short for the automatic fit: it needs 20 values and has ", data.kept(),
           ". Supply more, or name a method and give k.");
   const Outliers policy = std::get<Auto>(request.method).outliers;
-  const Screening found = screen(data, given + 1, policy == Outliers::discount);
-  require(std::isfinite(found.rest[0] - found.rest[found.rest.size - 1]),
-          "The values span more than a floating-point number can hold. Rescale them.");
-  AutomaticParts parts = policy == Outliers::keep
-                             ? fit_keeping(found, request)
-                             : fit_screened(found, request, policy == Outliers::discount);
+  const auto survival = survival_of(data);
+  AutomaticParts parts =
+      survival ? fit_censored(*survival, request, policy) : fit_exact(request, given + 1, policy);
   const std::size_t discounted = parts.apart.discounted.size();
   parts.k = std::max(
       parts.k, parts.apart.discounted.place_of(parts.apart.suspects) + (discounted > 0 ? 1 : 0));

@@ -67,7 +67,8 @@ class AutomaticModel final : public Model {
         parts_.doubted ? " They also span the reading in which some top values are errors." : "");
   }
 
-  Resampling resampling(const Request& /*request*/) const override {
+  Resampling resampling(const Request& request) const override {
+    if (request.sample.censored() > 0) return resampling_with_marks(request, fit_automatic);
     const KnotCurve& sound = *parts_.fan.centre();
     const auto refit = [this, &sound](const Random& random) {
       const Source source = [&](double p) { return sound.level(-std::log(p)); };
@@ -125,7 +126,8 @@ void AutomaticModel::add_notes(const Request& request, Notes& notes) const {
                                    : ", which looks",
                " like a bound, such as a policy limit or a dry river, so levels stop there",
                pile.sure() ? "" : ", though their intervals do not",
-               ". They say nothing of what the values would be without it."));
+               ". They say nothing of what the values would be without it. If they were cut off "
+               "there, mark them as censored (--censored or --limit)."));
     }
   }
   if (parts_.slip_factor > 0) {

@@ -53,6 +53,27 @@ CurvePtr Fan::at(double z, double widening) const {
                                      gamma() + widening * z * gamma_error());
 }
 
+Fan Fan::less_sure(double unseen, double widening) const {
+  const std::vector<KnotCurve::Knot>& knots = centre_->knots();
+  const std::size_t first = knots.size() - parts_.reaches.size();
+  Parts parts = parts_;
+  parts.gamma_error *= widening;
+  parts.reaches.assign(knots.size(), {0, 0});
+  for (std::size_t i = 0, at = first; i < knots.size() && first < knots.size(); ++i) {
+    const double depth = knots[i].depth + unseen;
+    while (at + 1 < knots.size() && knots[at + 1].depth <= depth) ++at;
+    if (depth < knots[first].depth) continue;
+    const std::size_t next = std::min(at + 1, knots.size() - 1);
+    const double share =
+        next > at ? (depth - knots[at].depth) / (knots[next].depth - knots[at].depth) : 0;
+    const Reach& low = parts_.reaches[at - first];
+    const Reach& high = parts_.reaches[next - first];
+    parts.reaches[i] = {low.below + share * (high.below - low.below),
+                        low.above + share * (high.above - low.above)};
+  }
+  return {*centre_, std::move(parts)};
+}
+
 void Fan::write(Writer& out) const {
   std::vector<KnotCurve::Knot> knots = centre_->knots();
   double floor = centre_->floor();

@@ -45,6 +45,9 @@ class Fan {
   /// `widening` multiplies the errors that come from sampling.
   CurvePtr at(double z, double widening = 1) const;
 
+  /// For data that reach less deep than they seem to, by `unseen`, and are noisier by `widening`.
+  Fan less_sure(double unseen, double widening) const;
+
   void write(Writer& out) const;
   static Fan read(Reader& in);
 

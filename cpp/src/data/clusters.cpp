@@ -62,6 +62,7 @@ double extremal_index(const Sample& sample, std::optional<double> threshold) {
 Sample decluster(const Sample& sample, double run, RunUnit unit, std::optional<double> threshold) {
   const SampleState& state = detail::state_of(sample);
   require(run > 0 && std::isfinite(run), "The run length must be positive, not ", run, ".");
+  refuse_censored(state, "Declustering");
   require(!state.declustered, "This sample is declustered already. Start from the original data.");
   require(unit == RunUnit::observations || state.period.known(),
           "A run given as a duration needs times. Supply them, or count the run in observations.");

@@ -66,6 +66,11 @@ void append_above_floor(SampleState& state, const SampleState& later, std::size_
   };
   extend(state.values, [&](std::size_t i) { return column.x[i]; });
   extend(state.positions, [&](std::size_t i) { return offset + later.position(i); });
+  if (!state.marks.empty() || !later.marks.empty()) {
+    state.marks.resize(state.values.size() - index.size(), 0);
+    extend(state.marks,
+           [&](std::size_t i) { return later.marks.empty() ? std::uint8_t{0} : later.marks[i]; });
+  }
   if (!later.times.empty()) extend(state.times, [&](std::size_t i) { return later.times[i]; });
   state.present += index.size();
 }
@@ -81,6 +86,10 @@ void append(std::shared_ptr<SampleState>& shared, const SampleState& later, std:
           "Block maxima cannot grow. Put the data together first, then take the maxima.");
   require(seen == 0 || shared->period.known() == later.period.known(),
           "Some values came with times and some without. Give times for all or for none.");
+  const bool marked = !shared->marks.empty() || !later.marks.empty();
+  require(!marked || (shared->kept() == shared->n && later.kept() == later.n),
+          "Censoring needs every value, and some were let go. Give marks with every chunk, from "
+          "the first.");
   const Column column = later.column();
   if (column.checksum) column.scan(kInfinity);
   if (shared.use_count() > 1 || shared->borrowed) {
@@ -89,11 +98,21 @@ void append(std::shared_ptr<SampleState>& shared, const SampleState& later, std:
   SampleState& state = *shared;
   state.sorted.set(nullptr);
   state.dependence.set(nullptr);
+  state.survival.set(nullptr);
+  if (marked) {
+    state.options.keep = 0;
+    state.floor = -kInfinity;
+  }
   if (later.kept() < later.n && (state.options.keep == 0 || later.kept() < state.options.keep)) {
     state.options.keep = later.kept();  // deeper than this, the other's values are unknown
   }
   if (state.floor == -kInfinity && state.positions.empty() && later.positions.empty() &&
       offset == state.values.size()) {
+    if (marked) {
+      state.marks.resize(state.values.size(), 0);
+      state.marks.insert(state.marks.end(), later.marks.begin(), later.marks.end());
+      state.marks.resize(state.values.size() + column.size, 0);
+    }
     state.values.insert(state.values.end(), column.x, column.x + column.size);
     state.times.insert(state.times.end(), later.times.begin(), later.times.end());
     state.present += later.present;
@@ -102,6 +121,7 @@ void append(std::shared_ptr<SampleState>& shared, const SampleState& later, std:
   }
   state.period.append(later.period, offset);
   state.n += later.n;
+  state.censored += later.censored;
   state.omitted += later.omitted;
   // Pruning only at twice the size makes a stream of small chunks linear in time.
   if (state.options.keep != 0 && state.values.size() / 2 >= state.options.keep) {
@@ -136,6 +156,7 @@ Sample with_tail(const Sample& sample, Tail tail) {
           "This sample kept only the other tail. Build it with the tail that you want to fit.");
   require(state_of(sample).years.empty(),
           "These are the other tail's block extremes. Give the tail to block_maxima.");
+  refuse_censored(state_of(sample), "A fit of the lower tail");
   SampleState mirrored = state_of(sample).owned();
   mirrored.options.tail = tail;
   mirrored.floor = -kInfinity;
@@ -194,6 +215,26 @@ void Sample::set_years(double years) {
   state_->period.stated = years;
 }
 
+void Sample::set_censored(const std::vector<bool>& marks) {
+  detail::require(
+      kept() == n() && !state_->declustered && state_->years.empty(),
+      "Censoring needs every value, and this sample holds only some. Mark the original data.");
+  auto marked = std::make_shared<SampleState>(state_->owned());
+  detail::require(marks.size() == marked->values.size(), "There are ", marked->values.size(),
+                  " values and ", marks.size(), " marks of censoring. Give one for each.");
+  marked->options.keep = marked->censored = 0;
+  marked->marks.assign(marks.begin(), marks.end());
+  for (std::size_t i = 0; i < marks.size(); ++i)
+    marked->censored += marks[i] && !std::isnan(marked->values[i]) ? 1 : 0;
+  detail::require(
+      marked->censored == 0 || options().tail == Tail::upper,
+      "Censored values are lower bounds, which suit the upper tail. For upper bounds in a lower "
+      "tail, negate the data.");
+  state_ = std::move(marked);
+}
+
+std::size_t Sample::censored() const { return state_->censored; }
+
 std::vector<double> Sample::top(std::size_t count) const {
   const detail::Top top = state_->top(count);
   std::vector<double> values(top.x, top.x + count);
@@ -207,6 +248,7 @@ std::vector<std::size_t> Sample::positions(std::size_t count) const {
   const auto index = detail::top_indices(column, count);
   std::vector<std::size_t> found(index.begin(), index.end());
   std::stable_sort(found.begin(), found.end(), [&](std::size_t a, std::size_t b) {
+    if (column.x[a] == column.x[b] && censored() > 0) return state_->marks[a] > state_->marks[b];
     return column.sign * column.x[a] > column.sign * column.x[b];
   });
   for (std::size_t& i : found) i = state_->position(i);

@@ -96,6 +96,12 @@ SampleState SampleState::owned() const {
   return copy;
 }
 
+void refuse_censored(const SampleState& sample, const std::string& what) {
+  require(sample.censored == 0, what,
+          " cannot allow for censored values. The automatic fit, Hill, Moment and GPD by "
+          "likelihood can.");
+}
+
 void check_sample(const SampleState& sample) {
   constexpr std::size_t kFewest = 5;
   require(sample.n > 0, "The data are empty",

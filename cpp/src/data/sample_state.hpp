@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "base/access.hpp"
@@ -52,6 +53,7 @@ class Cached {
 };
 
 struct Dependence;
+class Survival;
 
 struct SampleState {
   SampleOptions options;
@@ -68,6 +70,10 @@ struct SampleState {
   Buffer<std::size_t> positions;
   /// One for each value, or none.
   Buffer<double> times;
+  /// One for each value, or none: 1 if it is only a lower bound. With any, every value is kept.
+  Buffer<std::uint8_t> marks;
+  /// How many values that are present have a mark of 1.
+  std::size_t censored = 0;
   Period period;
   /// The values are cluster peaks, and last the threshold they were cut at.
   bool declustered = false;
@@ -81,6 +87,7 @@ struct SampleState {
   /// The deepest sort so far.
   Cached<Buffer<double>> sorted;
   Cached<Dependence> dependence;
+  Cached<Survival> survival;
 
   double sign() const { return options.tail == Tail::upper ? 1 : -1; }
   std::size_t kept() const { return options.keep == 0 || n < options.keep ? n : options.keep; }
@@ -112,6 +119,9 @@ inline Sample make_sample(SampleState state) {
 
 /// Throws DataError if no method could use the sample.
 void check_sample(const SampleState& sample);
+
+/// Throws DataError if any value is censored. `what` names the work that cannot take them.
+void refuse_censored(const SampleState& sample, const std::string& what);
 
 /// Appends values whose positions are given outright, such as the row numbers of a file.
 void update_at(Sample& sample, const double* values, std::size_t size, const double* times,

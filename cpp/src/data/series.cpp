@@ -99,6 +99,7 @@ Sample in_time_order(const Sample& sample, const char* purpose) {
           " needs every value in its order, and this sample ",
           state.declustered ? "holds only peaks. Start from the original data."
                             : "kept only the extremes. Build it without keep.");
+  refuse_censored(state, purpose);
   require(!state.has_runners_up(), purpose, " takes one value from each block. Use r = 1.");
   return make_sample(state.period.ordered ? state.owned() : [&] {
     SampleState sorted = state.subset(by_time(state, false));

@@ -45,6 +45,8 @@ Fit make_fit(Fitted fitted);
 double without_suspects(const FitState& fit, const Quantity& quantity);
 /// Where in the descending order the suspects stand.
 std::vector<std::size_t> suspect_ranks(const Apart& apart);
+/// Turns each exceedance probability, above 0 and up to 1, into its level.
+void to_levels(const FitState& fit, double* values, std::size_t size);
 Notes notes_on(const Fit& whole);
 
 }  // namespace tailwise::detail

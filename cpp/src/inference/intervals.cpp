@@ -154,6 +154,8 @@ std::string Intervals::assumptions() const {
                   ", for the dependence that blocks of the series show. ");
   }
   words += view_.model.assumptions(blocks ? "a stationary series" : "independent observations");
+  if (view_.request.sample.censored() > 0)
+    words += " They assume that limits do not depend on the losses.";
   if (view_.model.apart().discounted.size() > 0)
     words += " They assume that the discounted values are errors.";
   return words;

@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "data/dependence.hpp"
+#include "data/survival.hpp"
 #include "inference/intervals.hpp"
 
 namespace tailwise::detail {
@@ -70,6 +71,12 @@ void note_sign(const Fit& whole, Notes& notes) {
                        ". If 0 cannot be passed, say so with bound=0 (--bound 0)."));
 }
 
+void note_censoring(const FitState& fit, Notes& notes) {
+  const auto survival = survival_of(fit.data());
+  if (!survival || survival->first_exact() < 3) return;
+  notes.push_back(reach_of(*survival) + " Levels beyond that rest on the model alone.");
+}
+
 void note_clusters(const FitState& fit, Notes& notes) {
   if (!has_clusters(fit.request)) return;
   notes.push_back(text(
@@ -90,7 +97,9 @@ Notes notes_on(const Fit& whole) {
   Notes notes;
   note_outliers(whole, notes);
   note_suspects(whole, notes);
-  const std::size_t used = whole.k() - fit.outliers.size();
+  const auto survival = survival_of(fit.data());
+  const std::size_t used =
+      (survival ? survival->exact_among(whole.k()) : whole.k()) - fit.outliers.size();
   if (used < kFew) {
     notes.push_back(text("There are few ",
                          fit.model->curve().threshold() > -kInfinity ? "exceedances" : "maxima",
@@ -103,6 +112,7 @@ Notes notes_on(const Fit& whole) {
         "The fitted tail has an infinite mean, so expected shortfall and the premium of an "
         "unlimited layer are infinite.");
   }
+  note_censoring(fit, notes);
   note_sign(whole, notes);
   note_clusters(fit, notes);
   return notes;

@@ -90,6 +90,8 @@ class Estimator {
   /// The first is gamma. By default it is value[0], positive, and the only one.
   virtual std::vector<Parameter> parameters(const Estimate& e) const;
   virtual double gamma(const Estimate& e) const { return e.value[0]; }
+  /// -log of the chance of passing the threshold.
+  virtual double start(const Estimate& e) const { return e.start(); }
   /// Fills in all but the variance of the shift, which is 1 / k unless it is set too.
   virtual void covariance(const Estimate& e, Covariance& out) const = 0;
 
@@ -159,7 +161,7 @@ std::string failure_message(const Traits& traits, Status status, std::size_t k);
 class MethodTail final : public TailCurve {
  public:
   MethodTail(const Estimator& estimator, const Estimate& estimate)
-      : estimator_(&estimator), estimate_(estimate), start_(estimate.start()) {}
+      : estimator_(&estimator), estimate_(estimate), start_(estimator.start(estimate)) {}
 
   double threshold() const override { return estimate_.threshold; }
   double start() const override { return start_; }

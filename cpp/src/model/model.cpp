@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "data/survival.hpp"
+
 namespace tailwise::detail {
 
 std::vector<double> Model::weights(const Request& /*request*/) const {
@@ -26,6 +28,24 @@ ModelPtr Model::given(const std::map<std::string, double>& /*values*/) const {
 SpreadPtr Model::profile(const Request& /*request*/, double /*z*/) const {
   throw DataError(
       "Profile intervals are for a GEV or a GPD fitted by likelihood. Use the default intervals.");
+}
+
+Resampling resampling_with_marks(const Request& request, Fitted (*fit)(const Request&)) {
+  const auto refit = [request, fit, all = survival_of(request.data())](Random random) -> CurvePtr {
+    std::vector<double> values(request.sample.n());
+    std::vector<bool> marks(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const std::size_t rank = random.below(values.size());
+      values[i] = all->values()[rank];
+      marks[i] = all->censored(rank);
+    }
+    Request drawn = request;
+    drawn.sample = values;
+    drawn.sample.set_censored(marks);
+    const ModelPtr model = fit(drawn).model;
+    return {model, &model->curve()};
+  };
+  return {refit, false, true};
 }
 
 Top resample(const Source& source, std::size_t n, std::size_t count, std::optional<double> floor,

@@ -112,6 +112,9 @@ class Model {
   virtual void write(Writer& out) const = 0;
 };
 
+/// For censored data: refits to resamples of the values with their marks.
+Resampling resampling_with_marks(const Request& request, Fitted (*fit)(const Request&));
+
 /// Turns an exceedance probability into a value.
 using Source = std::function<double(double p)>;
 

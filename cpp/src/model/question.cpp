@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "data/survival.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -27,7 +28,16 @@ double rate(const Quantity& quantity, const Sample& sample) {
 
 }  // namespace
 
+double Body::effective_n(double p) const {
+  const auto survival = survival_of(state_of(sample));
+  if (!survival) return n();
+  const std::size_t at_risk = survival->rank_at(p) + 1;
+  return static_cast<double>(at_risk) / survival->among(at_risk);
+}
+
 double Body::level(double p) const {
+  if (const auto survival = survival_of(state_of(sample)))
+    return survival->values()[survival->rank_at(p)];
   // The allowance keeps p = j / n on the j-th step whichever way it was rounded.
   const auto rank = static_cast<std::size_t>(std::clamp(p * n() * (1 + 1e-14), 0.0, n() - 1));
   const std::size_t place = left_out.place_of(rank);
@@ -35,6 +45,7 @@ double Body::level(double p) const {
 }
 
 double Body::probability(double x) const {
+  if (const auto survival = survival_of(state_of(sample))) return survival->beyond(x);
   const std::size_t above = state_of(sample).count_above(x);
   return static_cast<double>(above - left_out.before(above)) / n();
 }
@@ -85,16 +96,18 @@ void Question::settle_layer(double from, double to, double scale) {
           "The layer is wider than a floating-point number can hold. Rescale the data.");
   const SampleState& sample = state_of(body_.sample);
   const Top top = sample.top(sample.count_above(from));
+  const auto survival = survival_of(sample);
   double total = 0;
   double squares = 0;
   for (std::size_t j = 0; to > from && body_.left_out.place_of(j) < top.size; ++j) {
     const double share = (std::min(top[body_.left_out.place_of(j)], to) - from) / (to - from);
-    total += share / body_.n();
-    squares += share * share / body_.n();
+    total += survival ? share * survival->mass(j) : share / body_.n();
+    squares += survival ? share * share * survival->mass(j) : share * share / body_.n();
   }
   straddles_ = true;
   from_body_ += scale * (to - from) * total;
-  body_error_ = scale * (to - from) * std::sqrt(std::max(squares - total * total, 0.0) / body_.n());
+  body_error_ = scale * (to - from) *
+                std::sqrt(std::max(squares - total * total, 0.0) / body_.effective_n(total));
 }
 
 void Question::settle(const TailCurve& fitted) {
@@ -147,7 +160,7 @@ double Question::under(const TailCurve& model, double precision) const {
 Interval Question::empirical_interval(double z) const {
   // Wilson's interval for a proportion; for a level, the order statistics that it spans.
   const double p = type_ == Type::level ? argument_ : from_body_;
-  const double spread = z * z / body_.n();
+  const double spread = z * z / body_.effective_n(p);
   const double centre = (p + spread / 2) / (1 + spread);
   const double half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
   if (type_ == Type::probability) return {centre - half, centre + half};

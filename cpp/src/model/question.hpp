@@ -11,12 +11,14 @@
 
 namespace tailwise::detail {
 
-/// The empirical distribution, less the values that the fit left out.
+/// The empirical distribution, less the values that the fit left out; or Kaplan and Meier's.
 struct Body {
   const Sample& sample;
   const Ranks& left_out;
 
   double n() const { return static_cast<double>(sample.n() - left_out.size()); }
+  /// As many exact values as would say as much about this probability.
+  double effective_n(double p) const;
   double level(double p) const;
   double probability(double x) const;
 };

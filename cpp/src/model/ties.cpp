@@ -22,7 +22,7 @@ bool note_ties(const Top& all, std::size_t discounted, double sign, bool on_spac
     notes.push_back(
         text(at_top, " values pile up at ", sign * top[0],
              ", which looks like a cap such as a policy limit. The true values there are unknown, ",
-             words.at_a_cap));
+             words.at_a_cap, " If so, mark them as censored (--censored or --limit)."));
   }
   const bool heavy =
       (biggest >= 5 && (10 * biggest >= k || (2 * distinct < k && 50 * biggest >= k))) ||

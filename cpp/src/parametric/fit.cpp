@@ -134,6 +134,7 @@ Fitted fit_parametric(const Request& request) {
   const auto* gev = std::get_if<GEV>(&request.method);
   const auto* gpd = std::get_if<GPD>(&request.method);
   require(gev != nullptr || gpd != nullptr, "Only GEV and GPD take covariates. Name one of them.");
+  refuse_censored(request.data(), gev != nullptr ? "The GEV" : "A fit with covariates");
   ParametricParts parts{{gev != nullptr ? gev_design(request, *gev) : gpd_design(request, *gpd)}};
   parts.lmoments = gev != nullptr ? gev->lmoments : gpd->lmoments;
   require(!parts.lmoments || !request.covariates,

@@ -48,7 +48,7 @@ void describe(Io& io, Sample& sample) {
   io(s.n, s.omitted, s.declustered, s.period.first, s.period.last, s.period.resolution,
      s.period.ordered, s.values, s.positions, s.times);
   if (io.version() >= 2) {
-    io(s.period.width, s.period.stated, s.years);
+    io(s.period.width, s.period.stated, s.years, s.marks);
     require_intact(s.years.empty() || (s.years.size() == s.values.size() && s.years.size() == s.n));
     double before = -1e12;
     std::size_t count = 0;
@@ -72,7 +72,9 @@ void describe(Io& io, Sample& sample) {
                    (s.positions.empty() || s.positions.size() == size) &&
                    s.times.size() == (s.period.known() ? size : 0) &&
                    (s.period.known() || s.period.ordered));
+    const std::vector<bool> marks(s.marks.begin(), s.marks.end());
     sample = make_sample(std::move(s));
+    if (!marks.empty()) sample.set_censored(marks);
   }
 }
 

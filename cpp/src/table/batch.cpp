@@ -70,7 +70,7 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
 Table without_bodies(const Table& batch) {
   auto lean = std::make_shared<BatchRows>(batch_of(batch));
   for (BatchRows::Entry& entry : lean->entries) {
-    if (!entry.fit) continue;
+    if (!entry.fit || !state_of(*entry.fit).data().marks.empty()) continue;
     FitState state = state_of(*entry.fit);
     SampleState data = state.data();
     // Room for a bootstrap, and for intervals that allow for dependence.

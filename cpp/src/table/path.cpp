@@ -1,6 +1,7 @@
 #include "table/path.hpp"
 
 #include "base/text.hpp"
+#include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
 #include "threshold/threshold_model.hpp"
 
@@ -9,7 +10,7 @@ namespace detail {
 
 void PathRows::prepare() {
   request.method = method;
-  estimator = make_estimator(method, rho);
+  estimator = estimator_for(request, rho);
   require(estimator != nullptr,
           "The automatic fit chooses its own k and the GEV has none, so they have no path. Name a "
           "method that has.");
@@ -68,10 +69,11 @@ Table path(const Sample& sample, const Method& method, const std::vector<std::si
   auto rows = std::make_shared<detail::PathRows>();
   rows->method = method;
   rows->threads = execution.threads;
-  rows->request.sample = sample;
+  rows->request = {method, sample};
   rows->rho = detail::rho_for(method, data);
   rows->ks = {k};
-  if (const auto estimator = detail::make_estimator(method, rows->rho); estimator && k.empty()) {
+  if (const auto estimator = detail::estimator_for(rows->request, rows->rho);
+      estimator && k.empty()) {
     rows->ks = detail::every_k(data, estimator->traits);
   }
   rows->prepare();

@@ -1,6 +1,7 @@
 #include "tailwise/diagnostics.hpp"
 
 #include "base/text.hpp"
+#include "data/survival.hpp"
 #include "methods/logs.hpp"
 #include "methods/truncated.hpp"
 #include "threshold/limits.hpp"
@@ -22,7 +23,9 @@ detail::Top all_values(const Sample& sample, bool positive) {
 Curve qq(const Sample& sample, QQ kind) {
   const detail::Top top = all_values(sample, kind != QQ::exponential);
   Curve curve;
+  const auto survival = survival_of(detail::state_of(sample));
   if (kind == QQ::truncated) {
+    refuse_censored(detail::state_of(sample), "The truncated QQ plot");
     const detail::Straightest best = detail::straightest_qq({}, top);
     if (best.k == 0) {
       throw FitError(Status::no_root,
@@ -32,12 +35,15 @@ Curve qq(const Sample& sample, QQ kind) {
     curve.odds = best.odds;
   }
   const auto slots = static_cast<double>(kind == QQ::truncated ? top.n : top.n + 1);
-  curve.x.resize(top.size);
-  curve.y.resize(top.size);
+  curve.x.reserve(top.size);
+  curve.y.reserve(top.size);
   for (std::size_t j = 0; j < top.size; ++j) {
-    const double depth = -std::log(curve.odds + static_cast<double>(j + 1) / slots);
-    curve.x[j] = kind == QQ::weibull ? std::log(depth) : depth;
-    curve.y[j] = kind == QQ::exponential ? top[j] : std::log(top[j]);
+    if (survival && survival->censored(j)) continue;
+    const double count =
+        survival ? survival->among(j + 1) * (slots - 1) : static_cast<double>(j + 1);
+    const double depth = -std::log(curve.odds + count / slots);
+    curve.x.push_back(kind == QQ::weibull ? std::log(depth) : depth);
+    curve.y.push_back(kind == QQ::exponential ? top[j] : std::log(top[j]));
   }
   return curve;
 }
@@ -45,9 +51,12 @@ Curve qq(const Sample& sample, QQ kind) {
 Curve mean_excess(const Sample& sample) {
   const detail::Top top = all_values(sample, false);
   Curve curve;
+  const auto survival = survival_of(detail::state_of(sample));
   double mean = 0;
   for (std::size_t k = 1; k < top.size; ++k) {
-    mean += top[k - 1] - top[k] - mean / static_cast<double>(k);
+    const double lost = survival ? mean * (1 - survival->among(k - 1) / survival->among(k))
+                                 : mean / static_cast<double>(k);
+    mean += top[k - 1] - top[k] - lost;
     if (top[k] == top[k - 1]) continue;  // only values strictly above a level count
     curve.x.push_back(top[k]);
     curve.y.push_back(mean);
@@ -59,6 +68,7 @@ Curve mean_excess(const Sample& sample) {
 double truncation_test(const Sample& sample, std::size_t k) {
   const detail::SampleState& data = detail::state_of(sample);
   detail::check_sample(data);
+  refuse_censored(data, "The test of truncation");
   const double hill = detail::fit_over_threshold({Hill{}, sample, k}, Rule::standard, {1})
                           .model->parameters()[0]
                           .raw;

@@ -1,6 +1,8 @@
 // From a request to a ThresholdModel.
 #include "base/text.hpp"
 #include "data/gaps.hpp"
+#include "data/survival.hpp"
+#include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
 #include "threshold/rules.hpp"
 #include "threshold/threshold_model.hpp"
@@ -49,7 +51,7 @@ Top top_at_threshold(const Request& request, const Traits& traits) {
 }
 
 Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& execution) {
-  const EstimatorPtr estimator = make_estimator(request.method, rho);
+  const EstimatorPtr estimator = estimator_for(request, rho);
   const Traits& traits = estimator->traits;
   std::string explanation;
   Top top{};
@@ -58,10 +60,18 @@ Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& 
   } else if (request.k) {
     top = top_for(request.data(), traits, *request.k, execution.threads);
   } else {
+    if (request.sample.censored() > 0) {
+      require(rule == Rule::standard || rule == Rule::stability,
+              "With censored values only the rule 'stability' chooses k. Use it, or give k.");
+      rule = Rule::stability;
+    }
     const Choice choice = choose_k({request, *estimator}, rule, execution);
     explanation = text("k = ", choice.k, " ", choice.reason);
     top = top_for(request.data(), traits, choice.k);
   }
+  if (const auto survival = survival_of(request.data());
+      survival && survival->exact_among(top.size - 1) == 0)
+    throw FitError(Status::too_few, reach_of(*survival) + " Use a k well beyond that count.");
   const Estimate e = solve(*estimator, top);
   if (e.status != Status::ok) throw FitError(e.status, failure_message(traits, e.status, e.k));
   return fitted_from(request, estimator, rho, e, std::move(explanation));

@@ -1,6 +1,6 @@
 // The GPD's likelihood, for a fit that its own estimator made.
 #include "likelihood/criterion.hpp"
-#include "likelihood/spreads.hpp"
+#include "likelihood/excesses.hpp"
 #include "threshold/threshold_model.hpp"
 
 namespace tailwise::detail {
@@ -8,12 +8,11 @@ namespace {
 
 std::pair<Optimum, Observations> as_design(const Request& request, const Estimate& e) {
   const double scale = std::exp(e.value[1]);
-  const Top top = top_of(request, e);
-  Observations data;
-  for (std::size_t j = 0; j < e.k; ++j) data.y.push_back((top[j] - e.threshold) / scale);
-  return {{{false, {}, 0, request.data().sign(), e.threshold, scale, e.start()},
+  const auto survival = survival_of(request.data());
+  const double start = e.start() - (survival ? e.value[3] : 0);
+  return {{{false, {}, 0, request.data().sign(), e.threshold, scale, start},
            Eigen::Vector2d(e.value[0], 0)},
-          data};
+          excesses_of(top_of(request, e), e.k, e.threshold, scale, survival.get())};
 }
 
 }  // namespace

@@ -58,6 +58,14 @@ void ThresholdModel::add_notes(const Request& request, Notes& notes) const {
   const double sign = request.data().sign();
   const std::size_t discounted = apart_.discounted.size();
   if (discounted == 0) note_detached(top, sign, notes);
+  if (request.sample.censored() > 0) {  // the checks below take every value as exact
+    if (std::holds_alternative<Moment>(request.method)) {
+      notes.emplace_back(
+          "With censoring, Moment assumes that the limits have a smooth tail of their own. A few "
+          "round limits bias it: compare GPD.");
+    }
+    return;
+  }
   if (!note_ties(top, discounted, sign, estimator_->traits.has(Traits::on_spacings), kWords, notes))
     note_method_fit(*this, top, notes);
   note_other_method(*this, top, notes);

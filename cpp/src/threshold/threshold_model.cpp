@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "threshold/censored.hpp"
 #include "threshold/ellipsoid.hpp"
 
 namespace tailwise::detail {
@@ -60,6 +61,12 @@ std::string ThresholdModel::assumptions(const char* data) const {
 }
 
 Resampling ThresholdModel::resampling(const Request& request) const {
+  if (request.sample.censored() > 0) {
+    Request fixed = request;
+    if (!fixed.threshold) fixed.k = k();
+    return resampling_with_marks(
+        fixed, [](const Request& drawn) { return fit_over_threshold(drawn, Rule::standard, {1}); });
+  }
   const Estimate& original = estimate();
   // Resampled data are full of ties and never pass the sample's maximum. That ruins methods that
   // work on spacings or estimate an endpoint.
@@ -108,7 +115,7 @@ ModelPtr read_threshold(Reader& in, const Request& request) {
 
 ModelPtr restore_threshold(const Request& request, double rho, const Estimate& e,
                            std::size_t discounted) {
-  EstimatorPtr estimator = make_estimator(request.method, rho);
+  EstimatorPtr estimator = estimator_for(request, rho);
   require_intact(estimator && e.n == request.sample.n() && e.k <= request.sample.kept() &&
                  discounted < e.k && std::isfinite(e.threshold) &&
                  e.threshold <= top_of(request, e)[e.k - 1]);

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from tailwise._calls.job import Job
 from tailwise._calls.single import Rule
 from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.labels import Layout
+from tailwise._data.marks import in_memory
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._data.times import Days, as_days, dates_in
 from tailwise._results.methods import Method, as_method
@@ -67,6 +69,36 @@ def _of_pandas(job: Job, x: Any, axis: Any) -> Batch:
     return Batch(job.on_list(columns), Layout((len(columns),), index=x.columns))
 
 
+def _marks_by_series(x: Any, censored: Any, axis: Any) -> list[Any]:
+    try:
+        if hasattr(x, "ngroups"):
+            return (
+                [censored.loc[group.index] for _, group in x]
+                if x.obj.index.is_unique
+                else [censored[(x.ngroup() == i).to_numpy()] for i in range(x.ngroups)]
+            )
+        if isinstance(x, Mapping) or (
+            hasattr(x, "columns") and hasattr(censored, "columns") and axis in (None, 0, "index")
+        ):
+            return [censored[name] for name in (x if isinstance(x, Mapping) else x.columns)]
+    except (KeyError, IndexError, TypeError, AttributeError) as error:
+        raise DataError("censored must have the labels of the data.") from error
+    if isinstance(x, (list, tuple, Iterator)) and axis in (None, -1, 1):
+        return list(censored)
+    if comes_from(x, "xarray"):
+        censored = censored.transpose(*x.dims) if comes_from(censored, "xarray") else censored
+        axis = _axis(-1 if axis is None else axis, x.dims)
+    elif hasattr(x, "columns"):
+        axis = _axis(axis or 0, ["index", "columns"])
+    marks = as_floats(censored)
+    if marks.shape != np.shape(x):
+        raise DataError(
+            f"censored has the shape {marks.shape}, and the data {np.shape(x)}. Give a mark for each value."
+        )
+    marks = np.moveaxis(marks, _axis(-1 if axis is None else axis, range(marks.ndim)), -1)
+    return list(marks.reshape(-1, marks.shape[-1]))
+
+
 def fit_many(
     x: Any,
     method: Method | str = "auto",
@@ -75,6 +107,7 @@ def fit_many(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    censored: Any = None,
     axis: int | str | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
@@ -85,6 +118,7 @@ def fit_many(
     Args:
         x: A NumPy, xarray or Dask array; a data frame or a pandas groupby of one column; or a
             list or mapping of series, which may differ in length.
+        censored: Marks of the same form as `x`; for a groupby, a column of the whole table.
         axis: The axis that each series runs along, by number or by name. The default is the last
             for an array, and down the columns for a data frame.
 
@@ -93,6 +127,9 @@ def fit_many(
     job = Job(as_method(method), (k, threshold, target, threads, bound), tail, omits(nan_policy))
     job.on_list([])  # refuses bad arguments before any data are touched
     is_lower(tail)
+    if censored is not None:
+        x = in_memory(x)
+        job = replace(job, marks=_marks_by_series(x, in_memory(censored), axis))
     if comes_from(x, "pandas") and (hasattr(x, "ngroups") or x.ndim == 2):
         return _of_pandas(job, x, axis)
     if comes_from(x, "polars") and hasattr(x, "get_columns") and axis in (None, 0):

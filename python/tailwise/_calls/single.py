@@ -20,10 +20,15 @@ Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
 
 
 def _sample_for(
-    x: Any, tail: Tail | None, nan_policy: NanPolicy, k: Any, threshold: float | None = None
+    x: Any,
+    tail: Tail | None,
+    nan_policy: NanPolicy,
+    k: Any,
+    censored: Any,
+    threshold: float | None = None,
 ) -> Sample:
-    if not is_dask(x):
-        return as_sample(x, tail, nan_policy)
+    if not is_dask(x) or censored is not None:
+        return as_sample(x, tail, nan_policy, censored)
     return Sample._of(sample_for(x, is_lower(tail), omits(nan_policy), k, threshold))
 
 
@@ -35,6 +40,7 @@ def fit(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    censored: Any = None,
     covariates: Mapping[str, Any] | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
@@ -49,6 +55,7 @@ def fit(
         threshold: Use the values beyond this level instead.
         target: The exceedance probability of most interest, which guides the choice of k.
         bound: A known limit, such as 0 for low flows. No level passes it.
+        censored: True where a value is only a lower bound, as a claim at its policy limit is.
         covariates: For GEV and GPD, {"location": table, "scale": table}, or one of the two. A
             table is a data frame or a mapping of columns, with a row for each value or block.
         tail: "upper" or "lower". The default is a Sample's own, and otherwise "upper".
@@ -61,7 +68,7 @@ def fit(
     """
     handle = as_method(method)._handle()
     options = fit_options(k, threshold, target, threads, bound)
-    sample = _sample_for(x, tail, nan_policy, k, threshold)
+    sample = _sample_for(x, tail, nan_policy, k, censored, threshold)
     if covariates is not None:
         add_covariates(options, covariates, x, sample._core.years())
     return Fit(_core.Fit(sample._core, handle, options), sample)
@@ -72,6 +79,7 @@ def path(
     method: Method | str = "epd",
     *,
     k: int | Iterable[int] | None = None,
+    censored: Any = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -81,7 +89,7 @@ def path(
     A k without an estimate gives NaN and a status. The arguments are those of `fit`.
     """
     handle, listed = as_method(method)._handle(), k_list(k)
-    sample = _sample_for(x, tail, nan_policy, max(listed, default=None))
+    sample = _sample_for(x, tail, nan_policy, max(listed, default=None), censored)
     with progress("path") as report:
         core = _core.Table.path(sample._core, handle, listed, thread_count(threads), report)
     return Path(core, sample)

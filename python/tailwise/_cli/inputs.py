@@ -30,7 +30,7 @@ LAWS = (
     *("extended_pareto", "d_class", "truncated", "contaminated"),
 )
 FILE_SETTINGS = ("time", "tail", "sheet", "delimiter", "decimal", "encoding", "header")
-FILE_SETTINGS += ("date_order", "keep_total")  # type: ignore[assignment]
+FILE_SETTINGS += ("date_order", "keep_total", "censored", "limit")  # type: ignore[assignment]
 BLOCK_SETTINGS = ("start_month", "r", "coverage")
 # Each setting of any method, with the methods that take it.
 TAKERS = {
@@ -117,6 +117,7 @@ def other_column(options: argparse.Namespace, name: str) -> Sample:
         "keep_total": True,
         "missing": _missing(options.missing),
     }
+    settings |= {"censored": None, "limit": None}
     found: Sample = read(_source(options), name, **settings)
     return found
 

@@ -64,6 +64,8 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
         type=int,
         help="the most values held in memory (default: 200000, or more if the method needs it)",
     )
+    add("--censored", metavar="COLUMN", help="says yes where the value is only a lower bound")
+    add("--limit", type=_or_word(float), help="a column or a number; reaching it is censoring")
     add("--maxima", action="store_true", help="take each year's maximum; the method is then gev")
     add("--start-month", type=int, metavar="M", help="of those years; 10 for water years")
     add("--r", type=int, help="take this many of each year's largest values")

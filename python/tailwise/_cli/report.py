@@ -55,6 +55,8 @@ def _comparison(fit: Fit, ci: Confidence, p: float, k: int) -> Grid:
     rows = [["This fit", "", *figures(fit, ci)]]
     whole = isinstance(fit.method, GEV)
     for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
+        if fit.sample.censored and method not in (Hill(), GPD()):
+            continue
         try:
             other = single.fit(fit.sample, method, k=None if whole else k, bound=fit._core.bound())
             rows.append([repr(method), assumes, *figures(other, other.confidence(ci.level))])

@@ -15,6 +15,7 @@ from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, is_dask
 from tailwise._data.columns import column_sample
 from tailwise._data.dask import reduce_to_sample
+from tailwise._data.marks import in_memory, mark
 from tailwise._data.times import iso, period_of, stamps_of
 
 Tail = Literal["upper", "lower"]
@@ -35,6 +36,7 @@ class Sample(Savable, kind="sample"):
     Any k below `keep` gets the answer that the whole column would give, however the values
     arrived. `time` gives a date for each value; a pandas DatetimeIndex does so by itself.
     `period` states the time observed, as a first and a last date or as a number of years.
+    `censored` is true where a value is only a lower bound; all values are then held.
     """
 
     def __init__(
@@ -46,6 +48,7 @@ class Sample(Savable, kind="sample"):
         nan_policy: NanPolicy = "raise",
         time: Any = None,
         period: Any = None,
+        censored: Any = None,
     ) -> None:
         count = 0 if keep is None else whole(keep, "keep", least=2)
         self._core = _core.Sample(
@@ -54,7 +57,7 @@ class Sample(Savable, kind="sample"):
         self._remarks: tuple[str, ...] = ()
         self._rows = False
         self._column: str | None = None
-        self.update(x, time=time)
+        self.update(x, time=time, censored=censored)
         if period is not None:
             self._state_period(period)
 
@@ -78,11 +81,16 @@ class Sample(Savable, kind="sample"):
         sample._column = None if like is None else like._column
         return sample
 
-    def update(self, chunk: Any, *, time: Any = None) -> Sample:
+    def update(self, chunk: Any, *, time: Any = None, censored: Any = None) -> Sample:
         """Appends values in place. A refused chunk leaves the sample as it was."""
+        core = self._core
+        if censored is not None:
+            if not isinstance(chunk := in_memory(chunk), Sample):
+                whole_chunk = core_sample(chunk, 0, core.lower(), core.omit(), time)
+                return self.merge(Sample._of(mark(whole_chunk, censored, chunk)))
+            chunk = as_sample(chunk, censored=censored)
         if isinstance(chunk, Sample):
             return self.merge(chunk)
-        core = self._core
         return self.merge(
             Sample._of(core_sample(chunk, core.keep(), core.lower(), core.omit(), time))
         )
@@ -106,6 +114,11 @@ class Sample(Savable, kind="sample"):
         return self._core.omitted()
 
     @property
+    def censored(self) -> int:
+        """How many values are only lower bounds."""
+        return self._core.censored()
+
+    @property
     def keep(self) -> int | None:
         return self._core.keep() or None
 
@@ -123,6 +136,10 @@ class Sample(Savable, kind="sample"):
         """What was skipped or assumed in making the sample."""
         missing = f"Skipped {self.omitted} blank or missing value{'s' * (self.omitted != 1)}."
         timing = self._core.remarks_on_time("row" if self._rows else "position")
+        if self.censored:
+            timing.append(
+                f"Of the values, {self.censored:,} are censored. Levels are before any limit."
+            )
         return [*self._remarks, *([missing] if self.omitted else []), *timing]
 
     def top(self, count: int) -> Floats:
@@ -163,8 +180,14 @@ class Sample(Savable, kind="sample"):
         return cls._restored(_core.Sample.from_bytes(payload, version), record)
 
 
-def as_sample(x: Any, tail: Tail | None = None, nan_policy: NanPolicy = "raise") -> Sample:
+def as_sample(
+    x: Any, tail: Tail | None = None, nan_policy: NanPolicy = "raise", censored: Any = None
+) -> Sample:
     """A sample that later updates cannot reach. A large array is read where it is."""
+    if censored is not None:
+        sample = as_sample(x := in_memory(x), tail, nan_policy)
+        mark(sample._core, censored, x)
+        return sample
     lower, omit = is_lower(tail), omits(nan_policy)
     if isinstance(x, Sample):
         return Sample._of(x._core.copy() if tail is None else x._core.with_tail(lower), like=x)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
         time: str | int | Sequence[str | int] | None
         period: Any
         missing: Sequence[str | float] | str | float | None
+        censored: str | int | None
+        limit: str | float | None
         keep: int | None
         tail: Tail
         sheet: str | None
@@ -47,6 +49,8 @@ def read(
     time: str | int | Sequence[str | int] | None = None,
     period: Any = None,
     missing: Sequence[str | float] | str | float | None = None,
+    censored: str | int | None = None,
+    limit: str | float | None = None,
     keep: int | None = None,
     tail: Tail = "upper",
     sheet: str | None = None,
@@ -69,6 +73,8 @@ def read(
         time: A column of dates, for return periods in years; or several, from the year down.
         period: The time observed: its first and last date, or a number of years.
         missing: Numbers and words that mean no value. An empty list keeps every number.
+        censored: A column that says yes where the value is only a lower bound.
+        limit: A column's name, or a number. A value that reaches its limit is censored.
         keep: Hold only this many of the most extreme values, so that memory is bounded.
         sheet: The name of a workbook's sheet.
         delimiter: One character, or "tab", "space" or "none".
@@ -96,5 +102,12 @@ def read(
         keep_total,
         missing,
     )
-    groups = collect(file, request, keep, tail, period)
+    if censored is None and limit is None:
+        groups = collect(file, request, keep, tail, period)
+    else:
+        from tailwise._files.censoring import mark_all, rereadable
+
+        source = rereadable(file)
+        groups = collect(source(), request, None, tail, period)
+        mark_all(groups, source, request, censored, limit)
     return groups if by is not None else groups[""]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import real, whole
+from tailwise._base.arguments import generator, real, whole
 from tailwise._base.display import Block, Displayable
 from tailwise._base.errors import DataError
 from tailwise._base.hooks import provided
@@ -147,6 +148,17 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         with progress("bootstrap") as report:
             core = self._core.confidence(asked.level, asked.options(), report)
         return Confidence(core, asked.level)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: Any = None) -> Any:
+        """Draws from the whole law: the data below the threshold, and the fitted tail above it.
+
+        `rng` is a seed or a NumPy Generator. The draws take the estimate as the truth.
+        """
+        lengths = () if size is None else size if isinstance(size, (tuple, list)) else (size,)
+        shape = tuple(whole(length, "size", least=0) for length in lengths)
+        values = generator(rng).random(math.prod(shape))
+        self._core.to_levels(np.subtract(1, values, out=values))
+        return plain(values.reshape(shape))
 
     def influence(self, points: ArrayLike | None = None, *, rank: int | None = None) -> Influence:
         """The influence function at the fitted model, by default over a grid spanning the data.

@@ -103,6 +103,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "remarks": sample.remarks,
             "outliers": fit.outliers.tolist(),
             "suspects": fit.suspects.tolist(),
+            "censored": sample.censored,
             "bound": fit._core.bound(),
             "log_likelihood": fit.log_likelihood,
             "covariate_pvalue": fit.covariate_pvalue,

@@ -53,6 +53,8 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     trusted = np.delete(values, outliers)
     own = thinned(trusted.size)
     p = (own + 0.5) / (count - outliers.size)
+    if fit.sample.censored:  # then only the exact values have a place, by Kaplan and Meier
+        p = np.delete(fit.sample._core.survival(fit.k), outliers)[own]
     plain = own >= suspects.size
     ax.plot(*place(trusted[own[plain]], p[plain]), label="data", **DOTS)
     if suspects.size:
@@ -134,7 +136,9 @@ def weights(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 def _stability(fit: Fit, ax: Axes) -> None:
     sample = fit.sample
-    method = GPD(alpha=0.2) if isinstance(fit.method, Auto) else fit.method
+    method = (
+        GPD(alpha=0 if sample.censored else 0.2) if isinstance(fit.method, Auto) else fit.method
+    )
     deepest = min(
         max(4 * fit.k, 50), max(fit.k, fit.n * 3 // 4), (sample.keep or fit.n) - 1, fit.n - 1
     )
@@ -168,7 +172,8 @@ def diagnostics(
     survival(fit, ax=second)
     positive = fit.threshold * _sign(fit) > 0
     qq(fit.sample, "pareto" if positive and fit.gamma > 0.1 else "exponential", ax=third)
-    third.axvline(np.log(fit.n / fit.k), color=BLUE, linestyle="--", label="threshold")
+    depth = -np.log(fit.sf(fit.threshold)) if fit.sample.censored else np.log(fit.n / fit.k)
+    third.axvline(depth, color=BLUE, linestyle="--", label="threshold")
     third.legend(fontsize="small")
     _stability(fit, fourth)
     return figure  # type: ignore[no-any-return]

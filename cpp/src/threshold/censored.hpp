@@ -1,0 +1,13 @@
+// Hill, Moment and GPD where some values are only lower bounds.
+#pragma once
+
+#include "methods/estimator.hpp"
+#include "model/request.hpp"
+
+namespace tailwise::detail {
+
+/// The method's estimator for the request's data. Throws DataError if they are censored and it
+/// cannot allow for that.
+EstimatorPtr estimator_for(const Request& request, double rho);
+
+}  // namespace tailwise::detail
