@@ -68,6 +68,13 @@ set_target_properties(tailwise PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 # Eigen's headers take longer to read than most of our files take to compile.
 target_precompile_headers(tailwise PRIVATE cpp/src/numerics/newton.hpp <functional> <memory>)
+# Each folder is one unit, so that the templates that its files share are compiled once.
+set_target_properties(tailwise PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+  get_filename_component(folder ${source} DIRECTORY)
+  get_filename_component(folder ${folder} NAME)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
 get_target_property(type tailwise TYPE)
 if(type STREQUAL "SHARED_LIBRARY")
   target_compile_definitions(tailwise PUBLIC TAILWISE_SHARED PRIVATE TAILWISE_BUILDING)

@@ -170,7 +170,7 @@ def test_the_command_line(cli, tmp_path):
     frame.to_csv(file := tmp_path / "x.csv", index=False)
     for flags, marks in (
         (("--censored", "open"), MARKS),
-        (("--limit", "cap"), X >= frame.cap.to_numpy()),
+        (("--limit", "cap"), frame.cap.to_numpy() <= X),
         (("--limit", 25), X == 25),
     ):
         found = cli("fit", file, "--column", "paid", *flags, "--json")

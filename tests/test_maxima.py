@@ -98,6 +98,8 @@ def test_the_robust_fit_minimises_the_divergence():
     assert_allclose(list(fit.params.values()), found.x, atol=1e-3)
     assert fit.outliers.tolist() == [71, 70, 72]
     assert fit.trusting().method == tw.GEV()
+    assert says(tw.fit(np.r_[gev(80), 900], "gev"), "such as 900")
+    assert np.mean([bool(notes) for notes in tw.fit_many(gev((300, 50)), "gev").notes]) < 0.05
 
 
 @pytest.mark.parametrize(
@@ -134,6 +136,8 @@ def test_years_and_those_left_out():
         water.to_dict() == DAILY.resample("YE-SEP").min()[1:-1].rename(lambda t: t.year).to_dict()
     )
     assert tw.block_maxima(DAILY[DAILY.index.month < 4]).n == 30
+    new_year = DAILY.mask(DAYS == "2005-01-01", 99).tz_localize("Asia/Tokyo")
+    assert tw.block_maxima(new_year).to_pandas()[2005] == 99
     assert tw.block_maxima(DAILY[DAILY > 5]).n >= 29
     assert says(tw.fit(DAILY, "gev"), "block_maxima")
 

@@ -61,6 +61,7 @@ def test_a_duration_is_pandas_window():
     assert batch.gamma.index[0] == pd.Timestamp("2001-12-31")
     assert_array_equal(batch.n, x.rolling("365D").count()[batch.gamma.index])
     assert batch.at("2003-01-10").gamma == tw.fit(x["2002-01-11":"2003-01-10"], "hill", k=30).gamma
+    assert tw.rolling(tw.Sample(x), "hill", window="365d", k=30).at("2003-01-10").n == 261
     assert tw.rolling(x[::-1], "hill", window="365d", k=30).gamma.equals(batch.gamma)
 
 

@@ -128,7 +128,7 @@ AutomaticParts fit_completed(const Survival& survival, Request request) {
   if (k) request.threshold = request.data().top(*k + 1)[*k];
   request.k.reset();
   AutomaticParts parts = fit_sound(whole.values, request, 0);
-  parts.k = k.value_or(parts.k);
+  parts.k = std::max(k.value_or(parts.k), parts.pile.stragglers + 1);
   parts.used = std::min(parts.used, parts.k);
   parts.fan = parts.fan.less_sure(whole.unseen, whole.widening);
   return parts;

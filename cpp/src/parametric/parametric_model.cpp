@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "data/gaps.hpp"
 #include "methods/description.hpp"
 #include "parametric/parametric.hpp"
 
@@ -166,6 +165,21 @@ double misfit(std::vector<double> chances) {
   return distance > std::max(1.36 / std::sqrt(size), 0.03) ? distance : 0;
 }
 
+/// A fit that trusts every value bends to hold a gross one, so ask a fit that does not.
+void note_far_values(Request request, Notes& notes) {
+  if (request.data().has_runners_up() || request.sample.n() < 20) return;
+  request.method = GEV{0.3};
+  try {
+    const std::vector<std::size_t> far = fit_parametric(request).model->apart().discounted.listed();
+    if (far.empty()) return;
+    notes.push_back(text("A robust fit discounts ", counted(far.size(), "value"), ", such as ",
+                         request.sample.top(far[0] + 1).back(),
+                         ", and this fit does not. Check the data, and compare alpha = 0.3."));
+  } catch (const FitError&) {
+    return;  // then there is nothing to compare with
+  }
+}
+
 void ParametricModel::add_notes(const Request& request, Notes& notes) const {
   const std::vector<double> chances = residuals(request);
   if (const double rate = request.sample.per_year().value_or(1); design().maxima && rate > 13) {
@@ -183,15 +197,7 @@ void ParametricModel::add_notes(const Request& request, Notes& notes) const {
   if (!design().gamma && design().gamma_of(parts_.optimum.x) < -0.5)
     notes.emplace_back(
         "Below gamma = -0.5 the large-sample theory fails, so the intervals are rough.");
-  if (design().maxima && design().alpha == 0 && !design().has_covariates() && parts_.count >= 10) {
-    const Top top = request.data().top(parts_.count);
-    if (const std::size_t far = count_detached(top); far > 0) {
-      notes.push_back(
-          text(counted(far, "value"), " from ", design().sign * top[far - 1],
-               " outwards lie far from the rest. If they are errors this fit overstates "
-               "the tail: compare a robust one, with alpha = 0.3."));
-    }
-  }
+  if (design().maxima && design().alpha == 0) note_far_values(request, notes);
   for (const auto& given : place()) {
     const std::vector<Term> all = terms();
     const Term& term =

@@ -9,7 +9,6 @@ import numpy as np
 
 from tailwise._base.arguments import is_lower, omits, real_or_none, whole
 from tailwise._base.display import number
-from tailwise._base.errors import DataError
 from tailwise._data.arrays import is_dask
 from tailwise._data.dask import sample_for_clusters
 from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample

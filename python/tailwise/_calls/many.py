@@ -93,7 +93,7 @@ def _marks_by_series(x: Any, censored: Any, axis: Any) -> list[Any]:
     marks = as_floats(censored)
     if marks.shape != np.shape(x):
         raise DataError(
-            f"censored has the shape {marks.shape}, and the data {np.shape(x)}. Give a mark for each value."
+            f"censored has the shape {marks.shape}, and the data {np.shape(x)}. Make them alike."
         )
     marks = np.moveaxis(marks, _axis(-1 if axis is None else axis, range(marks.ndim)), -1)
     return list(marks.reshape(-1, marks.shape[-1]))

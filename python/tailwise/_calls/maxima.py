@@ -12,7 +12,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import Floats, as_floats, comes_from, is_dask
 from tailwise._data.sample import Sample, Tail, as_sample
-from tailwise._data.times import as_days, dates_in, stamps_of
+from tailwise._data.times import as_days, dates_in, own_dates, stamps_of
 
 
 def _listed(years: list[int]) -> str:
@@ -80,6 +80,9 @@ def block_maxima(
     if comes_from(x, "xarray") and x.ndim > 1:
         return _of_grid(x, settings, is_lower(tail))
     x, series = x.compute() if is_dask(x) else x, None
+    zoned = own_dates(x) if time is None else getattr(time, "array", time)
+    if getattr(zoned, "tz", None) is not None:  # years begin by the local clock
+        time = zoned.tz_localize(None)
     if not isinstance(x, Sample) and (rows := as_floats(x)).ndim == 2:
         core, left_out = _core.row_maxima(rows.tolist(), settings[1], is_lower(tail))
     else:
@@ -88,14 +91,11 @@ def block_maxima(
         )
         core, left_out = _core.block_maxima(series._core, _core.BlockOptions(*settings))
     maxima = Sample._of(core, like=series)
-    what = ("minima", "smallest") if core.lower() else ("maxima", "largest")
-    took = f"Took the {what[0] if r == 1 else f'{r} {what[1]} values'} of {np.unique(core.years()).size} "
-    took += (
-        "blocks."
-        if series is None
-        else f"years, from {series.n:,} values and {series.omitted:,} missing."
-    )
-    maxima._remarks += (took,)
+    one, several = ("minima", "smallest") if core.lower() else ("maxima", "largest")
+    what, count = one if r == 1 else f"{r} {several} values", np.unique(core.years()).size
+    source = "blocks" if series is None else f"years, from {series.n:,} values"
+    missing = f" and {series.omitted:,} missing" if series and series.omitted else ""
+    maxima._remarks += (f"Took the {what} of {count} {source}{missing}.",)
     if left_out:
         maxima._remarks += (f"Left out for too little data: {_listed(left_out)}.",)
     return maxima

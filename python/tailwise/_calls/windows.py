@@ -68,8 +68,10 @@ def rolling(
     handle, sample = as_method(method)._handle(), _series(x, tail, nan_policy)
     options = fit_options(k, threshold, target, threads, bound)
     with progress("rolling") as report:
-        core, *ends = _core.rolling(sample._core, handle, _window(x, window, step), options, report)
-    labels = _labels(x, *ends)
+        core, positions, times = _core.rolling(
+            sample._core, handle, _window(x, window, step), options, report
+        )
+    labels = _labels(x, positions, times)
     if isinstance(labels, np.ndarray):
         return Batch(core, Layout((core.size(),), keys=labels))
     return Batch(core, Layout((core.size(),), index=labels))

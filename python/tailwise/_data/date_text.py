@@ -83,7 +83,7 @@ class DateReader:
             {f: d for f, d in readings.items() if reach[f] == needed.size}, named
         )
         one = self._formats[0]
-        is_iso = isinstance(one, Calendar) and one.roles == "ymd" and needed.any()
+        is_iso = isinstance(one, Calendar) and one.roles == "ymd" and bool(needed.any())
         self._is_iso = is_iso and bool(_ISO.match(texts[int(needed.argmax())].as_py()))
         return readings[one].take(which)
 

@@ -151,7 +151,7 @@ class Sample(Savable, kind="sample"):
         return self._core.positions(whole(count, "count", least=0)).astype(np.int64)
 
     def to_pandas(self) -> Any:
-        """The values held, in their order: by year for block maxima, or else by date or position."""
+        """The values held: by year for block maxima, or else by date or position."""
         positions, times, values = self._core.series()
         years = self._core.years()
         index = (

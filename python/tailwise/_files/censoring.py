@@ -38,8 +38,8 @@ def _flagged(file: Any, request: Request, column: str | int) -> Any:
             rows.append(own)
         elif word.casefold() not in _NO and own.size:
             raise DataError(
-                f"Row {own[0]}: {word!r:.40} does not say whether the value is censored. Write 1 or 0, "
-                "true or false, yes or no, or open or closed."
+                f"Row {own[0]}: {word!r:.40} does not say whether the value is censored. Write "
+                "1 or 0, true or false, yes or no, or open or closed."
             )
     return np.concatenate(rows)
 
@@ -54,8 +54,8 @@ def _limits(file: Any, request: Request, limit: Any) -> Callable[[Any], Any]:
     known, _, limits = collect(file, own, None, "upper", None)[""]._core.series()
     if (limits <= 0).any():
         raise DataError(
-            f"Row {known[np.argmax(limits <= 0)]}: the limit is not positive. If that means no limit, "
-            "leave it blank, or name it with --missing."
+            f"Row {known[np.argmax(limits <= 0)]}: the limit is not positive. If that means no "
+            "limit, leave it blank, or name it with --missing."
         )
     return lambda rows: np.where(
         np.isin(rows, known), limits.take(np.searchsorted(known, rows), mode="clip"), np.inf

@@ -19,7 +19,7 @@ from tailwise._base.storage import Storable
 from tailwise._data.arrays import Floats
 from tailwise._data.labels import Layout
 from tailwise._data.sample import Sample
-from tailwise._data.times import dates_in
+from tailwise._data.times import as_days, dates_in, stamps_of
 from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, method_of
@@ -203,6 +203,8 @@ class Batch(_Table, kind="batch"):
         if isinstance(label, str) and dates_in(index) is not None and label in index:
             label = index[index.get_loc(label)]
             label = label[-1] if isinstance(label, type(index)) else label
+        if getattr(self._layout.keys, "dtype", None) == "datetime64[ms]":
+            label = stamps_of(as_days([label]))[0]
         if label not in self._rows:
             raise DataError(f"No series has the label {label!r}. See `labels`.")
         return Fit(self._core.row(self._rows[label]))
