@@ -11,7 +11,9 @@ namespace detail {
 
 void check_options(const FitOptions& options, const Method& method) {
   require(make_estimator(method) != nullptr || options.rule == Rule::standard,
-          "The automatic fit and the GEV follow no rule for k. Name another method to use one.");
+          std::holds_alternative<GEV>(method) ? "The GEV uses every maximum"
+                                              : "The automatic fit weighs many k",
+          " and follows no rule. Name another method to use one.");
   const int given = static_cast<int>(options.k.has_value()) +
                     static_cast<int>(options.threshold.has_value()) +
                     static_cast<int>(options.rule != Rule::standard);

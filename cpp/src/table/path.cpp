@@ -12,8 +12,9 @@ void PathRows::prepare() {
   request.method = method;
   estimator = estimator_for(request, rho);
   require(estimator != nullptr,
-          "The automatic fit chooses its own k and the GEV has none, so they have no path. Name a "
-          "method that has.");
+          std::holds_alternative<GEV>(method) ? "The GEV uses every maximum"
+                                              : "The automatic fit chooses its own k",
+          ", so it has no path. Name another method.");
   require(!request.data().has_runners_up(), "A path takes one value from each block. Use r = 1.");
   std::size_t deepest = ks.first + ks.count - 1;
   if (!ks.listed.empty()) {
