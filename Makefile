@@ -50,6 +50,7 @@ accuracy: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/dependence.py
 	"$(BIN)/python" bench/censoring.py
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
+	$(if $(REAL),"$(BIN)/python" bench/series.py "$(REAL)")
 
 calibrate: .venv/group-calibrate
 	"$(BIN)/python" bench/calibrate.py "$(REAL)"

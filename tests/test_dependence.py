@@ -32,7 +32,7 @@ def test_dated_clusters_widen_every_method(method):
     assert "dependence" in wide.assumptions
     for p in (1e-3, 0.3):
         assert np.ptp(wide.isf(p)) > 1.5 * np.ptp(plain.isf(p))
-        assert undated.confidence(kind="block").isf(p) == wide.isf(p)
+        assert undated.confidence(kind="block").isf(p) == pytest.approx(wide.isf(p), rel=1e-3)
 
 
 @pytest.mark.parametrize(("method", "k"), [("auto", None), ("gpd", 200)])

@@ -1,6 +1,6 @@
 #include "base/access.hpp"
 #include "bindings.hpp"
-#include "inference/fit_state.hpp"
+#include "inference/intervals.hpp"
 #include "numerics/parallel.hpp"
 #include "storage/storage.hpp"
 
@@ -111,6 +111,11 @@ void register_fit(py::module_& module) {
              const detail::FitState& state = detail::state_of(f);
              return to_array(state.model->residuals(state.request));
            })
+      .def("yearly", &Fit::yearly, Unlocked())
+      .def("yearly_rate", [](const Fit& f) { return detail::state_of(f).request.yearly; })
+      .def(
+          "has_storms", [](const Fit& f) { return has_storms(detail::state_of(f).request); },
+          Unlocked())
       .def("trusting", &Fit::trusting, Unlocked())
       .def("weights",
            [](const Fit& f) { return to_array(without_gil([&] { return f.weights(); })); })

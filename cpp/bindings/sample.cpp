@@ -118,6 +118,11 @@ void register_sample(py::module_& module) {
              return without_gil([&] { return truncation_test(s, k); });
            })
       .def("extremal_index", &extremal_index)
+      .def("choose_run",
+           [](const Sample& s, std::optional<double> threshold) {
+             const Run run = choose_run(s, threshold);
+             return std::pair(run.length, run.unit == RunUnit::days);
+           })
       .def("decluster",
            [](const Sample& s, double run, bool days, std::optional<double> threshold) {
              return decluster(s, run, days ? RunUnit::days : RunUnit::observations, threshold);

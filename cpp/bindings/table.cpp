@@ -137,6 +137,7 @@ void register_table(py::module_& module) {
            })
       .def("message", &Table::message)
       .def("row", &Table::row, Unlocked())
+      .def("yearly", &Table::yearly, Unlocked())
       .def("notes", &Table::notes, Unlocked())
       .def("outlier_counts", column(&Table::outlier_counts))
       .def("suspect_counts", column(&Table::suspect_counts))

@@ -21,4 +21,15 @@ TAILWISE_API Sample decluster(const Sample& sample, double run,
                               RunUnit unit = RunUnit::observations,
                               std::optional<double> threshold = {});
 
+struct Run {
+  double length;
+  RunUnit unit;
+};
+
+/// The run that leaves as many clusters as the extremal index says there are. It is in days if the
+/// values have dates.
+TAILWISE_API Run choose_run(const Sample& sample, std::optional<double> threshold = {});
+/// With the run of choose_run.
+TAILWISE_API Sample decluster(const Sample& sample);
+
 }  // namespace tailwise

@@ -84,6 +84,10 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   const std::vector<std::size_t>& suspects() const;
   /// The fit that results from taking every value at face value.
   Fit trusting() const;
+  /// The fit of a year's most extreme value: its return level for T years is passed in a year with
+  /// chance 1 / T. Where dated values cluster, the method is fitted again to the storms' peaks.
+  /// `per_year` is needed if there are no dates. Throws as `fit` does.
+  Fit yearly(std::optional<double> per_year = {}) const;
   /// The weight, from 0 to 1, that each of the k top values received.
   std::vector<double> weights() const;
   /// Empty `points` spans the data. For methods built on spacings, `rank` contaminates that

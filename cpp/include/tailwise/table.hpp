@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -59,6 +60,8 @@ class TAILWISE_API Table : public Quantities<Table, std::vector<double>> {
   std::vector<std::size_t> outlier_counts() const;
   std::vector<std::size_t> suspect_counts() const;
   TableConfidence confidence(double level = 0.95, const ConfidenceOptions& options = {}) const;
+  /// A batch of each row's Fit::yearly. A row for which that fails has no estimate.
+  Table yearly(std::optional<double> per_year = {}) const;
   /// The whole fit of one row. Throws what `fit` would have thrown.
   Fit row(std::size_t index) const;
 

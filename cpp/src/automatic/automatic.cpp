@@ -6,7 +6,9 @@
 #include "automatic/completion.hpp"
 #include "automatic/drift.hpp"
 #include "automatic/far_group.hpp"
+#include "automatic/leaning.hpp"
 #include "automatic/screening.hpp"
+#include "automatic/storm_tail.hpp"
 #include "data/dependence.hpp"
 #include "model/vouched.hpp"
 
@@ -55,6 +57,7 @@ AutomaticParts fit_sound(const Top& sound, const Request& request, std::size_t g
     pile = pile_of(window);
   }
   AutomaticParts parts{fit_drift(window, pile), window.size - 1, pile};
+  if (request.of_storms && pile.count == 0) parts.fan = leaning(parts.fan, window, request.data());
   parts.k = request.k ? *request.k : request.data().count_above(parts.fan.centre()->threshold());
   parts.used = std::min(parts.used, parts.k);
   return parts;
@@ -176,7 +179,22 @@ std::string explain(const AutomaticParts& parts) {
   return parts.vouched > 0 ? words + " " + vouched_explanation(parts.vouched) : words;
 }
 
+Fitted finished(const Request& request, AutomaticParts parts) {
+  const std::size_t discounted = parts.apart.discounted.size();
+  parts.k = std::max(
+      parts.k, parts.apart.discounted.place_of(parts.apart.suspects) + (discounted > 0 ? 1 : 0));
+  if (discounted > 0) parts.k = std::max(parts.k, parts.apart.discounted.listed().back() + 1);
+  std::string explanation = explain(parts);
+  return {request, make_automatic(request, std::move(parts)), std::move(explanation)};
+}
+
 }  // namespace
+
+Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross, std::size_t far) {
+  if (std::get<Auto>(request.method).outliers == Outliers::keep) return fit_automatic(request);
+  const Top all = request.data().top(request.data().kept());
+  return finished(request, fit_screened({gross, gross.taken_from(all), {}, far}, request, false));
+}
 
 Fitted fit_automatic(const Request& request) {
   const SampleState& data = request.data();
@@ -193,12 +211,11 @@ Fitted fit_automatic(const Request& request) {
   const auto survival = survival_of(data);
   AutomaticParts parts =
       survival ? fit_censored(*survival, request, policy) : fit_exact(request, given + 1, policy);
-  const std::size_t discounted = parts.apart.discounted.size();
-  parts.k = std::max(
-      parts.k, parts.apart.discounted.place_of(parts.apart.suspects) + (discounted > 0 ? 1 : 0));
-  if (discounted > 0) parts.k = std::max(parts.k, parts.apart.discounted.listed().back() + 1);
-  std::string explanation = explain(parts);
-  return {request, make_automatic(request, std::move(parts)), std::move(explanation)};
+  if (clusters_in_time(data)) {
+    if (const auto storms = storms_behind(parts, data))
+      parts.fan = no_lower_than(parts.fan, storms->fan);
+  }
+  return finished(request, std::move(parts));
 }
 
 }  // namespace tailwise::detail

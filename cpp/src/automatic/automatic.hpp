@@ -7,6 +7,9 @@
 namespace tailwise::detail {
 
 Fitted fit_automatic(const Request& request);
+/// For a sample of storm peaks. One peak cannot show that its storm was real, so the verdict on the
+/// whole series stands: `gross` are errors, and the top `far` of the others are in doubt.
+Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross, std::size_t far);
 ModelPtr read_automatic(Reader& in, const Request& request);
 
 }  // namespace tailwise::detail

@@ -4,6 +4,8 @@
 
 #include "automatic/automatic.hpp"
 #include "automatic/drift.hpp"
+#include "automatic/storm_tail.hpp"
+#include "data/dependence.hpp"
 #include "model/vouched.hpp"
 
 namespace tailwise::detail {
@@ -44,17 +46,31 @@ class AutomaticModel final : public Model {
 
   SpreadPtr spread(double level, double widening) const override {
     const double z = critical_value(level);
-    // A fit to one in so many repeated values has allowed for that much already.
-    const double stride = std::floor(static_cast<double>(vouched_.n) / parts_.fan.n() + 0.01);
-    widening = std::max(widening / std::sqrt(std::max(stride, 1.0)), 1.0);
+    widening = std::max(widening / std::sqrt(stride()), 1.0);
     Curves corners{with_vouched(parts_.fan.at(-z, widening), -z),
                    with_vouched(parts_.fan.at(z, widening), z)};
-    // The other reading gets as much of the lower end as its chance allows.
-    const double outside = (1 - level) / 2 / parts_.doubt;
-    if (parts_.doubted && outside < 1) {
-      const double other = -normal_isf(outside);
-      if (other < 0) corners.push_back(parts_.doubted->at(other, widening));
+    if (const double other = doubted_z(level); parts_.doubted && other < 0)
+      corners.push_back(parts_.doubted->at(other, widening));
+    return range_over(std::move(corners));
+  }
+
+  SpreadPtr clustered_spread(const Request& request, double level) const override {
+    const SampleState& data = request.data();
+    const double z = critical_value(level);
+    const auto sizes = cluster_sizes(data);
+    const auto size = [&](double depth) {
+      return std::max(sizes->at(static_cast<double>(data.n) * std::exp(-depth)) / stride(), 1.0);
+    };
+    KnotCurve low = parts_.fan.among_clusters(-z, size);
+    KnotCurve high = parts_.fan.among_clusters(z, size);
+    if (const auto storms = storms_behind(parts_, data)) {
+      low = lower_end(low, parts_.fan, *storms, -z);
+      high = upper_end(high, parts_.fan, *storms, z, sizes->persistence);
     }
+    Curves corners{with_vouched(std::make_shared<KnotCurve>(std::move(low)), -z),
+                   with_vouched(std::make_shared<KnotCurve>(std::move(high)), z)};
+    if (const double other = doubted_z(level); parts_.doubted && other < 0)
+      corners.push_back(std::make_shared<KnotCurve>(parts_.doubted->among_clusters(other, size)));
     return range_over(std::move(corners));
   }
 
@@ -99,6 +115,17 @@ class AutomaticModel final : public Model {
   }
 
  private:
+  /// A fit to one in so many repeated values has allowed for that much already.
+  double stride() const {
+    return std::max(std::floor(static_cast<double>(vouched_.n) / parts_.fan.n() + 0.01), 1.0);
+  }
+
+  /// The other reading gets as much of the lower end as its chance allows.
+  double doubted_z(double level) const {
+    const double outside = (1 - level) / 2 / parts_.doubt;
+    return outside < 1 ? -normal_isf(outside) : 0;
+  }
+
   CurvePtr with_vouched(CurvePtr sound, double z) const {
     if (vouched_.size == 0) return sound;
     const double each = z == 0 ? 1 / static_cast<double>(vouched_.n) : vouched_rate(vouched_, z);

@@ -21,56 +21,109 @@ void describe(Io& io, std::vector<KnotCurve::Knot>& knots, double& floor, double
                  std::isfinite(knots[0].level - floor) && std::isfinite(gamma));
 }
 
+/// The reaches are those of a 95% interval.
+double stretch_for(double z, const Fan::Parts& parts) {
+  constexpr double kUsual = 1.959963984540054;
+  return std::pow(std::abs(z) / kUsual, z < 0 ? parts.low_shape : parts.high_shape);
+}
+
 }  // namespace
+
+Fan::Reach Fan::reach_at(double depth) const {
+  const std::vector<KnotCurve::Knot>& knots = centre_->knots();
+  const auto first = knots.end() - static_cast<std::ptrdiff_t>(parts_.reaches.size());
+  const auto next = std::partition_point(
+      first, knots.end(), [&](const KnotCurve::Knot& knot) { return knot.depth <= depth; });
+  if (next == first) return {0, 0};
+  if (next == knots.end()) return parts_.reaches.back();
+  const double share = (depth - next[-1].depth) / (next->depth - next[-1].depth);
+  const Reach& low = parts_.reaches[static_cast<std::size_t>(next - first) - 1];
+  const Reach& high = parts_.reaches[static_cast<std::size_t>(next - first)];
+  return {low.below + share * (high.below - low.below),
+          low.above + share * (high.above - low.above)};
+}
 
 // Within the data, an end is the curve itself at a depth moved by the error of that rank, as the
 // interval from order statistics is. Near their top and beyond, it is the model's.
+double Fan::end_at(const KnotCurve::Knot& knot, double z, double shift, Reach reach,
+                   double stretch) const {
+  double end = shift == 0 ? knot.level : centre_->level(knot.depth + shift);
+  if (const double logs = stretch * (z < 0 ? -reach.below : reach.above); logs != 0) {
+    const double own = knot.level + (knot.level - parts_.origin) * std::expm1(logs);
+    end = z < 0 ? std::min(end, own) : std::max(end, own);
+  }
+  return std::min(std::max(end, centre_->floor() / 2 + parts_.origin / 2), parts_.ceiling);
+}
+
 CurvePtr Fan::at(double z, double widening) const {
-  constexpr double kUsual = 1.959963984540054;
   // Part of the model's interval is for the drift beyond the data, which their order does not move.
   // The upper end gets the whole widening all the same: a calm record's misses are all too low.
   const double stretch =
-      std::sqrt(1 + (z < 0 ? 0.25 : 1.0) * (square(widening) - 1)) *
-      std::pow(std::abs(z) / kUsual, z < 0 ? parts_.low_shape : parts_.high_shape);
+      std::sqrt(1 + (z < 0 ? 0.25 : 1.0) * (square(widening) - 1)) * stretch_for(z, parts_);
   std::vector<KnotCurve::Knot> knots = centre_->knots();
   const std::size_t first = knots.size() - parts_.reaches.size();
   for (std::size_t i = 0; i < knots.size(); ++i) {
-    KnotCurve::Knot& knot = knots[i];
-    const double p = std::exp(-knot.depth);
+    const double p = std::exp(-knots[i].depth);
     const double count = parts_.n * p;
-    double end = knot.level;
-    if (count > 2 || i < first)
-      end = centre_->level(knot.depth + widening * z * std::sqrt((1 - p) / (count + 1.5)));
-    if (i >= first) {
-      const Reach& reach = parts_.reaches[i - first];
-      const double logs = stretch * (z < 0 ? -reach.below : reach.above);
-      const double own = knot.level + (knot.level - parts_.origin) * std::expm1(logs);
-      end = z < 0 ? std::min(end, own) : std::max(end, own);
-    }
-    knot.level = std::min(std::max(end, centre_->floor() / 2 + parts_.origin / 2), parts_.ceiling);
+    const double shift =
+        count > 2 || i < first ? widening * z * std::sqrt((1 - p) / (count + 1.5)) : 0;
+    const Reach reach = i < first ? Reach{0, 0} : parts_.reaches[i - first];
+    knots[i].level = end_at(knots[i], z, shift, reach, stretch);
   }
   return std::make_shared<KnotCurve>(std::move(knots), centre_->floor(),
                                      gamma() + widening * z * gamma_error());
 }
 
+// A level is as unsure as it would be in a sample so many times smaller.
+KnotCurve Fan::among_clusters(double z, const std::function<double(double)>& size) const {
+  const double stretch = stretch_for(z, parts_);
+  std::vector<KnotCurve::Knot> knots = centre_->knots();
+  for (KnotCurve::Knot& knot : knots) {
+    const double p = std::exp(-knot.depth);
+    const double c = size(knot.depth);
+    const double shift = z * std::sqrt((1 - p) / (parts_.n * p / c + 1.5));
+    knot.level = end_at(knot, z, shift, reach_at(knot.depth + std::log(c)), stretch);
+  }
+  // An end that has to rise with the depth gives way outwards.
+  for (std::size_t i = knots.size() - 1; z < 0 && i > 0; --i)
+    knots[i - 1].level = std::min(knots[i - 1].level, knots[i].level);
+  return {std::move(knots), centre_->floor(),
+          gamma() + z * std::sqrt(size(std::log(parts_.n))) * gamma_error()};
+}
+
+Fan Fan::moved(const std::function<double(const KnotCurve::Knot&)>& level, double gamma,
+               double gamma_error, bool with_intervals) const {
+  std::vector<KnotCurve::Knot> knots = centre_->knots();
+  Parts parts = parts_;
+  const std::size_t first = knots.size() - parts.reaches.size();
+  for (std::size_t i = first; i < knots.size(); ++i) {
+    const double before = knots[i].level;
+    const double after = level(knots[i]);
+    if (!(after > parts.origin && after - centre_->floor() < kInfinity)) continue;
+    knots[i].level = after;
+    if (with_intervals || !(before > parts.origin)) continue;
+    const double logs = log_ratio(after - parts.origin, before - parts.origin);
+    Reach& reach = parts.reaches[i - first];
+    reach = {std::max(reach.below + logs, reach.below / 2),
+             std::max(reach.above - logs, reach.above / 2)};
+  }
+  parts.gamma_error = gamma_error;
+  parts.unproven_end = parts.unproven_end && knots.back().level <= centre_->knots().back().level;
+  return {KnotCurve(std::move(knots), centre_->floor(), gamma), std::move(parts)};
+}
+
+Fan Fan::stretched(Reach by) const {
+  Fan fan = *this;
+  for (Reach& reach : fan.parts_.reaches) reach = {by.below * reach.below, by.above * reach.above};
+  return fan;
+}
+
 Fan Fan::less_sure(double unseen, double widening) const {
-  const std::vector<KnotCurve::Knot>& knots = centre_->knots();
-  const std::size_t first = knots.size() - parts_.reaches.size();
   Parts parts = parts_;
   parts.gamma_error *= widening;
-  parts.reaches.assign(knots.size(), {0, 0});
-  for (std::size_t i = 0, at = first; i < knots.size() && first < knots.size(); ++i) {
-    const double depth = knots[i].depth + unseen;
-    while (at + 1 < knots.size() && knots[at + 1].depth <= depth) ++at;
-    if (depth < knots[first].depth) continue;
-    const std::size_t next = std::min(at + 1, knots.size() - 1);
-    const double share =
-        next > at ? (depth - knots[at].depth) / (knots[next].depth - knots[at].depth) : 0;
-    const Reach& low = parts_.reaches[at - first];
-    const Reach& high = parts_.reaches[next - first];
-    parts.reaches[i] = {low.below + share * (high.below - low.below),
-                        low.above + share * (high.above - low.above)};
-  }
+  parts.reaches.clear();
+  for (const KnotCurve::Knot& knot : centre_->knots())
+    parts.reaches.push_back(reach_at(knot.depth + unseen));
   return {*centre_, std::move(parts)};
 }
 

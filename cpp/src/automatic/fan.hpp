@@ -1,6 +1,7 @@
 // The automatic fit's curve, with the curves that bound it at any confidence level.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -45,6 +46,14 @@ class Fan {
   /// `widening` multiplies the errors that come from sampling.
   CurvePtr at(double z, double widening = 1) const;
 
+  /// The same where, at each depth, `size` exceedances say only as much as one.
+  KnotCurve among_clusters(double z, const std::function<double(double depth)>& size) const;
+
+  /// With the model's knots at other levels. Their intervals move with them, or else stay put.
+  Fan moved(const std::function<double(const KnotCurve::Knot&)>& level, double gamma,
+            double gamma_error, bool with_intervals) const;
+  /// With the logs of the intervals' ends multiplied.
+  Fan stretched(Reach by) const;
   /// For data that reach less deep than they seem to, by `unseen`, and are noisier by `widening`.
   Fan less_sure(double unseen, double widening) const;
 
@@ -52,6 +61,12 @@ class Fan {
   static Fan read(Reader& in);
 
  private:
+  /// Between the knots', and none short of them.
+  Reach reach_at(double depth) const;
+  /// A knot's level at the end of its interval, by `shift` in depth or by its reach if further.
+  double end_at(const KnotCurve::Knot& knot, double z, double shift, Reach reach,
+                double stretch) const;
+
   std::shared_ptr<const KnotCurve> centre_;
   Parts parts_;
 };

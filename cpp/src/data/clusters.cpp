@@ -59,6 +59,36 @@ double extremal_index(const Sample& sample, std::optional<double> threshold) {
                     : 1;
 }
 
+// Ferro and Segers again: with C clusters, the C - 1 longest gaps are those between them.
+Run choose_run(const Sample& sample, std::optional<double> threshold) {
+  const SampleState& state = detail::state_of(sample);
+  require(!state.declustered, "This sample is declustered already. Start from the original data.");
+  const Exceedances found = exceedances(state, threshold);
+  const bool dated = state.period.first < state.period.last;
+  std::vector<double> gaps;
+  for (std::size_t i = 1; i < found.index.size(); ++i) {
+    const std::size_t before = found.index[i - 1];
+    const std::size_t here = found.index[i];
+    gaps.push_back(dated ? state.times[here] - state.times[before]
+                         : position_gap(state, before, here));
+  }
+  std::sort(gaps.begin(), gaps.end(), std::greater<>());
+  const auto between = static_cast<std::size_t>(extremal_index(sample, threshold) *
+                                                static_cast<double>(found.index.size()));
+  // Where nothing clusters, the run is half the shortest gap, and joins nothing.
+  const auto apart = static_cast<std::size_t>(
+      std::count_if(gaps.begin(), gaps.end(), [](double gap) { return gap > 0; }));
+  const double length = between < apart ? gaps[between] : apart > 0 ? gaps[apart - 1] / 2 : 1;
+  if (!dated) return {std::max(std::floor(length), 1.0), RunUnit::observations};
+  // Whole seconds, so that it can be said and given again.
+  return {std::max(std::round(length * 86400), 1.0) / 86400, RunUnit::days};
+}
+
+Sample decluster(const Sample& sample) {
+  const Run run = choose_run(sample);
+  return decluster(sample, run.length, run.unit);
+}
+
 Sample decluster(const Sample& sample, double run, RunUnit unit, std::optional<double> threshold) {
   const SampleState& state = detail::state_of(sample);
   require(run > 0 && std::isfinite(run), "The run length must be positive, not ", run, ".");
@@ -85,16 +115,7 @@ Sample decluster(const Sample& sample, double run, RunUnit unit, std::optional<d
     }
   }
   std::sort(peaks.begin(), peaks.end());
-  SampleState result = state.subset(peaks);
-  result.declustered = true;
-  if (peaks.size() < state.n) {  // the threshold comes next, so that every peak can be used
-    result.values.push_back(column.sign * found.threshold);
-    result.positions.push_back(state.n + state.omitted);
-    if (!result.times.empty()) result.times.push_back(state.period.last);
-    ++result.present;
-  }
-  result.options.keep = result.present;
-  return detail::make_sample(std::move(result));
+  return detail::make_sample(detail::cut_at(state, peaks, found.threshold));
 }
 
 }  // namespace tailwise

@@ -3,149 +3,172 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "data/bunching.hpp"
 #include "data/series.hpp"
 
 namespace tailwise::detail {
+namespace {
+
+/// Estimates share the widenings of the top kFewest values, of twice as many, and so on.
+constexpr std::size_t kFewest = 50;
+constexpr std::size_t kDoublings = 9;
+constexpr std::size_t kShortest = 100;
+
+}  // namespace
 
 struct Dependence {
   bool clustered = false;
   std::size_t repeats = 1;
-  /// For the top kFewest values, for twice as many, and so on.
-  std::vector<double> widenings;
+  double n = 0;
+  /// The values looked at, and then the next.
+  Top top{};
+  std::vector<Event> events;
+  /// Worked out when first asked for.
+  Cached<ClusterSizes> sizes;
+  std::array<std::array<Cached<Widenings>, 2>, kDoublings> widenings;
+
+  /// Ties are taken whole, or the earliest of them would be picked and seem a burst.
+  std::size_t untied(std::size_t count) const {
+    return top.count_above(top[std::min(count, top.size - 1)]);
+  }
+  /// `score` takes the log of a value's rarity among the top `count`.
+  template <class Function>
+  Scores scores(std::size_t count, const Function& score) const {
+    Scores found;
+    found.reserve(count);
+    for (const Event& event : events) {
+      const double rarity = static_cast<double>(count) / (static_cast<double>(event.rank) + 0.5);
+      if (event.rank < count) found.push_back({event.place, score(std::log(rarity))});
+    }
+    return found;
+  }
+  Scores marks(std::size_t count) const {
+    return scores(count, [](double /*rarity*/) { return 1.0; });
+  }
 };
 
 namespace {
 
-constexpr std::size_t kFewest = 50;
-constexpr std::size_t kShortest = 100;
-
-struct Score {
-  double place, value;
-};
-
-/// The variance of the sum of the scores over all blocks of this length, round a circle of n
-/// places, beside what it would be if their order were random (Politis and Romano, 1992).
-double variance_ratio(const std::vector<Score>& scores, double n, double block) {
-  const std::size_t size = scores.size();
-  const auto place = [&](std::size_t i) {
-    return i < size ? scores[i].place : scores[i - size].place + n;
-  };
-  const auto value = [&](std::size_t i) { return scores[i < size ? i : i - size].value; };
-  double total = 0;
-  double squares = 0;
-  double pairs = 0;
-  double ahead = 0;   // the scores within a block after the i-th
-  double moment = 0;  // and those times their places
-  for (std::size_t i = 0, end = 0; i < size; ++i) {
-    for (; end < i + size && (end <= i || place(end) - place(i) < block); ++end) {
-      ahead += value(end);
-      moment += value(end) * place(end);
-    }
-    ahead -= value(i);
-    moment -= value(i) * place(i);
-    pairs += value(i) * (ahead - (moment - ahead * place(i)) / block);
-    total += value(i);
-    squares += square(value(i));
-  }
-  const double mean_part = square(total) / n;
-  return (squares + 2 * pairs - block * mean_part) / ((squares - mean_part) * (1 - block / n));
-}
-
-/// The degrees of freedom of that ratio.
-double freedom(double n, double block) { return 1.5 * n / block; }
-
-std::vector<double> block_lengths(double n) {
-  std::vector<double> lengths;
-  for (int halvings = 0; std::ldexp(n / 10, -halvings) >= 2; ++halvings)
-    lengths.push_back(std::ldexp(n / 10, -halvings));
-  return lengths;
-}
-
-bool is_bunched(const std::vector<Event>& events, double n, double shortest) {
-  std::vector<Score> marks;
-  marks.reserve(events.size());
-  for (const Event& event : events) marks.push_back({event.place, 1});
-  const std::vector<double> lengths = block_lengths(n);
-  return std::any_of(lengths.begin(), lengths.end(), [&](double block) {
-    // Wilson and Hilferty's cube root, and an allowance for how few pairs short blocks hold.
-    const double variance = 2 / (9 * freedom(n, block));
-    const double ratio = variance_ratio(marks, n, block);
-    const double pairs = square(static_cast<double>(marks.size())) * block / n;
-    return block >= shortest && ratio > 1.15 &&
-           std::cbrt(ratio) - 1 + variance > (2.8 + 1.5 / std::sqrt(pairs)) * std::sqrt(variance);
-  });
-}
-
-/// A value's pull on a far level grows with the log of its rarity, as in Hill's estimator.
-double widening_of(const std::vector<Event>& events, std::size_t count, double n) {
-  std::vector<Score> scores;
-  for (const Event& event : events) {
-    if (event.rank >= count) continue;
-    const double rarity = static_cast<double>(count) / (static_cast<double>(event.rank) + 0.5);
-    scores.push_back({event.place, std::log(rarity)});
-  }
-  // The block is the shortest that longer ones do not clearly add to.
-  double best = 1;
-  double factor = 1;
-  for (const double block : block_lengths(n)) {
-    const double ratio = variance_ratio(scores, n, block);
-    const double noise = std::sqrt(2 / freedom(n, block));
-    if (ratio / (1 + noise) <= best) continue;
-    best = ratio / (1 + noise);
-    // A record that missed the great bursts gives both too low a level and too low a ratio, the
-    // more so the fewer bursts it holds.
-    const double bursts = static_cast<double>(count) / ratio;
-    factor = std::sqrt(ratio) * (1 + (1 - 1 / ratio) * (2 / std::sqrt(bursts)));
-  }
-  return factor;
-}
-
 std::shared_ptr<const Dependence> dependence_of(const SampleState& sample) {
   if (auto known = sample.dependence.get()) return known;
   auto found = std::make_shared<Dependence>();
-  const std::size_t most = std::min(events_needed(sample.n), sample.kept() - 1);
-  // Ties are taken whole, or the earliest of them would be picked and seem a burst.
-  const Top top = sample.top(most + 1);
-  const std::vector<Event> events = events_of(sample, top.count_above(top[most]));
-  const auto n = static_cast<double>(sample.n);
+  const Top top = found->top = sample.top(std::min(events_needed(sample.n) + 1, sample.kept()));
+  found->events = events_of(sample, found->untied(top.size));
+  const std::vector<Event>& events = found->events;
+  const double n = found->n = static_cast<double>(sample.n);
   // Blocks within one date show nothing.
   const Period& period = sample.period;
   const double to_a_date =
       period.known() ? n * period.resolution / (period.last - period.first) : 0;
   found->clustered =
-      events.size() >= 10 && is_bunched(events, n, to_a_date > 2 ? std::min(to_a_date, n / 10) : 0);
+      events.size() >= 10 &&
+      is_bunched(found->marks(events.size()), n, to_a_date > 2 ? std::min(to_a_date, n / 10) : 0);
   std::size_t runs = 1;
   for (std::size_t i = 1; i < events.size(); ++i) {
     const bool adjacent = events[i].place - events[i - 1].place < 1.5;
     runs += adjacent && top[events[i].rank] == top[events[i - 1].rank] ? 0 : 1;
   }
   if (found->clustered) found->repeats = std::max<std::size_t>(events.size() / runs, 1);
-  for (std::size_t count = kFewest; found->widenings.empty() || count / 2 < most; count *= 2) {
-    const std::size_t untied = top.count_above(top[std::min(count, most)]);
-    found->widenings.push_back(untied < 5 ? 1 : widening_of(events, untied, n));
-  }
   sample.dependence.set(found);
   return found;
 }
 
+/// A record that missed the great bursts gives both too low a level and too low a ratio, the more
+/// so the fewer bursts it holds.
+double widening_for(double ratio, double count) {
+  return std::sqrt(ratio) * (1 + (1 - 1 / ratio) * (2 / std::sqrt(std::max(count / ratio, 4.0))));
+}
+
+/// A value's pull on the level at `depth` past the threshold. It is the chance of passing that
+/// level, expanded in the Laguerre polynomials that the method's parameters stand for.
+double pull(double rarity, double depth, bool with_shape) {
+  const auto second = [](double t) { return t * t / 2 - 2 * t + 1; };
+  const double linear = 1 + depth * (rarity - 1);
+  return with_shape ? linear + (depth * depth / 2 - depth) * second(rarity) : linear;
+}
+
 }  // namespace
+
+double ClusterSizes::at(double count) const {
+  if (steps.empty()) return 1;
+  // Too few clusters show the size at the very top. It shrinks slowly, as on real records.
+  if (count <= steps[0].count)
+    return 1 + (steps[0].size - 1) * std::pow(std::max(count, 1.0) / steps[0].count, 0.3);
+  for (std::size_t i = 1; i < steps.size(); ++i) {
+    const Step& low = steps[i - 1];
+    const Step& high = steps[i];
+    if (count > high.count) continue;
+    const double share = std::log(count / low.count) / std::log(high.count / low.count);
+    return low.size * std::pow(high.size / low.size, share);
+  }
+  return steps.back().size;
+}
+
+double ClusterSizes::widening(double count) const { return widening_for(at(count), count); }
+
+double Widenings::at(double depth) const {
+  std::size_t i = 1;
+  while (i + 1 < kDepths.size() && kDepths[i] < depth) ++i;
+  const double share =
+      std::clamp((depth - kDepths[i - 1]) / (kDepths[i] - kDepths[i - 1]), 0.0, 1.0);
+  return factors[i - 1] + share * (factors[i] - factors[i - 1]);
+}
 
 std::size_t events_needed(std::size_t n) { return std::clamp<std::size_t>(n / 10, 15, 12'800); }
 
-bool clusters_in_time(const SampleState& sample) {
-  return sample.period.first < sample.period.last && !sample.declustered &&
-         !sample.has_runners_up() && sample.n >= kShortest && dependence_of(sample)->clustered;
+bool clusters_in_order(const SampleState& sample) {
+  return !sample.declustered && !sample.has_runners_up() && sample.n >= kShortest &&
+         dependence_of(sample)->clustered;
 }
 
-double widening(const SampleState& sample, std::size_t k) {
-  if (sample.declustered) return 1;
+bool clusters_in_time(const SampleState& sample) {
+  return sample.period.first < sample.period.last && clusters_in_order(sample);
+}
+
+std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
+  constexpr double kFewestClusters = 6;
   require(!sample.has_runners_up(), "Block intervals take one value from each year. Use r = 1.");
   require(sample.n >= kShortest, "Block intervals need at least ", kShortest,
           " values, and there are ", sample.n, ". Use the default intervals.");
   const auto found = dependence_of(sample);
+  if (auto known = found->sizes.get()) return known;
+  auto sizes = std::make_shared<ClusterSizes>();
+  std::vector<ClusterSizes::Step>& steps = sizes->steps;
+  const std::size_t most = found->events.size();
+  for (std::size_t asked = 8, before = 4; asked / 2 < most; asked *= 2) {
+    const std::size_t count = found->untied(asked);
+    if (count <= before) continue;
+    before = count;
+    if (steps.size() == 1 && steps[0].count < kFewestClusters * steps[0].size) steps.clear();
+    steps.push_back({static_cast<double>(count), settled_ratio(found->marks(count), found->n)});
+  }
+  if (const std::size_t count = found->untied(most / 2); count >= 5) {
+    const Scores marks = found->marks(count);
+    const double year = std::min(found->n / years_or_as_if_daily(sample), found->n / 5);
+    const double quick = year < 52 ? 1 : variance_ratio(marks, found->n, year / 26);
+    sizes->persistence =
+        std::max(variance_ratio(marks, found->n, std::max(year, 2.0)) / std::max(quick, 1.0), 1.0);
+  }
+  found->sizes.set(sizes);
+  return sizes;
+}
+
+std::shared_ptr<const Widenings> widenings(const SampleState& sample, std::size_t k,
+                                           bool with_shape) {
+  const auto found = dependence_of(sample);
   std::size_t step = 0;
-  while (step + 1 < found->widenings.size() && kFewest << step < 2 * k) ++step;
-  return found->widenings[step];
+  while (step + 1 < kDoublings && kFewest << step < std::min(k, found->events.size())) ++step;
+  const Cached<Widenings>& cached = found->widenings[step][with_shape ? 1 : 0];
+  if (auto known = cached.get()) return known;
+  const std::size_t count = found->untied(kFewest << step);
+  auto made = std::make_shared<Widenings>();
+  for (std::size_t i = 0; i < Widenings::kDepths.size(); ++i) {
+    const auto score = [&](double t) { return pull(t, Widenings::kDepths[i], with_shape); };
+    const double ratio = count < 5 ? 1 : settled_ratio(found->scores(count, score), found->n);
+    made->factors[i] = widening_for(ratio, static_cast<double>(count));
+  }
+  cached.set(made);
+  return made;
 }
 
 std::size_t repeats(const SampleState& sample) {

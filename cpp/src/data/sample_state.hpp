@@ -53,6 +53,7 @@ class Cached {
 };
 
 struct Dependence;
+struct Peaks;
 class Survival;
 
 struct SampleState {
@@ -87,6 +88,7 @@ struct SampleState {
   /// The deepest sort so far.
   Cached<Buffer<double>> sorted;
   Cached<Dependence> dependence;
+  Cached<Peaks> peaks;
   Cached<Survival> survival;
 
   double sign() const { return options.tail == Tail::upper ? 1 : -1; }

@@ -4,31 +4,11 @@
 #include <numeric>
 
 #include "base/text.hpp"
+#include "data/observed.hpp"
 #include "numerics/random.hpp"
 
 namespace tailwise::detail {
 namespace {
-
-/// The indices of the values that are present, in time order.
-Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties) {
-  const Column column = sample.column();
-  Buffer<std::size_t> order;
-  order.reserve(column.present);
-  for (std::size_t i = 0; i < column.size; ++i) {
-    if (!std::isnan(column.x[i])) order.push_back(i);
-  }
-  if (sample.times.empty()) return order;
-  const auto earlier = [&](std::size_t a, std::size_t b) {
-    return sample.times[a] < sample.times[b];
-  };
-  if (!sample.period.ordered) std::stable_sort(order.begin(), order.end(), earlier);
-  Random random(0, 0);
-  for (std::size_t i = 1, start = 0; shuffle_ties && i < order.size(); ++i) {
-    if (earlier(order[start], order[i])) start = i;
-    if (start < i) std::swap(order[i], order[start + random.below(i - start + 1)]);
-  }
-  return order;
-}
 
 /// For a sample that let values go: from the count of times in each bin.
 void place_by_time(const SampleState& sample, std::vector<Event>& events) {
@@ -67,6 +47,33 @@ void place_by_position(const SampleState& sample, std::vector<Event>& events) {
 
 }  // namespace
 
+Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties) {
+  const Column column = sample.column();
+  Buffer<std::size_t> order;
+  order.reserve(column.present);
+  for (std::size_t i = 0; i < column.size; ++i) {
+    if (!std::isnan(column.x[i])) order.push_back(i);
+  }
+  if (sample.times.empty()) return order;
+  const auto earlier = [&](std::size_t a, std::size_t b) {
+    return sample.times[a] < sample.times[b];
+  };
+  if (!sample.period.ordered) std::stable_sort(order.begin(), order.end(), earlier);
+  Random random(0, 0);
+  for (std::size_t i = 1, start = 0; shuffle_ties && i < order.size(); ++i) {
+    if (earlier(order[start], order[i])) start = i;
+    if (start < i) std::swap(order[i], order[start + random.below(i - start + 1)]);
+  }
+  return order;
+}
+
+double years_or_as_if_daily(const SampleState& sample) {
+  const double years = sample.period.first < sample.period.last ? years_observed(sample) : 0;
+  return years > 0 ? years * static_cast<double>(sample.n) /
+                         static_cast<double>(sample.n + sample.omitted)
+                   : static_cast<double>(sample.n) / 365.25;
+}
+
 std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   const Column column = sample.column();
   const Buffer<std::size_t> index = top_indices(column, count);
@@ -91,6 +98,20 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   std::stable_sort(events.begin(), events.end(),
                    [](const Event& a, const Event& b) { return a.place < b.place; });
   return events;
+}
+
+SampleState cut_at(const SampleState& sample, const Buffer<std::size_t>& peaks,
+                   std::optional<double> threshold) {
+  SampleState result = sample.subset(peaks);
+  result.declustered = true;
+  if (threshold && peaks.size() < sample.n) {
+    result.values.push_back(sample.sign() * *threshold);
+    result.positions.push_back(sample.n + sample.omitted);
+    if (!result.times.empty()) result.times.push_back(sample.period.last);
+    ++result.present;
+  }
+  result.options.keep = result.present;
+  return result;
 }
 
 Sample in_time_order(const Sample& sample, const char* purpose) {

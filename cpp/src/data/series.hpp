@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "data/sample_state.hpp"
@@ -18,10 +19,21 @@ struct Event {
   std::size_t index;
 };
 
+/// The indices of the values that are present, in time order or else in the order given.
+Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties);
+
+/// The years that the values present account for. Without dates each stands for a day.
+double years_or_as_if_daily(const SampleState& sample);
+
 /// The top `count` values, in time order or else in the order given. Values that share a time are
 /// taken in no order, as a file may have them sorted by size. Once a sample has let values go, the
 /// places are estimates, and missing values count.
 std::vector<Event> events_of(const SampleState& sample, std::size_t count);
+
+/// A declustered sample of the peaks at these ascending indices. The threshold comes after them, so
+/// that every peak can be used.
+SampleState cut_at(const SampleState& sample, const Buffer<std::size_t>& peaks,
+                   std::optional<double> threshold);
 
 /// The same values, sorted by time if they have times. Throws DataError unless all were kept.
 Sample in_time_order(const Sample& sample, const char* purpose);

@@ -5,6 +5,7 @@
 #include "inference/fit_state.hpp"
 #include "parametric/parametric.hpp"
 #include "threshold/threshold_model.hpp"
+#include "yearly/yearly_model.hpp"
 
 namespace tailwise {
 namespace detail {
@@ -42,6 +43,11 @@ std::vector<Parameter> parameters_of(const Method& method) {
 }
 
 ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
+  if (request.yearly) {
+    Request each = request;
+    each.yearly.reset();
+    return make_yearly({each, read_model(in, kind, each)}, *request.yearly).model;
+  }
   if (kind == ModelKind::threshold) return read_threshold(in, request);
   if (kind == ModelKind::parametric) return read_parametric(in, request);
   require_intact(std::holds_alternative<Auto>(request.method));

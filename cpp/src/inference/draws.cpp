@@ -9,6 +9,11 @@ namespace tailwise {
 
 void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
   const SampleState& data = fit.data();
+  if (fit.request.yearly) {
+    for (std::size_t i = 0; i < size; ++i)
+      values[i] = fit.view().answer({Quantity::Kind::isf, std::min(values[i], 1 - 0x1p-53)});
+    return;
+  }
   require(data.kept() == data.n && !data.declustered,
           "Draws below the threshold come from the data, and this sample holds only the extremes. "
           "Fit the whole data, without keep or declustering.");

@@ -30,7 +30,8 @@ void check_bound(const Fitted& fitted) {
 
 Body View::body() const {
   static const Ranks none;
-  return {request.sample, model.apart().left_out ? model.apart().discounted : none};
+  return {request.sample, model.apart().left_out ? model.apart().discounted : none,
+          request.yearly.has_value()};
 }
 
 double View::answer(const Quantity& quantity) const {
@@ -71,7 +72,7 @@ const Method& Fit::method() const { return state_->request.method; }
 const Sample& Fit::sample() const { return state_->request.sample; }
 std::size_t Fit::n() const { return sample().n(); }
 std::size_t Fit::k() const { return state_->model->k(); }
-double Fit::threshold() const { return state_->data().sign() * state_->model->curve().threshold(); }
+double Fit::threshold() const { return state_->data().sign() * state_->model->threshold(); }
 double Fit::gamma() const { return state_->model->parameters()[0].value(); }
 double Fit::endpoint() const { return state_->view().endpoint(); }
 const std::string& Fit::explanation() const { return state_->explanation; }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "data/dependence.hpp"
+#include "data/storms.hpp"
 #include "numerics/parallel.hpp"
 
 namespace tailwise::detail {
@@ -23,6 +23,11 @@ bool has_clusters(const Request& request) {
   return !explained && clusters_in_time(request.data());
 }
 
+bool has_storms(const Request& request) {
+  return !std::holds_alternative<GEV>(request.method) && request.data().years.empty() &&
+         has_clusters(request) && request.sample.per_year().value_or(0) >= 2;
+}
+
 void check_confidence(double level, const ConfidenceOptions& options) {
   require(level > 0 && level < 1,
           "The confidence level must lie strictly between 0 and 1, as 0.95 does, not ", level, ".");
@@ -39,16 +44,37 @@ Intervals::Intervals(const View& view, double level, const ConfidenceOptions& op
     kind_ = view.model.prefers_profile() ? IntervalKind::profile : IntervalKind::asymptotic;
     if (widens_by_default(view.request)) kind_ = IntervalKind::block;
   }
-  if (kind_ == IntervalKind::block) {
-    widening_ = widening(view.request.data(), view.model.k());
-    z_ *= widening(view.request.data(), view.request.sample.n());
-  }
   if (kind_ == IntervalKind::bootstrap) {
     bootstrap(options);
-  } else if (by_profile()) {
-    spreads_.push_back(view.model.profile(view.request, widening_ * critical_value(level)));
+  } else if (kind_ == IntervalKind::block && !view.request.data().declustered) {
+    allow_for_order();
   } else {
-    spreads_.push_back(view.model.spread(level, widening_));
+    spreads_.push_back(widened(1));
+  }
+}
+
+SpreadPtr Intervals::widened(double widening) const {
+  return by_profile() ? view_.model.profile(view_.request, widening * z_)
+                      : view_.model.spread(level_, widening);
+}
+
+void Intervals::allow_for_order() {
+  const Model& model = view_.model;
+  sizes_ = cluster_sizes(view_.request.data());
+  if (view_.request.sample.censored() == 0)
+    peaks_ = storms_of(view_.request.data(), model.apart().discounted).sound();
+  if (SpreadPtr own = model.clustered_spread(view_.request, level_)) {
+    spreads_.push_back(std::move(own));
+    return;
+  }
+  const std::vector<Parameter> all = model.parameters();
+  const auto fitted = std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted));
+  const auto factors = widenings(view_.request.data(), model.k(), fitted > 1);
+  // A whole law rests on every value, and not on those past a threshold.
+  if (model.has_levels() && model.curve().threshold() > -kInfinity) {
+    widenings_ = factors;
+  } else {
+    spreads_.push_back(widened(factors->at(1)));
   }
 }
 
@@ -79,10 +105,17 @@ void Intervals::bootstrap(const ConfidenceOptions& options) {
   if (resampling.falls_short) spreads_.push_back(view_.model.spread(level_, 1));
 }
 
-Interval Intervals::of(const Functional& f) const {
+Interval Intervals::of(const Functional& f, double depth) const {
   const Functional bounded = [&](const TailCurve& curve) { return view_.bounded(curve, f); };
   Interval range{kNaN, kNaN};
   for (const SpreadPtr& spread : spreads_) range = hull(range, spread->of(bounded));
+  if (widenings_) {
+    const double own = widenings_->at(depth - view_.model.curve().start());
+    // A record that missed the great bursts shows too little dependence at its top, and too low a
+    // level. So the far end leans on the dependence nearer the threshold.
+    const double far = own * std::pow(std::max(widenings_->at(1) / own, 1.0), 0.75);
+    range = {widened(own)->of(bounded).low, widened(far)->of(bounded).high};
+  }
   if (std::isnan(range.low)) return range;
   const double centre = bounded(view_.model.curve());
   return hull(range, {centre, centre});
@@ -91,29 +124,52 @@ Interval Intervals::of(const Functional& f) const {
 Interval Intervals::parameter(std::size_t index) const {
   const Parameter own = view_.model.parameters()[index];
   if (index > 0 && !own.fitted) return {own.value(), own.value()};
-  return of([index](const TailCurve& tail) { return tail.parameters()[index].value(); });
+  return of([index](const TailCurve& tail) { return tail.parameters()[index].value(); }, kInfinity);
 }
 
 Interval Intervals::endpoint() const {
   const double sign = view_.request.data().sign();
-  const Interval range = of(&TailCurve::endpoint);
+  const Interval range = of(&TailCurve::endpoint, kInfinity);
   // A resample may miss the largest value, but the endpoint cannot lie below it.
   const double seen =
       view_.request.covariates ? range.low : std::min(view_.body().level(0), range.high);
   return ordered(sign * std::max(range.low, seen), sign * range.high);
 }
 
+// However unsure a model is, a level that was passed in many clusters is no rare one. The bound is
+// far stricter than the interval, so it takes away next to no coverage.
+Interval Intervals::within_reason(Interval range, const Question& question, double count) const {
+  const double strict = 1.5 * z_;
+  Interval allowed = question.allowed_by_data(strict * sizes_->widening(count));
+  if (peaks_.size > 0) {
+    const double least =
+        question.least_by_peaks(peaks_, strict * std::pow(sizes_->persistence, 0.25));
+    allowed.low = std::min(std::max(allowed.low, least), allowed.high);
+  }
+  const double centre = view_.bounded(view_.model.curve(),
+                                      [&](const TailCurve& tail) { return question.under(tail); });
+  // An estimate that the data rule out is itself in doubt, so its interval reaches back to them.
+  if (centre < allowed.low) return {centre, std::max(range.high, allowed.low)};
+  if (centre > allowed.high) return {std::min(range.low, allowed.high), centre};
+  return {std::max(range.low, allowed.low), std::min(range.high, allowed.high)};
+}
+
 Interval Intervals::answer(const Quantity& quantity) const {
   if (!view_.model.has_levels()) view_.answer(quantity);  // says why not
   Question question(quantity, view_.body());
   question.settle(view_.model.curve());
+  const bool in_order = sizes_ && !view_.request.yearly;
+  const double depth = in_order ? question.depth(view_.model.curve()) : 0;
+  const double count = view_.body().n() * std::exp(-depth);
+  const double z = in_order ? z_ * sizes_->widening(count) : z_;
   Interval range{};
   if (question.empirical()) {
-    range = question.empirical_interval(z_);
+    range = question.empirical_interval(z);
   } else {
-    const double precision = spreads_[0]->precision();
-    range = of([&](const TailCurve& tail) { return question.under(tail, precision); });
-    double margin = z_ * question.body_error();
+    const double precision = spreads_.empty() ? 1e-11 : spreads_[0]->precision();
+    range = of([&](const TailCurve& tail) { return question.under(tail, precision); }, depth);
+    if (in_order && !view_.request.covariates) range = within_reason(range, question, count);
+    double margin = z * question.body_error();
     if (question.is_level()) margin += view_.model.rounding();
     range = {range.low - margin, range.high + margin};
     if (!question.is_level()) range.low = std::max(range.low, 0.0);
@@ -150,8 +206,7 @@ std::string Intervals::assumptions() const {
   if (kind_ == IntervalKind::bootstrap) words += warning_on_draws();
   const bool blocks = kind_ == IntervalKind::block;
   if (blocks) {
-    words += text("Their sampling error is multiplied by ", std::round(100 * widening_) / 100,
-                  ", for the dependence that blocks of the series show. ");
+    words += "They allow for the dependence that blocks of the series show at each level. ";
   }
   words += view_.model.assumptions(blocks ? "a stationary series" : "independent observations");
   if (view_.request.sample.censored() > 0)

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "data/dependence.hpp"
 #include "inference/fit_state.hpp"
 
 namespace tailwise::detail {
@@ -13,6 +14,9 @@ void check_confidence(double level, const ConfidenceOptions& options);
 
 /// Whether dated values cluster, beyond what the fit accounts for.
 bool has_clusters(const Request& request);
+/// Whether a year holds several values of such a cluster, so that its most extreme value is best
+/// told from the clusters' peaks.
+bool has_storms(const Request& request);
 /// Whether the default intervals allow for dependence.
 bool widens_by_default(const Request& request);
 
@@ -39,14 +43,22 @@ class Intervals {
            (kind_ == IntervalKind::block && view_.model.prefers_profile());
   }
   std::string warning_on_draws() const;
-  Interval of(const Functional& f) const;
+  void allow_for_order();
+  SpreadPtr widened(double widening) const;
+  Interval within_reason(Interval range, const Question& question, double count) const;
+  /// `depth` is where on the curve f looks.
+  Interval of(const Functional& f, double depth) const;
 
   View view_;
   double level_, z_;
-  double widening_ = 1;
   IntervalKind kind_;
   /// The intervals hold the range by each of these.
   std::vector<SpreadPtr> spreads_;
+  /// Set if the order of the values is allowed for.
+  std::shared_ptr<const ClusterSizes> sizes_;
+  Top peaks_{};
+  /// Set, in place of the spreads, if each level has a widening of its own.
+  std::shared_ptr<const Widenings> widenings_;
   std::size_t draws_ = 0;
   std::size_t failed_ = 0;
   bool from_curve_ = false;

@@ -57,8 +57,10 @@ void note_sign(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
   if (fit.request.bound || !fit.model->has_levels() || fit.view().body().level(0) > 0) return;
   const double n = fit.view().body().n();
-  const double rarest = std::min({0.01 / n, 1e-3 / whole.sample().per_year().value_or(1),
-                                  fit.request.probability_of_interest()});
+  const double rarest = fit.request.yearly
+                            ? 1e-3
+                            : std::min({0.01 / n, 1e-3 / whole.sample().per_year().value_or(1),
+                                        fit.request.probability_of_interest()});
   const Interval range = whole.confidence().isf(rarest);
   const bool upper = fit.data().sign() > 0;
   const double crossing = whole.sf(0);
@@ -82,11 +84,12 @@ void note_clusters(const FitState& fit, Notes& notes) {
   notes.push_back(text(
       "Exceedances cluster in time, so ",
       widens_by_default(fit.request)
-          ? text("the default intervals allow for ",
-                 std::round(10 * widening(fit.data(), fit.model->k())) / 10,
-                 " times the sampling error of independent values. A bootstrap does not.")
+          ? "the default intervals allow for that. A bootstrap does not."
           : "the default intervals of this saved fit are too narrow: ask for the kind 'block'.",
-      " Return periods count each value of a cluster; to count clusters, decluster the data."));
+      has_storms(fit.request)
+          ? " The fit's own return periods count each value of a cluster; those of yearly() "
+            "count years."
+          : ""));
 }
 
 }  // namespace
@@ -102,7 +105,7 @@ Notes notes_on(const Fit& whole) {
       (survival ? survival->exact_among(whole.k()) : whole.k()) - fit.outliers.size();
   if (used < kFew) {
     notes.push_back(text("There are few ",
-                         fit.model->curve().threshold() > -kInfinity ? "exceedances" : "maxima",
+                         fit.model->threshold() > -kInfinity ? "exceedances" : "maxima",
                          ": the fit rests on ", counted(used, "value"),
                          ", so the estimate and its interval are both rough."));
   }

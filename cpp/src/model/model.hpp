@@ -64,6 +64,8 @@ class Model {
 
   // Its curve.
   virtual const TailCurve& curve() const = 0;
+  /// The level above which its values were taken.
+  virtual double threshold() const { return curve().threshold(); }
   /// How many of the top values it rests on, the discounted ones included.
   virtual std::size_t k() const = 0;
   /// The curve's, and then any setting that was chosen from the data.
@@ -89,6 +91,11 @@ class Model {
   // Its uncertainty.
   /// `widening` multiplies the errors that come from sampling.
   virtual SpreadPtr spread(double level, double widening) const = 0;
+  /// One that allows for the order of the values at every level. By default there is none, and
+  /// `spread` is widened for each level instead.
+  virtual SpreadPtr clustered_spread(const Request& /*request*/, double /*level*/) const {
+    return nullptr;
+  }
   /// By the profile likelihood. By default there is none, and it throws DataError.
   virtual SpreadPtr profile(const Request& request, double z) const;
   virtual bool prefers_profile() const { return false; }

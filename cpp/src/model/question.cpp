@@ -14,8 +14,17 @@ double probability(double p, const char* name) {
   return p;
 }
 
-double rate(const Quantity& quantity, const Sample& sample) {
-  const std::optional<double> per_year = quantity.second ? quantity.second : sample.per_year();
+double rate(const Quantity& quantity, const Body& body) {
+  if (!body.yearly) return values_a_year(body.sample, quantity.second);
+  require(quantity.second.value_or(1) == 1,
+          "This fit is of the year's most extreme value, and a year has one. Leave per_year out.");
+  return 1;
+}
+
+}  // namespace
+
+double values_a_year(const Sample& sample, std::optional<double> given) {
+  const std::optional<double> per_year = given ? given : sample.per_year();
   if (!per_year) {
     throw DataError(
         "Years need a rate. Pass per_year, the number of observations in a year, or fit data "
@@ -26,13 +35,18 @@ double rate(const Quantity& quantity, const Sample& sample) {
   return *per_year;
 }
 
-}  // namespace
-
 double Body::effective_n(double p) const {
   const auto survival = survival_of(state_of(sample));
   if (!survival) return n();
   const std::size_t at_risk = survival->rank_at(p) + 1;
   return static_cast<double>(at_risk) / survival->among(at_risk);
+}
+
+Interval Body::range_of(double p, double z) const {
+  const double spread = z * z / effective_n(p);
+  const double centre = (p + spread / 2) / (1 + spread);
+  const double half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
+  return {centre - half, centre + half};
 }
 
 double Body::level(double p) const {
@@ -69,12 +83,12 @@ Question::Question(const Quantity& quantity, const Body& body)
       argument_ = 1 - probability(argument_, "The level of expected shortfall");
       return;
     case Kind::return_level:
-      argument_ = 1 / (argument_ * rate(quantity, body.sample));
+      argument_ = 1 / (argument_ * rate(quantity, body));
       require(argument_ > 0 && argument_ < 1, "A return period must be finite and longer than the ",
               "time between observations, and ", quantity.first, " years is not.");
       return;
     case Kind::return_period:
-      per_year_ = rate(quantity, body.sample);
+      per_year_ = rate(quantity, body);
       [[fallthrough]];
     case Kind::sf:
       type_ = Type::probability;
@@ -158,15 +172,41 @@ double Question::under(const TailCurve& model, double precision) const {
 }
 
 Interval Question::empirical_interval(double z) const {
-  // Wilson's interval for a proportion; for a level, the order statistics that it spans.
-  const double p = type_ == Type::level ? argument_ : from_body_;
-  const double spread = z * z / body_.effective_n(p);
-  const double centre = (p + spread / 2) / (1 + spread);
-  const double half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
-  if (type_ == Type::probability) return {centre - half, centre + half};
+  // For a level, the order statistics that the interval of its probability spans.
+  const Interval range = body_.range_of(type_ == Type::level ? argument_ : from_body_, z);
+  if (type_ == Type::probability) return range;
   const double step = 1 / body_.n();
-  return {centre + half > 1 - step ? -kInfinity : body_.level(centre + half),
-          centre - half < step ? kInfinity : body_.level(centre - half - step)};
+  return {range.high > 1 - step ? -kInfinity : body_.level(range.high),
+          range.low < step ? kInfinity : body_.level(range.low - step)};
+}
+
+double Question::depth(const TailCurve& fitted) const {
+  if (type_ != Type::probability && type_ != Type::premium) return depth_;
+  if (argument_ >= threshold_) return std::isinf(argument_) ? kInfinity : fitted.depth(argument_);
+  return -std::log(std::max(body_.probability(argument_), std::exp(-fitted.start())));
+}
+
+Interval Question::allowed_by_data(double z) const {
+  if (type_ == Type::probability) return body_.range_of(body_.probability(argument_), z);
+  if (type_ != Type::level) return {-kInfinity, kInfinity};
+  const Interval range = body_.range_of(argument_, z);
+  const double step = 1 / body_.n();
+  const auto held = static_cast<double>(body_.sample.kept() - body_.left_out.size()) - 1;
+  return {range.high < held * step ? body_.level(range.high) : -kInfinity,
+          range.low >= step && range.low < held * step ? body_.level(range.low - step) : kInfinity};
+}
+
+// A Poisson count of mean m stays below m + z sqrt(m) + (z^2 + 2) / 3, by Cornish and Fisher.
+double Question::least_by_peaks(const Top& peaks, double z) const {
+  const double spare = (z * z + 2) / 3;
+  if (type_ == Type::probability) {
+    const double excess = std::max(static_cast<double>(peaks.count_above(argument_)) - spare, 0.0);
+    return square(std::sqrt(z * z / 4 + excess) - z / 2) / body_.n();
+  }
+  const double mean = argument_ * body_.n();
+  const double most = type_ == Type::level ? mean + z * std::sqrt(mean) + spare : kInfinity;
+  return most < static_cast<double>(peaks.size) - 1 ? peaks[static_cast<std::size_t>(most)]
+                                                    : -kInfinity;
 }
 
 double Question::finish(double value) const {

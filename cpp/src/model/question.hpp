@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "data/ranks.hpp"
 #include "model/curve.hpp"
@@ -11,14 +12,21 @@
 
 namespace tailwise::detail {
 
+/// The rate given, or else the sample's own. Throws DataError if there is none, or it is bad.
+double values_a_year(const Sample& sample, std::optional<double> given);
+
 /// The empirical distribution, less the values that the fit left out; or Kaplan and Meier's.
 struct Body {
   const Sample& sample;
   const Ranks& left_out;
+  /// Whether the questions are about a year's most extreme value, of which a year has one.
+  bool yearly = false;
 
   double n() const { return static_cast<double>(sample.n() - left_out.size()); }
   /// As many exact values as would say as much about this probability.
   double effective_n(double p) const;
+  /// Wilson's interval for a share of the values.
+  Interval range_of(double p, double z) const;
   double level(double p) const;
   double probability(double x) const;
 };
@@ -36,6 +44,13 @@ class Question {
   /// Whether the data alone answer it, and their interval if so.
   bool empirical() const { return empirical_; }
   Interval empirical_interval(double z) const;
+  /// The depth of the fitted curve at which the answer lies, or begins.
+  double depth(const TailCurve& fitted) const;
+  /// For a level or a probability, the data's own interval, as far as the sample kept them. Any
+  /// other answer is left free.
+  Interval allowed_by_data(double z) const;
+  /// Likewise its lower end, if these peaks passed their levels independently.
+  double least_by_peaks(const Top& peaks, double z) const;
   /// The standard error of the part of a risk measure that lies below the threshold.
   double body_error() const { return body_error_; }
   /// Whether the answer is on the scale of the data, or else cannot be negative.

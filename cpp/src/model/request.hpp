@@ -21,6 +21,10 @@ struct Request {
   bool from_format_1 = false;
   /// Null if there are none.
   std::shared_ptr<const Covariates> covariates{};
+  /// Set for a fit of the year's most extreme value: how many values a year has.
+  std::optional<double> yearly{};
+  /// Whether the sample holds the storm peaks that were picked for such a fit.
+  bool of_storms = false;
 
   const SampleState& data() const { return state_of(sample); }
   /// The probability that rules for k have in mind.
@@ -29,6 +33,7 @@ struct Request {
   }
   /// The one that notes quote a level for.
   double probability_to_quote() const {
+    if (yearly) return 0.01;
     return target.value_or(std::pow(10.0, -std::ceil(std::log10(sample.n()))));
   }
   /// How many values pass the given threshold. Throws DataError if none does.

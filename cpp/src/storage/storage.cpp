@@ -106,6 +106,11 @@ void describe(Io& io, Request& request) {
   } else {
     request.from_format_1 = true;
   }
+  if (io.version() >= 3) {
+    io(request.yearly, request.of_storms);
+    const double rate = request.yearly.value_or(1);
+    require_intact(rate > 0 && std::isfinite(rate));
+  }
 }
 
 /// A model and its explanation, from format 2 on.

@@ -1,8 +1,11 @@
 #include "table/batch.hpp"
 
+#include <atomic>
+
 #include "base/text.hpp"
 #include "data/dependence.hpp"
 #include "fitting/kinds.hpp"
+#include "fitting/yearly.hpp"
 #include "numerics/parallel.hpp"
 
 namespace tailwise {
@@ -49,6 +52,16 @@ void BatchRows::fail(std::size_t row, Status why, const std::string& message) {
   gamma[row] = kNaN;
 }
 
+void BatchRows::attempt(std::size_t row, const std::function<Fit()>& make) {
+  try {
+    set(row, make());
+  } catch (const FitError& error) {
+    fail(row, error.status(), error.what());
+  } catch (const DataError& error) {
+    fail(row, Status::bad_data, error.what());
+  }
+}
+
 Table gather_batches(const std::vector<Table>& batches, const std::vector<std::size_t>& order) {
   auto whole = std::make_shared<BatchRows>();
   whole->resize(order.size());
@@ -74,7 +87,8 @@ Table without_bodies(const Table& batch) {
     FitState state = state_of(*entry.fit);
     SampleState data = state.data();
     // Room for a bootstrap, and for intervals that allow for dependence.
-    const std::size_t needed = std::max(2 * state.model->k() + 50, events_needed(data.n) + 1);
+    const std::size_t needed =
+        std::max({2 * state.model->k() + 50, events_needed(data.n) + 1, values_for_yearly(state)});
     data.options.keep = std::min(needed, data.kept());
     state.request.sample = make_sample(data.owned());
     entry.fit = Access::make<Fit>(std::make_shared<const FitState>(std::move(state)));
@@ -83,6 +97,28 @@ Table without_bodies(const Table& batch) {
 }
 
 }  // namespace detail
+
+Table Table::yearly(std::optional<double> per_year) const {
+  // A bad rate is the caller's mistake, and must not pass for so many bad series.
+  if (per_year) detail::values_a_year(Sample(), per_year);
+  auto rows = std::make_shared<detail::BatchRows>();
+  rows->method = state_->method;
+  rows->threads = state_->threads;
+  rows->resize(size());
+  std::atomic<bool> rated = per_year.has_value();
+  std::atomic<bool> fitted = false;
+  detail::parallel_for(size(), {rows->threads}, [&](std::size_t i, const auto& /*checkpoint*/) {
+    rows->entries[i].n = state_->n(i);
+    rows->attempt(i, [&] {
+      const Fit one = row(i);
+      fitted = true;
+      if (one.sample().per_year() || detail::state_of(one).request.yearly) rated = true;
+      return one.yearly(per_year);
+    });
+  });
+  if (fitted && !rated) detail::values_a_year(Sample(), {});  // says what is missing
+  return detail::Access::make<Table>(std::move(rows));
+}
 
 Table fit_many(std::size_t count, const std::function<Sample(std::size_t)>& series,
                const Method& method, const FitOptions& options) {
@@ -95,15 +131,11 @@ Table fit_many(std::size_t count, const std::function<Sample(std::size_t)>& seri
   detail::parallel_for(count, options.execution, [&](std::size_t row, const auto& checkpoint) {
     FitOptions own = options;
     own.execution = detail::nested(checkpoint);
-    try {
+    rows->attempt(row, [&] {
       const Sample sample = series(row);
       rows->entries[row].n = sample.n();
-      rows->set(row, fit(sample, method, own));
-    } catch (const FitError& error) {
-      rows->fail(row, error.status(), error.what());
-    } catch (const DataError& error) {
-      rows->fail(row, Status::bad_data, error.what());
-    }
+      return fit(sample, method, own);
+    });
   });
   return detail::Access::make<Table>(std::move(rows));
 }

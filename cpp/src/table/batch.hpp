@@ -28,6 +28,8 @@ class BatchRows final : public Rows {
   void resize(std::size_t count);
   void set(std::size_t row, const Fit& fit);
   void fail(std::size_t row, Status why, const std::string& message);
+  /// Sets the row to what `make` gives, or fails it with what `make` throws.
+  void attempt(std::size_t row, const std::function<Fit()>& make);
 
   std::vector<Entry> entries;
 };

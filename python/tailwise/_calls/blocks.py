@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from functools import partial
@@ -60,6 +61,10 @@ def _interval(table: _core.Table, level: float, options: Any, question: Any) -> 
     return question(table.confidence(level, _core.ConfidenceOptions(*options)))
 
 
+def _of_years(table: _core.Table, per_year: float | None, question: Question) -> Any:
+    return question(table.yearly(per_year))
+
+
 class _Blocks:
     """The series run along the last axis, and each is brought into one block."""
 
@@ -70,6 +75,7 @@ class _Blocks:
         if array.numblocks[-1] > 1:
             array = array.rechunk({**dict.fromkeys(range(array.ndim), "auto"), array.ndim - 1: -1})
         self._job, self._time, self._blocks = job, time, array.to_delayed().ravel()
+        self._rates: tuple[float | None, ...] = ()
         places = np.arange(math.prod(array.shape[:-1])).reshape(*array.shape[:-1], 1)
         cuts = optional("dask.array.core", "dask").slices_from_chunks(array.chunks)
         self.starts = np.cumsum([0, *(places[cut].size for cut in cuts)])
@@ -77,8 +83,16 @@ class _Blocks:
         self.order = np.concatenate([places[cut].ravel() for cut in cuts])
 
     def ask(self, question: Question, which: slice = slice(None)) -> Any:
+        for per_year in reversed(self._rates):
+            question = partial(_of_years, per_year=per_year, question=question)
         task = partial(self._dask.delayed(_on_block), self._job)
         return self._dask.compute(*(task(b, self._time, question) for b in self._blocks[which]))
+
+    def yearly(self, per_year: float | None) -> _Blocks:
+        """The same blocks, with each question put to their yearly fits."""
+        blocks = copy.copy(self)
+        blocks._rates += (per_year,)
+        return blocks
 
     def joined(self, parts: Any) -> Any:
         """Answers of one or more numbers a row, in the order of the whole."""
@@ -142,6 +156,9 @@ class _RemoteTable(_Remote):
         self._empty.confidence(level, options)  # refuses bad arguments now
         asked = partial(partial, _interval, level=level, options=options.arguments())
         return _Remote(self._blocks, lambda question: asked(question=question))
+
+    def yearly(self, per_year: float | None) -> _RemoteTable:
+        return _RemoteTable(self._blocks.yearly(per_year), self._empty.yearly(per_year))
 
     def to_bytes(self) -> bytes:
         return self._blocks.gathered().to_bytes()

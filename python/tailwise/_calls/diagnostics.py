@@ -45,9 +45,16 @@ def extremal_index(
     return _sample_over(x, threshold, tail, nan_policy)._core.extremal_index(threshold)
 
 
+def _duration(days: float) -> str:
+    """In the longest unit that it is a whole number of, as `run` takes it."""
+    seconds = max(round(86400 * days), 1)
+    units = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
+    return next(f"{seconds // size}{unit}" for unit, size in units if seconds % size == 0)
+
+
 def decluster(
     x: Any,
-    run: int | str | datetime.timedelta | np.timedelta64,
+    run: int | str | datetime.timedelta | np.timedelta64 | None = None,
     *,
     threshold: float | None = None,
     tail: Tail | None = None,
@@ -56,13 +63,20 @@ def decluster(
     """Keeps the peak of each cluster of exceedances, as a sample to fit.
 
     Exceedances at most `run` apart are one cluster: a count of observations, or for dated values
-    a duration such as "5d". The sample still counts every observation, so a return period becomes
+    a duration such as "5d". Without one, the run is chosen from the data, and the sample's
+    `remarks` say which. The sample still counts every observation, so a return period becomes
     the time between clusters. The default threshold is the one a twentieth of the values pass.
     """
     threshold, days = real_or_none(threshold, "threshold"), duration_days(run, "run")
     whole_sample = _sample_over(x, threshold, tail, nan_policy)
-    length = whole(run, "run") if days is None else days * day_length(own_dates(x))
-    core = whole_sample._core.decluster(length, days is not None, threshold)
+    if run is None:
+        length, dated = whole_sample._core.choose_run(threshold)
+        run = _duration(length / day_length(own_dates(x))) if dated else f"{length:.0f}"
+        run += ", chosen from the data,"
+    else:
+        length = whole(run, "run") if days is None else days * day_length(own_dates(x))
+        dated = days is not None
+    core = whole_sample._core.decluster(length, dated, threshold)
     peaks = Sample._of(core, like=whole_sample)
     over = number(core.top(core.kept())[-1])
     peaks._remarks += (

@@ -14,11 +14,12 @@ from tailwise._data.sample import Sample
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method
-from tailwise._text import summary
+from tailwise._text import summary, years
 
 _FIT_COLUMNS = ("method", "n", "skipped", "k", "threshold", "gamma")
 _READ_COLUMNS = ("column", "first_date", "last_date", "per_year")
 _LEVEL_COLUMNS = ("p", "years", "value", "low", "high", "trusted")
+_ENDS = ("value", "low", "high")
 
 
 def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
@@ -33,25 +34,27 @@ def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
     return one.given(**columns.given(options)) if options.given else one
 
 
-def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[dict[str, float]]]:
+def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[summary.Level]]:
     per_year = fit.sample.per_year if options.per_year is None else options.per_year
     if options.years and per_year is None:
         raise DataError("--years needs a rate. Give --time COLUMN or --per-year N.")
     if per_year is not None and (fit._core.has_levels() or options.years):
         fit.return_period(fit.threshold, per_year)  # these two only check their arguments
         fit.return_level(options.years or [], per_year)
-    p = [*(options.p or []), *(1 / (years * per_year) for years in options.years or [])]
+    p = [*(options.p or []), *(1 / (period * per_year) for period in options.years or [])]
     draws: dict[str, Any] = {"kind": options.interval, "rng": options.seed}
     if options.bootstrap is not None:
         if options.interval not in (None, "bootstrap"):
             raise DataError(f"--bootstrap does not go with --interval {options.interval}.")
         draws = {"kind": "bootstrap", "draws": options.bootstrap, "rng": options.seed}
     ci = fit.confidence(options.confidence, threads=options.threads, **draws)
-    return ci, summary.levels(fit, ci, p or None, per_year)
+    return ci, summary.levels(
+        fit, ci, p or None, options.per_year, {**draws, "threads": options.threads}
+    )
 
 
 def record_of(
-    fit: Fit, ci: Confidence, levels: list[dict[str, float]], options: argparse.Namespace
+    fit: Fit, ci: Confidence, levels: list[summary.Level], options: argparse.Namespace
 ) -> dict[str, Any]:
     interval = {"level": ci.level, "kind": ci.kind, "draws": ci.draws, "failed": ci.failed}
     interval |= {"gamma": list(ci.gamma), "assumptions": ci.assumptions}
@@ -74,11 +77,13 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
             len(record.get("suspects", [])),
             *(level.get("without_suspects") for level in found),
             *(record.get(name) for name in _READ_COLUMNS),
+            *((level.get("yearly") or {}).get(name) for level in found for name in _ENDS),
         ]
 
     # Programs may read columns by their place, so new ones go at the end.
     header = [*leading, *_FIT_COLUMNS, *levels, "outliers", "notes", "suspects"]
     header += [f"without_suspects{suffix}" for suffix in suffixes] + list(_READ_COLUMNS)
+    header += [f"yearly_{name}{suffix}" for suffix in suffixes for name in _ENDS]
     output.print_csv(header, map(row, records))
 
 
@@ -92,20 +97,24 @@ def _remarks_of(records: list[dict[str, Any]]) -> list[str]:
     ]
 
 
+def _cells(levels: list[Any], count: int) -> list[str]:
+    cells = ["{} ({}, {})".format(*(number(v[end]) for end in _ENDS)) if v else "" for v in levels]
+    return (cells + [""] * count)[:count]
+
+
 def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) -> None:
     rarities = [summary.rarity(v) for v in max((r["levels"] for r in records), key=len)]
     timing = [name for name in _READ_COLUMNS[1:] if any(record[name] for record in records)]
+    bursts = [record for record in records if (record.get("yearly") or {}).get("leads")]
+    yearly = [f"{rarity}, yearly" for rarity in rarities if bursts]
     rows = [
         [
             *(
                 record.get(name)
                 for name in ("group", "n", "skipped", *timing, "k", "threshold", "gamma")
             ),
-            *(
-                f"{number(v['value'])} ({number(v['low'])}, {number(v['high'])})"
-                for v in record["levels"]
-            ),
-            *[""] * (len(rarities) - len(record["levels"])),
+            *_cells([level.get("yearly") for level in record["levels"]], len(yearly)),
+            *_cells(record["levels"], len(rarities)),
             record["status"],
         ]
         for record in records
@@ -118,14 +127,22 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
         "k",
         "threshold",
         "gamma",
+        *yearly,
         *rarities,
         "status",
     ]
     notes = [f"{record['group']}: {note}" for record in records for note in record["notes"]]
+    notes += [
+        f"{record['group']}, yearly: {note}"
+        for record in records
+        for note in (record.get("yearly") or {}).get("notes", [])
+        if bursts and note not in record["notes"]
+    ]
     print(
         as_text(
             [
                 output.grid(header, rows),
+                *([years.difference(bursts[0]["tail"])] if bursts else []),
                 f"Read the column {records[0]['column']!r}.",
                 *remarks,
                 *notes,

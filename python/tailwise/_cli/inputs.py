@@ -124,7 +124,8 @@ def other_column(options: argparse.Namespace, name: str) -> Sample:
 
 def _reduced(sample: Sample, options: argparse.Namespace) -> Sample:
     if options.decluster is not None:
-        return decluster(sample, options.decluster, threshold=getattr(options, "threshold", None))
+        run = None if options.decluster == "auto" else options.decluster
+        return decluster(sample, run, threshold=getattr(options, "threshold", None))
     blocks = {name: getattr(options, name) for name in BLOCK_SETTINGS}
     maxima: Sample = block_maxima(sample, **{k: v for k, v in blocks.items() if v is not None})
     return maxima

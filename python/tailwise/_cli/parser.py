@@ -58,7 +58,7 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
         metavar="CODE",
         help="numbers or words that mean no value",
     )
-    add("--decluster", metavar="RUN", type=_or_word(int), help="rows, or a duration such as 5d")
+    add("--decluster", metavar="RUN", type=_or_word(int), help="rows, a duration like 5d, or auto")
     add(
         "--keep",
         type=int,

@@ -25,7 +25,7 @@ from tailwise._results.methods import (
     TruncatedPareto,
     WeibullTail,
 )
-from tailwise._text import summary
+from tailwise._text import summary, years
 from tailwise.plot import mean_excess, series, weights
 from tailwise.plot._fits import diagnostics
 from tailwise.plot._style import new_figure
@@ -48,18 +48,22 @@ _COMPARED_MAXIMA: dict[Method, str] = {
 }
 
 
-def _comparison(fit: Fit, ci: Confidence, p: float, k: int) -> Grid:
-    def figures(one: Fit, intervals: Confidence) -> list[str]:
-        return [*map(number, (one.gamma, one.isf(p), *intervals.isf(p)))]
+def _comparison(
+    fit: Fit, ci: Confidence, lead: summary.Level, k: int, per_year: float | None, yearly: bool
+) -> Grid:
+    def figures(one: Fit) -> list[str]:
+        one, p = one.yearly(per_year) if yearly else one, lead["p"]
+        return [*map(number, (one.gamma, one.isf(p), *one.confidence(ci.level).isf(p)))]
 
-    rows = [["This fit", "", *figures(fit, ci)]]
+    gamma = (fit.yearly(per_year) if yearly else fit).gamma
+    rows = [["This fit", "", *map(number, (gamma, lead["value"], lead["low"], lead["high"]))]]
     whole = isinstance(fit.method, GEV)
     for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
         if fit.sample.censored and method not in (Hill(), GPD()):
             continue
         try:
             other = single.fit(fit.sample, method, k=None if whole else k, bound=fit._core.bound())
-            rows.append([repr(method), assumes, *figures(other, other.confidence(ci.level))])
+            rows.append([repr(method), assumes, *figures(other)])
         except (DataError, FitError):
             rows.append([repr(method), assumes, "no estimate", "", "", ""])
     return Grid(
@@ -77,14 +81,15 @@ def _embedded(figure: Any) -> str:
 def render(
     fit: Fit,
     ci: Confidence,
-    levels: list[dict[str, float]],
+    levels: list[summary.Level],
     title: str,
     command: str,
     given_rate: float | None,
 ) -> str:
     jinja2 = optional("jinja2", "plot")
-    lead = levels[(len(levels) - 1) // 2]
-    per_year = 1 / (lead["p"] * lead["years"]) if "years" in lead else None
+    first = summary.leading_levels(fit, levels)
+    year = years.leading(fit, given_rate) if first else None
+    lead = (first or levels)[(len(first or levels) - 1) // 2]
     outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
     # The automatic fit reads half of the data, which is deeper than any one model holds.
     usual = max(fit.n // 10, 20) + fit.outliers.size
@@ -108,13 +113,16 @@ def render(
         read=summary.read_line(fit.sample, given_rate),
         headline=summary.headline(fit),
         rarity=summary.rarity(lead),
-        levels=summary.level_grid(levels, ci.level),
+        levels=summary.level_grids(fit, levels, ci.level),
+        year=year,
+        difference=years.difference(fit.sample.tail),
+        notes=[*fit.notes, *summary.yearly_notes(fit, given_rate)],
         parameters=summary.parameter_grid(fit, ci),
         outliers=outliers,
         suspects=suspects,
         compared_k=compared_k,
-        comparison=_comparison(fit, ci, lead["p"], compared_k),
-        figures=[_embedded(diagnostics(fit, per_year, ci)), _embedded(extra)],
+        comparison=_comparison(fit, ci, lead, compared_k, given_rate, year is not None),
+        figures=[_embedded(diagnostics(fit, given_rate, ci)), _embedded(extra)],
         in_time=in_time,
         command=command,
         version=_core.VERSION,

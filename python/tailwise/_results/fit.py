@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import generator, real, whole
+from tailwise._base.arguments import generator, real, real_or_none, whole
 from tailwise._base.display import Block, Displayable
 from tailwise._base.errors import DataError
 from tailwise._base.hooks import provided
@@ -129,6 +129,14 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
     def trusting(self) -> Fit:
         """The fit that results from taking every value at face value."""
         return Fit(self._core.trusting(), self._sample)
+
+    def yearly(self, per_year: float | None = None) -> Fit:
+        """The fit of a year's most extreme value: its 100-year level is passed in one year in 100.
+
+        Where dated values cluster, the method is fitted again to the peaks of the storms. Without
+        dates it needs `per_year`, and takes the values to be independent.
+        """
+        return Fit(self._core.yearly(real_or_none(per_year, "per_year")), self._sample)
 
     def confidence(
         self,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import whole
+from tailwise._base.arguments import real_or_none, whole
 from tailwise._base.display import Block, Displayable, grid_of
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
@@ -208,6 +208,10 @@ class Batch(_Table, kind="batch"):
         if label not in self._rows:
             raise DataError(f"No series has the label {label!r}. See `labels`.")
         return Fit(self._core.row(self._rows[label]))
+
+    def yearly(self, per_year: float | None = None) -> Batch:
+        """The batch of each series' `Fit.yearly`: the law of its most extreme value in a year."""
+        return Batch(self._core.yearly(real_or_none(per_year, "per_year")), self._layout)
 
     def _columns(self) -> dict[str, Any]:
         return {"n": self._core.n().view(np.int64), **super()._columns()}

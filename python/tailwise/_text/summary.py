@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from typing import Any
 
 from tailwise._base.display import Block, Grid, number
-from tailwise._base.errors import FitError
+from tailwise._base.errors import DataError, FitError
 from tailwise._data.sample import Sample
 from tailwise._data.times import iso
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
+from tailwise._text import years
 
+Level = dict[str, Any]
 MOST_OUTLIERS_LISTED = 10
 NO_LEVELS = "Levels depend on the covariates. Say where, with given(...) or --given NAME=VALUE."
 
@@ -29,22 +32,45 @@ def strict(value: Any) -> Any:
 def usual_probabilities(n: int, per_year: float | None) -> list[float]:
     """Three probabilities about the edge of the data: round return periods, or powers of ten."""
     if per_year is not None:
-        periods = [years for years in (10, 100, 1000) if years * per_year > 2]
+        periods = [period for period in (10, 100, 1000) if period * per_year > 2]
         if periods:
-            return [1 / (years * per_year) for years in periods]
+            return [1 / (period * per_year) for period in periods]
     edge = max(math.ceil(math.log10(n)), 2)
     return [1 / 10**power for power in (edge - 1, edge, edge + 1)]
 
 
 def levels(
-    fit: Fit, ci: Confidence, p: Sequence[float] | None = None, per_year: float | None = None
-) -> list[dict[str, float]]:
-    per_year = per_year or fit.sample.per_year
+    fit: Fit,
+    ci: Confidence,
+    p: Sequence[float] | None = None,
+    per_year: float | None = None,
+    draws: dict[str, Any] | None = None,
+) -> list[Level]:
+    """`draws` are the settings of a bootstrap, if that is what `ci` is."""
+    found = _levels(fit, ci, p, years.rate_of(fit, per_year))
+    if not found or "years" not in found[0]:
+        return found
+    for level in found:
+        level["yearly"] = None
+    long = [level for level in found if level["years"] > 1]
+    with contextlib.suppress(DataError, FitError):  # the yearly record says why
+        year = fit.yearly(per_year)
+        settings = {**(draws or {}), "kind": None if ci.kind == "block" else ci.kind}
+        own = year.confidence(ci.level, **settings)
+        for level in long:
+            level["yearly"] = _levels(year, own, [1 / level["years"]], 1)[0]
+    return found
+
+
+def _levels(
+    fit: Fit, ci: Confidence, p: Sequence[float] | None, per_year: float | None
+) -> list[Level]:
     if p is None:
         if not fit._core.has_levels():
             return []
         p = usual_probabilities(fit.n, per_year)
-        if fit.sample.keep is not None:  # the values below the threshold may be gone
+        # The values below the threshold may be gone.
+        if fit.sample.keep is not None and fit._core.yearly_rate() is None:
             p = [one for one in p if one * fit.n < fit.k or 2 * one * fit.n + 20 < fit.sample.keep]
             p = p or [0.1 / fit.n]
     columns = {"p": p, "value": fit.isf(p), **ci.isf(p)._asdict()}
@@ -107,19 +133,44 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "bound": fit._core.bound(),
             "log_likelihood": fit.log_likelihood,
             "covariate_pvalue": fit.covariate_pvalue,
+            "is_yearly": fit._core.yearly_rate() is not None,
+            "yearly": years.record(fit, per_year),
         }
     )
     return found
 
 
-def rarity(level: dict[str, float]) -> str:
+def rarity(level: Level) -> str:
     if "years" in level:
         return f"{number(level['years'])} years"
     return f"1 in {number(1 / level['p'])}"
 
 
-def level_grid(found: list[dict[str, float]], confidence: float) -> Grid:
-    names = {"value": "level", "low": f"{100 * confidence:g}% low", "high": "high"}
+def leading_levels(fit: Fit, found: list[Level]) -> list[Level]:
+    """The yearly ones, where they come first."""
+    return [one["yearly"] for one in found if one.get("yearly") and fit._core.has_storms()]
+
+
+def yearly_notes(fit: Fit, per_year: float | None) -> list[str]:
+    """Where the yearly levels should come first, what to distrust in them or why there are none."""
+    record = years.record(fit, per_year) if fit._core.has_storms() else None
+    if record is None:
+        return []
+    label, own = "On the yearly levels: " * record["leads"], fit.notes
+    return [label + note for note in record["notes"] if note not in own]
+
+
+def level_grids(fit: Fit, found: list[Level], confidence: float) -> list[Grid]:
+    """That of the yearly levels if they come first, and that of single values."""
+    first = leading_levels(fit, found)
+    if not first:
+        return [level_grid(found, confidence)]
+    own = level_grid(found, confidence, "level of single values")
+    return [level_grid(first, confidence, years.extreme(fit.sample.tail).removeprefix("the ")), own]
+
+
+def level_grid(found: list[Level], confidence: float, name: str = "level") -> Grid:
+    names = {"value": name, "low": f"{100 * confidence:g}% low", "high": "high"}
     if "trusted" in found[0]:
         names["trusted"] = "if outliers are real"
     if "without_suspects" in found[0]:
@@ -158,7 +209,10 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
 def headline(fit: Fit) -> str:
     method = "Automatic fit" if fit.method.name == "auto" else repr(fit.method)
     bound = fit._core.bound()
-    words = f"{method} of the {fit.sample.tail} tail: n = {fit.n:,}"
+    what = (
+        years.extreme(fit.sample.tail) if fit._core.yearly_rate() else f"the {fit.sample.tail} tail"
+    )
+    words = f"{method} of {what}: n = {fit.n:,}"
     if math.isfinite(fit.threshold):
         words += f", k = {fit.k:,}, threshold = {number(fit.threshold)}"
     else:
@@ -169,13 +223,15 @@ def headline(fit: Fit) -> str:
 def blocks(
     fit: Fit,
     ci: Confidence | None = None,
-    found: list[dict[str, float]] | None = None,
+    found: list[Level] | None = None,
     per_year: float | None = None,
 ) -> list[Block]:
     ci = ci or fit.confidence()
-    parts: list[Block] = [headline(fit), parameter_grid(fit, ci)]
     found = found or levels(fit, ci)
-    parts.append(level_grid(found, ci.level) if found else NO_LEVELS)
+    *first, own = level_grids(fit, found, ci.level) if found else [NO_LEVELS]
+    parts: list[Block] = [headline(fit), parameter_grid(fit, ci), own]
+    if first:
+        parts[1:] = [*first, years.difference(fit.sample.tail), own, parts[1]]
     parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
     read = " ".join(filter(None, [read_line(fit.sample, per_year), *fit.sample.remarks]))
     words = [
@@ -183,4 +239,5 @@ def blocks(
         read,
         ci.assumptions if ci.kind in ("bootstrap", "block", "profile") else "",
     ]
-    return [*parts, *filter(None, words), *(f"Note: {note}" for note in fit.notes)]
+    notes = [*fit.notes, *yearly_notes(fit, per_year)]
+    return [*parts, *filter(None, words), *(f"Note: {note}" for note in notes)]

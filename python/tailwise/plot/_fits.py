@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tailwise._base.errors import DataError
+from tailwise._base.errors import DataError, FitError
 from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
-from tailwise._results.methods import GPD, Auto
+from tailwise._results.methods import GEV, GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
 from tailwise.plot._laws import residual_qq, residuals_in_order
@@ -40,6 +41,12 @@ def _has_covariates(fit: Fit) -> bool:
     return any("." in name for name in fit.params)
 
 
+def _as_fitted(fit: Fit, p: Any) -> Any:
+    """A share of the sample's values, as the fit's own probability: a year's, for a yearly fit."""
+    rate = fit._core.yearly_rate()
+    return p if rate is None else -np.expm1(rate * np.log1p(-p))
+
+
 def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
     if _has_covariates(fit):  # then each value has a law of its own
@@ -55,21 +62,20 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     p = (own + 0.5) / (count - outliers.size)
     if fit.sample.censored:  # then only the exact values have a place, by Kaplan and Meier
         p = np.delete(fit.sample._core.survival(fit.k), outliers)[own]
-    plain = own >= suspects.size
+    p, plain = _as_fitted(fit, p), own >= suspects.size
     ax.plot(*place(trusted[own[plain]], p[plain]), label="data", **DOTS)
     if suspects.size:
         ax.plot(*place(trusted[own[~plain]], p[~plain]), label="suspect", **RINGS)
     if outliers.size:
         own = outliers[thinned(outliers.size)]
-        ax.plot(*place(values[own], (own + 0.5) / fit.n), label="discounted", **CROSSES)
+        ax.plot(
+            *place(values[own], _as_fitted(fit, (own + 0.5) / fit.n)), label="discounted", **CROSSES
+        )
 
 
 def _probabilities(fit: Fit, rarest: float) -> Any:
-    return np.geomspace(
-        min((fit.k - fit.outliers.size) / fit.n, 0.999 if np.isfinite(fit.threshold) else 0.98),
-        rarest,
-        120,
-    )
+    most = min((fit.k - fit.outliers.size) / fit.n, 0.999 if np.isfinite(fit.threshold) else 0.98)
+    return np.geomspace(min(_as_fitted(fit, most), 0.999), _as_fitted(fit, rarest), 120)
 
 
 def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -97,14 +103,16 @@ def return_levels(
     confidence: Confidence | None = None,
 ) -> Axes:
     """The level against its return period, with a band. Without a rate, in observations."""
-    per_year = fit.sample.per_year if per_year is None else per_year
+    yearly = fit._core.yearly_rate() is not None
+    if per_year is None:
+        per_year = 1 if yearly else fit.sample.per_year
     sign = _sign(fit)
     unit = "observations" if per_year is None else "years"
     rate = 1 if per_year is None else per_year
     fit.return_period(fit.threshold, rate)  # refuses a bad rate before anything is drawn
-    ax = prepared(
-        ax, "Return levels", f"return period in {unit}", "level" if sign > 0 else "-level"
-    )
+    extreme = "highest" if sign > 0 else "lowest"
+    title = f"Return levels of the year's {extreme} value" if yearly else "Return levels"
+    ax = prepared(ax, title, f"return period in {unit}", "level" if sign > 0 else "-level")
     ci = confidence or fit.confidence()
     p = _probabilities(fit, 0.03 / fit.n)
     periods, levels = 1 / (p * rate), sign * fit.isf(p)
@@ -155,10 +163,33 @@ def _stability(fit: Fit, ax: Axes) -> None:
     ax.legend(fontsize="small")
 
 
+def _leading_levels(fit: Fit, ax: Axes, per_year: float | None, ci: Confidence | None) -> None:
+    """Where dated values cluster the yearly levels lead, with those of single values beside them."""
+    year = None
+    with contextlib.suppress(DataError, FitError):  # the summary says why there is none
+        year = fit.yearly(per_year) if fit._core.has_storms() else None
+    if year is None:
+        return_levels(fit, ax=ax, per_year=per_year, confidence=ci)
+        return
+    return_levels(year, ax=ax, confidence=year.confidence(ci.level) if ci else None)
+    periods = 1 / _probabilities(year, 0.03 / fit.n)
+    p = 1 / (periods * year._core.yearly_rate())
+    fitted = p * fit.n < fit.k
+    label = "counting each value of a storm, not the storm once"
+    ax.plot(periods[fitted], _sign(fit) * fit.isf(p[fitted]), "--", color=GREY, label=label)
+    ax.legend(fontsize="small")
+
+
 def diagnostics(
     fit: Fit, per_year: float | None = None, confidence: Confidence | None = None
 ) -> Figure:
     figure, ((first, second), (third, fourth)) = new_figure(2, 2, (10, 7.2))
+    if fit._core.yearly_rate() and (isinstance(fit.method, GEV) or _has_covariates(fit)):
+        return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
+        survival(fit, ax=second)
+        series(fit, ax=third)
+        weights(fit, ax=fourth)
+        return figure  # type: ignore[no-any-return]
     if fit._core.residuals().size:
         if fit._core.has_levels():
             return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
@@ -168,11 +199,14 @@ def diagnostics(
         residual_qq(fit, third)
         residuals_in_order(fit, fourth)
         return figure  # type: ignore[no-any-return]
-    return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
+    _leading_levels(fit, first, per_year, confidence)
     survival(fit, ax=second)
     positive = fit.threshold * _sign(fit) > 0
     qq(fit.sample, "pareto" if positive and fit.gamma > 0.1 else "exponential", ax=third)
-    depth = -np.log(fit.sf(fit.threshold)) if fit.sample.censored else np.log(fit.n / fit.k)
+    depth = np.log(fit.n / fit.k)
+    if fit.sample.censored:
+        short = (1 - fit.sf(fit.threshold)) ** (1 / (fit._core.yearly_rate() or 1))
+        depth = -np.log1p(-short) if short > 0 else depth
     third.axvline(depth, color=BLUE, linestyle="--", label="threshold")
     third.legend(fontsize="small")
     _stability(fit, fourth)

@@ -1,0 +1,108 @@
+#include "fitting/yearly.hpp"
+
+#include <algorithm>
+
+#include "automatic/automatic.hpp"
+#include "base/text.hpp"
+#include "data/storms.hpp"
+#include "inference/intervals.hpp"
+#include "threshold/threshold_model.hpp"
+#include "yearly/yearly_model.hpp"
+
+namespace tailwise {
+namespace detail {
+namespace {
+
+/// A threshold that leaves fewer storms is lowered, unless the caller gave it.
+constexpr std::size_t kFewStorms = 30;
+
+bool chooses_its_storms(const Request& request) {
+  return std::holds_alternative<Auto>(request.method) && !request.k && !request.threshold;
+}
+
+Storms storms_for(const Fitted& fitted) {
+  const Request& request = fitted.request;
+  const Apart& apart = fitted.model->apart();
+  const bool automatic = std::holds_alternative<Auto>(request.method);
+  return storms_of(request.data(), automatic ? apart.discounted : Ranks(),
+                   chooses_its_storms(request) ? kInfinity : fitted.model->threshold());
+}
+
+std::string duration(double days) {
+  if (days >= 1) return counted(static_cast<std::size_t>(days + 1e-6), "day");
+  return days * 24 >= 1 ? counted(static_cast<std::size_t>(days * 24), "hour")
+                        : text(std::round(days * 86400 * 100) / 100, " seconds");
+}
+
+Fitted fit_to_storms(const Fitted& fitted) {
+  const Model& model = *fitted.model;
+  Request request = fitted.request;
+  require(request.sample.censored() == 0 && !request.covariates,
+          "These values cluster in time, and the peaks of their storms cannot be fitted with ",
+          request.covariates ? "covariates. Fit a GEV with them to the yearly maxima."
+                             : "censored values. Fit the yearly maxima, marking those cut off.");
+  const Storms storms = storms_for(fitted);
+  const Top peaks = storms.sound();
+  const bool automatic = std::holds_alternative<Auto>(request.method);
+  if (peaks.size < (automatic ? 20 : 6)) {
+    throw FitError(Status::too_few,
+                   text("The values cluster in time, and hold only ", counted(peaks.size, "storm"),
+                        ": too few for a yearly fit. Use a longer record",
+                        request.sample.kept() < request.sample.n() ? ", or a larger keep." : "."));
+  }
+  const std::size_t suspects = model.without_suspects() != nullptr ? model.apart().suspects : 0;
+  const std::size_t next = model.apart().discounted.place_of(suspects);
+  const std::size_t far = suspects > 0 ? peaks.count_above(request.data().top(next + 1)[next]) : 0;
+  if (!chooses_its_storms(request) && !request.threshold) {
+    // Some methods read one value past the threshold.
+    const std::size_t k =
+        std::max(peaks.count_above(model.threshold()), std::min(model.k(), kFewStorms));
+    request.k = storms.errors.place_of(std::min(k, peaks.size - 2));
+  }
+  request.sample = storms.sample;
+  request.of_storms = true;
+  request.from_format_1 = false;
+  Fitted found = automatic ? fit_automatic_to_storms(request, storms.errors, far)
+                           : fit_over_threshold(request, Rule::standard, {1});
+  found.explanation = text(
+      "The values cluster in time, so the fit is to the peaks of storms: the "
+      "values that none within ",
+      duration(storms.days), " passes.", found.explanation.empty() ? "" : " ", found.explanation);
+  return found;
+}
+
+}  // namespace
+
+std::size_t values_for_yearly(const Fitted& fitted) {
+  const SampleState& data = fitted.request.data();
+  if (!has_storms(fitted.request)) return 0;
+  const Sample storms = storms_for(fitted).sample;
+  const double cut = state_of(storms).top(storms.kept())[storms.kept() - 1];
+  return data.column().scan(std::nextafter(cut, -kInfinity)).above;
+}
+
+}  // namespace detail
+
+Fit Fit::yearly(std::optional<double> per_year) const {
+  const detail::Request& request = state_->request;
+  if (request.yearly) {
+    detail::require(per_year.value_or(*request.yearly) == *request.yearly,
+                    "This fit is of the year's most extreme value already. Leave per_year out.");
+    return *this;
+  }
+  const double rate = detail::values_a_year(sample(), per_year);
+  if (rate == 1 && (!request.data().years.empty() || std::holds_alternative<GEV>(method())))
+    return *this;
+  if (!state_->model->has_levels()) state_->model->curve().level(1);  // says why not
+  const bool storms = detail::has_storms(request);
+  detail::Fitted each = storms ? detail::fit_to_storms(*state_) : detail::Fitted(*state_);
+  if (!storms) {
+    each.explanation +=
+        detail::text(each.explanation.empty() ? "" : " ", "A year is taken to hold ", rate,
+                     " values, and their ", request.data().declustered ? "clusters" : "extremes",
+                     " to be independent.");
+  }
+  return detail::make_fit(detail::make_yearly(std::move(each), rate));
+}
+
+}  // namespace tailwise

@@ -1,0 +1,128 @@
+#include "yearly/yearly_model.hpp"
+
+#include "base/text.hpp"
+#include "data/dependence.hpp"
+#include "yearly/yearly_curve.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+class YearlySpread final : public Spread {
+ public:
+  YearlySpread(const Year& year, SpreadPtr each, double z)
+      : year_(year), each_(std::move(each)), z_(z) {}
+
+  Interval of(const Functional& f) const override {
+    Interval range = each_->of([&](const TailCurve& tail) { return f(YearlyCurve(year_, tail)); });
+    if (std::isnan(range.low)) return range;
+    for (const double z : {-z_, z_}) {
+      const double value = f(YearlyCurve(year_, year_.fitted, z));
+      range = hull(range, {value, value});
+    }
+    return range;
+  }
+  double precision() const override { return each_->precision(); }
+
+ private:
+  const Year& year_;
+  SpreadPtr each_;
+  double z_;
+};
+
+class YearlyModel final : public Model {
+ public:
+  YearlyModel(Request request, ModelPtr each, double per_year)
+      : request_(std::move(request)),
+        each_(std::move(each)),
+        left_out_(each_->apart().left_out ? each_->apart().discounted : Ranks()),
+        year_{per_year, each_->curve(), {request_.sample, left_out_}},
+        curve_(year_, each_->curve()) {
+    if (const TailCurve* other = each_->without_suspects()) other_.emplace(year_, *other);
+  }
+
+  const TailCurve& curve() const override { return curve_; }
+  double threshold() const override { return each_->threshold(); }
+  std::size_t k() const override { return each_->k(); }
+  std::vector<Parameter> parameters() const override { return each_->parameters(); }
+  const Apart& apart() const override { return each_->apart(); }
+  std::vector<double> weights(const Request& /*request*/) const override {
+    return each_->weights(request_);
+  }
+  Influence influence(const Request& /*request*/, std::vector<double> points,
+                      std::size_t rank) const override {
+    return each_->influence(request_, std::move(points), rank);
+  }
+  double log_likelihood(const Request& /*request*/) const override {
+    return each_->log_likelihood(request_);
+  }
+  double covariate_pvalue() const override { return each_->covariate_pvalue(); }
+  ModelPtr given(const std::map<std::string, double>& values) const override {
+    return std::make_shared<YearlyModel>(request_, each_->given(values), year_.per_year);
+  }
+
+  SpreadPtr spread(double level, double widening) const override {
+    return std::make_shared<YearlySpread>(year_, each_->spread(level, widening),
+                                          widening * critical_value(level));
+  }
+  SpreadPtr clustered_spread(const Request& /*request*/, double level) const override {
+    SpreadPtr own = each_->clustered_spread(request_, level);
+    if (!own) return nullptr;
+    return std::make_shared<YearlySpread>(year_, std::move(own), critical_value(level));
+  }
+  SpreadPtr profile(const Request& /*request*/, double z) const override {
+    return std::make_shared<YearlySpread>(year_, each_->profile(request_, z), z);
+  }
+  bool prefers_profile() const override { return each_->prefers_profile(); }
+  std::vector<double> standard_errors() const override { return each_->standard_errors(); }
+  double rounding() const override { return each_->rounding(); }
+  std::string assumptions(const char* data) const override {
+    return each_->assumptions(request_.data().declustered ? "independent storms" : data);
+  }
+
+  Resampling resampling(const Request& /*request*/) const override {
+    Resampling found = each_->resampling(request_);
+    found.finish = [this, own = found.finish](Curves& draws) {
+      if (own) own(draws);
+      for (CurvePtr& draw : draws) draw = std::make_shared<YearlyCurve>(year_, *draw, 0, draw);
+    };
+    // The refits say nothing of the years in which no value passes the threshold.
+    found.falls_short |= std::isfinite(threshold()) && curve_.depth(threshold()) > 0.05;
+    return found;
+  }
+  std::optional<Fitted> trusting(const Request& request) const override {
+    Request plain = request;
+    plain.yearly.reset();
+    std::optional<Fitted> other = each_->trusting(plain);
+    if (!other) return std::nullopt;
+    return make_yearly(std::move(*other), year_.per_year);
+  }
+  const TailCurve* without_suspects() const override { return other_ ? &*other_ : nullptr; }
+
+  void add_notes(const Request& /*request*/, Notes& notes) const override {
+    each_->add_notes(request_, notes);
+    if (request_.data().period.known() || !clusters_in_order(request_.data())) return;
+    notes.emplace_back(
+        "The extremes bunch together in the order given. If that is their order in time, these "
+        "levels count one storm several times and are too extreme: give the dates, or decluster.");
+  }
+  ModelKind kind() const override { return each_->kind(); }
+  void write(Writer& out) const override { each_->write(out); }
+
+ private:
+  Request request_;
+  ModelPtr each_;
+  Ranks left_out_;
+  Year year_;
+  YearlyCurve curve_;
+  std::optional<YearlyCurve> other_;
+};
+
+}  // namespace
+
+Fitted make_yearly(Fitted each, double per_year) {
+  each.model = std::make_shared<YearlyModel>(each.request, each.model, per_year);
+  each.request.yearly = per_year;
+  return each;
+}
+
+}  // namespace tailwise::detail
