@@ -86,14 +86,20 @@ def covered(batch: tw.Batch, truth: float, **settings: Any) -> tuple[float, floa
 def dependent(processes: dict[str, tuple[Process, int]], count: int) -> bool:
     rows = []
     for name, (process, n) in processes.items():
-        truth = np.quantile(process(np.random.default_rng(1), 500, 21_915), 1 - P)
+        long = process(np.random.default_rng(1), 500, 21_915)
+        truth = np.quantile(long, 1 - P)
+        flood = np.quantile(long[:, : 60 * 365].reshape(-1, 365).max(axis=1), 0.99)
         series = dated(process(np.random.default_rng(2), count, n))
         row: list[Any] = [name, n]
         for method, k in FITS.items():
             batch = tw.fit_many(series, method, k=k)
             row += [covered(batch, truth, kind="asymptotic")[0], *covered(batch, truth)]
-        rows.append(row)
+        year = tw.fit_many(series).yearly()
+        low, high = year.confidence().return_level(100)
+        held = np.mean((low <= flood) & (flood <= high))
+        rows.append([*row, held, np.nanmedian(year.return_level(100)) / flood])
     header = [f"{m}: {what}" for m in FITS for what in ("as independent", "default", "width")]
+    header += ["100-year level", "its median"]
     print(tabulate(rows, ["process", "n", *header], "github", floatfmt=".2f"), "\n")
     coverage = [row[3] for row in rows]
     return bool(np.mean(coverage) >= 0.88 and min(coverage) >= 0.8)

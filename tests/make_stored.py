@@ -30,6 +30,8 @@ fits = {
     "lmoments": tw.fit(sample, tw.GPD(lmoments=True), k=120),
     "censored": tw.fit(series.clip(upper=4), censored=series > 4, nan_policy="omit"),
     "limited": tw.fit(series.clip(upper=6), "gpd", k=90, censored=x > 6, nan_policy="omit"),
+    "yearly": tw.fit(sample, "hill", k=120).yearly(),
+    "storms": tw.fit(series.ewm(alpha=0.3).mean()[90:]).yearly(),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal, stats
 
 import tailwise as tw
-from common import ROOT, every_method_and_auto, frechet, pareto, says
+from common import ROOT, every_method_and_auto, frechet, pareto, real, says
 
 
 def dated(x, index=None):
@@ -119,3 +119,26 @@ def test_an_unstable_bootstrap_warns():
     assert "unstable" in unstable.assumptions
     assert "unstable" not in sound.assumptions
     assert sound.isf(1e-3).low < 31.6 < sound.isf(1e-3).high
+
+
+@pytest.mark.parametrize(("method", "k"), [("auto", None), ("gpd", 200), ("hill", 150)])
+def test_no_end_is_one_that_the_data_rule_out(method, k):
+    losses = pd.Series(-real("bmw"), pd.bdate_range("1973", periods=6146))
+    maxima = losses.groupby(losses.index.year).max()
+    ci = tw.fit(losses, method, k=k).confidence()
+    low, high = ci.return_level(10)
+    assert (maxima > low).sum() < 12
+    assert high < 2 * losses.max()
+    assert (losses > ci.isf(0.01).high).sum() > 15
+    assert ci.return_period(0.04).high < maxima.size / (maxima > 0.04).sum()
+    assert np.ptp(ci.gamma) < 0.8
+
+
+def test_bursts_low_in_the_tail_hardly_widen_a_far_level():
+    x = frechet(20_000)
+    bunched = x.copy()
+    bunched[x < 6] = np.sort(x[x < 6])[np.argsort(np.argsort(slow(np.sum(x < 6), 1, 0.99)))]
+    fit = tw.fit(dated(bunched), "gpd", k=300)
+    wide, plain = fit.confidence(), fit.confidence(kind="asymptotic")
+    assert np.ptp(wide.isf(0.07)) > 3 * np.ptp(plain.isf(0.07))
+    assert np.ptp(wide.isf(1e-4)) < 1.3 * np.ptp(plain.isf(1e-4))

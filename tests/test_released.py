@@ -25,6 +25,9 @@ def test_names_and_signatures(release):
         assert name in now
         if then is None:
             continue
+        # An argument that had to be given may gain a default.
+        required = {p[0] for p in then if p[2] is None}
+        now[name] = [[*p[:2], None] if p[0] in required else p for p in now[name]]
         placed = [p for p in then if p[1] != "KEYWORD_ONLY"]
         assert now[name][: len(placed)] == placed, name
         assert all(p in now[name] for p in then), name
@@ -56,7 +59,8 @@ def test_pickles_give_the_numbers_they_gave(release):
     assert objects["batch"].labels == ["a", "b", "c"]
     assert objects["calls"][0](frechet(200)).k == 50
     for method in objects["methods"]:
-        assert method == type(method)() == tw.fit(frechet(3000), method, k=600).method
+        k = None if method.name == "gev" else 600
+        assert method == type(method)() == tw.fit(frechet(3000), method, k=k).method
 
 
 def test_pickles_open_before_tailwise_is_imported(release):

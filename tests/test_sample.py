@@ -159,7 +159,7 @@ def test_damaged_and_newer_files_are_refused(tmp_path):
             whole + b"x",
             whole[:300] + bytes([whole[300] ^ 1]) + whole[301:],
         ],
-        "Upgrade": [whole[:12] + struct.pack("<I", 3) + whole[16:]],
+        "Upgrade": [whole[:12] + struct.pack("<I", tw._core.FORMAT_VERSION + 1) + whole[16:]],
     }
     for cause, contents in cases.items():
         for content in contents:

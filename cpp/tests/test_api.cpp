@@ -114,6 +114,32 @@ void streams_and_clusters() {
   CHECK(throws<tw::DataError>([&] { tw::fit(stream, tw::Hill{}, 500); }));
 }
 
+void years_and_storms() {
+  std::vector<double> x = frechet(14'610);
+  const tw::Fit plain = tw::fit(x, tw::Hill{}, 500);
+  CHECK_NEAR(plain.yearly(365).return_level(10), plain.isf(1 - std::pow(0.9, 1 / 365.0)), 1e-6);
+  CHECK(throws<tw::DataError>([&] { plain.yearly(); }));
+  std::vector<double> days(x.size());
+  for (std::size_t i = 1; i < x.size(); ++i) {
+    days[i] = static_cast<double>(i);
+    x[i] = std::max(x[i], 0.8 * x[i - 1]);
+  }
+  x[77] = 1e9;
+  const tw::Sample series(x.data(), x.size(), {}, days.data());
+  const tw::Fit fit = tw::fit(series);
+  const tw::Fit year = fit.yearly();
+  const double truth = std::sqrt(365.25 / -std::log(0.9));
+  const tw::Interval range = year.confidence().return_level(10);
+  CHECK(range.low < truth && truth < range.high && year.outliers() == fit.outliers());
+  CHECK(year.return_level(10) < fit.confidence().return_level(10).high);
+  CHECK(year.confidence(0.9, {tw::IntervalKind::bootstrap, 50}).expected_shortfall(0.9).low > 0);
+  CHECK(year.trusting().return_level(100) >= 1e9 && !year.notes().empty());
+  const tw::Table many = tw::fit_many(2, [&](std::size_t /*row*/) { return tw::Sample(series); });
+  CHECK(many.yearly().return_level(10)[1] == year.return_level(10));
+  const tw::Run run = tw::choose_run(series);
+  CHECK(tw::decluster(series).kept() == tw::decluster(series, run.length, run.unit).kept());
+}
+
 void windows_and_blocks() {
   std::vector<double> x = frechet(3000);
   for (std::size_t i = 1; i < x.size(); ++i) x[i] = std::max(x[i], 0.9 * x[i - 1]);
@@ -221,6 +247,6 @@ void damaged_bytes_are_refused() {
 int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
-              windows_and_blocks, maxima_with_a_trend, censored_values_and_draws, awkward_numbers,
-              damaged_bytes_are_refused});
+              years_and_storms, windows_and_blocks, maxima_with_a_trend, censored_values_and_draws,
+              awkward_numbers, damaged_bytes_are_refused});
 }

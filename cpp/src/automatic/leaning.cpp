@@ -63,18 +63,21 @@ Fan leaning(const Fan& fan, const Top& window, const SampleState& storms) {
   constexpr double kPeaksOfPrior = 70;
   constexpr double kUsualShapes = 0.5;
   constexpr Fan::Reach kStretch{1.15, 0.9};
-  const double k = std::floor(std::min(kShareUsed * static_cast<double>(window.size), kMostUsed));
-  const auto used = static_cast<std::size_t>(k);
+  // Ties are taken whole, and the threshold lies between two values.
+  const double wanted = std::min(kShareUsed * static_cast<double>(window.size), kMostUsed);
+  const std::size_t used = window.count_above(window[static_cast<std::size_t>(wanted)]);
   if (used < 5) return fan;
+  const auto k = static_cast<double>(used);
+  const double threshold = window[used - 1] / 2 + window[used] / 2;
   const auto moments = lmoments(window.x, used);
-  const double mean = moments[0] - window[used];
+  const double mean = moments[0] - threshold;
   const double own = 2 - mean / moments[1];
   const double usual = std::exp(-square(square(own) / (square(kUsualShapes) + 1 / k)) / 2);
   if (std::isnan(usual)) return fan;
   const double belief = std::max(usual - 0.1, 0.0) / 0.9;
   const double shape = own * k / (k + kPeaksOfPrior);
   const auto gpd = [&](double count) {
-    return window[used] + mean * (1 - shape) * box_cox(shape, std::log(k / count));
+    return threshold + mean * (1 - shape) * box_cox(shape, std::log(k / count));
   };
   const Fan nearer =
       belief > 0 ? blended(fan, window, gpd, shape, 0.55 * belief, std::min(k, 64.0), true) : fan;

@@ -12,8 +12,7 @@ namespace {
 /// The values and their storms have one tail index, and the storms are independent.
 double gamma_at(const Fan& values, const Fan& storms, double z) {
   const double own = values.gamma() + z * storms.gamma_error();
-  const double theirs = storms.gamma() + z * storms.gamma_error();
-  return z < 0 ? std::min(own, theirs) : std::max(own, theirs);
+  return z < 0 ? own : std::max(own, storms.gamma() + z * storms.gamma_error());
 }
 
 double values_to_a_storm(const StormTail& storms, double level) {

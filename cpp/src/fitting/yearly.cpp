@@ -41,6 +41,9 @@ Fitted fit_to_storms(const Fitted& fitted) {
           "These values cluster in time, and the peaks of their storms cannot be fitted with ",
           request.covariates ? "covariates. Fit a GEV with them to the yearly maxima."
                              : "censored values. Fit the yearly maxima, marking those cut off.");
+  require(!model.apart().unnamed,
+          "Some rows look to be in the wrong unit, and the smaller of them cannot be told from "
+          "storms. Correct them, or if they are real set outliers to 'keep'.");
   const Storms storms = storms_for(fitted);
   const Top peaks = storms.sound();
   const bool automatic = std::holds_alternative<Auto>(request.method);
@@ -63,7 +66,7 @@ Fitted fit_to_storms(const Fitted& fitted) {
   request.of_storms = true;
   request.from_format_1 = false;
   Fitted found = automatic ? fit_automatic_to_storms(request, storms.errors, far)
-                           : fit_over_threshold(request, Rule::standard, {1});
+                           : dynamic_cast<const ThresholdModel&>(model).refit(request);
   found.explanation = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "
       "values that none within ",

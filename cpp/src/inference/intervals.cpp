@@ -136,14 +136,13 @@ Interval Intervals::endpoint() const {
   return ordered(sign * std::max(range.low, seen), sign * range.high);
 }
 
-// However unsure a model is, a level that was passed in many clusters is no rare one. The bound is
-// far stricter than the interval, so it takes away next to no coverage.
+// However unsure a model is, a level that was passed in many clusters is no rare one. The bounds
+// are stricter than the interval, so they take away next to no coverage.
 Interval Intervals::within_reason(Interval range, const Question& question, double count) const {
-  const double strict = 1.5 * z_;
-  Interval allowed = question.allowed_by_data(strict * sizes_->widening(count));
+  Interval allowed = question.allowed_by_data(1.15 * z_ * sizes_->widening(count));
   if (peaks_.size > 0) {
     const double least =
-        question.least_by_peaks(peaks_, strict * std::pow(sizes_->persistence, 0.25));
+        question.least_by_peaks(peaks_, 1.5 * z_ * std::pow(sizes_->persistence, 0.25));
     allowed.low = std::min(std::max(allowed.low, least), allowed.high);
   }
   const double centre = view_.bounded(view_.model.curve(),

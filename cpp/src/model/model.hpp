@@ -39,6 +39,8 @@ struct Apart {
   bool left_out = false;
   /// How many of the most extreme of the others stand apart too, and were kept.
   std::size_t suspects = 0;
+  /// Whether the fit allows for further errors, which hide among the sound values.
+  bool unnamed = false;
 };
 
 /// How a fit is redone on other data.

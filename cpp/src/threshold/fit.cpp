@@ -99,12 +99,16 @@ Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double
   return {request, model_from(estimator, rho, e, top_of(request, e)), std::move(explanation)};
 }
 
+Fitted ThresholdModel::refit(const Request& request) const {
+  return fit_with(request, rho_, Rule::standard, {1});
+}
+
 std::optional<Fitted> ThresholdModel::trusting(const Request& request) const {
   Request plain = request;
   plain.method = without_robustness(request.method);
   if (!plain.threshold) plain.k = k();
   try {
-    return fit_with(plain, rho_, Rule::standard, {1});
+    return refit(plain);
   } catch (const FitError&) {
     // Gross values often leave the likelihood without an optimum. That must not hide their risk.
     plain.method = estimate().threshold > 0 ? Method(Hill{}) : Method(GPD{});

@@ -34,6 +34,8 @@ class ThresholdModel final : public Model {
   ModelKind kind() const override { return ModelKind::threshold; }
   void write(Writer& out) const override;
 
+  /// The same method with the same rho, on other values. The request gives k or a threshold.
+  Fitted refit(const Request& request) const;
   const Estimator& estimator() const { return *estimator_; }
   const Estimate& estimate() const { return curve_.estimate(); }
 

@@ -100,6 +100,13 @@ class YearlyModel final : public Model {
 
   void add_notes(const Request& /*request*/, Notes& notes) const override {
     each_->add_notes(request_, notes);
+    if (request_.data().period.known() &&
+        static_cast<double>(request_.sample.n() + request_.sample.omitted()) <
+            0.9 * year_.per_year) {
+      notes.emplace_back(
+          "The record is shorter than a year. The yearly levels take the rest of the year to be "
+          "like it, so they know nothing of the seasons.");
+    }
     if (request_.data().period.known() || !clusters_in_order(request_.data())) return;
     notes.emplace_back(
         "The extremes bunch together in the order given. If that is their order in time, these "
