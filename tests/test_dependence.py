@@ -142,3 +142,13 @@ def test_bursts_low_in_the_tail_hardly_widen_a_far_level():
     wide, plain = fit.confidence(), fit.confidence(kind="asymptotic")
     assert np.ptp(wide.isf(0.07)) > 3 * np.ptp(plain.isf(0.07))
     assert np.ptp(wide.isf(1e-4)) < 1.3 * np.ptp(plain.isf(1e-4))
+
+
+def test_errors_and_limits_are_not_counted_against_an_interval():
+    x = slow(8000)
+    spoiled = np.where(np.arange(x.size) % 200 == 0, 1e4 + np.arange(x.size), x)
+    fit = tw.fit(dated(spoiled), tw.GPD(alpha=0.5), k=800)
+    assert (fit.outliers.size, fit.confidence().kind) == (40, "block")
+    assert fit.confidence().isf(1e-3).high < 100
+    limited = tw.fit(dated(x.clip(max=2)), censored=x > 2)
+    assert limited.confidence().isf(0.02).high > 3

@@ -184,7 +184,7 @@ void AutomaticModel::add_notes(const Request& request, Notes& notes) const {
 ModelPtr make_automatic(const Request& request, AutomaticParts parts) {
   const double slips = parts.slip_share * static_cast<double>(request.sample.n());
   parts.apart.unnamed = parts.slip_factor > 0 && !parts.doubted &&
-                        slips > 1.2 * static_cast<double>(parts.apart.discounted.size()) + 2;
+                        slips > 1.05 * static_cast<double>(parts.apart.discounted.size()) + 3;
   Top vouched = parts.vouched > 0 ? request.data().top(parts.vouched)
                                   : Top{{}, nullptr, 0, request.sample.n()};
   return std::make_shared<AutomaticModel>(std::move(parts), std::move(vouched));

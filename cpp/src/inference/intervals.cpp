@@ -11,6 +11,19 @@ namespace {
 
 Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{a, b}; }
 
+/// Whether the sound values beyond a level can simply be counted.
+bool counts_are_plain(const View& view) {
+  return !view.request.covariates && view.request.sample.censored() == 0 &&
+         !view.model.apart().unnamed && view.model.without_suspects() == nullptr;
+}
+
+/// An estimate that is not allowed is itself in doubt, so its interval reaches back to what is.
+Interval cut_to(Interval allowed, Interval range, double centre) {
+  if (centre < allowed.low) return {centre, std::max(range.high, allowed.low)};
+  if (centre > allowed.high) return {std::min(range.low, allowed.high), centre};
+  return {std::max(range.low, allowed.low), std::min(range.high, allowed.high)};
+}
+
 }  // namespace
 
 bool widens_by_default(const Request& request) {
@@ -61,7 +74,7 @@ SpreadPtr Intervals::widened(double widening) const {
 void Intervals::allow_for_order() {
   const Model& model = view_.model;
   sizes_ = cluster_sizes(view_.request.data());
-  if (view_.request.sample.censored() == 0)
+  if (counts_are_plain(view_))
     peaks_ = storms_of(view_.request.data(), model.apart().discounted).sound();
   if (SpreadPtr own = model.clustered_spread(view_.request, level_)) {
     spreads_.push_back(std::move(own));
@@ -138,19 +151,12 @@ Interval Intervals::endpoint() const {
 
 // However unsure a model is, a level that was passed in many clusters is no rare one. The bounds
 // are stricter than the interval, so they take away next to no coverage.
-Interval Intervals::within_reason(Interval range, const Question& question, double count) const {
-  Interval allowed = question.allowed_by_data(1.15 * z_ * sizes_->widening(count));
-  if (peaks_.size > 0) {
-    const double least =
-        question.least_by_peaks(peaks_, 1.5 * z_ * std::pow(sizes_->persistence, 0.25));
-    allowed.low = std::min(std::max(allowed.low, least), allowed.high);
-  }
-  const double centre = view_.bounded(view_.model.curve(),
-                                      [&](const TailCurve& tail) { return question.under(tail); });
-  // An estimate that the data rule out is itself in doubt, so its interval reaches back to them.
-  if (centre < allowed.low) return {centre, std::max(range.high, allowed.low)};
-  if (centre > allowed.high) return {std::min(range.low, allowed.high), centre};
-  return {std::max(range.low, allowed.low), std::min(range.high, allowed.high)};
+Interval Intervals::allowed_by_data(const Quantity& quantity, double count) const {
+  const Question question(quantity, {view_.request.sample, view_.model.apart().discounted});
+  const Interval allowed = question.allowed_by_data(1.15 * z_ * sizes_->widening(count));
+  const double least =
+      question.least_by_peaks(peaks_, 1.5 * z_ * std::pow(sizes_->persistence, 0.25));
+  return {std::min(std::max(allowed.low, least), allowed.high), allowed.high};
 }
 
 Interval Intervals::answer(const Quantity& quantity) const {
@@ -167,7 +173,11 @@ Interval Intervals::answer(const Quantity& quantity) const {
   } else {
     const double precision = spreads_.empty() ? 1e-11 : spreads_[0]->precision();
     range = of([&](const TailCurve& tail) { return question.under(tail, precision); }, depth);
-    if (in_order && !view_.request.covariates) range = within_reason(range, question, count);
+    if (in_order && counts_are_plain(view_)) {
+      const double centre = view_.bounded(
+          view_.model.curve(), [&](const TailCurve& tail) { return question.under(tail); });
+      range = cut_to(allowed_by_data(quantity, count), range, centre);
+    }
     double margin = z * question.body_error();
     if (question.is_level()) margin += view_.model.rounding();
     range = {range.low - margin, range.high + margin};
@@ -203,7 +213,7 @@ std::string Intervals::assumptions() const {
     if (spreads_.size() > 1) words += "They are widened to hold the large-sample intervals. ";
   }
   if (kind_ == IntervalKind::bootstrap) words += warning_on_draws();
-  const bool blocks = kind_ == IntervalKind::block;
+  const bool blocks = sizes_ != nullptr;
   if (blocks) {
     words += "They allow for the dependence that blocks of the series show at each level. ";
   }

@@ -45,7 +45,7 @@ class Intervals {
   std::string warning_on_draws() const;
   void allow_for_order();
   SpreadPtr widened(double widening) const;
-  Interval within_reason(Interval range, const Question& question, double count) const;
+  Interval allowed_by_data(const Quantity& quantity, double count) const;
   /// `depth` is where on the curve f looks.
   Interval of(const Functional& f, double depth) const;
 

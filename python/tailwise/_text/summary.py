@@ -50,21 +50,23 @@ def levels(
     found = _levels(fit, ci, p, years.rate_of(fit, per_year))
     if not found or "years" not in found[0]:
         return found
+    year = own = None
+    with contextlib.suppress(DataError, FitError):  # the yearly record says why there is no fit
+        year = fit.yearly(per_year)
+        kind = None if ci.kind == "block" else ci.kind
+        own = year.confidence(ci.level, **{**(draws or {}), "kind": kind})
     for level in found:
         level["yearly"] = None
-    long = [level for level in found if level["years"] > 1]
-    with contextlib.suppress(DataError, FitError):  # the yearly record says why
-        year = fit.yearly(per_year)
-        settings = {**(draws or {}), "kind": None if ci.kind == "block" else ci.kind}
-        own = year.confidence(ci.level, **settings)
-        for level in long:
-            level["yearly"] = _levels(year, own, [1 / level["years"]], 1)[0]
+        if year is not None and level["years"] > 1:
+            with contextlib.suppress(DataError):  # it lies below the values that were kept
+                (level["yearly"],) = _levels(year, own, [1 / level["years"]], 1)
     return found
 
 
 def _levels(
-    fit: Fit, ci: Confidence, p: Sequence[float] | None, per_year: float | None
+    fit: Fit, ci: Confidence | None, p: Sequence[float] | None, per_year: float | None
 ) -> list[Level]:
+    """Without intervals, as after a bootstrap that failed, the ends are unknown."""
     if p is None:
         if not fit._core.has_levels():
             return []
@@ -73,7 +75,8 @@ def _levels(
         if fit.sample.keep is not None and fit._core.yearly_rate() is None:
             p = [one for one in p if one * fit.n < fit.k or 2 * one * fit.n + 20 < fit.sample.keep]
             p = p or [0.1 / fit.n]
-    columns = {"p": p, "value": fit.isf(p), **ci.isf(p)._asdict()}
+    low, high = ci.isf(p) if ci is not None else [[math.nan] * len(p)] * 2
+    columns = {"p": p, "value": fit.isf(p), "low": low, "high": high}
     if per_year is not None:
         columns["years"] = [float(f"{1 / (one * per_year):.12g}") for one in p]
     if fit.outliers.size:

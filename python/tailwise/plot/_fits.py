@@ -164,7 +164,7 @@ def _stability(fit: Fit, ax: Axes) -> None:
 
 
 def _leading_levels(fit: Fit, ax: Axes, per_year: float | None, ci: Confidence | None) -> None:
-    """Where dated values cluster the yearly levels lead, with those of single values beside them."""
+    """Where dated values cluster the yearly levels lead, and those of single values follow."""
     year = None
     with contextlib.suppress(DataError, FitError):  # the summary says why there is none
         year = fit.yearly(per_year) if fit._core.has_storms() else None
