@@ -14,7 +14,7 @@ demo: .venv/installed
 test: .venv/installed .venv/group-test
 	"$(BIN)/cmake" --build build/main --target test_numerics test_api test_stored
 	"$(BIN)/ctest" --test-dir build/main --output-on-failure -j 2
-	"$(BIN)/pytest" -q
+	"$(BIN)/pytest" -q -n 2
 
 lint: .venv/installed .venv/group-lint
 	"$(BIN)/ruff" check .

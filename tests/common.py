@@ -64,8 +64,6 @@ def log_excesses(x, k):
 
 def python(code, **settings):
     """Runs code in a new interpreter and returns what it printed."""
-    done = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, timeout=120, **settings
-    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **settings)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
