@@ -235,6 +235,14 @@ def test_undated_bursts_and_a_short_record_get_a_note():
     assert not tw.fit(frechet(3000)).yearly(365).notes
 
 
+@pytest.mark.parametrize("step", ["s", "min"])
+def test_a_record_of_hours_or_days_is_plotted_up_to_a_century(step):
+    fit = tw.fit(RIVER[:3600].set_axis(pd.date_range("2020", periods=3600, freq=step)))
+    for shown in (fit, fit.yearly()):
+        periods, levels = shown.plot().axes[0].lines[0].get_data()
+        assert (periods[-1], levels[-1]) == pytest.approx((100, fit.yearly().return_level(100)))
+
+
 def test_batches_and_windows_equal_single_fits():
     table = river(20, count=3)
     table[1] = 1.0

@@ -75,7 +75,9 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
 
 def _probabilities(fit: Fit, rarest: float) -> Any:
     most = min((fit.k - fit.outliers.size) / fit.n, 0.999 if np.isfinite(fit.threshold) else 0.98)
-    return np.geomspace(min(_as_fitted(fit, most), 0.999), _as_fitted(fit, rarest), 120)
+    if fit._core.yearly_rate():  # every year passes all that a record of hours or days holds
+        most, rarest = min(_as_fitted(fit, most), 0.999), min(_as_fitted(fit, rarest), 0.01)
+    return np.geomspace(most, rarest, 120)
 
 
 def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
