@@ -86,16 +86,17 @@ def contradicted(column: Array) -> bool:
     return False
 
 
-def summary(table: pd.DataFrame, at_odds: list[str]) -> dict[str, float]:
-    def ratio(ours: str, theirs: str) -> float:
-        return float(stats.gmean(table[ours].clip(FLOOR) / table[theirs].clip(FLOOR)))
+def against(ours: pd.Series, theirs: pd.Series) -> float:
+    return float(stats.gmean(ours.clip(FLOOR) / theirs.clip(FLOOR)))
 
+
+def summary(table: pd.DataFrame, at_odds: list[str]) -> dict[str, float]:
     return {
-        "error": ratio("error", "best_peer"),
+        "error": against(table.error, table.best_peer),
         "coverage": table.coverage.mean(),
         "too low": table.too_low.mean(),
         "cases under 70%": (table.coverage < 0.7).mean(),
-        "interval score": ratio("interval_score", "first_score"),
+        "interval score": against(table.interval_score, table.first_score),
         "flagged": table.flagged.mean(),
         "contradicted": len(set(table.column) & set(at_odds)),
         "noted": table.noted.mean(),

@@ -19,7 +19,7 @@ import pandas as pd
 from tabulate import tabulate
 
 import tailwise as tw
-from real import FLOOR, WORST_ERROR, WORST_SCORE
+from real import WORST_ERROR, WORST_SCORE, against
 from scenarios import Array
 
 LENGTHS, SAMPLES = (5, 10, 30), 60
@@ -96,10 +96,6 @@ def cases(name: str, years: list[Array]) -> Iterator[pd.DataFrame]:
                 "interval_score": np.fmin(score, WORST_SCORE).mean(axis=0),
             }
         )
-
-
-def against(ours: pd.Series, theirs: pd.Series) -> float:
-    return float(np.exp(np.log(ours.clip(FLOOR) / theirs.clip(FLOOR)).mean()))
 
 
 def summary(table: pd.DataFrame) -> dict[str, float]:

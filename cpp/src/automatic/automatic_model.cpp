@@ -44,13 +44,11 @@ class AutomaticModel final : public Model {
     return parts_.doubted && parts_.apart.suspects > 0 ? parts_.doubted->centre().get() : nullptr;
   }
 
-  SpreadPtr spread(double level, double widening) const override {
+  SpreadPtr spread(double level, double /*widening*/) const override {
     const double z = critical_value(level);
-    widening = std::max(widening / std::sqrt(stride()), 1.0);
-    Curves corners{with_vouched(parts_.fan.at(-z, widening), -z),
-                   with_vouched(parts_.fan.at(z, widening), z)};
+    Curves corners{with_vouched(parts_.fan.at(-z), -z), with_vouched(parts_.fan.at(z), z)};
     if (const double other = doubted_z(level); parts_.doubted && other < 0)
-      corners.push_back(parts_.doubted->at(other, widening));
+      corners.push_back(parts_.doubted->at(other));
     return range_over(std::move(corners));
   }
 
@@ -58,8 +56,11 @@ class AutomaticModel final : public Model {
     const SampleState& data = request.data();
     const double z = critical_value(level);
     const auto sizes = cluster_sizes(data);
+    // A fit to one in so many repeated values has allowed for that much already.
+    const double stride =
+        std::max(std::floor(static_cast<double>(vouched_.n) / parts_.fan.n() + 0.01), 1.0);
     const auto size = [&](double depth) {
-      return std::max(sizes->at(static_cast<double>(data.n) * std::exp(-depth)) / stride(), 1.0);
+      return std::max(sizes->at(static_cast<double>(data.n) * std::exp(-depth)) / stride, 1.0);
     };
     KnotCurve low = parts_.fan.among_clusters(-z, size);
     KnotCurve high = parts_.fan.among_clusters(z, size);
@@ -115,11 +116,6 @@ class AutomaticModel final : public Model {
   }
 
  private:
-  /// A fit to one in so many repeated values has allowed for that much already.
-  double stride() const {
-    return std::max(std::floor(static_cast<double>(vouched_.n) / parts_.fan.n() + 0.01), 1.0);
-  }
-
   /// The other reading gets as much of the lower end as its chance allows.
   double doubted_z(double level) const {
     const double outside = (1 - level) / 2 / parts_.doubt;

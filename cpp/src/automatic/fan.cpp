@@ -55,23 +55,19 @@ double Fan::end_at(const KnotCurve::Knot& knot, double z, double shift, Reach re
   return std::min(std::max(end, centre_->floor() / 2 + parts_.origin / 2), parts_.ceiling);
 }
 
-CurvePtr Fan::at(double z, double widening) const {
-  // Part of the model's interval is for the drift beyond the data, which their order does not move.
-  // The upper end gets the whole widening all the same: a calm record's misses are all too low.
-  const double stretch =
-      std::sqrt(1 + (z < 0 ? 0.25 : 1.0) * (square(widening) - 1)) * stretch_for(z, parts_);
+CurvePtr Fan::at(double z) const {
+  const double stretch = stretch_for(z, parts_);
   std::vector<KnotCurve::Knot> knots = centre_->knots();
   const std::size_t first = knots.size() - parts_.reaches.size();
   for (std::size_t i = 0; i < knots.size(); ++i) {
     const double p = std::exp(-knots[i].depth);
     const double count = parts_.n * p;
-    const double shift =
-        count > 2 || i < first ? widening * z * std::sqrt((1 - p) / (count + 1.5)) : 0;
+    const double shift = count > 2 || i < first ? z * std::sqrt((1 - p) / (count + 1.5)) : 0;
     const Reach reach = i < first ? Reach{0, 0} : parts_.reaches[i - first];
     knots[i].level = end_at(knots[i], z, shift, reach, stretch);
   }
   return std::make_shared<KnotCurve>(std::move(knots), centre_->floor(),
-                                     gamma() + widening * z * gamma_error());
+                                     gamma() + z * gamma_error());
 }
 
 // A level is as unsure as it would be in a sample so many times smaller.

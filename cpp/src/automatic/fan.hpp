@@ -43,9 +43,7 @@ class Fan {
   double step() const { return parts_.step; }
   double rounding() const { return parts_.step * parts_.rounding; }
   /// The end of the interval that is z standard errors out; the lower one if z < 0.
-  /// `widening` multiplies the errors that come from sampling.
-  CurvePtr at(double z, double widening = 1) const;
-
+  CurvePtr at(double z) const;
   /// The same where, at each depth, `size` exceedances say only as much as one.
   KnotCurve among_clusters(double z, const std::function<double(double depth)>& size) const;
 

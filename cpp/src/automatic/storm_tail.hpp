@@ -10,7 +10,7 @@ namespace tailwise::detail {
 struct StormTail {
   /// Its depths count storms for each value of the series.
   Fan fan;
-  /// The peaks, and the values from the lowest of them up.
+  /// The sound peaks, and the top of the sound values.
   Top peaks, values;
 };
 

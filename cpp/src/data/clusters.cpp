@@ -35,6 +35,10 @@ Exceedances exceedances(const SampleState& sample, std::optional<double> thresho
   return found;
 }
 
+void refuse_declustered(const SampleState& state) {
+  require(!state.declustered, "This sample is declustered already. Start from the original data.");
+}
+
 double position_gap(const SampleState& sample, std::size_t earlier, std::size_t later) {
   return static_cast<double>(sample.position(later) - sample.position(earlier));
 }
@@ -62,9 +66,9 @@ double extremal_index(const Sample& sample, std::optional<double> threshold) {
 // Ferro and Segers again: with C clusters, the C - 1 longest gaps are those between them.
 Run choose_run(const Sample& sample, std::optional<double> threshold) {
   const SampleState& state = detail::state_of(sample);
-  require(!state.declustered, "This sample is declustered already. Start from the original data.");
+  refuse_declustered(state);
   const Exceedances found = exceedances(state, threshold);
-  const bool dated = state.period.first < state.period.last;
+  const bool dated = state.period.lasts();
   std::vector<double> gaps;
   for (std::size_t i = 1; i < found.index.size(); ++i) {
     const std::size_t before = found.index[i - 1];
@@ -93,7 +97,7 @@ Sample decluster(const Sample& sample, double run, RunUnit unit, std::optional<d
   const SampleState& state = detail::state_of(sample);
   require(run > 0 && std::isfinite(run), "The run length must be positive, not ", run, ".");
   refuse_censored(state, "Declustering");
-  require(!state.declustered, "This sample is declustered already. Start from the original data.");
+  refuse_declustered(state);
   require(unit == RunUnit::observations || state.period.known(),
           "A run given as a duration needs times. Supply them, or count the run in observations.");
   require(unit == RunUnit::days || state.period.ordered,

@@ -19,7 +19,6 @@ constexpr std::size_t kShortest = 100;
 struct Dependence {
   bool clustered = false;
   std::size_t repeats = 1;
-  double n = 0;
   /// The values looked at, and then the next.
   Top top{};
   std::vector<Event> events;
@@ -55,7 +54,7 @@ std::shared_ptr<const Dependence> dependence_of(const SampleState& sample) {
   const Top top = found->top = sample.top(std::min(events_needed(sample.n) + 1, sample.kept()));
   found->events = events_of(sample, found->untied(top.size));
   const std::vector<Event>& events = found->events;
-  const double n = found->n = static_cast<double>(sample.n);
+  const auto n = static_cast<double>(sample.n);
   // Blocks within one date show nothing.
   const Period& period = sample.period;
   const double to_a_date =
@@ -122,7 +121,7 @@ bool clusters_in_order(const SampleState& sample) {
 }
 
 bool clusters_in_time(const SampleState& sample) {
-  return sample.period.first < sample.period.last && clusters_in_order(sample);
+  return sample.period.lasts() && clusters_in_order(sample);
 }
 
 std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
@@ -132,6 +131,7 @@ std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
           " values, and there are ", sample.n, ". Use the default intervals.");
   const auto found = dependence_of(sample);
   if (auto known = found->sizes.get()) return known;
+  const auto n = static_cast<double>(sample.n);
   auto sizes = std::make_shared<ClusterSizes>();
   std::vector<ClusterSizes::Step>& steps = sizes->steps;
   const std::size_t most = found->events.size();
@@ -140,14 +140,14 @@ std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
     if (count <= before) continue;
     before = count;
     if (steps.size() == 1 && steps[0].count < kFewestClusters * steps[0].size) steps.clear();
-    steps.push_back({static_cast<double>(count), settled_ratio(found->marks(count), found->n)});
+    steps.push_back({static_cast<double>(count), settled_ratio(found->marks(count), n)});
   }
   if (const std::size_t count = found->untied(most / 2); count >= 5) {
     const Scores marks = found->marks(count);
-    const double year = std::min(found->n / years_or_as_if_daily(sample), found->n / 5);
-    const double quick = year < 52 ? 1 : variance_ratio(marks, found->n, year / 26);
+    const double year = std::min(n / years_or_as_if_daily(sample), n / 5);
+    const double quick = year < 52 ? 1 : variance_ratio(marks, n, year / 26);
     sizes->persistence =
-        std::max(variance_ratio(marks, found->n, std::max(year, 2.0)) / std::max(quick, 1.0), 1.0);
+        std::max(variance_ratio(marks, n, std::max(year, 2.0)) / std::max(quick, 1.0), 1.0);
   }
   found->sizes.set(sizes);
   return sizes;
@@ -161,10 +161,11 @@ std::shared_ptr<const Widenings> widenings(const SampleState& sample, std::size_
   const Cached<Widenings>& cached = found->widenings[step][with_shape ? 1 : 0];
   if (auto known = cached.get()) return known;
   const std::size_t count = found->untied(kFewest << step);
+  const auto n = static_cast<double>(sample.n);
   auto made = std::make_shared<Widenings>();
   for (std::size_t i = 0; i < Widenings::kDepths.size(); ++i) {
     const auto score = [&](double t) { return pull(t, Widenings::kDepths[i], with_shape); };
-    const double ratio = count < 5 ? 1 : settled_ratio(found->scores(count, score), found->n);
+    const double ratio = count < 5 ? 1 : settled_ratio(found->scores(count, score), n);
     made->factors[i] = widening_for(ratio, static_cast<double>(count));
   }
   cached.set(made);
@@ -176,7 +177,7 @@ std::size_t repeats(const SampleState& sample) {
 }
 
 bool is_storm(const SampleState& sample, std::size_t first, std::size_t count) {
-  if (!(sample.period.first < sample.period.last) || sample.declustered || count == 0) return false;
+  if (!sample.period.lasts() || sample.declustered || count == 0) return false;
   if (count == 1 && !clusters_in_time(sample)) return false;
   const std::size_t depth = first + count + std::min(sample.n / 100, events_needed(sample.n));
   const std::vector<Event> events = events_of(sample, std::min(depth, sample.kept()));

@@ -187,7 +187,7 @@ void remark_on_gaps(const Observed& found, const std::string& place,
 double years_observed(const SampleState& sample) {
   const Period& period = sample.period;
   if (period.stated) return *period.stated;
-  if (!(period.first < period.last)) return 0;
+  if (!period.lasts()) return 0;
   // Omitted values happened too.
   return period.years.get([&] { return observed(period, sample.n + sample.omitted).years; });
 }

@@ -53,6 +53,8 @@ struct Period {
   Remembered years{};
 
   bool known() const { return first <= last; }
+  /// Whether the times differ, and so put the values in an order.
+  bool lasts() const { return first < last; }
   /// Its positions are moved by `offset`.
   void append(const Period& later, std::size_t offset);
 };

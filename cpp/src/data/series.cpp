@@ -68,7 +68,7 @@ Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties) {
 }
 
 double years_or_as_if_daily(const SampleState& sample) {
-  const double years = sample.period.first < sample.period.last ? years_observed(sample) : 0;
+  const double years = sample.period.lasts() ? years_observed(sample) : 0;
   return years > 0 ? years * static_cast<double>(sample.n) /
                          static_cast<double>(sample.n + sample.omitted)
                    : static_cast<double>(sample.n) / 365.25;

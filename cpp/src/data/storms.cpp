@@ -30,11 +30,11 @@ constexpr double kWeek = 7;
 constexpr double kRunsToAPeak = 4.35;
 constexpr double kFewestPeaks = 24;
 
-/// The values that none within `days` beats, in time order. `skipped` ascends.
+/// The values that none within `days` beats, in no order. `skipped` ascends.
 std::vector<Peak> peaks_within(const SampleState& series, double days,
                                const std::vector<double>& skipped) {
   const Column column = series.column();
-  const bool dated = series.period.first < series.period.last;
+  const bool dated = series.period.lasts();
   std::vector<Peak> found;
   std::vector<Peak> unbeaten;  // by any later value, so far
   const auto settle = [&](const Peak& one) {
@@ -138,7 +138,7 @@ Storms storms_of(const SampleState& series, const Ranks& errors, double reach) {
 }
 
 std::vector<double> sliding_maxima(const SampleState& storms, const Top& sound) {
-  const bool dated = storms.period.first < storms.period.last;
+  const bool dated = storms.period.lasts();
   const double first = dated ? storms.period.first : 0;
   const double span =
       dated ? storms.period.last - first + 1 : static_cast<double>(storms.n + storms.omitted);

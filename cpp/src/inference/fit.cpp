@@ -29,9 +29,7 @@ void check_bound(const Fitted& fitted) {
 }  // namespace
 
 Body View::body() const {
-  static const Ranks none;
-  return {request.sample, model.apart().left_out ? model.apart().discounted : none,
-          request.yearly.has_value()};
+  return {request.sample, model.apart().taken_out(), request.yearly.has_value()};
 }
 
 double View::answer(const Quantity& quantity) const {

@@ -13,7 +13,7 @@ Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{
 
 /// Whether the sound values beyond a level can simply be counted.
 bool counts_are_plain(const View& view) {
-  return !view.request.covariates && view.request.sample.censored() == 0 &&
+  return !view.request.yearly && !view.request.covariates && view.request.sample.censored() == 0 &&
          !view.model.apart().unnamed && view.model.without_suspects() == nullptr;
 }
 
@@ -127,7 +127,8 @@ Interval Intervals::of(const Functional& f, double depth) const {
     // A record that missed the great bursts shows too little dependence at its top, and too low a
     // level. So the far end leans on the dependence nearer the threshold.
     const double far = own * std::pow(std::max(widenings_->at(1) / own, 1.0), 0.75);
-    range = {widened(own)->of(bounded).low, widened(far)->of(bounded).high};
+    range = widened(own)->of(bounded);
+    if (far > own) range.high = widened(far)->of(bounded).high;
   }
   if (std::isnan(range.low)) return range;
   const double centre = bounded(view_.model.curve());

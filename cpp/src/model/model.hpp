@@ -41,6 +41,12 @@ struct Apart {
   std::size_t suspects = 0;
   /// Whether the fit allows for further errors, which hide among the sound values.
   bool unnamed = false;
+
+  /// Those that the law of the data is without.
+  const Ranks& taken_out() const {
+    static const Ranks none;
+    return left_out ? discounted : none;
+  }
 };
 
 /// How a fit is redone on other data.
@@ -91,7 +97,8 @@ class Model {
   virtual ModelPtr given(const std::map<std::string, double>& values) const;
 
   // Its uncertainty.
-  /// `widening` multiplies the errors that come from sampling.
+  /// `widening` multiplies the errors that come from sampling. It is 1 for a model that has a
+  /// clustered spread.
   virtual SpreadPtr spread(double level, double widening) const = 0;
   /// One that allows for the order of the values at every level. By default there is none, and
   /// `spread` is widened for each level instead.

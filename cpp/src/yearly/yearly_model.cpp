@@ -34,8 +34,7 @@ class YearlyModel final : public Model {
   YearlyModel(Request request, ModelPtr each, double per_year)
       : request_(std::move(request)),
         each_(std::move(each)),
-        left_out_(each_->apart().left_out ? each_->apart().discounted : Ranks()),
-        year_{per_year, each_->curve(), {request_.sample, left_out_}},
+        year_{per_year, each_->curve(), {request_.sample, each_->apart().taken_out()}},
         curve_(year_, each_->curve()) {
     if (const TailCurve* other = each_->without_suspects()) other_.emplace(year_, *other);
   }
@@ -118,7 +117,6 @@ class YearlyModel final : public Model {
  private:
   Request request_;
   ModelPtr each_;
-  Ranks left_out_;
   Year year_;
   YearlyCurve curve_;
   std::optional<YearlyCurve> other_;

@@ -49,13 +49,13 @@ _COMPARED_MAXIMA: dict[Method, str] = {
 
 
 def _comparison(
-    fit: Fit, ci: Confidence, lead: summary.Level, k: int, per_year: float | None, yearly: bool
+    fit: Fit, ci: Confidence, lead: summary.Level, k: int, per_year: float | None, year: Fit | None
 ) -> Grid:
     def figures(one: Fit) -> list[str]:
-        one, p = one.yearly(per_year) if yearly else one, lead["p"]
+        one, p = one.yearly(per_year) if year else one, lead["p"]
         return [*map(number, (one.gamma, one.isf(p), *one.confidence(ci.level).isf(p)))]
 
-    gamma = (fit.yearly(per_year) if yearly else fit).gamma
+    gamma = (year or fit).gamma
     rows = [["This fit", "", *map(number, (gamma, lead["value"], lead["low"], lead["high"]))]]
     whole = isinstance(fit.method, GEV)
     for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
@@ -88,7 +88,7 @@ def render(
 ) -> str:
     jinja2 = optional("jinja2", "plot")
     first = summary.leading_levels(fit, levels)
-    year = years.leading(fit, given_rate) if first else None
+    year = fit._leading(given_rate) if first else None
     lead = (first or levels)[(len(first or levels) - 1) // 2]
     outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
     # The automatic fit reads half of the data, which is deeper than any one model holds.
@@ -121,7 +121,7 @@ def render(
         outliers=outliers,
         suspects=suspects,
         compared_k=compared_k,
-        comparison=_comparison(fit, ci, lead, compared_k, given_rate, year is not None),
+        comparison=_comparison(fit, ci, lead, compared_k, given_rate, year),
         figures=[_embedded(diagnostics(fit, given_rate, ci)), _embedded(extra)],
         in_time=in_time,
         command=command,

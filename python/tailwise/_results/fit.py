@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from tailwise import _core
 from tailwise._base.arguments import generator, real, real_or_none, whole
 from tailwise._base.display import Block, Displayable
-from tailwise._base.errors import DataError
+from tailwise._base.errors import DataError, FitError
 from tailwise._base.hooks import provided
 from tailwise._base.progress import progress
 from tailwise._base.storage import Savable
@@ -137,6 +137,19 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         dates it needs `per_year`, and takes the values to be independent.
         """
         return Fit(self._core.yearly(real_or_none(per_year, "per_year")), self._sample)
+
+    def _leading(self, per_year: float | None) -> Fit | None:
+        """The yearly fit, if dated values cluster. The summary says why there may be none."""
+        try:
+            return self.yearly(per_year) if self._core.has_storms() else None
+        except (DataError, FitError):
+            return None
+
+    def _rate(self, per_year: float | None) -> float | None:
+        """The rate given, or how many of the values that the fit describes a year has."""
+        if per_year is None:
+            return self._sample.per_year if self._core.yearly_rate() is None else 1.0
+        return per_year
 
     def confidence(
         self,

@@ -47,7 +47,7 @@ def levels(
     draws: dict[str, Any] | None = None,
 ) -> list[Level]:
     """`draws` are the settings of a bootstrap, if that is what `ci` is."""
-    found = _levels(fit, ci, p, years.rate_of(fit, per_year))
+    found = _levels(fit, ci, p, fit._rate(per_year))
     if not found or "years" not in found[0]:
         return found
     year = own = None

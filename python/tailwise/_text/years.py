@@ -8,13 +8,6 @@ from tailwise._base.errors import DataError, FitError
 from tailwise._results.fit import Fit
 
 
-def rate_of(fit: Fit, per_year: float | None = None) -> float | None:
-    """How many of the values that the fit describes a year has."""
-    if per_year is None:
-        return fit.sample.per_year if fit._core.yearly_rate() is None else 1.0
-    return per_year
-
-
 def extreme(tail: str) -> str:
     return "the year's highest value" if tail == "upper" else "the year's lowest value"
 
@@ -26,17 +19,9 @@ def difference(tail: str) -> str:
     )
 
 
-def leading(fit: Fit, per_year: float | None = None) -> Fit | None:
-    """The yearly fit, if dated values cluster and there is one."""
-    try:
-        return fit.yearly(per_year) if fit._core.has_storms() else None
-    except (DataError, FitError):
-        return None
-
-
 def record(fit: Fit, per_year: float | None = None) -> dict[str, Any] | None:
     """How the yearly fit was made, or why there is none. None without a rate."""
-    if rate_of(fit, per_year) is None:
+    if fit._rate(per_year) is None:
         return None
     found: dict[str, Any] = {"leads": fit._core.has_storms()}
     try:

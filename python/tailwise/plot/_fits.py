@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tailwise._base.errors import DataError, FitError
+from tailwise._base.errors import DataError
 from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
@@ -106,8 +105,7 @@ def return_levels(
 ) -> Axes:
     """The level against its return period, with a band. Without a rate, in observations."""
     yearly = fit._core.yearly_rate() is not None
-    if per_year is None:
-        per_year = 1 if yearly else fit.sample.per_year
+    per_year = fit._rate(per_year)
     sign = _sign(fit)
     unit = "observations" if per_year is None else "years"
     rate = 1 if per_year is None else per_year
@@ -167,9 +165,7 @@ def _stability(fit: Fit, ax: Axes) -> None:
 
 def _leading_levels(fit: Fit, ax: Axes, per_year: float | None, ci: Confidence | None) -> None:
     """Where dated values cluster the yearly levels lead, and those of single values follow."""
-    year = None
-    with contextlib.suppress(DataError, FitError):  # the summary says why there is none
-        year = fit.yearly(per_year) if fit._core.has_storms() else None
+    year = fit._leading(per_year)
     if year is None:
         return_levels(fit, ax=ax, per_year=per_year, confidence=ci)
         return
