@@ -42,10 +42,12 @@ cross: .venv/group-build
 bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/speed.py $(if $(SOA),--soa "$(SOA)")
 	"$(BIN)/python" bench/reading.py
+	"$(BIN)/python" bench/growth.py
 	"$(BIN)/python" bench/leaks.py
 	"$(BIN)/python" bench/grid.py
 
-accuracy: .venv/installed .venv/group-bench
+accuracy: .venv/installed .venv/group-bench .venv/group-test
+	"$(BIN)/pytest" -q -n 2 -m thorough
 	"$(BIN)/python" bench/accuracy.py
 	"$(BIN)/python" bench/dependence.py
 	"$(BIN)/python" bench/censoring.py

@@ -13,7 +13,7 @@ import pandas as pd
 
 import tailwise as tw
 from measure import Row, best, in_new_process, peak_growth, report, within
-from tailwise._cli.inputs import USUAL_KEEP
+from tailwise._cli.samples import USUAL_KEEP
 
 ROWS = 10**6
 DAY_FIRST = "%d/%m/%Y %H:%M"

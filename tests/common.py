@@ -35,6 +35,13 @@ METHODS = [
 ]
 every_method = pytest.mark.parametrize("method", METHODS, ids=repr)
 every_method_and_auto = pytest.mark.parametrize("method", [*METHODS, tw.Auto()], ids=repr)
+thorough = pytest.mark.thorough
+
+
+def seeds(quick, count):
+    """The first few run with every test, and the rest with the thorough ones."""
+    later = [pytest.param(seed, marks=thorough) for seed in range(quick, count)]
+    return pytest.mark.parametrize("seed", [*range(quick), *later])
 
 
 @functools.cache

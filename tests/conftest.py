@@ -15,6 +15,12 @@ def close_figures():
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """Spares a test of a report's words the seconds that its pictures take to render."""
+    monkeypatch.setattr("tailwise._cli.report._embedded", lambda figure: "data:,")
+
+
+@pytest.fixture
 def cli(capsys):
     """Runs the command line and returns what it printed: parsed if JSON, the error if it fails."""
 

@@ -1,6 +1,7 @@
 """Writes tests/stored/N for the current format. A released format's files are never made again."""
 
 import csv
+import io
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ x[9], x[20] = 1e9, np.nan
 series = pd.Series(x, pd.date_range("2000-01-01", periods=600))
 sample = tw.Sample(series, keep=250, nan_policy="omit")
 apart = series.dropna().clip(upper=300).where(np.arange(599) % 100 > 0, 150 + np.arange(599) / 9)
+zoned = series.tz_localize("Europe/Oslo").rename("x")
 fits = {
     **{
         kind.name: tw.fit(sample, kind, k=120)
@@ -32,6 +34,7 @@ fits = {
     "limited": tw.fit(series.clip(upper=6), "gpd", k=90, censored=x > 6, nan_policy="omit"),
     "yearly": tw.fit(sample, "hill", k=120).yearly(),
     "storms": tw.fit(series.ewm(alpha=0.3).mean()[90:]).yearly(),
+    "read": tw.fit(tw.read(io.BytesIO(zoned.to_csv().encode()), 2, time=1, period=(2000, 2001))),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

@@ -90,6 +90,7 @@ def test_groups_of_events_share_the_period_of_the_file(fit):
     assert rates == pytest.approx({"fire": 10, "storm": 3}, rel=0.03)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_every_output_says_what_was_read(fit, cli, tmp_path):
     name, flags = "gap_blank_rows.csv", "--time date --per-year 11"
     expected = {"column": "flow", "n": 240, "skipped": 480, "per_year": 11.0}

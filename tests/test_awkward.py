@@ -5,10 +5,9 @@ import json
 import pickle
 
 import numpy as np
-import pytest
 
 import tailwise as tw
-from common import METHODS
+from common import METHODS, seeds
 
 SPECIAL = [0.0, -0.0, 5e-324, 1e-310, 1e-300, 1e-150, 1.0, 1 + 2e-16, 2.0, 1e150, 1e308, 1.79e308]
 EXTREME_METHODS = [
@@ -68,7 +67,7 @@ def check(fit, rng):
             call()
 
 
-@pytest.mark.parametrize("seed", range(30))
+@seeds(8, 30)
 def test_awkward_numbers(seed):
     rng = np.random.default_rng(seed)
     for _ in range(60):

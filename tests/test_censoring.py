@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import every_method_and_auto, frechet, pareto, says
+from common import every_method_and_auto, frechet, pareto, says, thorough
 
 RNG = np.random.default_rng(0)
 TRUE = np.round(pareto(3000), 1)  # so that exact values tie with the limits
@@ -117,6 +117,7 @@ def test_every_form_of_batch():
 
 
 @pytest.mark.parametrize("law", [stats.pareto(2), stats.burr12(2, 1), stats.lognorm(1.5)])
+@thorough
 def test_the_automatic_interval_covers(law):
     x = law.rvs((300, 2000), random_state=1)
     limits = np.random.default_rng(2).choice(law.isf([0.05, 0.02, 0.008, 0.002]), x.shape)
@@ -152,7 +153,10 @@ def test_a_gross_value_is_discounted_and_a_high_limit_is_not():
         (lambda: tw.fit(X, "gev", censored=MARKS), "GEV cannot"),
         (lambda: tw.fit(X, censored=MARKS[1:]), "one for each"),
         (lambda: tw.fit(X, censored=LIMITS), "True and False"),
-        (lambda: tw.fit(pd.Series(X), censored=pd.Series(MARKS)[::-1]), "misaligned"),
+        (
+            lambda: tw.fit(pd.Series(X), censored=pd.Series(MARKS).rename(lambda i: i + 1)),
+            "misaligned",
+        ),
         (lambda: tw.fit(X, censored=MARKS, tail="lower"), "upper tail"),
         (lambda: tw.Sample(X, keep=50).update(X, censored=MARKS), "every chunk"),
         (lambda: tw.rolling(tw.Sample(X, censored=MARKS), window=99), "censored"),
@@ -164,6 +168,7 @@ def test_refusals(call, said):
         call()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_command_line(cli, tmp_path):
     frame = pd.DataFrame({"paid": X, "cap": LIMITS, "open": np.where(MARKS, "Yes", "no")})
     frame.loc[7, "cap"] = np.nan

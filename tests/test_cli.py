@@ -153,6 +153,7 @@ def test_errors_take_one_line(cli, file, cause, flags):
     assert cause in cli("fit", file, *flags, status=2)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_files_that_cannot_be_used(cli, file):
     assert "No such file" in cli("fit", file.parent / "absent.csv", status=2)
     assert "overwritten" in cli("report", file, "-o", file, status=2)

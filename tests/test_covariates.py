@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import says
+from common import says, thorough
 
 RNG = np.random.default_rng(1)
 FRAME = pd.DataFrame({"year": np.arange(1930, 2020), "soi": RNG.standard_normal(90)})
@@ -73,6 +73,7 @@ def test_given_is_an_ordinary_fit(tmp_path):
             fit.given(**values)
 
 
+@thorough
 def test_the_size_of_the_test_and_the_coverage_at_a_given_place():
     t, truth = np.arange(80), stats.genextreme(-0.1).isf(0.02)
     rows = stats.genextreme(-0.1).rvs((400, 80), random_state=0)
@@ -83,6 +84,7 @@ def test_the_size_of_the_test_and_the_coverage_at_a_given_place():
 
 
 @pytest.mark.parametrize("alpha", [0, 0.3])
+@thorough
 def test_the_scale_of_a_gpd(alpha):
     rng, held = np.random.default_rng(0), []
     truth = np.array([0.4, stats.genpareto(0.2, 5, np.exp(0.4)).isf(0.01)])
@@ -106,7 +108,7 @@ def test_the_scale_of_a_gpd(alpha):
         ({"location": FRAME.assign(twice=2 * FRAME.year - FRAME.soi)}, "'twice' is collinear"),
         ({"location": FRAME.assign(one=0.1)}, "'one' is constant"),
         ({"scale": FRAME.where(FRAME.year != 1935)}, "missing or infinite at position 5"),
-        ({"location": FRAME[::-1]}, "misaligned"),
+        ({"location": FRAME[1:]}, "misaligned: it has no value for 0"),
         ({"location": FRAME.to_numpy()[1:]}, "89 values for 90"),
         ({"location": {"t": ["a"] * 90}}, "'t'.*text"),
         ({"shape": FRAME}, "'location' or 'scale'"),
@@ -117,6 +119,7 @@ def test_bad_covariates(covariates, said):
         tw.fit(X, "gev", covariates=covariates)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_command_line(cli, tmp_path):
     days = pd.date_range("1980", "2019-12-31", name="day")
     soi = np.sin(days.year)

@@ -3,6 +3,7 @@
 import datetime
 import io
 import pickle
+import types
 
 import cftime
 import dask.array as da
@@ -75,10 +76,10 @@ def test_every_row_is_held_to_the_format(odd):
         read([*HOURS[:50].strftime("%Y-%m-%d %H:%M"), odd])
 
 
-def test_two_digit_years_are_not_in_the_future():
-    index = pd.date_range(end=datetime.date.today(), periods=99 * 12, freq="MS") + pd.Timedelta(
-        days=-9
-    )
+def test_two_digit_years_are_not_in_the_future(monkeypatch):
+    now = types.SimpleNamespace(time=pd.Timestamp("2031-06-20").timestamp)
+    monkeypatch.setattr("tailwise._data.date_formats.time", now)
+    index = pd.date_range(end="2031-06-01", periods=100 * 12, freq="MS") + pd.Timedelta(days=14)
     assert np.array_equal(as_days(list(index.strftime("%d/%m/%y"))), days(index))
 
 

@@ -39,6 +39,7 @@ def test_python(page):
 
 
 @pages_with("console")
+@pytest.mark.usefixtures("undrawn")
 def test_commands(page, cli):
     dates = pd.date_range("2001-01-01", periods=900)
     frame = pd.DataFrame({"date": dates, "region": np.arange(900) % 2, "paid": frechet(900)})

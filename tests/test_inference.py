@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import every_method_and_auto, frechet, pareto
+from common import every_method_and_auto, frechet, pareto, thorough
 from tailwise import laws
 
 
@@ -47,6 +47,7 @@ OWN_MODEL = [
 
 
 @pytest.mark.parametrize(("method", "samples"), OWN_MODEL, ids=[repr(m) for m, _ in OWN_MODEL])
+@thorough
 def test_standard_errors_match_the_simulated_spread(method, samples):
     many = tw.fit_many(samples(), method, k=2000)
     assert np.all(many.status == "ok")
@@ -76,6 +77,7 @@ COVERED = [
 
 @pytest.mark.parametrize(("method", "law"), COVERED, ids=[repr(m) for m, _ in COVERED])
 @pytest.mark.parametrize("kind", ["asymptotic", "bootstrap"])
+@thorough
 def test_intervals_cover(method, law, kind):
     count, truth = (400 if kind == "asymptotic" else 120), law.isf(1e-4)
     many = tw.fit_many(law.rvs((count, 2000), random_state=1), method, k=400)

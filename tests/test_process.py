@@ -13,21 +13,20 @@ import numpy as np
 import pytest
 
 import tailwise as tw
-from common import ROOT, frechet, python
+from common import ROOT, frechet, python, thorough
 
 LEVELS = ["baseline", "avx2", "avx512"]
 SET_UP = "import tailwise as tw, numpy as np; x = np.random.default_rng(0).pareto(2, 10**6) + 1\n"
 
 
 @pytest.mark.parametrize("level", LEVELS[: LEVELS.index(tw.vector_level())])
-def test_each_lower_vector_level(level):
-    tests = [
-        "test_formulas.py",
-        "test_reference_values.py",
-        "test_sample.py::test_order_statistics",
-        "test_automatic.py::test_it_says_what_it_chose",
-    ]
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=thorough)])
+def test_each_lower_vector_level(level, whole):
+    tests = ["test_reference_values.py", "test_sample.py::test_order_statistics"]
+    tests += ["test_formulas.py", "test_automatic.py::test_it_says_what_it_chose"]
     tests += ["test_properties.py::test_a_path_equals_single_fits"]
+    fewer = "not (700001 or ks_rule or very or uniform or tied-)"
+    tests += ["-m", ""] if whole else ["-k", fewer]
     code = f"""if True:
         import pytest, tailwise
         assert tailwise.vector_level() == {level!r}
@@ -60,17 +59,24 @@ print(os.wait()[1])"""
 
 
 def test_the_gil_is_released():
-    worker = threading.Thread(target=tw.path, args=(tw.Sample(frechet(60_000)), "epd"))
-    interval, turns = sys.getswitchinterval(), 0
-    sys.setswitchinterval(100)  # so this thread runs only if the worker lets go
+    # This thread can run only if the worker lets go, and the worker goes on until it has.
+    sample, ran, seen = tw.Sample(frechet(2000)), [], []
+
+    def work():
+        for _ in range(2000):
+            tw.path(sample, "epd", threads=1)
+            if ran:
+                return seen.append(True)
+
+    worker, interval = threading.Thread(target=work), sys.getswitchinterval()
+    sys.setswitchinterval(1e4)
     try:
         worker.start()
-        while worker.is_alive():
-            worker.join(0.001)
-            turns += 1
+        ran.append(True)
+        worker.join()
     finally:
         sys.setswitchinterval(interval)
-    assert turns > 5
+    assert seen
 
 
 def test_one_sample_and_one_fit_serve_many_threads():
@@ -96,8 +102,9 @@ def test_one_sample_and_one_fit_serve_many_threads():
 def test_ctrl_c_stops_hours_of_work(work):
     code = f"""import os, signal, threading
 signal.signal(signal.SIGINT, signal.default_int_handler)
-threading.Timer(1.5, os.kill, (os.getpid(), {int(signal.SIGINT)})).start()
-try: {work}
+try:
+    threading.Timer(0.5, os.kill, (os.getpid(), {int(signal.SIGINT)})).start()
+    {work}
 except KeyboardInterrupt: print(tw.fit(x, "hill", k=9).k)"""
     assert python(SET_UP + code) == "9"
 
@@ -125,7 +132,7 @@ time.sleep(0.3); print("done")"""
 
 
 def test_progress_shows_in_a_terminal_and_nowhere_else():
-    code = SET_UP + "tw._base.progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1), 'erm')"
+    code = SET_UP + "tw._base.progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1))"
     command = [sys.executable, "-c", code]
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""
     screen, terminal = pty.openpty()

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate
 
 import tailwise as tw
-from common import every_method, every_method_and_auto, frechet, pareto
+from common import every_method, every_method_and_auto, frechet, pareto, thorough
 
 X, K = frechet(2000, seed=3), 500
 
@@ -93,28 +93,28 @@ def test_outside_the_tail_the_data_answer():
         tw.fit(tw.Sample(X, keep=100), "hill", k=50).quantile(0.5)
 
 
-N = 12_000
 HARD = {
-    "heavy": frechet(N),
-    "very heavy": pareto(N, gamma=8),
-    "very light": 100 + np.random.default_rng(1).normal(size=N),
-    "uniform": np.random.default_rng(2).random(N),
-    "tied": np.round(frechet(N), 2),
-    "contaminated": frechet(N) * np.where(np.arange(N) % 40, 1, 1e4),
+    "heavy": frechet,
+    "very heavy": lambda n: pareto(n, gamma=8),
+    "very light": lambda n: 100 + np.random.default_rng(1).normal(size=n),
+    "uniform": lambda n: np.random.default_rng(2).random(n),
+    "tied": lambda n: np.round(frechet(n), 2),
+    "contaminated": lambda n: frechet(n) * np.where(np.arange(n) % 40, 1, 1e4),
 }
 
 
 @every_method
 @pytest.mark.parametrize("name", HARD)
-def test_a_path_equals_single_fits(method, name):
-    sample = tw.Sample(HARD[name])
+@pytest.mark.parametrize(("n", "count"), [(600, 12), pytest.param(12_000, 60, marks=thorough)])
+def test_a_path_equals_single_fits(method, name, n, count):
+    sample = tw.Sample(HARD[name](n))
     path = tw.path(sample, method)
-    rows = np.unique(np.geomspace(1, len(path), 60).astype(int)) - 1
+    rows = np.unique(np.geomspace(1, len(path), count).astype(int)) - 1
     for k, gamma, status in zip(path.k[rows], path.gamma[rows], path.status[rows], strict=True):
         if status == "ok":
             single = tw.fit(sample, method, k=k)
             assert gamma == pytest.approx(single.gamma, abs=1e-6)
-            assert path.at(k).isf(0.5 / N) == pytest.approx(single.isf(0.5 / N), rel=1e-4)
+            assert path.at(k).isf(0.5 / n) == pytest.approx(single.isf(0.5 / n), rel=1e-4)
         else:
             assert np.isnan(gamma)
             with pytest.raises(tw.FitError):

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import tailwise as tw
+from common import seeds
 from tailwise._files import decoding
 
 SWAP = str.maketrans(".,", ",.")
@@ -93,14 +94,14 @@ def piece_size(request, monkeypatch):
     monkeypatch.setattr(decoding, "LONGEST_LINE", request.param)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@seeds(40, 150)
 def test_a_sound_table_is_read_back_exactly(seed, piece_size):
     rng = np.random.default_rng(seed)
     table = Table(rng)
     table.check(table.read(table.lines(), rng), table.lines())
 
 
-@pytest.mark.parametrize("seed", range(200))
+@seeds(50, 200)
 def test_a_damaged_table_is_read_exactly_or_refused_at_the_damage(seed, piece_size):
     rng = np.random.default_rng([seed, 1])
     table = Table(rng)

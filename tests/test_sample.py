@@ -147,6 +147,15 @@ def test_files_of_every_format_still_open(version):
     assert len(expected) == len(list(folder.glob("*.tailwise"))) - 1 >= 11
 
 
+def test_an_automatic_fit_of_format_1_has_a_bootstrap():
+    for name in ("auto", "trusting"):
+        fit = tw.load(ROOT / f"tests/stored/1/{name}.tailwise")
+        drawn, own = fit.confidence(kind="bootstrap", draws=199), fit.confidence()
+        assert drawn.failed == 0
+        assert drawn.isf(0.01) == pytest.approx(own.isf(0.01), rel=0.25)
+        assert drawn.isf(0.01) != own.isf(0.01)
+
+
 def test_damaged_and_newer_files_are_refused(tmp_path):
     file = tmp_path / "fit"
     tw.fit(frechet(100)).save(file)

@@ -125,6 +125,7 @@ def test_windows_without_an_estimate_are_counted():
         tw.backtest(x, "hill", window=100, k=200)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_command_and_the_plots(cli, tmp_path):
     x = pd.Series(frechet(700), pd.date_range("2001", periods=700, name="day"), name="loss")
     x.to_csv(file := tmp_path / "x.csv")

@@ -14,7 +14,7 @@ import xarray as xr
 from scipy import integrate, ndimage, signal, stats
 
 import tailwise as tw
-from common import every_method_and_auto, frechet, says
+from common import every_method_and_auto, frechet, says, thorough
 from tailwise._calls import blocks
 from tailwise._cli import main
 
@@ -95,6 +95,7 @@ def test_every_method_counts_floods_and_not_their_days(method):
 
 
 @pytest.mark.parametrize(("method", "k"), [("auto", None), ("gpd", 500)])
+@thorough
 def test_coverage_of_a_known_flood(method, k):
     year = tw.fit_many(river(30, count=150), method, k=k).yearly()
     low, high = year.confidence().return_level(50)
@@ -319,6 +320,7 @@ def test_the_command_line_gives_both_levels(command):
     assert "100 years, yearly" in command("fit", "--by", "site")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_summary_the_report_and_the_plot_lead_with_it(command, tmp_path):
     fit = tw.fit(RIVER)
     assert 0 < str(fit).index("year's highest value") < str(fit).index("single values")

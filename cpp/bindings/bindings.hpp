@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "gil.hpp"
+#include "storage/storage.hpp"
 #include "tailwise/tailwise.hpp"
 
 namespace tailwise::bindings {
@@ -74,6 +75,15 @@ inline detail::Quantity quantity_at(int kind, const Array& first,
   return quantity;
 }
 
+/// Binds one of the from_bytes functions.
+template <class Record>
+auto from_bytes(Record (*read)(const detail::Stored&)) {
+  return
+      [read](std::string_view bytes, std::uint32_t version, std::optional<detail::Origin> origin) {
+        return read({bytes, version, origin ? std::make_shared<detail::Origin>(*origin) : nullptr});
+      };
+}
+
 inline void append(std::vector<double>& out, double value) { out.push_back(value); }
 inline void append(std::vector<double>& out, Interval range) {
   out.insert(out.end(), {range.low, range.high});
@@ -81,8 +91,11 @@ inline void append(std::vector<double>& out, Interval range) {
 
 void register_kernels(py::module_& module);
 void register_methods(py::module_& module);
+void register_rows(py::module_& module);
 void register_sample(py::module_& module);
 void register_cells(py::module_& module);
+void register_codes(py::module_& module);
+void register_totals(py::module_& module);
 void register_fit(py::module_& module);
 void register_table(py::module_& module);
 void register_rolling(py::module_& module);

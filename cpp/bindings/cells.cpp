@@ -1,62 +1,81 @@
-// The commonest cells of a text file, which Arrow does not read: 1,234.56 and 1.234,56.
-#include <array>
-#include <cstdint>
-#include <string_view>
-
+// The numbers and dates in the text cells of a file.
 #include "bindings.hpp"
-#include "numerics/special.hpp"
+#include "reading/date_format.hpp"
+#include "reading/date_spelling.hpp"
+#include "reading/numbers.hpp"
+#include "reading/spelling.hpp"
 
 namespace tailwise::bindings {
 namespace {
 
-/// Up to 15 digits and a power of ten are both exact, so their quotient is correctly rounded.
-constexpr std::array<double, 16> kTens{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                       1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+using detail::NumberColumn;
+using detail::Text;
+using Offsets = py::array_t<std::int32_t, py::array::c_style>;
 
-/// NaN unless the text is digits, perhaps with a minus, groups of three and a decimal mark.
-double plain_number(std::string_view text, char mark) {
-  const bool negative = !text.empty() && text.front() == '-';
-  text.remove_prefix(negative ? 1 : 0);
-  std::uint64_t whole = 0;
-  std::size_t at = 0;
-  std::size_t digits = 0;
-  const auto run = [&] {
-    const std::size_t start = at;
-    for (; at < text.size() && text[at] >= '0' && text[at] <= '9'; ++at)
-      whole = 10 * whole + static_cast<std::uint64_t>(text[at] - '0');
-    digits += at - start;
-    return at - start;
-  };
-  const auto skip = [&](char wanted) {
-    const bool found = at < text.size() && text[at] == wanted;
-    at += found ? 1 : 0;
-    return found;
-  };
-  const std::size_t lead = run();
-  while (skip(mark == '.' ? ',' : '.')) {
-    if (lead > 3 || text.front() == '0' || run() != 3) return detail::kNaN;
-  }
-  const std::size_t decimals = skip(mark) ? run() : 0;
-  if (lead == 0 || at < text.size() || digits >= kTens.size()) return detail::kNaN;
-  const double size = static_cast<double>(whole) / kTens[decimals];
-  return negative ? -size : size;
+detail::Cells cells_of(const Offsets& offsets, Text data) {
+  return {offsets.data(), size_of(offsets) - 1, data};
+}
+
+py::tuple read_numbers(NumberColumn& column, const Offsets& offsets, Text data) {
+  const detail::Cells cells = cells_of(offsets, data);
+  std::vector<double> values(cells.size);
+  const auto fault = without_gil([&] { return column.read(cells, values.data()); });
+  return py::make_tuple(to_array(std::move(values)),
+                        fault ? std::optional(std::pair(fault->cell, fault->words)) : std::nullopt);
+}
+
+/// The instants, with NaN for whatever is no date in the format; and the local times if any has a
+/// zone.
+py::tuple read_dates(const Offsets& offsets, Text data,
+                     const std::tuple<std::string, std::string, std::string, std::size_t>& form,
+                     double latest) {
+  const detail::Cells cells = cells_of(offsets, data);
+  const auto format =
+      std::apply([](const auto&... parts) { return detail::DateFormat{parts...}; }, form);
+  std::vector<double> instants(cells.size, detail::kNaN);
+  std::vector<double> locals = instants;
+  bool zoned = false;
+  without_gil([&] {
+    const detail::Date last = detail::date_of(latest);
+    for (std::size_t i = 0; i < cells.size; ++i) {
+      if (const auto date = read_date(cells[i], format, last)) {
+        instants[i] = date->instant;
+        locals[i] = date->local;
+        zoned = zoned || date->zoned;
+      }
+    }
+  });
+  return py::make_tuple(to_array(std::move(instants)),
+                        zoned ? py::object(to_array(std::move(locals))) : py::none());
+}
+
+/// Its layout and mark, how many digits its first number has, and whether it has a time of day.
+auto date_layout(Text text) {
+  const auto found = detail::date_spelling(text);
+  return found ? std::optional(std::tuple(found->layout, std::string(found->mark),
+                                          found->numbers[0].size(), !found->clock[0].empty()))
+               : std::nullopt;
 }
 
 }  // namespace
 
 void register_cells(py::module_& module) {
-  using Offsets = py::array_t<std::int32_t, py::array::c_style>;
-  module.def("plain_numbers", [](const Offsets& offsets, std::string_view data, char mark) {
-    const std::int32_t* starts = offsets.data();
-    std::vector<double> values(static_cast<std::size_t>(offsets.size()) - 1);
-    return to_array(without_gil([&] {
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        const auto size = static_cast<std::size_t>(starts[i + 1] - starts[i]);
-        values[i] = plain_number(data.substr(static_cast<std::size_t>(starts[i]), size), mark);
-      }
-      return std::move(values);
-    }));
+  module.def("is_number", &detail::is_number);
+  module.def("is_missing", &detail::is_missing);
+  module.def("split_unit", &detail::split_unit);
+  module.def("number_in", [](Text text, char mark) {
+    const auto number = detail::written(text);
+    return number ? number->value(mark) : std::nullopt;
   });
+  py::class_<NumberColumn>(module, "NumberColumn")
+      .def(py::init([](std::optional<char> mark, bool point_is_usual) {
+        return NumberColumn(mark.value_or('\0'), point_is_usual);
+      }))
+      .def("read", &read_numbers)
+      .def("has_comma", [](const NumberColumn& column) { return column.mark() == ','; })
+      .def("remarks", &NumberColumn::remarks);
+  module.def("date_layout", &date_layout);
+  module.def("read_dates", &read_dates);
 }
 
 }  // namespace tailwise::bindings

@@ -98,7 +98,8 @@ void register_fit(py::module_& module) {
       .def("bound", [](const Fit& f) { return detail::state_of(f).request.bound; })
       .def("log_likelihood", &Fit::log_likelihood)
       .def("covariate_pvalue", &Fit::covariate_pvalue)
-      .def("has_levels", [](const Fit& f) { return detail::state_of(f).model->has_levels(); })
+      .def("has_levels",
+           [](const Fit& f) { return detail::state_of(f).model->abilities().has_levels(); })
       .def("to_levels",
            [](const Fit& f, Array& p) {
              double* values = p.mutable_data();
@@ -106,11 +107,13 @@ void register_fit(py::module_& module) {
              without_gil([&] { to_levels(detail::state_of(f), values, size); });
            })
       .def("given", &Fit::given)
-      .def("residuals",
-           [](const Fit& f) {
-             const detail::FitState& state = detail::state_of(f);
-             return to_array(state.model->residuals(state.request));
-           })
+      .def(
+          "residuals",
+          [](const Fit& f) {
+            const detail::FitState& state = detail::state_of(f);
+            const detail::Residuals* own = state.model->abilities().residuals;
+            return to_array(own != nullptr ? own->residuals(state.request) : std::vector<double>());
+          })
       .def("yearly", &Fit::yearly, Unlocked())
       .def("yearly_rate", [](const Fit& f) { return detail::state_of(f).request.yearly; })
       .def(
@@ -133,7 +136,7 @@ void register_fit(py::module_& module) {
              return without_gil([&] { return f.confidence(level, options); });
            })
       .def("to_bytes", [](const Fit& f) { return py::bytes(detail::to_bytes(f)); })
-      .def_static("from_bytes", &detail::fit_from_bytes);
+      .def_static("from_bytes", from_bytes(&detail::fit_from_bytes));
 }
 
 }  // namespace tailwise::bindings

@@ -35,8 +35,11 @@ PYBIND11_MODULE(_core, module) {
   module.def("vector_level", &tailwise::vector_level);
   tailwise::bindings::register_kernels(module);
   tailwise::bindings::register_methods(module);
+  tailwise::bindings::register_rows(module);
   tailwise::bindings::register_sample(module);
   tailwise::bindings::register_cells(module);
+  tailwise::bindings::register_codes(module);
+  tailwise::bindings::register_totals(module);
   tailwise::bindings::register_fit(module);
   tailwise::bindings::register_table(module);
   tailwise::bindings::register_rolling(module);

@@ -1,25 +1,42 @@
 // Samples are the one mutable class. They change only while the GIL is held, and work that
 // releases it takes its own copy of the handle first.
-#include "automatic/codes.hpp"
-#include "bindings.hpp"
-#include "data/observed.hpp"
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
+#include "dependence/clusters.hpp"
+#include "rows.hpp"
 #include "storage/storage.hpp"
 
 namespace tailwise::bindings {
 namespace {
 
-SampleOptions options_of(std::size_t keep, bool lower, bool omit) {
-  return {keep, lower ? Tail::lower : Tail::upper, omit ? NanPolicy::omit : NanPolicy::raise};
+Sample make(const Rows& rows, const SampleOptions& options, bool may_borrow) {
+  const auto owner = keep_alive(rows.held[0]);
+  const detail::Intake& in = rows.intake;
+  return without_gil([&] {
+    return may_borrow && rows.held.size() == 1
+               ? detail::borrow_if_large(in.values, in.size, options, owner)
+               : detail::sample_of(in, options);
+  });
 }
 
-Sample make(const Array& x, const SampleOptions& options, const std::optional<Array>& times,
-            bool may_borrow) {
-  const auto owner = keep_alive(x);
-  return without_gil([&] {
-    if (may_borrow && !times) return detail::borrow_if_large(x.data(), size_of(x), options, owner);
-    return Sample(x.data(), size_of(x), options, times ? times->data() : nullptr);
-  });
+/// Stored bytes need not be text.
+py::str as_text(const std::string& bytes) {
+  return py::bytes(bytes).attr("decode")("utf-8", "replace");
+}
+
+/// A column of the rows that are kept.
+template <class Entry>
+auto kept_column(const std::function<Entry(const detail::SampleState&, std::size_t)>& entry,
+                 bool needs_times = false) {
+  return [entry, needs_times](const Sample& sample) {
+    const detail::SampleState all = detail::state_of(sample).owned();
+    std::vector<Entry> column(needs_times ? all.times.size() : all.values.size());
+    for (std::size_t row = 0; row < column.size(); ++row) column[row] = entry(all, row);
+    return to_array(std::move(column));
+  };
+}
+
+std::vector<double> to_vector(const Array& array) {
+  return {array.data(), array.data() + array.size()};
 }
 
 py::tuple to_tuple(Curve curve) {
@@ -31,22 +48,14 @@ py::tuple to_tuple(Curve curve) {
 
 // NOLINTBEGIN(performance-unnecessary-value-param): the copies are the point, see above
 void register_sample(py::module_& module) {
-  module.def("is_usual_code", &detail::is_usual_code);
-  module.def("share_period", [](std::vector<Sample> groups) {
-    const std::vector<bool> shared = detail::share_period(groups);
-    return std::pair(groups, shared);
-  });
-  py::class_<SampleOptions>(module, "SampleOptions").def(py::init(&options_of));
+  using State = detail::SampleState;
   py::class_<Sample>(module, "Sample")
       .def(py::init(&make))
       .def("copy", [](const Sample& s) { return s; })
       .def("merge", &Sample::merge)
-      .def("update_at",
-           [](Sample& s, const Array& x, const std::optional<Array>& times,
-              const py::array_t<std::size_t, py::array::c_style>& rows) {
-             detail::update_at(s, x.data(), size_of(x), times ? times->data() : nullptr,
-                               rows.data());
-           })
+      .def("with_period", &detail::with_period)
+      .def("with_marks", [](const Sample& s,
+                            const Array& marks) { return detail::with_marks(s, to_vector(marks)); })
       .def("with_tail",
            [](const Sample& s, bool lower) {
              return detail::with_tail(s, lower ? Tail::lower : Tail::upper);
@@ -58,16 +67,32 @@ void register_sample(py::module_& module) {
       .def("lower", [](const Sample& s) { return s.options().tail == Tail::lower; })
       .def("omit", [](const Sample& s) { return s.options().nan_policy == NanPolicy::omit; })
       .def("per_year", &Sample::per_year)
-      .def("set_years", &Sample::set_years)
       .def("time_range",
            [](const Sample& s) {
              const detail::Period& period = detail::state_of(s).period;
-             return period.known() ? std::optional(std::pair(period.first, period.last))
-                                   : std::nullopt;
+             const bool local = period.calendar.of_dates() || period.calendar.day != 1;
+             const auto [first, last] =
+                 local ? period.local() : detail::Span{period.first, period.last};
+             return period.known() ? std::optional(std::pair(first, last)) : std::nullopt;
            })
-      .def("remarks_on_time",
-           [](const Sample& s, const std::string& place) {
-             return remarks_on_time(detail::state_of(s), place);
+      .def("start_month",
+           [](const Sample& s) { return detail::state_of(s).period.calendar.start_month; })
+      .def("has_covariate",
+           [](const Sample& s, const std::string& name) {
+             return detail::state_of(s).covariates.count(name) > 0;
+           })
+      .def("place", [](const Sample& s) { return detail::state_of(s).place(); })
+      .def("column",
+           [](const Sample& s) -> py::object {
+             const auto& origin = detail::state_of(s).origin;
+             return origin && origin->column ? py::object(as_text(*origin->column)) : py::none();
+           })
+      .def("remarks",
+           [](const Sample& s) {
+             py::list all;
+             for (const std::string& one : remarks_on(detail::state_of(s)))
+               all.append(as_text(one));
+             return all;
            })
       .def("top",
            [](Sample s, std::size_t count) {
@@ -78,10 +103,6 @@ void register_sample(py::module_& module) {
              return to_array(without_gil([&] { return s.positions(count); }));
            })
       .def("censored", &Sample::censored)
-      .def("set_censored",
-           [](Sample& s, const py::array_t<bool, py::array::c_style>& marks) {
-             s.set_censored(std::vector<bool>(marks.data(), marks.data() + marks.size()));
-           })
       .def("survival",
            [](const Sample& s, std::size_t count) {
              // The middle of each exact value's step; NaN for a censored one.
@@ -98,15 +119,15 @@ void register_sample(py::module_& module) {
              const auto& years = detail::state_of(s).years;
              return to_array(std::vector<std::int64_t>(years.begin(), years.end()));
            })
-      .def("series",
-           [](const Sample& s) {
-             const detail::SampleState all = detail::state_of(s).owned();
-             std::vector<std::size_t> positions(all.values.size());
-             for (std::size_t i = 0; i < positions.size(); ++i) positions[i] = all.position(i);
-             return py::make_tuple(to_array(std::move(positions)),
-                                   to_array(std::vector(all.times.begin(), all.times.end())),
-                                   to_array(std::vector(all.values.begin(), all.values.end())));
-           })
+      .def("values",
+           kept_column<double>([](const State& s, std::size_t row) { return s.values[row]; }))
+      .def("labels", kept_column<std::int64_t>([](const State& s, std::size_t row) {
+             return static_cast<std::int64_t>(s.label(row));
+           }))
+      .def("times", kept_column<double>(&State::shown_time, true))
+      .def("instants",
+           kept_column<double>([](const State& s, std::size_t row) { return s.times[row]; }, true))
+      .def("locals", kept_column<double>(&State::local, true))
       .def("qq",
            [](Sample s, int kind) {
              return to_tuple(without_gil([&] { return qq(s, static_cast<QQ>(kind)); }));
@@ -118,21 +139,19 @@ void register_sample(py::module_& module) {
              return without_gil([&] { return truncation_test(s, k); });
            })
       .def("extremal_index", &extremal_index)
-      .def("choose_run",
-           [](const Sample& s, std::optional<double> threshold) {
-             const Run run = choose_run(s, threshold);
-             return std::pair(run.length, run.unit == RunUnit::days);
-           })
       .def("decluster",
-           [](const Sample& s, double run, bool days, std::optional<double> threshold) {
-             return decluster(s, run, days ? RunUnit::days : RunUnit::observations, threshold);
+           [](const Sample& s, std::optional<double> length, bool days,
+              std::optional<double> threshold) {
+             const RunUnit unit = days ? RunUnit::days : RunUnit::observations;
+             return detail::declustered(
+                 s, length ? std::optional(Run{*length, unit}) : std::nullopt, threshold);
            })
       .def(py::pickle([](const Sample& s) { return py::bytes(detail::to_bytes(s)); },
                       [](const py::bytes& bytes) {
-                        return detail::sample_from_bytes(std::string_view(bytes));
+                        return detail::sample_from_bytes({std::string_view(bytes)});
                       }))
       .def("to_bytes", [](const Sample& s) { return py::bytes(detail::to_bytes(s)); })
-      .def_static("from_bytes", &detail::sample_from_bytes);
+      .def_static("from_bytes", from_bytes(&detail::sample_from_bytes));
 }
 // NOLINTEND(performance-unnecessary-value-param)
 

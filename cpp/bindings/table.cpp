@@ -1,6 +1,6 @@
 #include <variant>
 
-#include "bindings.hpp"
+#include "rows.hpp"
 #include "storage/storage.hpp"
 #include "table/batch.hpp"
 #include "table/path.hpp"
@@ -9,9 +9,8 @@
 namespace tailwise::bindings {
 namespace {
 
-/// A sample, values still to be made one, or the reason that a series is no column of numbers.
-using Series =
-    std::variant<Sample, std::tuple<Array, SampleOptions, std::optional<Array>>, std::string>;
+/// Bare values, rows still to be made a sample, a sample, or why a series is no column of numbers.
+using Series = std::variant<Array, std::pair<const Rows*, SampleOptions>, Sample, std::string>;
 
 Table fit_series(std::size_t count, const std::function<Sample(std::size_t)>& series,
                  const MethodHandle& method, FitOptions options, py::handle progress) {
@@ -29,13 +28,15 @@ Table fit_rows(const Array& matrix, const SampleOptions& reading, const MethodHa
   return fit_series(static_cast<std::size_t>(matrix.shape(0)), row, method, options, progress);
 }
 
-Table fit_list(const std::vector<Series>& list, const MethodHandle& method,
-               const FitOptions& options, py::handle progress) {
+Table fit_list(const std::vector<Series>& list, const SampleOptions& of_values,
+               const MethodHandle& method, const FitOptions& options, py::handle progress) {
   const auto item = [&](std::size_t i) {
     if (const auto* sample = std::get_if<Sample>(&list[i])) return *sample;
     if (const auto* why = std::get_if<std::string>(&list[i])) throw DataError(*why);
-    const auto& [x, reading, times] = std::get<1>(list[i]);
-    return Sample(x.data(), size_of(x), reading, times ? times->data() : nullptr);
+    if (const auto* x = std::get_if<Array>(&list[i]))
+      return Sample(x->data(), size_of(*x), of_values);
+    const auto& [rows, reading] = std::get<1>(list[i]);
+    return detail::sample_of(rows->intake, reading);
   };
   return fit_series(list.size(), item, method, options, progress);
 }
@@ -144,7 +145,7 @@ void register_table(py::module_& module) {
       .def("confidence", &Table::confidence)
       .def("answer", &table_answers<Table>)
       .def("to_bytes", [](const Table& table) { return py::bytes(detail::to_bytes(table)); })
-      .def_static("from_bytes", &detail::table_from_bytes);
+      .def_static("from_bytes", from_bytes(&detail::table_from_bytes));
   module.def("status_name", [](int code) { return to_string(static_cast<Status>(code)); });
   module.def("study", &study);
 }

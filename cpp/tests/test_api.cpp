@@ -42,7 +42,7 @@ void every_method_finds_the_level() {
     CHECK_NEAR(fit.sf(fit.isf(1e-3)), 1e-3, 1e-9);
     const tw::Interval range = fit.confidence().expected_shortfall(0.99);
     CHECK(range.low < fit.expected_shortfall(0.99) && fit.expected_shortfall(0.99) < range.high);
-    CHECK(tw::detail::fit_from_bytes(tw::detail::to_bytes(fit)).isf(1e-5) == fit.isf(1e-5));
+    CHECK(tw::detail::fit_from_bytes({tw::detail::to_bytes(fit)}).isf(1e-5) == fit.isf(1e-5));
   }
 }
 
@@ -169,7 +169,7 @@ void maxima_with_a_trend() {
   CHECK(trend.covariate_pvalue() > 0.001 && throws<tw::DataError>([&] { trend.isf(0.01); }));
   const tw::Fit then = trend.given({{"year", 2000}});
   CHECK(then.confidence().return_level(100).high > 1.2 * then.return_level(100));
-  CHECK(tw::detail::fit_from_bytes(tw::detail::to_bytes(then)).isf(0.01) == then.isf(0.01));
+  CHECK(tw::detail::fit_from_bytes({tw::detail::to_bytes(then)}).isf(0.01) == then.isf(0.01));
 }
 
 void censored_values_and_draws() {
@@ -186,7 +186,7 @@ void censored_values_and_draws() {
     const tw::Fit fit = tw::fit(sample, method, 500);
     const tw::Interval range = fit.confidence(0.99, {tw::IntervalKind::bootstrap, 199}).isf(1e-4);
     CHECK(range.low < 100 && range.high > 100);
-    CHECK(tw::detail::fit_from_bytes(tw::detail::to_bytes(fit)).rvs(99) == fit.rvs(99));
+    CHECK(tw::detail::fit_from_bytes({tw::detail::to_bytes(fit)}).rvs(99) == fit.rvs(99));
   }
   CHECK(throws<tw::DataError>([&] { tw::fit(sample, tw::EPD{}, 500); }));
 }
@@ -238,8 +238,28 @@ void awkward_numbers() {
 void damaged_bytes_are_refused() {
   const std::string bytes = tw::detail::to_bytes(tw::fit(frechet(40)));
   for (std::size_t size = 0; size < bytes.size(); size += 97) {
-    CHECK(throws<tw::DataError>([&] { tw::detail::fit_from_bytes(bytes.substr(0, size)); }));
+    CHECK(throws<tw::DataError>([&] { tw::detail::fit_from_bytes({bytes.substr(0, size)}); }));
   }
+}
+
+void derived_samples_keep_their_rate() {
+  const std::vector<double> x = frechet(3000);
+  tw::Sample sample(x);
+  sample.set_years(30);
+  CHECK_NEAR(tw::rolling(sample, tw::Hill{}, {1000, {}, 500}, {50})
+                 .table.row(1)
+                 .sample()
+                 .per_year()
+                 .value_or(0),
+             100, 1e-9);
+  tw::Sample other(x);
+  other.set_years(20);
+  CHECK(throws<tw::DataError>([&] { sample.merge(other); }) && sample.n() == 3000);
+
+  std::vector<double> years(40);  // every third is absent
+  for (std::size_t i = 0; i < years.size(); ++i)
+    years[i] = 180 + 365.25 * std::floor(1.5 * static_cast<double>(i));
+  CHECK(tw::fit({x.data(), 40, {}, years.data()}, tw::GEV{}).sample().per_year() == 1.0);
 }
 
 }  // namespace
@@ -248,5 +268,5 @@ int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
               years_and_storms, windows_and_blocks, maxima_with_a_trend, censored_values_and_draws,
-              awkward_numbers, damaged_bytes_are_refused});
+              awkward_numbers, damaged_bytes_are_refused, derived_samples_keep_their_rate});
 }

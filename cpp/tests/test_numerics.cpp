@@ -9,6 +9,10 @@
 #include "methods/logs.hpp"
 #include "numerics/processors.hpp"
 #include "numerics/quadrature.hpp"
+#include "reading/date_format.hpp"
+#include "reading/date_spelling.hpp"
+#include "reading/numbers.hpp"
+#include "reading/spelling.hpp"
 
 namespace {
 
@@ -171,9 +175,41 @@ void a_container_quota_is_found() {
   CHECK(quota({{groups, "0::/pod/job\n"},
                {"sys/fs/cgroup/pod/cpu.max", "200000 100000\n"},
                {"sys/fs/cgroup/pod/job/cpu.max", "800000 100000\n"}}) == 2);
+  CHECK(quota({{groups, "3:cpuacct,cpu:/docker/abc\n"},
+               {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "300000\n"},
+               {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"}}) == 3);
   CHECK(quota({{groups, "5:cpuset:/x\n4:cpu,cpuacct:/docker/abc\n"},
                {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "50000\n"},
                {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"}}) == 0.5);
+}
+
+void any_bytes_are_read_or_refused() {
+  const std::vector<std::string> parts{"1",  "20",  "2024", "000",      "12345678901234567890",
+                                       ".",  ",",   ":",    "-",        "+",
+                                       " ",  "/",   "T",    "Z",        "e",
+                                       "pm", "Jan", "Q",    "$",        "(",
+                                       ")",  "=\"", "\"",   "'",        "K",
+                                       "%",  "*",   "\xC3", "\xE2\x82", "\xF0"};
+  Random random(0, 0);
+  std::size_t numbers = 0;
+  std::size_t dates = 0;
+  for (int round = 0; round < 20'000; ++round) {
+    std::string cell;
+    for (std::size_t i = random.below(8); i > 0; --i) cell += parts[random.below(parts.size())];
+    const std::array<std::int32_t, 2> ends{0, static_cast<std::int32_t>(cell.size())};
+    double value = 0;
+    const bool read = !NumberColumn('.', true).read({ends.data(), 1, cell}, &value);
+    const std::optional<Written> number = written(cell);
+    if (number && number->value('.') && split_unit(cell).second.empty()) {
+      CHECK(read && value == number->value('.'));  // the quick way agrees with the general one
+      ++numbers;
+    }
+    if (const auto found = date_spelling(cell); found && found->layout == "Y")
+      dates += read_date(cell, {"Y", "", "y", 0}, {2030, 1, 1}) ? 1 : 0;
+  }
+  CHECK(numbers > 300 && dates > 50);
+  const auto date = read_date("1 Mar 2024 1:30 pm -05:00", {"nMY", "", "dy", 0}, {2030, 1, 1});
+  CHECK(date && date->local == 19783.5625 && date->instant == 19783 + 18.5 / 24);
 }
 
 }  // namespace
@@ -182,5 +218,5 @@ int main() {
   return run({a_container_quota_is_found, derivatives_agree_with_finite_differences,
               panels_agree_with_direct_sums, vector_functions_agree_with_the_standard_library,
               sorting_agrees_with_the_standard_library, the_solver_reports_what_it_found,
-              scalar_helpers});
+              scalar_helpers, any_bytes_are_read_or_refused});
 }

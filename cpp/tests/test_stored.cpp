@@ -18,7 +18,7 @@ auto opened(const std::string& file, const Read& read) {
   std::uint64_t header = 0;
   std::memcpy(&version, &bytes.at(12), sizeof version);
   std::memcpy(&header, &bytes.at(16), sizeof header);
-  return read(bytes.substr(24 + header, bytes.size() - 24 - header - 32), version);
+  return read({bytes.substr(24 + header, bytes.size() - 24 - header - 32), version});
 }
 
 /// Takes the last number off a line of CSV.

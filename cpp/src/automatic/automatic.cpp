@@ -9,7 +9,7 @@
 #include "automatic/leaning.hpp"
 #include "automatic/screening.hpp"
 #include "automatic/storm_tail.hpp"
-#include "data/dependence.hpp"
+#include "dependence/dependence.hpp"
 #include "model/vouched.hpp"
 
 namespace tailwise::detail {

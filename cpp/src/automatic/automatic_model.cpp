@@ -5,7 +5,7 @@
 #include "automatic/automatic.hpp"
 #include "automatic/drift.hpp"
 #include "automatic/storm_tail.hpp"
-#include "data/dependence.hpp"
+#include "dependence/dependence.hpp"
 #include "model/vouched.hpp"
 
 namespace tailwise::detail {
@@ -26,7 +26,7 @@ void describe(Io& io, AutomaticParts& p) {
   });
 }
 
-class AutomaticModel final : public Model {
+class AutomaticModel final : public Model, ClusteredSpread {
  public:
   AutomaticModel(AutomaticParts parts, Top vouched)
       : parts_(std::move(parts)),
@@ -37,11 +37,15 @@ class AutomaticModel final : public Model {
   std::size_t k() const override { return parts_.k; }
   const Apart& apart() const override { return parts_.apart; }
   std::vector<double> standard_errors() const override { return {parts_.fan.gamma_error()}; }
-  double rounding() const override { return parts_.fan.rounding(); }
   ModelKind kind() const override { return ModelKind::automatic; }
 
-  const TailCurve* without_suspects() const override {
-    return parts_.doubted && parts_.apart.suspects > 0 ? parts_.doubted->centre().get() : nullptr;
+  Abilities abilities() const override {
+    Abilities own;
+    own.clusters = this;
+    own.rounding = parts_.fan.rounding();
+    if (parts_.doubted && parts_.apart.suspects > 0)
+      own.without_suspects = parts_.doubted->centre().get();
+    return own;
   }
 
   SpreadPtr spread(double level, double /*widening*/) const override {

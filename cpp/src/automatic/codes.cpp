@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "data/gaps.hpp"
+#include "sample/gaps.hpp"
 
 namespace tailwise::detail {
 namespace {

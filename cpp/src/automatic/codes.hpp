@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "data/ranks.hpp"
+#include "sample/ranks.hpp"
 
 namespace tailwise::detail {
 

@@ -1,7 +1,7 @@
 // A sample without censoring that stands in for one with it.
 #pragma once
 
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
 
 namespace tailwise::detail {
 

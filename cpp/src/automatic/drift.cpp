@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "automatic/constants.hpp"
-#include "data/gaps.hpp"
+#include "sample/gaps.hpp"
 
 namespace tailwise::detail {
 namespace {

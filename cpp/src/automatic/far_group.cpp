@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-#include "data/gaps.hpp"
+#include "sample/gaps.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "data/sample_state.hpp"
+#include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "data/series.hpp"
-#include "data/storms.hpp"
+#include "dependence/storms.hpp"
 #include "methods/lmoments.hpp"
+#include "series/order.hpp"
 
 namespace tailwise::detail {
 namespace {

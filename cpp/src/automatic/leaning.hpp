@@ -2,7 +2,7 @@
 #pragma once
 
 #include "automatic/fan.hpp"
-#include "data/sample_state.hpp"
+#include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
 

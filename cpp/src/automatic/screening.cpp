@@ -6,7 +6,7 @@
 #include "automatic/far_group.hpp"
 #include "automatic/pile.hpp"
 #include "base/text.hpp"
-#include "data/dependence.hpp"
+#include "dependence/dependence.hpp"
 #include "numerics/random.hpp"
 
 namespace tailwise::detail {

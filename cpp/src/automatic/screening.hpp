@@ -4,7 +4,7 @@
 #include <cstddef>
 
 #include "automatic/slips.hpp"
-#include "data/ranks.hpp"
+#include "sample/ranks.hpp"
 
 namespace tailwise::detail {
 

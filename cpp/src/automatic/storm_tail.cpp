@@ -4,7 +4,7 @@
 
 #include "automatic/drift.hpp"
 #include "automatic/leaning.hpp"
-#include "data/storms.hpp"
+#include "dependence/storms.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -41,12 +41,16 @@ void require(bool condition, const Parts&... parts) {
   if (!condition) refuse(parts...);
 }
 
-/// The N of "1 in N", in full while that is readable.
-inline std::string counted_odds(double p) {
-  if (p < 1e-12) return text(1 / p);
-  std::string digits = std::to_string(std::llround(1 / p));
+inline std::string with_commas(unsigned long long count) {
+  std::string digits = std::to_string(count);
   for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
   return digits;
+}
+
+/// The N of "1 in N", in full while that is readable.
+inline std::string counted_odds(double p) {
+  return p < 1e-12 ? text(1 / p)
+                   : with_commas(static_cast<unsigned long long>(std::llround(1 / p)));
 }
 
 /// "1 value", "2 values".

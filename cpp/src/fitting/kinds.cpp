@@ -1,9 +1,10 @@
 #include "fitting/kinds.hpp"
 
 #include "automatic/automatic.hpp"
-#include "blend/blend_model.hpp"
+#include "format1/blend_model.hpp"
 #include "inference/fit_state.hpp"
 #include "parametric/parametric.hpp"
+#include "series/maxima.hpp"
 #include "threshold/threshold_model.hpp"
 #include "yearly/yearly_model.hpp"
 
@@ -34,6 +35,10 @@ void check_options_for_many(const FitOptions& options, const Method& method) {
           "Covariates go with one fit at a time. Call fit for each series.");
 }
 
+Sample as_fitted_by(const Method& method, const Sample& sample) {
+  return std::holds_alternative<GEV>(method) ? counted_by_years(sample) : sample;
+}
+
 std::vector<Parameter> parameters_of(const Method& method) {
   EstimatorPtr estimator = make_estimator(method);
   if (const auto* gev = std::get_if<GEV>(&method))
@@ -57,12 +62,12 @@ ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
 }  // namespace detail
 
 Fit fit(const Sample& sample, const Method& method, const FitOptions& options) {
-  detail::Request request{method,         sample,       options.k, options.threshold,
+  detail::Request request{method,         detail::as_fitted_by(method, sample),
+                          options.k,      options.threshold,
                           options.target, options.bound};
   detail::check_options(options, method);
   detail::check_sample(request.data());
-  if (!options.covariates.empty())
-    request.covariates = std::make_shared<Covariates>(options.covariates);
+  request.set_covariates(options.covariates);
   detail::require(!request.data().has_runners_up() || std::holds_alternative<GEV>(method),
                   "Only the GEV takes several values from each block. Name it, or use r = 1.");
   if (detail::is_parametric(request)) return detail::make_fit(detail::fit_parametric(request));

@@ -11,6 +11,8 @@ namespace tailwise::detail {
 /// Throws DataError if the options contradict each other or the method.
 void check_options(const FitOptions& options, const Method& method);
 void check_options_for_many(const FitOptions& options, const Method& method);
+/// The GEV takes dated values that come one a year for yearly maxima.
+Sample as_fitted_by(const Method& method, const Sample& sample);
 /// The names that a fit by this method will have, known before there is one.
 std::vector<Parameter> parameters_of(const Method& method);
 /// Reads what Model::write wrote.

@@ -4,7 +4,7 @@
 
 #include "automatic/automatic.hpp"
 #include "base/text.hpp"
-#include "data/storms.hpp"
+#include "dependence/storms.hpp"
 #include "inference/intervals.hpp"
 #include "threshold/threshold_model.hpp"
 #include "yearly/yearly_model.hpp"
@@ -53,7 +53,8 @@ Fitted fit_to_storms(const Fitted& fitted) {
                         ": too few for a yearly fit. Use a longer record",
                         request.sample.kept() < request.sample.n() ? ", or a larger keep." : "."));
   }
-  const std::size_t suspects = model.without_suspects() != nullptr ? model.apart().suspects : 0;
+  const std::size_t suspects =
+      model.abilities().without_suspects != nullptr ? model.apart().suspects : 0;
   const std::size_t next = model.apart().discounted.place_of(suspects);
   const std::size_t far = suspects > 0 ? peaks.count_above(request.data().top(next + 1)[next]) : 0;
   if (!chooses_its_storms(request) && !request.threshold) {
@@ -96,7 +97,7 @@ Fit Fit::yearly(std::optional<double> per_year) const {
   const double rate = detail::values_a_year(sample(), per_year);
   if (rate == 1 && (!request.data().years.empty() || std::holds_alternative<GEV>(method())))
     return *this;
-  if (!state_->model->has_levels()) state_->model->curve().level(1);  // says why not
+  if (!state_->model->abilities().has_levels()) state_->model->curve().level(1);  // says why not
   const bool storms = detail::has_storms(request);
   detail::Fitted each = storms ? detail::fit_to_storms(*state_) : detail::Fitted(*state_);
   if (!storms) {

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
 #include "inference/fit_state.hpp"
 
 namespace tailwise {

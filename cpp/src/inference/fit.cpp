@@ -28,18 +28,18 @@ void check_bound(const Fitted& fitted) {
 
 }  // namespace
 
-Body View::body() const {
-  return {request.sample, model.apart().taken_out(), request.yearly.has_value()};
+double Levels::answer(const Quantity& quantity) const {
+  Question question(quantity, body());
+  return bounded(curve, [&](const TailCurve& stopped) { return question.answer(stopped); });
+}
+
+double Levels::endpoint() const {
+  return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint));
 }
 
 double View::answer(const Quantity& quantity) const {
-  if (!model.has_levels()) model.curve().level(1);  // says why not
-  Question question(quantity, body());
-  return bounded(model.curve(), [&](const TailCurve& curve) { return question.answer(curve); });
-}
-
-double View::endpoint() const {
-  return request.data().sign() * bounded(model.curve(), std::mem_fn(&TailCurve::endpoint));
+  if (!model.abilities().has_levels()) curve.level(1);  // says why not
+  return Levels::answer(quantity);
 }
 
 std::vector<std::size_t> suspect_ranks(const Apart& apart) {
@@ -58,7 +58,7 @@ Fit make_fit(Fitted fitted) {
 }
 
 double without_suspects(const FitState& fit, const Quantity& quantity) {
-  const TailCurve* other = fit.model->without_suspects();
+  const TailCurve* other = fit.model->abilities().without_suspects;
   if (other == nullptr) return kNaN;
   Question question(quantity, fit.view().body());
   return fit.view().bounded(*other, [&](const TailCurve& curve) { return question.answer(curve); });
@@ -77,7 +77,13 @@ const std::string& Fit::explanation() const { return state_->explanation; }
 std::vector<std::string> Fit::notes() const { return detail::notes_on(*this); }
 const std::vector<std::size_t>& Fit::outliers() const { return state_->outliers; }
 const std::vector<std::size_t>& Fit::suspects() const { return state_->suspects; }
-std::vector<double> Fit::weights() const { return state_->model->weights(state_->request); }
+
+std::vector<double> Fit::weights() const {
+  if (const auto* own = state_->model->abilities().weighing) return own->weights(state_->request);
+  std::vector<double> weights(k(), 1.0);
+  for (const std::size_t rank : state_->model->apart().discounted.listed()) weights[rank] = 0;
+  return weights;
+}
 
 std::map<std::string, double> Fit::params() const {
   std::map<std::string, double> named;
@@ -96,11 +102,22 @@ std::map<std::string, double> Fit::standard_errors() const {
   return named;
 }
 
-double Fit::log_likelihood() const { return state_->model->log_likelihood(state_->request); }
-double Fit::covariate_pvalue() const { return state_->model->covariate_pvalue(); }
+double Fit::log_likelihood() const {
+  const auto* own = state_->model->abilities().likelihood;
+  return own != nullptr ? own->log_likelihood(state_->request) : detail::kNaN;
+}
+
+double Fit::covariate_pvalue() const {
+  const auto* own = state_->model->abilities().conditional;
+  return own != nullptr ? own->covariate_pvalue() : detail::kNaN;
+}
 
 Fit Fit::given(const std::map<std::string, double>& values) const {
-  return detail::make_fit({state_->request, state_->model->given(values), state_->explanation});
+  const auto* own = state_->model->abilities().conditional;
+  if (own == nullptr)
+    detail::refuse(
+        "This fit has no covariates, so nothing can be given. Ask it for levels as it is.");
+  return detail::make_fit({state_->request, own->given(values), state_->explanation});
 }
 
 Fit Fit::trusting() const {
@@ -113,7 +130,9 @@ Fit Fit::trusting() const {
 }
 
 Influence Fit::influence(std::vector<double> points, std::size_t rank) const {
-  return state_->model->influence(state_->request, std::move(points), rank);
+  const auto* own = state_->model->abilities().influence;
+  if (own == nullptr) detail::refuse_influence(state_->request);
+  return own->influence(state_->request, std::move(points), rank);
 }
 
 double Fit::answer(const detail::Quantity& quantity) const {

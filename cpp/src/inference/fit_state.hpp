@@ -12,21 +12,31 @@
 
 namespace tailwise::detail {
 
-/// A model as its caller sees it: stopped at the declared bound, with the data below its threshold.
-struct View {
+/// A curve as its caller sees it: stopped at the declared bound, with the data below its threshold.
+struct Levels {
   const Request& request;
-  const Model& model;
+  const TailCurve& curve;
+  const Ranks& left_out;
 
-  Body body() const;
-  /// f of this curve, as far as the bound lets it go.
+  Body body() const { return {request.sample, left_out, request.yearly.has_value()}; }
+  /// f of some curve, as far as the bound lets it go.
   template <class Function>
-  double bounded(const TailCurve& curve, const Function& f) const {
-    if (!request.bound) return f(curve);
-    return f(BoundedCurve(curve, request.data().sign() * *request.bound));
+  double bounded(const TailCurve& any, const Function& f) const {
+    if (!request.bound) return f(any);
+    return f(BoundedCurve(any, request.data().sign() * *request.bound));
   }
   double answer(const Quantity& quantity) const;
   /// In the caller's sign.
   double endpoint() const;
+};
+
+/// The same with the whole model behind it.
+struct View : Levels {
+  View(const Request& asked, const Model& fitted)
+      : Levels{asked, fitted.curve(), fitted.apart().taken_out()}, model(fitted) {}
+  const Model& model;
+
+  double answer(const Quantity& quantity) const;
 };
 
 struct FitState : Fitted {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "data/storms.hpp"
+#include "dependence/storms.hpp"
 #include "numerics/parallel.hpp"
 
 namespace tailwise::detail {
@@ -14,7 +14,7 @@ Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{
 /// Whether the sound values beyond a level can simply be counted.
 bool counts_are_plain(const View& view) {
   return !view.request.yearly && !view.request.covariates && view.request.sample.censored() == 0 &&
-         !view.model.apart().unnamed && view.model.without_suspects() == nullptr;
+         !view.model.apart().unnamed && view.model.abilities().without_suspects == nullptr;
 }
 
 /// An estimate that is not allowed is itself in doubt, so its interval reaches back to what is.
@@ -54,7 +54,8 @@ void check_confidence(double level, const ConfidenceOptions& options) {
 Intervals::Intervals(const View& view, double level, const ConfidenceOptions& options)
     : view_(view), level_(level), z_(critical_value(level)), kind_(options.kind) {
   if (kind_ == IntervalKind::standard) {
-    kind_ = view.model.prefers_profile() ? IntervalKind::profile : IntervalKind::asymptotic;
+    kind_ =
+        view.model.abilities().prefers_profile() ? IntervalKind::profile : IntervalKind::asymptotic;
     if (widens_by_default(view.request)) kind_ = IntervalKind::block;
   }
   if (kind_ == IntervalKind::bootstrap) {
@@ -67,8 +68,13 @@ Intervals::Intervals(const View& view, double level, const ConfidenceOptions& op
 }
 
 SpreadPtr Intervals::widened(double widening) const {
-  return by_profile() ? view_.model.profile(view_.request, widening * z_)
-                      : view_.model.spread(level_, widening);
+  if (!by_profile()) return view_.model.spread(level_, widening);
+  const Profile* own = view_.model.abilities().profile;
+  if (own == nullptr)
+    refuse(
+        "Profile intervals are for a GEV or a GPD fitted by likelihood. Use the default "
+        "intervals.");
+  return own->profile(view_.request, widening * z_);
 }
 
 void Intervals::allow_for_order() {
@@ -76,15 +82,15 @@ void Intervals::allow_for_order() {
   sizes_ = cluster_sizes(view_.request.data());
   if (counts_are_plain(view_))
     peaks_ = storms_of(view_.request.data(), model.apart().discounted).sound();
-  if (SpreadPtr own = model.clustered_spread(view_.request, level_)) {
-    spreads_.push_back(std::move(own));
+  if (const ClusteredSpread* own = model.abilities().clusters) {
+    spreads_.push_back(own->clustered_spread(view_.request, level_));
     return;
   }
   const std::vector<Parameter> all = model.parameters();
   const auto fitted = std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted));
   const auto factors = widenings(view_.request.data(), model.k(), fitted > 1);
   // A whole law rests on every value, and not on those past a threshold.
-  if (model.has_levels() && model.curve().threshold() > -kInfinity) {
+  if (model.abilities().has_levels() && model.curve().threshold() > -kInfinity) {
     widenings_ = factors;
   } else {
     spreads_.push_back(widened(factors->at(1)));
@@ -161,7 +167,7 @@ Interval Intervals::allowed_by_data(const Quantity& quantity, double count) cons
 }
 
 Interval Intervals::answer(const Quantity& quantity) const {
-  if (!view_.model.has_levels()) view_.answer(quantity);  // says why not
+  if (!view_.model.abilities().has_levels()) view_.answer(quantity);  // says why not
   Question question(quantity, view_.body());
   question.settle(view_.model.curve());
   const bool in_order = sizes_ && !view_.request.yearly;
@@ -180,7 +186,7 @@ Interval Intervals::answer(const Quantity& quantity) const {
       range = cut_to(allowed_by_data(quantity, count), range, centre);
     }
     double margin = z * question.body_error();
-    if (question.is_level()) margin += view_.model.rounding();
+    if (question.is_level()) margin += view_.model.abilities().rounding;
     range = {range.low - margin, range.high + margin};
     if (!question.is_level()) range.low = std::max(range.low, 0.0);
     if (question.is_probability()) range.high = std::min(range.high, 1.0);
@@ -191,7 +197,7 @@ Interval Intervals::answer(const Quantity& quantity) const {
 }
 
 std::string Intervals::warning_on_draws() const {
-  if (!view_.model.has_levels()) return {};
+  if (!view_.model.abilities().has_levels()) return {};
   const double depth = -std::log(view_.request.probability_to_quote());
   const TailCurve& fitted = view_.model.curve();
   const Functional excess = [&](const TailCurve& curve) {

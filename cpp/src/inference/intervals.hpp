@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "data/dependence.hpp"
+#include "dependence/dependence.hpp"
 #include "inference/fit_state.hpp"
 
 namespace tailwise::detail {
@@ -40,7 +40,7 @@ class Intervals {
   void bootstrap(const ConfidenceOptions& options);
   bool by_profile() const {
     return kind_ == IntervalKind::profile ||
-           (kind_ == IntervalKind::block && view_.model.prefers_profile());
+           (kind_ == IntervalKind::block && view_.model.abilities().prefers_profile());
   }
   std::string warning_on_draws() const;
   void allow_for_order();

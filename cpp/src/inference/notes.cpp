@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "data/dependence.hpp"
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
+#include "dependence/dependence.hpp"
 #include "inference/intervals.hpp"
 
 namespace tailwise::detail {
@@ -18,7 +18,7 @@ void note_outliers(const Fit& whole, Notes& notes) {
   const double p = fit.request.probability_to_quote();
   std::string effect;
   try {
-    if (fit.model->has_levels())
+    if (fit.model->abilities().has_levels())
       effect = text(" If real, the 1-in-", counted_odds(p), " level is ", whole.trusting().isf(p),
                     " and not ", whole.isf(p), ".");
   } catch (const FitError&) {
@@ -38,7 +38,7 @@ void note_outliers(const Fit& whole, Notes& notes) {
 void note_suspects(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
   const std::size_t count = fit.suspects.size();
-  if (count == 0 || fit.model->without_suspects() == nullptr) return;
+  if (count == 0 || fit.model->abilities().without_suspects == nullptr) return;
   const double p = fit.request.probability_to_quote();
   const std::size_t last = fit.model->apart().discounted.place_of(count - 1);
   notes.push_back(text(counted(count, "value"), count == 1 ? " of " : " from ",
@@ -55,7 +55,8 @@ void note_suspects(const Fit& whole, Notes& notes) {
 /// Data of one sign, such as flows, seldom can have the other.
 void note_sign(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
-  if (fit.request.bound || !fit.model->has_levels() || fit.view().body().level(0) > 0) return;
+  if (fit.request.bound || !fit.model->abilities().has_levels() || fit.view().body().level(0) > 0)
+    return;
   const double n = fit.view().body().n();
   const double rarest = fit.request.yearly
                             ? 1e-3

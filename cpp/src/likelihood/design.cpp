@@ -21,25 +21,18 @@ std::vector<std::size_t> indices_of(const SampleState& data, const Design& desig
 
 Eigen::VectorXd values_at(const Covariate& covariate, const SampleState& data,
                           const std::vector<std::size_t>& index) {
-  const std::size_t size = covariate.values.size();
-  const bool by_block = data.has_runners_up() && size == data.block_count();
-  const bool by_value = data.present == data.n && size == data.column().size;
-  const bool by_position = data.years.empty() && size == data.n + data.omitted &&
-                           std::all_of(index.begin(), index.end(),
-                                       [&](std::size_t i) { return data.position(i) < size; });
-  require(by_block || by_value || by_position, "The covariate '", covariate.name, "' has ", size,
-          " values for ",
-          data.years.empty() ? counted(data.n + data.omitted, "observation")
-                             : counted(data.block_count(), "block"),
-          ". Give one for each, in the same order.");
+  const auto column = data.covariates.find(covariate.name);
+  require(column != data.covariates.end(), "The covariate '", covariate.name,
+          "' has no values. Give one for each observation.");
   Eigen::VectorXd values(index.size());
-  for (std::size_t j = 0, block = 0; j < index.size(); ++j) {
-    const std::size_t i = index[j];
-    block += by_block && i > 0 && data.years[i] != data.years[i - 1] ? 1 : 0;
-    const double value = covariate.values[by_block ? block : by_value ? i : data.position(i)];
-    require(std::isfinite(value), "The covariate '", covariate.name,
-            "' is missing or infinite at position ", data.position(i),
-            ". Fill it in, or leave that observation out.");
+  for (std::size_t j = 0; j < index.size(); ++j) {
+    const double value = column->second[index[j]];
+    require(std::isfinite(value), "The covariate '", covariate.name, "' is missing or infinite at ",
+            data.place(), " ", data.label(index[j]), ". Fill it in, or leave that observation out.",
+            data.origin && data.origin->rows
+                ? text(" If it was taken for a missing-value code, --missing ", covariate.name,
+                       "= keeps it.")
+                : "");
     values[static_cast<Eigen::Index>(j)] = value;
   }
   return values;
@@ -95,15 +88,6 @@ void add_terms(const Request& request, Design& design) {
           "The GPD has no location. Give its covariates as the scale's.");
   require(given.location.size() + given.scale.size() + 4 <= kMostParameters,
           "There can be at most ", kMostParameters - 4, " covariates. Leave some out.");
-  for (const Covariate& one : given.location) {
-    for (const Covariate& other : given.scale) {
-      const auto same = [](double a, double b) { return a == b || std::isnan(a + b); };
-      require(one.name != other.name || std::equal(one.values.begin(), one.values.end(),
-                                                   other.values.begin(), other.values.end(), same),
-              "The covariate '", one.name,
-              "' differs between the location and the scale. Rename one.");
-    }
-  }
   const std::vector<std::size_t> index = indices_of(request.data(), design);
   design.location = terms_of(given.location, request.data(), index);
   design.scale = terms_of(given.scale, request.data(), index);

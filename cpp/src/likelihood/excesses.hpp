@@ -1,7 +1,7 @@
 // The GPD of the excesses over a threshold, of which some may be censored.
 #pragma once
 
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
 #include "likelihood/spreads.hpp"
 
 namespace tailwise::detail {

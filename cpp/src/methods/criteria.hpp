@@ -6,9 +6,9 @@
 #include <memory>
 #include <vector>
 
-#include "data/sample_state.hpp"
 #include "numerics/newton.hpp"
 #include "numerics/panels.hpp"
+#include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
 

@@ -11,10 +11,10 @@
 #include <string>
 #include <vector>
 
-#include "data/sample_state.hpp"
 #include "methods/description.hpp"
 #include "model/curve.hpp"
 #include "numerics/special.hpp"
+#include "sample/sample_state.hpp"
 #include "tailwise/errors.hpp"
 
 namespace tailwise::detail {
@@ -56,16 +56,18 @@ struct Traits {
   /// How many of Estimate::value it uses.
   std::size_t width;
   enum Flag : std::uint16_t {
-    takes_logs = 1U,      // the threshold must be positive
-    heavy_only = 2U,      // it assumes gamma > 0
-    on_spacings = 4U,     // ties hurt it
-    model_draws = 8U,     // its bootstrap draws from the fitted model, not from the data
-    quadratic = 16U,      // a fit costs O(k) even within a path
-    constant_time = 32U,  // a fit costs next to nothing within a path
-    derived_gamma = 64U,  // gamma is not value[0]
-    on_boundary = 128U,   // the truth may lie on a bound, where percentiles fall short
-    has_parent = 256U,    // it is a law that was cut off
-    near_ties = 512U,     // as model_draws, but fits of stored format 1 resample the data
+    takes_logs = 1U,         // the threshold must be positive
+    heavy_only = 2U,         // it assumes gamma > 0
+    on_spacings = 4U,        // ties hurt it
+    model_draws = 8U,        // its bootstrap draws from the fitted model, not from the data
+    quadratic = 16U,         // a fit costs O(k) even within a path
+    constant_time = 32U,     // a fit costs next to nothing within a path
+    derived_gamma = 64U,     // gamma is not value[0]
+    on_boundary = 128U,      // the truth may lie on a bound, where percentiles fall short
+    has_parent = 256U,       // it is a law that was cut off
+    near_ties = 512U,        // as model_draws, but fits of stored format 1 resample the data
+    gpd_likelihood = 1024U,  // its coordinates are a GPD's gamma and log scale
+    gpd_maximised = 2048U,   // and with alpha = 0 they maximise its likelihood
   };
   unsigned flags;
   Alpha alpha = 0.0;

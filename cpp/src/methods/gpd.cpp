@@ -73,7 +73,8 @@ Sandwich gpd_sandwich(const Estimate& e) {
 class GpdEstimator final : public ParetoExcessEstimator {
  public:
   explicit GpdEstimator(const GPD& method)
-      : ParetoExcessEstimator({"GPD", 5, 2, 0, method.alpha, ", L-moments (lmoments)"}) {}
+      : ParetoExcessEstimator({"GPD", 5, 2, Traits::gpd_likelihood | Traits::gpd_maximised,
+                               method.alpha, ", L-moments (lmoments)"}) {}
 
   Solvers prepare(const Top& top) const override {
     return [top](std::size_t largest_k, bool /*many*/) -> Solver {
@@ -127,7 +128,7 @@ class GpdEstimator final : public ParetoExcessEstimator {
 
 class GpdByLMoments final : public ParetoExcessEstimator {
  public:
-  GpdByLMoments() : ParetoExcessEstimator({"GPD", 3, 2, 0}) {}
+  GpdByLMoments() : ParetoExcessEstimator({"GPD", 3, 2, Traits::gpd_likelihood}) {}
 
   Solvers prepare(const Top& top) const override {
     // Running sums of the excesses, and of the differences within their pairs.

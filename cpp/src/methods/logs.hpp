@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include "data/sample_state.hpp"
+#include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "data/sample_state.hpp"
+#include "sample/sample_state.hpp"
 #include "tailwise/methods.hpp"
 
 namespace tailwise::detail {

@@ -2,32 +2,17 @@
 
 #include <algorithm>
 
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
 
 namespace tailwise::detail {
 
-std::vector<double> Model::weights(const Request& /*request*/) const {
-  std::vector<double> weights(k(), 1.0);
-  for (const std::size_t rank : apart().discounted.listed()) weights[rank] = 0;
-  return weights;
-}
-
-// NOLINTNEXTLINE(performance-unnecessary-value-param): the overrides keep the points
-Influence Model::influence(const Request& /*request*/, std::vector<double> /*points*/,
-                           std::size_t /*rank*/) const {
-  throw DataError(
+void refuse_influence(const Request& request) {
+  require(request.sample.censored() == 0,
+          "A fit to censored values has no influence function. Fit without the marks to see that "
+          "of the method.");
+  refuse(
       "This method has no influence function. Hill, Moment, GPD, EPD, ERM, RatioERM and "
       "DualDivergence have one.");
-}
-
-ModelPtr Model::given(const std::map<std::string, double>& /*values*/) const {
-  throw DataError(
-      "This fit has no covariates, so nothing can be given. Ask it for levels as it is.");
-}
-
-SpreadPtr Model::profile(const Request& /*request*/, double /*z*/) const {
-  throw DataError(
-      "Profile intervals are for a GEV or a GPD fitted by likelihood. Use the default intervals.");
 }
 
 Resampling resampling_with_marks(const Request& request, Fitted (*fit)(const Request&)) {

@@ -5,23 +5,18 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "base/archive.hpp"
-#include "data/ranks.hpp"
-#include "model/request.hpp"
-#include "model/spread.hpp"
+#include "model/abilities.hpp"
 #include "numerics/random.hpp"
-#include "tailwise/influence.hpp"
+#include "sample/ranks.hpp"
 
 namespace tailwise::detail {
 
-class Model;
-using ModelPtr = std::shared_ptr<const Model>;
 using Notes = std::vector<std::string>;
 
 /// A model, with what was asked of it and what it chose.
@@ -79,39 +74,14 @@ class Model {
   /// The curve's, and then any setting that was chosen from the data.
   virtual std::vector<Parameter> parameters() const { return curve().parameters(); }
   virtual const Apart& apart() const = 0;
-  /// By default 0 for a discounted value and 1 for the others.
-  virtual std::vector<double> weights(const Request& request) const;
-  /// By default there is none, and it throws DataError.
-  virtual Influence influence(const Request& request, std::vector<double> points,
-                              std::size_t rank) const;
-
-  /// By default there is none, and these are NaN.
-  virtual double log_likelihood(const Request& /*request*/) const { return kNaN; }
-  virtual double covariate_pvalue() const { return kNaN; }
-  /// For a whole law: the chance that it gives each block's maximum, or each excess, of being
-  /// passed. Otherwise empty.
-  virtual std::vector<double> residuals(const Request& /*request*/) const { return {}; }
-  /// False while it has covariates and no values for them. Its curve then has parameters only.
-  virtual bool has_levels() const { return true; }
-  /// By default it has no covariates, and throws DataError.
-  virtual ModelPtr given(const std::map<std::string, double>& values) const;
+  virtual Abilities abilities() const = 0;
 
   // Its uncertainty.
   /// `widening` multiplies the errors that come from sampling. It is 1 for a model that has a
   /// clustered spread.
   virtual SpreadPtr spread(double level, double widening) const = 0;
-  /// One that allows for the order of the values at every level. By default there is none, and
-  /// `spread` is widened for each level instead.
-  virtual SpreadPtr clustered_spread(const Request& /*request*/, double /*level*/) const {
-    return nullptr;
-  }
-  /// By the profile likelihood. By default there is none, and it throws DataError.
-  virtual SpreadPtr profile(const Request& request, double z) const;
-  virtual bool prefers_profile() const { return false; }
   /// One for each of the curve's parameters.
   virtual std::vector<double> standard_errors() const = 0;
-  /// What an interval for a level is widened by, for data that were rounded.
-  virtual double rounding() const { return 0; }
   /// What its intervals allow for and take for granted. `data` says how those arose.
   virtual std::string assumptions(const char* data) const = 0;
 
@@ -119,8 +89,6 @@ class Model {
   virtual Resampling resampling(const Request& request) const = 0;
   /// With every value taken at face value. Empty if that would change nothing.
   virtual std::optional<Fitted> trusting(const Request& request) const = 0;
-  /// The curve if the suspects are errors. Null if they are not in doubt.
-  virtual const TailCurve* without_suspects() const { return nullptr; }
 
   // Its notes and its stored form.
   virtual void add_notes(const Request& request, Notes& notes) const = 0;

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/text.hpp"
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -32,6 +32,10 @@ double values_a_year(const Sample& sample, std::optional<double> given) {
   }
   require(*per_year > 0 && std::isfinite(*per_year), "per_year must be positive, not ", *per_year,
           ".");
+  const SampleState& data = state_of(sample);
+  const bool yearly = !data.years.empty() && data.period.known();
+  require(!given || !yearly || *per_year <= 1, "These are yearly maxima, and a year has one, not ",
+          *per_year, ". Leave per_year (--per-year) out.");
   return *per_year;
 }
 

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "data/ranks.hpp"
 #include "model/curve.hpp"
+#include "sample/ranks.hpp"
 #include "tailwise/confidence.hpp"
 
 namespace tailwise::detail {

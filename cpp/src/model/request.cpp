@@ -1,8 +1,31 @@
 #include "model/request.hpp"
 
+#include <algorithm>
+
 #include "base/text.hpp"
+#include "sample/intake.hpp"
 
 namespace tailwise::detail {
+
+void Request::set_covariates(Covariates given) {
+  if (given.empty()) return;
+  for (const Covariate& one : given.location) {
+    for (const Covariate& other : given.scale) {
+      const auto same = [](double a, double b) { return a == b || std::isnan(a + b); };
+      require(one.name != other.name || std::equal(one.values.begin(), one.values.end(),
+                                                   other.values.begin(), other.values.end(), same),
+              "The covariate '", one.name,
+              "' differs between the location and the scale. Rename one.");
+    }
+  }
+  for (std::vector<Covariate>* list : {&given.location, &given.scale}) {
+    for (Covariate& one : *list) {
+      if (!one.values.empty()) sample = with_covariate(sample, one.name, one.values);
+      one.values = {};
+    }
+  }
+  covariates = std::make_shared<Covariates>(std::move(given));
+}
 
 std::size_t Request::count_beyond_threshold() const {
   const double given = threshold.value_or(0);

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "data/sample_state.hpp"
+#include "sample/sample_state.hpp"
 #include "tailwise/fit.hpp"
 
 namespace tailwise::detail {
@@ -19,7 +19,7 @@ struct Request {
   std::optional<double> bound{};
   /// Set if it was stored in format 1, whose intervals it must go on giving.
   bool from_format_1 = false;
-  /// Null if there are none.
+  /// Null if there are none. It holds their names, and the sample their values.
   std::shared_ptr<const Covariates> covariates{};
   /// Set for a fit of the year's most extreme value: how many values a year has.
   std::optional<double> yearly{};
@@ -36,6 +36,8 @@ struct Request {
     if (yearly) return 0.01;
     return target.value_or(std::pow(10.0, -std::ceil(std::log10(sample.n()))));
   }
+  /// Joins their values to the sample. One without values names a column that it has already.
+  void set_covariates(Covariates given);
   /// How many values pass the given threshold. Throws DataError if none does.
   std::size_t count_beyond_threshold() const;
 };

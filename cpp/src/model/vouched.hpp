@@ -9,9 +9,9 @@
 #include <memory>
 
 #include "base/text.hpp"
-#include "data/sample_state.hpp"
 #include "model/curve.hpp"
 #include "numerics/quadrature.hpp"
+#include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
 

@@ -41,13 +41,17 @@ std::optional<double> cpu_quota(const std::string& root) {
                                           std::getline(groups, path);) {
     if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos)
       continue;
-    std::string mount = root + "/sys/fs/cgroup/";
-    mount += controllers;
-    // A parent's quota binds too, and a container sees its own group as the root.
-    for (;; path.resize(path.rfind('/'))) {
-      const double quota = quota_of(mount + path);
-      if (quota > 0) tightest = std::min(quota, tightest.value_or(quota));
-      if (path.find('/') == std::string::npos) break;
+    // The folder need not list the controllers in this order, but `cpu` then links to it.
+    for (const std::string& folder :
+         {controllers, std::string("cpu"), std::string("cpu,cpuacct")}) {
+      const std::string mount = (root + "/sys/fs/cgroup/").append(folder);
+      // A parent's quota binds too, and a container sees its own group as the root.
+      for (std::string group = path;; group.resize(group.rfind('/'))) {
+        const double quota = quota_of(mount + group);
+        if (quota > 0) tightest = std::min(quota, tightest.value_or(quota));
+        if (group.find('/') == std::string::npos) break;
+      }
+      if (controllers.empty()) break;
     }
   }
   return tightest;

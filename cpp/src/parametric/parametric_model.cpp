@@ -30,7 +30,7 @@ void describe(Io& io, ParametricParts& p) {
   }
 }
 
-class ParametricModel final : public Model {
+class ParametricModel final : public Model, Weighing, Likelihood, Profile, Residuals, Conditional {
  public:
   explicit ParametricModel(ParametricParts parts)
       : parts_(std::move(parts)), law_(parts_.optimum.law()) {}
@@ -41,10 +41,18 @@ class ParametricModel final : public Model {
   ModelKind kind() const override { return ModelKind::parametric; }
   double log_likelihood(const Request& /*request*/) const override { return parts_.log_likelihood; }
   double covariate_pvalue() const override { return parts_.covariate_pvalue; }
-  bool has_levels() const override {
-    return !design().has_covariates() || !parts_.optimum.at.empty();
-  }
+  bool has_levels() const override { return !parts_.optimum.at.empty(); }
   bool prefers_profile() const override { return design().maxima && by_likelihood(); }
+
+  Abilities abilities() const override {
+    Abilities own;
+    own.weighing = this;
+    own.likelihood = this;
+    own.residuals = this;
+    if (by_likelihood()) own.profile = this;
+    if (design().has_covariates()) own.conditional = this;
+    return own;
+  }
 
   std::vector<double> weights(const Request& request) const override {
     return weights_of(parts_.optimum, observations_of(request, design()));
@@ -63,7 +71,6 @@ class ParametricModel final : public Model {
   }
 
   ModelPtr given(const std::map<std::string, double>& values) const override {
-    if (!design().has_covariates()) return Model::given(values);
     ParametricParts placed = parts_;
     placed.optimum.at.clear();
     std::map<std::string, double> unused = values;
@@ -85,7 +92,6 @@ class ParametricModel final : public Model {
   }
 
   SpreadPtr profile(const Request& request, double z) const override {
-    if (!by_likelihood()) return Model::profile(request, z);
     return profile_spread(parts_.optimum, observations_of(request, design()), z);
   }
 
@@ -108,8 +114,8 @@ class ParametricModel final : public Model {
     const auto refit = [this,
                         data = observations_of(request, design())](Random random) -> CurvePtr {
       // Two uniform values spread about as widely as the log of a count does.
-      const double shift =
-          std::sqrt(6 * design().start_variance) * (random.uniform() - random.uniform());
+      const double first = random.uniform();
+      const double shift = std::sqrt(6 * design().start_variance) * (first - random.uniform());
       Status status{};
       const auto x =
           estimate(design(), redrawn(parts_.optimum, data, random), parts_.lmoments, status);
@@ -123,7 +129,8 @@ class ParametricModel final : public Model {
     Request plain = request;
     plain.method = without_robustness(request.method);
     Fitted fitted = fit_parametric(plain);
-    if (!parts_.optimum.at.empty()) fitted.model = fitted.model->given(place());
+    if (!parts_.optimum.at.empty())
+      fitted.model = fitted.model->abilities().conditional->given(place());
     return fitted;
   }
 

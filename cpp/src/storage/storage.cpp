@@ -3,8 +3,9 @@
 #include <algorithm>
 
 #include "base/archive.hpp"
-#include "blend/blend_model.hpp"
 #include "fitting/kinds.hpp"
+#include "format1/blend_model.hpp"
+#include "storage/sample_record.hpp"
 #include "table/batch.hpp"
 #include "table/path.hpp"
 #include "table/rolling.hpp"
@@ -39,44 +40,7 @@ void describe(Io& io, Method& method) {
   }
 }
 
-template <class Io>
-void describe(Io& io, Sample& sample) {
-  SampleState s = state_of(sample).owned();
-  io(s.options.keep);
-  io.choice(s.options.tail, Tail::lower);
-  io.choice(s.options.nan_policy, NanPolicy::omit);
-  io(s.n, s.omitted, s.declustered, s.period.first, s.period.last, s.period.resolution,
-     s.period.ordered, s.values, s.positions, s.times);
-  if (io.version() >= 2) {
-    io(s.period.width, s.period.stated, s.years, s.marks);
-    require_intact(s.years.empty() || (s.years.size() == s.values.size() && s.years.size() == s.n));
-    double before = -1e12;
-    std::size_t count = 0;
-    io.each(s.period.bins, [&](Stretch& bin) {
-      io(bin.first, bin.last, bin.count, bin.first_at, bin.last_at);
-      require_intact(before < bin.first && bin.first <= bin.last && bin.last < 1e12 &&
-                     bin.count > 0);
-      before = bin.last;
-      count += bin.count;
-    });
-    require_intact(s.period.width > 0 && (count == 0 || count == s.n + s.omitted));
-  }
-  if constexpr (Io::kReads) {
-    const std::size_t size = s.values.size();
-    const auto finite = [](double x) { return std::isfinite(x); };
-    s.present = static_cast<std::size_t>(std::count_if(s.values.begin(), s.values.end(), finite));
-    require_intact(s.present == s.kept() && s.n < std::size_t{1} << 62U &&
-                   std::none_of(
-                       s.values.begin(), s.values.end(), [](double x) { return std::isinf(x); }) &&
-                   std::all_of(s.times.begin(), s.times.end(), finite) &&
-                   (s.positions.empty() || s.positions.size() == size) &&
-                   s.times.size() == (s.period.known() ? size : 0) &&
-                   (s.period.known() || s.period.ordered));
-    const std::vector<bool> marks(s.marks.begin(), s.marks.end());
-    sample = make_sample(std::move(s));
-    if (!marks.empty()) sample.set_censored(marks);
-  }
-}
+using detail::describe;
 
 /// Format 1 has one record for its two kinds of fit.
 void read_format_1(Reader& in, Fitted& fitted) {
@@ -101,8 +65,7 @@ void describe(Io& io, Request& request) {
     Covariates covariates = request.covariates ? *request.covariates : Covariates{};
     for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
       io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
-    if (Io::kReads && !covariates.empty())
-      request.covariates = std::make_shared<Covariates>(std::move(covariates));
+    if (Io::kReads) request.set_covariates(std::move(covariates));
   } else {
     request.from_format_1 = true;
   }
@@ -187,8 +150,10 @@ void describe(Io& io, RollingRows& rows) {
   describe(io, rows.request);
   io(rows.window.length, rows.window.step);
   io.choice(rows.window.unit, RunUnit::days);
+  if (io.version() >= 3) io(rows.by_calendar);
   if constexpr (Io::kReads) {
     require_intact(rows.request.sample.kept() == rows.request.sample.n());
+    rows.lay_out();
     rows.prepare();
   }
   for (std::size_t row = 0; row < rows.outcomes.size(); ++row) {
@@ -199,7 +164,7 @@ void describe(Io& io, RollingRows& rows) {
       if constexpr (Io::kReads) rows.set(row, rows.outcomes[row - 1]);
       continue;
     }
-    RollingRows::Outcome outcome = Io::kReads ? RollingRows::Outcome{} : *rows.outcomes[row];
+    RollingRows::Outcome outcome = Io::kReads ? RollingRows::Outcome{} : *rows.whole(row);
     io.choice(outcome.status, Status::bad_data);
     if (outcome.status == Status::ok) {
       Fitted fitted{Io::kReads ? rows.request_of(row) : Request{}, outcome.model, outcome.words};
@@ -221,7 +186,7 @@ std::string write(Record record, Writer writer = {}) {
 }
 
 template <class Record>
-Record read(Reader reader) {
+Record read(StoredReader reader) {
   Record record;
   describe(reader, record);
   reader.finish();
@@ -245,17 +210,15 @@ std::string to_bytes(const Table& table) {
   return write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
 }
 
-Sample sample_from_bytes(std::string_view bytes, std::uint32_t version) {
-  return read<Sample>(Reader(bytes, version));
-}
+Sample sample_from_bytes(const Stored& stored) { return read<Sample>(StoredReader(stored)); }
 
-Fit fit_from_bytes(std::string_view bytes, std::uint32_t version) {
+Fit fit_from_bytes(const Stored& stored) {
   // NOLINTNEXTLINE(*-optional-access): always set
-  return read<std::optional<Fit>>(Reader(bytes, version)).value();
+  return read<std::optional<Fit>>(StoredReader(stored)).value();
 }
 
-Table table_from_bytes(std::string_view bytes, std::uint32_t version) {
-  Reader reader(bytes, version);
+Table table_from_bytes(const Stored& stored) {
+  StoredReader reader(stored);
   TableKind kind{};
   reader.choice(kind, TableKind::rolling);
   if (kind == TableKind::rolling)

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "base/archive.hpp"
+#include "sample/sample_state.hpp"
 #include "tailwise/table.hpp"
 
 namespace tailwise::detail {
@@ -14,9 +15,16 @@ std::string to_bytes(const Sample& sample);
 std::string to_bytes(const Fit& fit);
 std::string to_bytes(const Table& table);
 
+struct Stored {
+  std::string_view bytes;
+  std::uint32_t version = kFormatVersion;
+  /// Formats 1 and 2 kept it outside the record.
+  std::shared_ptr<const Origin> origin{};
+};
+
 /// These check every size and index, and throw DataError for bytes that do not add up.
-Sample sample_from_bytes(std::string_view bytes, std::uint32_t version = kFormatVersion);
-Fit fit_from_bytes(std::string_view bytes, std::uint32_t version = kFormatVersion);
-Table table_from_bytes(std::string_view bytes, std::uint32_t version = kFormatVersion);
+Sample sample_from_bytes(const Stored& stored);
+Fit fit_from_bytes(const Stored& stored);
+Table table_from_bytes(const Stored& stored);
 
 }  // namespace tailwise::detail

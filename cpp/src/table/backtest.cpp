@@ -46,16 +46,24 @@ void test(Backtest& check, double p, double sign) {
 Backtest backtest(const Sample& sample, const Method& method, double p, const Window& window,
                   const FitOptions& options) {
   detail::require(p > 0 && p < 1, "p must lie strictly between 0 and 1, not ", p, ".");
-  const Table table = rolling(sample, method, window, options).table;
-  const auto& rows = dynamic_cast<const detail::RollingRows&>(detail::rows_of(table));
-  const std::vector<double> levels = table.isf(p);
+  const auto windows = detail::windows_of(sample, method, window, options);
+  const detail::RollingRows& rows = *windows;
+  // Each fit is let go once it has given its level.
+  std::vector<double> levels(rows.ends.size(), detail::kNaN);
+  detail::RollingRows::OutcomePtr first;
+  rows.fit_each(options, [&](std::size_t row, const auto& outcome, bool /*starts_run*/) {
+    if (row == 0) first = outcome;
+    if (!outcome->model) return;
+    levels[row] = detail::View(rows.bare_request_of(row), *outcome->model)
+                      .answer({detail::Quantity::Kind::isf, p});
+  });
   const detail::SampleState& series = rows.request.data();
   const detail::Column column = series.column();
   Backtest check;
   for (std::size_t i = rows.ends[0]; i < column.size; ++i) {
     if (std::isnan(column.x[i])) continue;
-    check.positions.push_back(series.position(i));
-    if (!series.times.empty()) check.times.push_back(series.times[i]);
+    check.positions.push_back(series.label(i));
+    if (!series.times.empty()) check.times.push_back(series.shown_time(i));
     check.values.push_back(column.x[i]);
     check.levels.push_back(levels[(i - rows.ends[0]) / window.step]);
   }
@@ -64,7 +72,7 @@ Backtest backtest(const Sample& sample, const Method& method, double p, const Wi
       "No value comes after the first window, so none can be tested. Use a shorter one.");
   test(check, p, series.sign());
   if (check.tested == 0) {
-    throw FitError(rows.status[0], "No window has an estimate. Of the first: " + table.message(0));
+    throw FitError(first->status, "No window has an estimate. Of the first: " + first->words);
   }
   return check;
 }

@@ -3,7 +3,7 @@
 #include <atomic>
 
 #include "base/text.hpp"
-#include "data/dependence.hpp"
+#include "dependence/dependence.hpp"
 #include "fitting/kinds.hpp"
 #include "fitting/yearly.hpp"
 #include "numerics/parallel.hpp"

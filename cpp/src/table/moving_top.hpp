@@ -6,7 +6,7 @@
 #include <functional>
 #include <vector>
 
-#include "data/sample_state.hpp"
+#include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
 

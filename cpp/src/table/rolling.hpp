@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "model/packed_curve.hpp"
 #include "table/rows.hpp"
 #include "tailwise/rolling.hpp"
 
@@ -13,6 +14,12 @@ namespace tailwise::detail {
 
 class RollingRows final : public Rows {
  public:
+  /// All that the levels of an automatic fit need. For anything else it is fitted again.
+  struct Packed {
+    PackedKnots knots;
+    Ranks left_out;
+    std::size_t k;
+  };
   /// Shared by the windows that have the same top values.
   struct Outcome {
     Status status = Status::ok;
@@ -20,7 +27,10 @@ class RollingRows final : public Rows {
     ModelPtr model{};
     /// The fit's explanation, or why there is none.
     std::string words{};
+    /// In place of those two.
+    std::shared_ptr<const Packed> packed{};
   };
+  using OutcomePtr = std::shared_ptr<const Outcome>;
 
   std::size_t k(std::size_t row) const override;
   std::size_t n(std::size_t row) const override {
@@ -30,22 +40,41 @@ class RollingRows final : public Rows {
   std::string message(std::size_t row) const override { return outcomes[row]->words; }
   double read(std::size_t row, const std::function<double(const View&)>& f) const override;
   Fit fit(std::size_t row) const override;
+  double skim(std::size_t row, const std::function<double(const View&)>& f) const override;
+  double levels(std::size_t row, bool rated,
+                const std::function<double(const Levels&)>& f) const override;
 
-  /// Lays the windows out over the series, and makes room for their outcomes.
+  /// Lays the windows out over the series.
+  void lay_out();
+  /// Makes room for their outcomes.
   void prepare();
   Request request_of(std::size_t row) const;
-  void set(std::size_t row, const std::shared_ptr<const Outcome>& outcome);
+  /// Its sample has the window's values alone, and reads them where they are.
+  Request bare_request_of(std::size_t row) const;
+  void set(std::size_t row, const OutcomePtr& outcome);
+  /// With its model, if it has an estimate.
+  OutcomePtr whole(std::size_t row) const;
+  /// Fits every window, on threads. A thread visits a run of rows in order.
+  using Visit = std::function<void(std::size_t row, const OutcomePtr& outcome, bool starts_run)>;
+  void fit_each(const FitOptions& options, const Visit& visit) const;
 
   /// Its sample is the whole series, in time order.
   Request request;
   Window window{};
+  /// Whether years, in a window's length and in its rate, are the calendar's. Stored format 2 goes
+  /// by days.
+  bool by_calendar = false;
   /// Indices into the series.
   std::vector<std::size_t> begins, ends;
-  std::vector<std::shared_ptr<const Outcome>> outcomes;
+  std::vector<OutcomePtr> outcomes;
 
  private:
   /// How many values are not missing before each index.
   std::vector<std::size_t> present;
 };
+
+/// With its windows laid out, and none fitted.
+std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& method,
+                                        const Window& window, const FitOptions& options);
 
 }  // namespace tailwise::detail

@@ -22,6 +22,15 @@ class Rows {
   /// These two are for rows whose status is ok. The first spares the cost of making a Fit.
   virtual double read(std::size_t row, const std::function<double(const View&)>& f) const = 0;
   virtual Fit fit(std::size_t row) const = 0;
+  /// These two may spare more, for a reader that needs nothing of the sample but its values.
+  virtual double skim(std::size_t row, const std::function<double(const View&)>& f) const {
+    return read(row, f);
+  }
+  /// With `rated` it needs the sample's rate too.
+  virtual double levels(std::size_t row, bool /*rated*/,
+                        const std::function<double(const Levels&)>& f) const {
+    return read(row, [&](const View& view) { return f(view); });
+  }
 
   Method method;
   /// For the columns that are computed when they are asked for.

@@ -24,12 +24,16 @@ std::vector<Value> each_row(const Rows& rows, Value (Rows::*get)(std::size_t) co
   return values;
 }
 
-std::vector<double> column(const Rows& rows, const std::function<double(const View&)>& f) {
+std::vector<double> column(const Rows& rows, const std::function<double(std::size_t)>& of_row) {
   std::vector<double> values(rows.status.size(), detail::kNaN);
   detail::each_estimate(
       rows, {rows.threads}, kQuickRun,
-      [&](std::size_t row, const auto& /*checkpoint*/) { values[row] = rows.read(row, f); });
+      [&](std::size_t row, const auto& /*checkpoint*/) { values[row] = of_row(row); });
   return values;
+}
+
+std::vector<double> of_models(const Rows& rows, const std::function<double(const View&)>& f) {
+  return column(rows, [&](std::size_t row) { return rows.skim(row, f); });
 }
 
 template <class Value>
@@ -63,11 +67,14 @@ void detail::each_estimate(const Rows& rows, const Execution& execution, std::si
 std::vector<double> detail::answers(const Table& table, const std::vector<Quantity>& quantities) {
   const Rows& rows = rows_of(table);
   std::vector<double> values(table.size() * quantities.size(), kNaN);
+  const bool rated = std::any_of(quantities.begin(), quantities.end(), [](const Quantity& one) {
+    return one.kind == Quantity::Kind::return_level || one.kind == Quantity::Kind::return_period;
+  });
   const std::size_t run = kQuickRun / (quantities.size() + 1) + 1;
   each_estimate(rows, {rows.threads}, run, [&](std::size_t row, const auto& /*checkpoint*/) {
     double* out = values.data() + row * quantities.size();
-    rows.read(row, [&](const View& view) {
-      for (const Quantity& quantity : quantities) *out++ = view.answer(quantity);
+    rows.levels(row, rated, [&](const Levels& levels) {
+      for (const Quantity& quantity : quantities) *out++ = levels.answer(quantity);
       return 0.0;
     });
   });
@@ -82,7 +89,9 @@ std::vector<Status> Table::status() const { return {state_->status.begin(), stat
 std::vector<double> Table::gamma() const { return {state_->gamma.begin(), state_->gamma.end()}; }
 
 std::vector<double> Table::endpoint() const {
-  return column(*state_, [](const View& row) { return row.endpoint(); });
+  return column(*state_, [&](std::size_t row) {
+    return state_->levels(row, false, &detail::Levels::endpoint);
+  });
 }
 
 std::vector<std::string> Table::param_names() const {
@@ -93,14 +102,15 @@ std::vector<std::string> Table::param_names() const {
 
 std::vector<double> Table::param(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
-  return column(*state_, [&](const View& row) { return row.model.parameters()[index].value(); });
+  if (param_names().size() == 1) return gamma();
+  return of_models(*state_, [&](const View& row) { return row.model.parameters()[index].value(); });
 }
 
 std::vector<double> Table::standard_error(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
   const bool fitted = parameters_of(state_->method)[index].fitted;
-  return column(*state_,
-                [&](const View& row) { return fitted ? row.model.standard_errors()[index] : 0.0; });
+  return of_models(
+      *state_, [&](const View& row) { return fitted ? row.model.standard_errors()[index] : 0.0; });
 }
 
 std::string Table::message(std::size_t row) const {

@@ -67,7 +67,9 @@ class Divided final : public CensoredEstimator {
 class CensoredGpd final : public CensoredEstimator {
  public:
   explicit CensoredGpd(SurvivalPtr survival)
-      : CensoredEstimator({"GPD", 5, 4, Traits::quadratic}, std::move(survival)) {}
+      : CensoredEstimator(
+            {"GPD", 5, 4, Traits::quadratic | Traits::gpd_likelihood | Traits::gpd_maximised},
+            std::move(survival)) {}
 
   Solvers prepare(const Top& /*top*/) const override {
     return [this](std::size_t /*largest_k*/, bool /*many*/) -> Solver {

@@ -1,7 +1,7 @@
 #include "tailwise/diagnostics.hpp"
 
 #include "base/text.hpp"
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
 #include "methods/logs.hpp"
 #include "methods/truncated.hpp"
 #include "threshold/limits.hpp"

@@ -1,7 +1,7 @@
 // From a request to a ThresholdModel.
 #include "base/text.hpp"
-#include "data/gaps.hpp"
-#include "data/survival.hpp"
+#include "censoring/survival.hpp"
+#include "sample/gaps.hpp"
 #include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
 #include "threshold/rules.hpp"

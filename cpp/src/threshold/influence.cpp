@@ -91,7 +91,7 @@ Influence ThresholdModel::influence(const Request& request, std::vector<double> 
                                     std::size_t rank) const {
   const ThresholdModel& fit = *this;
   require(rank <= k(), "The rank must be from 1 to k = ", k(), ", not ", rank, ".");
-  if (!estimator_->influence(estimate(), rank)) return Model::influence(request, points, rank);
+  if (!estimator_->influence(estimate(), rank)) refuse_influence(request);
   const ParameterInfluence effects(fit, rank);
   const double sign = effects.on_spacings() ? 1 : request.data().sign();
   const auto point_at = [&](double s) {

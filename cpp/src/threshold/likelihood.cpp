@@ -18,14 +18,11 @@ std::pair<Optimum, Observations> as_design(const Request& request, const Estimat
 }  // namespace
 
 double ThresholdModel::log_likelihood(const Request& request) const {
-  if (!std::holds_alternative<GPD>(request.method)) return kNaN;
   const auto [optimum, data] = as_design(request, estimate());
   return Criterion(optimum.design, data).log_likelihood(optimum.x);
 }
 
 SpreadPtr ThresholdModel::profile(const Request& request, double z) const {
-  const auto* gpd = std::get_if<GPD>(&request.method);
-  if (gpd == nullptr || gpd->lmoments || estimate().alpha > 0) return Model::profile(request, z);
   auto [optimum, data] = as_design(request, estimate());
   optimum.covariance = Criterion(optimum.design, data).covariance(optimum.x);
   return profile_spread(std::move(optimum), std::move(data), z);

@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "data/gaps.hpp"
 #include "model/ties.hpp"
+#include "sample/gaps.hpp"
 #include "threshold/rules.hpp"
 #include "threshold/threshold_model.hpp"
 

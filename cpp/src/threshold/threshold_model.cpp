@@ -38,6 +38,16 @@ std::vector<Parameter> ThresholdModel::parameters() const {
   return all;
 }
 
+Abilities ThresholdModel::abilities() const {
+  const Traits& traits = estimator_->traits;
+  Abilities own;
+  own.weighing = this;
+  own.influence = this;
+  if (traits.has(Traits::gpd_likelihood)) own.likelihood = this;
+  if (traits.has(Traits::gpd_maximised) && estimate().alpha == 0) own.profile = this;
+  return own;
+}
+
 std::vector<double> ThresholdModel::weights(const Request& request) const {
   const Top top = top_of(request, estimate());
   std::vector<double> weights(k());

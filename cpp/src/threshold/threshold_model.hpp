@@ -7,7 +7,7 @@
 
 namespace tailwise::detail {
 
-class ThresholdModel final : public Model {
+class ThresholdModel final : public Model, Weighing, InfluenceFunction, Likelihood, Profile {
  public:
   /// `rho` is what the estimator was made with.
   ThresholdModel(EstimatorPtr estimator, double rho, const Estimate& e, std::size_t discounted = 0)
@@ -20,12 +20,14 @@ class ThresholdModel final : public Model {
   std::size_t k() const override { return estimate().k; }
   std::vector<Parameter> parameters() const override;
   const Apart& apart() const override { return apart_; }
+  Abilities abilities() const override;
   std::vector<double> weights(const Request& request) const override;
   Influence influence(const Request& request, std::vector<double> points,
                       std::size_t rank) const override;
   SpreadPtr spread(double level, double widening) const override;
   double log_likelihood(const Request& request) const override;
   SpreadPtr profile(const Request& request, double z) const override;
+  bool prefers_profile() const override { return false; }
   std::vector<double> standard_errors() const override;
   std::string assumptions(const char* data) const override;
   Resampling resampling(const Request& request) const override;

@@ -1,7 +1,7 @@
 #include "yearly/yearly_model.hpp"
 
 #include "base/text.hpp"
-#include "data/dependence.hpp"
+#include "dependence/dependence.hpp"
 #include "yearly/yearly_curve.hpp"
 
 namespace tailwise::detail {
@@ -29,14 +29,15 @@ class YearlySpread final : public Spread {
   double z_;
 };
 
-class YearlyModel final : public Model {
+class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
  public:
   YearlyModel(Request request, ModelPtr each, double per_year)
       : request_(std::move(request)),
         each_(std::move(each)),
+        of_each_(each_->abilities()),
         year_{per_year, each_->curve(), {request_.sample, each_->apart().taken_out()}},
         curve_(year_, each_->curve()) {
-    if (const TailCurve* other = each_->without_suspects()) other_.emplace(year_, *other);
+    if (of_each_.without_suspects != nullptr) other_.emplace(year_, *of_each_.without_suspects);
   }
 
   const TailCurve& curve() const override { return curve_; }
@@ -44,19 +45,21 @@ class YearlyModel final : public Model {
   std::size_t k() const override { return each_->k(); }
   std::vector<Parameter> parameters() const override { return each_->parameters(); }
   const Apart& apart() const override { return each_->apart(); }
-  std::vector<double> weights(const Request& /*request*/) const override {
-    return each_->weights(request_);
+
+  Abilities abilities() const override {
+    Abilities own = of_each_;
+    own.residuals = nullptr;
+    if (own.profile != nullptr) own.profile = this;
+    if (own.conditional != nullptr) own.conditional = this;
+    if (own.clusters != nullptr) own.clusters = this;
+    if (other_) own.without_suspects = &*other_;
+    return own;
   }
-  Influence influence(const Request& /*request*/, std::vector<double> points,
-                      std::size_t rank) const override {
-    return each_->influence(request_, std::move(points), rank);
-  }
-  double log_likelihood(const Request& /*request*/) const override {
-    return each_->log_likelihood(request_);
-  }
-  double covariate_pvalue() const override { return each_->covariate_pvalue(); }
+  double covariate_pvalue() const override { return of_each_.conditional->covariate_pvalue(); }
+  bool has_levels() const override { return true; }
   ModelPtr given(const std::map<std::string, double>& values) const override {
-    return std::make_shared<YearlyModel>(request_, each_->given(values), year_.per_year);
+    return std::make_shared<YearlyModel>(request_, of_each_.conditional->given(values),
+                                         year_.per_year);
   }
 
   SpreadPtr spread(double level, double widening) const override {
@@ -64,16 +67,14 @@ class YearlyModel final : public Model {
                                           widening * critical_value(level));
   }
   SpreadPtr clustered_spread(const Request& /*request*/, double level) const override {
-    SpreadPtr own = each_->clustered_spread(request_, level);
-    if (!own) return nullptr;
+    SpreadPtr own = of_each_.clusters->clustered_spread(request_, level);
     return std::make_shared<YearlySpread>(year_, std::move(own), critical_value(level));
   }
   SpreadPtr profile(const Request& /*request*/, double z) const override {
-    return std::make_shared<YearlySpread>(year_, each_->profile(request_, z), z);
+    return std::make_shared<YearlySpread>(year_, of_each_.profile->profile(request_, z), z);
   }
-  bool prefers_profile() const override { return each_->prefers_profile(); }
+  bool prefers_profile() const override { return of_each_.prefers_profile(); }
   std::vector<double> standard_errors() const override { return each_->standard_errors(); }
-  double rounding() const override { return each_->rounding(); }
   std::string assumptions(const char* data) const override {
     return each_->assumptions(request_.data().declustered ? "independent storms" : data);
   }
@@ -95,7 +96,6 @@ class YearlyModel final : public Model {
     if (!other) return std::nullopt;
     return make_yearly(std::move(*other), year_.per_year);
   }
-  const TailCurve* without_suspects() const override { return other_ ? &*other_ : nullptr; }
 
   void add_notes(const Request& /*request*/, Notes& notes) const override {
     each_->add_notes(request_, notes);
@@ -117,6 +117,7 @@ class YearlyModel final : public Model {
  private:
   Request request_;
   ModelPtr each_;
+  Abilities of_each_;
   Year year_;
   YearlyCurve curve_;
   std::optional<YearlyCurve> other_;

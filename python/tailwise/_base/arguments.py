@@ -40,6 +40,11 @@ def whole(value: Any, name: str, least: int = 1) -> int:
     return int(value)
 
 
+def as_utf8(name: str) -> str:
+    """Bytes that were no UTF-8 are written as escapes."""
+    return name.encode(errors="backslashreplace").decode()
+
+
 def one_of(value: Any, name: str, allowed: tuple[str, ...]) -> int:
     if not isinstance(value, str) or value not in allowed:
         raise DataError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")

@@ -18,27 +18,24 @@ _DIGEST = hashlib.sha256().digest_size
 
 
 class Storable:
-    """Gives `save` and pickling to a class that can describe itself as JSON and bytes."""
+    """Gives `save` and pickling to a class that can rebuild itself from its core's bytes."""
 
     _kinds: ClassVar[dict[str, type[Storable]]] = {}
     _kind: ClassVar[str]
+    _core: Any
 
     def __init_subclass__(cls, kind: str | None = None) -> None:
         if kind is not None:
             cls._kind = kind
             cls._kinds[kind] = cls
 
-    def _pack(self) -> tuple[dict[str, Any], bytes]:
-        raise NotImplementedError
-
     @classmethod
     def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Storable:
         raise NotImplementedError
 
     def _to_bytes(self) -> bytes:
-        record, payload = self._pack()
-        header = json.dumps({"kind": self._kind, **record}).encode()
-        body = _HEAD.pack(_MAGIC, _core.FORMAT_VERSION, len(header)) + header + payload
+        header, payload = json.dumps({"kind": self._kind}).encode(), self._core.to_bytes()
+        body: bytes = _HEAD.pack(_MAGIC, _core.FORMAT_VERSION, len(header)) + header + payload
         return body + hashlib.sha256(body).digest()
 
     def __reduce__(self) -> tuple[Any, ...]:

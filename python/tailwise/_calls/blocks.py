@@ -35,8 +35,8 @@ _COLUMNS = (
 Question = Callable[[_core.Table], Any]
 
 
-def _on_block(job: Job, block: Any, time: Any, question: Question) -> Any:
-    return question(job.on_array(block, time))
+def _on_block(job: Job, block: Any, question: Question) -> Any:
+    return question(job.on_array(block))
 
 
 def _lean(table: _core.Table) -> Batch:
@@ -68,13 +68,13 @@ def _of_years(table: _core.Table, per_year: float | None, question: Question) ->
 class _Blocks:
     """The series run along the last axis, and each is brought into one block."""
 
-    def __init__(self, job: Job, array: Any, time: Any) -> None:
+    def __init__(self, job: Job, array: Any) -> None:
         self._dask = optional("dask", "dask")
         if any(math.isnan(size) for size in array.shape):
             raise DataError("The Dask array's shape is unknown. Call compute_chunk_sizes() on it.")
         if array.numblocks[-1] > 1:
             array = array.rechunk({**dict.fromkeys(range(array.ndim), "auto"), array.ndim - 1: -1})
-        self._job, self._time, self._blocks = job, time, array.to_delayed().ravel()
+        self._job, self._blocks = job, array.to_delayed().ravel()
         self._rates: tuple[float | None, ...] = ()
         places = np.arange(math.prod(array.shape[:-1])).reshape(*array.shape[:-1], 1)
         cuts = optional("dask.array.core", "dask").slices_from_chunks(array.chunks)
@@ -85,8 +85,8 @@ class _Blocks:
     def ask(self, question: Question, which: slice = slice(None)) -> Any:
         for per_year in reversed(self._rates):
             question = partial(_of_years, per_year=per_year, question=question)
-        task = partial(self._dask.delayed(_on_block), self._job)
-        return self._dask.compute(*(task(b, self._time, question) for b in self._blocks[which]))
+        task = partial(self._dask.delayed(_on_block), self._dask.delayed(self._job, traverse=False))
+        return self._dask.compute(*(task(b, question) for b in self._blocks[which]))
 
     def yearly(self, per_year: float | None) -> _Blocks:
         """The same blocks, with each question put to their yearly fits."""
@@ -164,8 +164,8 @@ class _RemoteTable(_Remote):
         return self._blocks.gathered().to_bytes()
 
 
-def fit_blocks(job: Job, array: Any, time: Any) -> Any:
-    blocks = _Blocks(job, array, time)
+def fit_blocks(job: Job, array: Any) -> Any:
+    blocks = _Blocks(job, array)
     if array.nbytes <= GATHERED_BYTES:
         return blocks.gathered()
     return _RemoteTable(blocks, job.on_list([]))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +13,11 @@ from tailwise import _core
 from tailwise._base.arguments import fit_options, is_lower
 from tailwise._base.errors import DataError
 from tailwise._base.progress import progress
-from tailwise._data.arrays import as_column, as_floats
-from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
-from tailwise._data.times import days_of, own_dates
+from tailwise._data.arrays import as_floats, is_floats
+from tailwise._data.days import Times
+from tailwise._data.holders import Held
+from tailwise._data.rows import Rows
+from tailwise._data.sample import Tail
 from tailwise._results.methods import Method
 
 
@@ -28,53 +29,44 @@ class Job:
     options: tuple[Any, ...]
     tail: Tail | None
     omit: bool
-    marks: Sequence[Any] | None = None  # of censoring, for each series
+    times: Times | None = None  # that all the series of an array have
 
-    def _series(self, x: Any, time: Any, censored: Any) -> Any:
+    def _reading(self) -> _core.SampleOptions:
+        return _core.SampleOptions(0, is_lower(self.tail), self.omit)
+
+    def _series(self, x: Any, censored: Any, as_sample: bool) -> Any:
+        if censored is None and is_floats(x) and x.ndim == 1:  # which spares many calls
+            return x
         try:
-            if censored is not None:
-                policy: NanPolicy = "omit" if self.omit else "raise"
-                dated = x if time is None else Sample(x, time=time, nan_policy=policy)
-                return as_sample(dated, self.tail, policy, censored)._core
-            if isinstance(x, Sample):
-                return as_sample(x, self.tail)._core
-            values, omit = as_column(x, self.omit)
-            options = _core.SampleOptions(0, is_lower(self.tail), omit)
-            return values, options, days_of(x, time, values.size)
+            rows = Rows(x, self.tail, self.omit, whole=True, censored=censored)
+            return rows.sample() if rows.core or (as_sample and rows.times) else rows.intake()
         except DataError as error:
             return str(error)
 
-    def on_list(self, series: Sequence[Any], time: Any = None) -> _core.Table:
-        marks = [None] * len(series) if self.marks is None else self.marks
-        if len(marks) != len(series):
-            raise DataError(
-                "censored must have the form of the data, with a column for each series."
-            )
-        items = [self._series(x, time, own) for x, own in zip(series, marks, strict=True)]
+    def on_list(
+        self, series: Sequence[Any], marks: Any = None, groups: bool = False
+    ) -> _core.Table:
+        """The `groups` of one table that are dated events share its period."""
+        pairs = zip(series, marks or [None] * len(series), strict=True)
+        items = [self._series(x, censored, groups) for x, censored in pairs]
+        dated = [i for i, item in enumerate(items) if groups and isinstance(item, _core.Sample)]
+        for i, sample in zip(dated, _core.share_period([items[i] for i in dated]), strict=True):
+            items[i] = sample
         with progress("fit_many") as report:
             return _core.Table.of_list(
-                items, self.method._handle(), fit_options(*self.options), report
+                items, self._reading(), self.method._handle(), fit_options(*self.options), report
             )
 
-    def on_groups(self, groups: Sequence[Any]) -> _core.Table:
-        """The groups of one table: those of dated events share its period."""
-        series, dated = list(groups), {}
-        for i, group in enumerate(groups):
-            if own_dates(group) is not None:
-                with contextlib.suppress(DataError):  # it gets its own status below
-                    dated[i] = as_sample(group, self.tail, "omit" if self.omit else "raise")._core
-        for i, core in zip(dated, _core.share_period(list(dated.values()))[0], strict=True):
-            series[i] = Sample._of(core)
-        return self.on_list(series)
-
-    def on_array(self, array: Any, time: Any = None) -> _core.Table:
+    def on_array(self, array: Any) -> _core.Table:
         """The series run along the last axis."""
         rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
-        plain = time is None and self.marks is None and not np.ma.isMaskedArray(rows)
-        if not plain or rows.dtype.kind not in "fiub":
-            return self.on_list(rows, time)
-        reading = _core.SampleOptions(0, is_lower(self.tail), self.omit)
+        if self.times or np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
+            return self.on_list([Held(row, times=self.times) for row in rows])
         with progress("fit_many") as report:
             return _core.Table.of_rows(
-                as_floats(rows), reading, self.method._handle(), fit_options(*self.options), report
+                as_floats(rows),
+                self._reading(),
+                self.method._handle(),
+                fit_options(*self.options),
+                report,
             )

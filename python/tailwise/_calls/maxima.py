@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,40 +11,37 @@ from tailwise import _core
 from tailwise._base.arguments import is_lower, real, whole
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._data.arrays import Floats, as_floats, comes_from, is_dask
-from tailwise._data.sample import Sample, Tail, as_sample
-from tailwise._data.times import as_days, dates_in, own_dates, stamps_of
+from tailwise._data.arrays import as_floats, comes_from, is_dask
+from tailwise._data.days import Times, month_start, stamps_of, years_of
+from tailwise._data.holders import EXTREME, Held, one, several
+from tailwise._data.rows import Rows, are_years
+from tailwise._data.sample import Sample, Tail
+from tailwise._data.times import times_in
+
+Settings = tuple[int, int, float]  # of _core.BlockOptions
 
 
-def _listed(years: list[int]) -> str:
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(f"{run[0]}" + f" to {run[-1]}" * (run.size > 1) for run in runs)
-
-
-def _of_cells(cells: Any, days: Floats, settings: Any, lower: bool, years: range) -> Any:
-    options = _core.BlockOptions(*settings)
-    found = _core.grid_maxima(as_floats(cells), days, lower, options, years[0], len(years))
+def _of_cells(cells: Any, times: Times, settings: Settings, lower: bool, years: range) -> Any:
+    dated = _core.Rows(times.times, times._asdict(), {})
+    options = _core.SampleOptions(0, lower, True), _core.BlockOptions(*settings)
+    found = _core.grid_maxima(as_floats(cells), dated, *options, years[0], len(years))
     return found.reshape(*cells.shape[:-1], len(years))
 
 
-def _of_grid(x: Any, settings: tuple[int, int, float], lower: bool) -> Any:
-    dated = [dim for dim in x.dims if dates_in(x.indexes.get(dim)) is not None]
-    if len(dated) != 1 or settings[1] != 1:
+def _of_grid(x: Any, settings: Settings, tail: Tail | None, time: Any) -> Any:
+    dims = [dim for dim in x.dims if times_in(x.indexes.get(dim)) is not None]
+    dims = list(getattr(time, "dims", dims))
+    if len(dims) != 1 or dims[0] not in x.dims or settings[1] != 1:
         raise DataError("A grid needs one dimension of dates, and r = 1.")
-    (dim,) = dated
-    days, start = as_days(x.indexes[dim]), settings[0]
-    _core.block_maxima(
-        Sample(np.ones(days.size), time=x.indexes[dim])._core, _core.BlockOptions(*settings)
-    )
-    months = stamps_of(np.array([days.min(), days.max()])).astype("datetime64[M]").astype(int)
-    first, last = (months + (13 - start) % 12) // 12 + 1970
-    years = range(first, last + 1)
-    if is_dask(x):
-        x = x.chunk({**dict.fromkeys(x.dims, "auto"), dim: -1})
+    held = several(x, dim := dims[0])
+    rows = Rows(Held(np.ones(x.sizes[dim]), *held[1:4]), tail, True, time)
+    _core.block_maxima(rows.sample(), _core.BlockOptions(*settings))  # refuses bad dates now
+    assert rows.times is not None
+    ends = years_of(rows.times.local, settings[0])
+    years = range(ends.min(), ends.max() + 1)
     found = optional("xarray", "all").apply_ufunc(
-        _of_cells,
-        x,
-        kwargs={"days": days, "settings": settings, "lower": lower, "years": years},
+        partial(_of_cells, times=rows.times, settings=settings, lower=rows.lower, years=years),
+        x.chunk({**dict.fromkeys(x.dims, "auto"), dim: -1}) if is_dask(x) else x,
         input_core_dims=[[dim]],
         output_core_dims=[[dim]],
         exclude_dims={dim},
@@ -51,8 +49,30 @@ def _of_grid(x: Any, settings: tuple[int, int, float], lower: bool) -> Any:
         output_dtypes=[float],
         dask_gufunc_kwargs={"output_sizes": {dim: len(years)}},
     )
-    starts = (np.array(years) - 1970).astype("datetime64[Y]").astype("datetime64[s]")
-    return found.assign_coords({dim: starts}).transpose(*x.dims)
+    starts = stamps_of(month_start(np.array(years), 1)).astype("datetime64[s]")
+    extreme = {EXTREME: "minimum" if rows.lower else "maximum"}
+    return found.assign_coords({dim: (dim, starts, extreme)}).transpose(*x.dims)
+
+
+def _of_table(table: Held, settings: Settings, tail: Tail | None, time: Any) -> _core.Sample:
+    years = table.index if are_years(table.index) else []
+    years = years if table.times is None else years_of(table.times.local)
+    if (
+        table.times is not None
+        and len(set(years)) < len(years)
+        and np.abs(np.diff(table.times.local)).min() < 27
+    ):
+        raise DataError(
+            "The table has dates and several columns. Pass one column, or an xarray grid; or if "
+            "each row is a block, its values alone."
+        )
+    if time is not None or (settings[0], settings[2]) != (1, 0.8):
+        raise DataError(
+            "A table has a block in each row, so time, start_month and coverage do not apply. "
+            "Leave them out, or pass one dated column."
+        )
+    years = list(map(int, years)) if len(set(years)) == len(years) else []
+    return _core.row_maxima(table.data.tolist(), settings[1], is_lower(tail), years)
 
 
 def block_maxima(
@@ -77,25 +97,13 @@ def block_maxima(
         time: The dates, if the values do not carry them.
     """
     settings = min(whole(start_month, "start_month"), 99), whole(r, "r"), real(coverage, "coverage")
-    if comes_from(x, "xarray") and x.ndim > 1:
-        return _of_grid(x, settings, is_lower(tail))
-    x, series = x.compute() if is_dask(x) else x, None
-    zoned = own_dates(x) if time is None else getattr(time, "array", time)
-    if getattr(zoned, "tz", None) is not None:  # years begin by the local clock
-        time = zoned.tz_localize(None)
-    if not isinstance(x, Sample) and (rows := as_floats(x)).ndim == 2:
-        core, left_out = _core.row_maxima(rows.tolist(), settings[1], is_lower(tail))
-    else:
-        series = as_sample(
-            x if time is None else Sample(x, time=time, nan_policy="omit"), tail, "omit"
-        )
-        core, left_out = _core.block_maxima(series._core, _core.BlockOptions(*settings))
-    maxima = Sample._of(core, like=series)
-    one, several = ("minima", "smallest") if core.lower() else ("maxima", "largest")
-    what, count = one if r == 1 else f"{r} {several} values", np.unique(core.years()).size
-    source = "blocks" if series is None else f"years, from {series.n:,} values"
-    missing = f" and {series.omitted:,} missing" if series and series.omitted else ""
-    maxima._remarks += (f"Took the {what} of {count} {source}{missing}.",)
-    if left_out:
-        maxima._remarks += (f"Left out for too little data: {_listed(left_out)}.",)
-    return maxima
+    if comes_from(x, "xarray") and getattr(x, "ndim", 0) > 1:
+        return _of_grid(x, settings, tail, time)
+    held = one(x, in_memory=True)
+    if not isinstance(held.data, _core.Sample):
+        held = held._replace(data=(values := as_floats(held.data)))
+        if values.ndim == 2 and (values.shape[1] != 1 or (time is None and held.times is None)):
+            return Sample._of(_of_table(held, settings, tail, time))
+        held = held._replace(data=values[:, 0] if values.ndim == 2 else values)
+    series = Rows(held, tail, True, time).sample()
+    return Sample._of(_core.block_maxima(series, _core.BlockOptions(*settings)))

@@ -6,30 +6,16 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from tailwise import _core
-from tailwise._base.arguments import fit_options, is_lower, k_list, omits, thread_count
+from tailwise._base.arguments import fit_options, k_list, omits, thread_count
 from tailwise._base.progress import progress
-from tailwise._data.arrays import is_dask
-from tailwise._data.covariates import add_covariates
 from tailwise._data.dask import sample_for
-from tailwise._data.sample import NanPolicy, Sample, Tail, as_sample
+from tailwise._data.rows import Rows
+from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, as_method
 from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
-
-
-def _sample_for(
-    x: Any,
-    tail: Tail | None,
-    nan_policy: NanPolicy,
-    k: Any,
-    censored: Any,
-    threshold: float | None = None,
-) -> Sample:
-    if not is_dask(x) or censored is not None:
-        return as_sample(x, tail, nan_policy, censored)
-    return Sample._of(sample_for(x, is_lower(tail), omits(nan_policy), k, threshold))
 
 
 def fit(
@@ -58,6 +44,7 @@ def fit(
         censored: True where a value is only a lower bound, as a claim at its policy limit is.
         covariates: For GEV and GPD, {"location": table, "scale": table}, or one of the two. A
             table is a data frame or a mapping of columns, with a row for each value or block.
+            Like `censored`, it is matched to the data by its index if both have one.
         tail: "upper" or "lower". The default is a Sample's own, and otherwise "upper".
         nan_policy: "omit" leaves missing values out and counts them.
         threads: The default is every processor. No result depends on it.
@@ -68,10 +55,11 @@ def fit(
     """
     handle = as_method(method)._handle()
     options = fit_options(k, threshold, target, threads, bound)
-    sample = _sample_for(x, tail, nan_policy, k, censored, threshold)
+    rows = Rows(x, tail, omits(nan_policy), whole=covariates is not None, censored=censored)
+    sample = sample_for(rows, k, threshold)
     if covariates is not None:
-        add_covariates(options, covariates, x, sample._core.years())
-    return Fit(_core.Fit(sample._core, handle, options), sample)
+        rows.add_covariates(options, covariates)
+    return Fit(_core.Fit(sample, handle, options))
 
 
 def path(
@@ -89,7 +77,7 @@ def path(
     A k without an estimate gives NaN and a status. The arguments are those of `fit`.
     """
     handle, listed = as_method(method)._handle(), k_list(k)
-    sample = _sample_for(x, tail, nan_policy, max(listed, default=None), censored)
+    rows = Rows(x, tail, omits(nan_policy), censored=censored)
+    sample = sample_for(rows, max(listed, default=None))
     with progress("path") as report:
-        core = _core.Table.path(sample._core, handle, listed, thread_count(threads), report)
-    return Path(core, sample)
+        return Path(_core.Table.path(sample, handle, listed, thread_count(threads), report))

@@ -14,9 +14,11 @@ from tailwise._base.errors import DataError
 from tailwise._base.storage import write_whole
 from tailwise._calls import simulate as studies
 from tailwise._calls import single, windows
-from tailwise._cli import fits, inputs, output
+from tailwise._cli import fits, methods, output
 from tailwise._cli.parser import build_parser
-from tailwise._data.times import as_days, iso
+from tailwise._cli.samples import samples
+from tailwise._data.days import iso
+from tailwise._data.times import as_days
 from tailwise._results.methods import METHODS
 from tailwise._text import summary
 
@@ -30,8 +32,8 @@ def _check_output(options: argparse.Namespace, file: str | None) -> None:
 def fit(options: argparse.Namespace) -> None:
     """Estimate the tail of a column of a file."""
     _check_output(options, options.plot)
-    method = inputs.method(options)
-    groups = inputs.samples(options)
+    method = methods.method(options)
+    groups = samples(options)
     if options.by is not None:
         return fits.fit_groups(groups, method, options)
     one = fits.fit_of(groups[""], method, options)
@@ -50,8 +52,8 @@ def fit(options: argparse.Namespace) -> None:
 def path(options: argparse.Namespace) -> None:
     """Estimate the tail at every k."""
     _check_output(options, options.plot)
-    method = inputs.method(options)
-    sample = inputs.samples(options)[""]
+    method = methods.method(options)
+    sample = samples(options)[""]
     found = single.path(sample, method, k=options.k, threads=options.threads)
     columns = {name: column.tolist() for name, column in found._columns().items()}
     levels = [{"p": p, "value": found.isf(p).tolist()} for p in options.p or []]
@@ -76,7 +78,7 @@ def path(options: argparse.Namespace) -> None:
 def backtest(options: argparse.Namespace) -> None:
     """Set each value against the level fitted to the window before it."""
     _check_output(options, options.plot)
-    method, sample = inputs.method(options), inputs.samples(options)[""]
+    method, sample = methods.method(options), samples(options)[""]
     moving = {name: getattr(options, name) for name in ("p", "window", "step")}
     check = windows.backtest(sample, method, **moving, **fits.fit_settings(options))
     read = [summary.read_line(sample), *sample.remarks]
@@ -113,10 +115,10 @@ def _command(options: argparse.Namespace) -> str:
             f"./{options.file}" if options.file[1:] and options.file[0] == "-" else options.file
         )
     for name, value in vars(options).items():
-        if name in ("file", "output", "threads", "piped") or value == defaults[name]:
+        if name in ("file", "output", "threads") or value == defaults[name]:
             continue
-        flag = inputs.flag_of(name)
-        if name == "missing":
+        flag = methods.flag_of(name)
+        if isinstance(value, list) and any(str(item).startswith("-") for item in value):
             words += [f"{flag}={item}" for item in value]
         elif isinstance(value, (bool, list)):
             words += [flag, *(map(str, value) if isinstance(value, list) else ())]
@@ -130,8 +132,8 @@ def report(options: argparse.Namespace) -> None:
     _check_output(options, options.output)
     from tailwise._cli.report import render
 
-    method, command = inputs.method(options), _command(options)
-    one = fits.fit_of(inputs.samples(options)[""], method, options)
+    method, command = methods.method(options), _command(options)
+    one = fits.fit_of(samples(options)[""], method, options)
     if not one._core.has_levels():
         raise DataError(summary.NO_LEVELS)
     title = os.path.basename(options.example or options.file or "-")
@@ -147,10 +149,10 @@ def simulate(options: argparse.Namespace) -> None:
     """Compare methods on samples of known laws."""
     import tailwise.laws as laws
 
-    makers = {name: getattr(laws, name) for name in inputs.LAWS}
+    makers = {name: getattr(laws, name) for name in methods.LAWS}
     study = studies.simulate(
-        {text: inputs.built(text, makers) for text in options.law or ["frechet(2)"]},
-        {text: inputs.built(text, METHODS) for text in options.method or ["hill", "epd"]},
+        {text: methods.built(text, makers) for text in options.law or ["frechet(2)"]},
+        {text: methods.built(text, METHODS) for text in options.method or ["hill", "epd"]},
         n=options.n,
         k=options.k or sorted({max(1, options.n * i // 20) for i in range(1, 11)}),
         p=options.p,

@@ -8,8 +8,9 @@ from typing import Any
 from tailwise._base.display import as_text, number
 from tailwise._base.errors import DataError, FitError
 from tailwise._calls import single
-from tailwise._calls.many import fit_many
-from tailwise._cli import columns, output
+from tailwise._cli import output
+from tailwise._cli.samples import listed
+from tailwise._data.days import DAYS_IN_YEAR
 from tailwise._data.sample import Sample
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
@@ -28,10 +29,29 @@ def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _covariate(sample: Sample, name: str) -> Any:
+    """No values stand for the column that the sample has. The --time column stands for the year."""
+    core = sample._core
+    if core.has_covariate(name):
+        return []
+    return core.years() if core.years().size else 1970 + core.locals() / DAYS_IN_YEAR
+
+
+def _given(options: argparse.Namespace) -> dict[str, float]:
+    try:
+        pairs = (word.rpartition("=") for word in listed(options, "given"))
+        return {name: float(value) for name, _, value in pairs}
+    except ValueError as error:
+        raise DataError("--given takes NAME=VALUE, such as --given year=2025.") from error
+
+
 def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
-    covariates = columns.covariates(sample, options)
+    covariates = {
+        role: {name: _covariate(sample, name) for name in listed(options, role)}
+        for role in ("location", "scale")
+    }
     one = single.fit(sample, method, covariates=covariates, **fit_settings(options))
-    return one.given(**columns.given(options)) if options.given else one
+    return one.given(**_given(options)) if options.given else one
 
 
 def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[summary.Level]]:
@@ -61,11 +81,17 @@ def record_of(
     return {**summary.record(fit, options.per_year), "confidence": interval, "levels": levels}
 
 
+def _slopes(records: list[dict[str, Any]]) -> list[str]:
+    return [name for name in max((r.get("params", {}) for r in records), key=len) if "." in name]
+
+
 def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> None:
     """As CSV: a row for each record, with the columns of each level side by side."""
     count = max(len(record["levels"]) for record in records)
     suffixes = [""] if count == 1 else [f"_{i + 1}" for i in range(count)]
     levels = [name + suffix for suffix in suffixes for name in _LEVEL_COLUMNS]
+
+    slopes = _slopes(records)
 
     def row(record: dict[str, Any]) -> list[Any]:
         found = record["levels"] or [{}] * len(suffixes)
@@ -78,12 +104,15 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
             *(level.get("without_suspects") for level in found),
             *(record.get(name) for name in _READ_COLUMNS),
             *((level.get("yearly") or {}).get(name) for level in found for name in _ENDS),
+            *(record.get("params", {}).get(name) for name in slopes),
+            *[record.get("covariate_pvalue")] * bool(slopes),
         ]
 
     # Programs may read columns by their place, so new ones go at the end.
     header = [*leading, *_FIT_COLUMNS, *levels, "outliers", "notes", "suspects"]
     header += [f"without_suspects{suffix}" for suffix in suffixes] + list(_READ_COLUMNS)
     header += [f"yearly_{name}{suffix}" for suffix in suffixes for name in _ENDS]
+    header += [*slopes, *["covariate_pvalue"] * bool(slopes)]
     output.print_csv(header, map(row, records))
 
 
@@ -107,12 +136,20 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
     timing = [name for name in _READ_COLUMNS[1:] if any(record[name] for record in records)]
     bursts = [record for record in records if (record.get("yearly") or {}).get("leads")]
     yearly = [f"{rarity}, yearly" for rarity in rarities if bursts]
+    slopes = _slopes(records)
+    figures = [
+        "n",
+        "skipped",
+        *timing,
+        "k",
+        "threshold",
+        "gamma",
+        *["covariate_pvalue"] * bool(slopes),
+    ]
     rows = [
         [
-            *(
-                record.get(name)
-                for name in ("group", "n", "skipped", *timing, "k", "threshold", "gamma")
-            ),
+            *(record.get(name) for name in ("group", *figures)),
+            *(record.get("params", {}).get(name) for name in slopes),
             *_cells([level.get("yearly") for level in record["levels"]], len(yearly)),
             *_cells(record["levels"], len(rarities)),
             record["status"],
@@ -121,12 +158,8 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
     ]
     header = [
         by,
-        "n",
-        "skipped",
-        *(name.replace("_", " ") for name in timing),
-        "k",
-        "threshold",
-        "gamma",
+        *(name.replace("_", " ") for name in figures),
+        *slopes,
         *yearly,
         *rarities,
         "status",
@@ -143,6 +176,7 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
             [
                 output.grid(header, rows),
                 *([years.difference(bursts[0]["tail"])] if bursts else []),
+                *[summary.NO_LEVELS] * (not rarities),
                 f"Read the column {records[0]['column']!r}.",
                 *remarks,
                 *notes,
@@ -154,27 +188,27 @@ def _print_groups(records: list[dict[str, Any]], by: str, remarks: list[str]) ->
 def fit_groups(groups: dict[str, Sample], method: Method, options: argparse.Namespace) -> None:
     if options.plot:
         raise DataError("--plot draws one fit, so it does not go with --by.")
-    if options.location or options.scale or options.given:
-        raise DataError("Covariates go with one fit, and not with --by.")
-    batch = fit_many(groups, method, **fit_settings(options))
-    if not options.p and not options.years:  # the same columns for every group
+    placed = options.given or not (options.location or options.scale)
+    if placed and not options.p and not options.years:  # the same columns for every group
         if options.per_year or any(sample.per_year for sample in groups.values()):
             options.years = [100.0]
         else:
-            options.p = summary.usual_probabilities(max(batch.n), None)[1:2]
+            options.p = summary.usual_probabilities(max(one.n for one in groups.values()), None)[
+                1:2
+            ]
     records = []
-    for (name, sample), status in zip(groups.items(), batch.status, strict=True):
-        record = {"group": name, "status": status, "method": method.name}
+    for name, sample in groups.items():
+        record: dict[str, Any] = {"group": name, "status": "ok", "method": method.name}
         record |= {**summary.what_was_read(sample, options.per_year), "remarks": sample.remarks}
         record |= {"k": None, "threshold": None, "gamma": None}
         try:
-            one = batch.at(name)
+            one = fit_of(sample, method, options)
             record |= record_of(one, *levels_of(one, options), options)
         except (DataError, FitError) as error:
             record |= {"status": getattr(error, "status", "bad_data"), "levels": []}
             record["notes"] = [str(error)]
         records.append(record)
-    if not any(record["levels"] for record in records):
+    if not any(record["status"] == "ok" for record in records):
         raise DataError(f"No group has an estimate. The first: {records[0]['notes'][0]}")
     remarks = _remarks_of(records)
     if options.json:

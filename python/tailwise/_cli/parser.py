@@ -9,7 +9,8 @@ from typing import Any, NoReturn
 from tailwise import _core
 from tailwise._base.arguments import RULES
 from tailwise._base.errors import DataError
-from tailwise._cli.inputs import EXAMPLES, LAWS, TAKERS, flag_of
+from tailwise._cli.methods import LAWS, TAKERS, flag_of
+from tailwise._cli.samples import EXAMPLES
 from tailwise._results.confidence import KINDS
 from tailwise._results.methods import METHODS, settings_of
 
@@ -56,7 +57,7 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="CODE",
-        help="numbers or words that mean no value",
+        help="numbers or words that mean no value; COLUMN=CODE for one column",
     )
     add("--decluster", metavar="RUN", type=_or_word(int), help="rows, a duration like 5d, or auto")
     add(
@@ -154,7 +155,7 @@ def build_parser(
     def command(run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         sub.add_argument("--threads", type=int, help="(default: every processor)")
-        sub.set_defaults(run=run, by=None, piped=None)
+        sub.set_defaults(run=run, by=None)
         return sub
 
     fit = command(commands["fit"])

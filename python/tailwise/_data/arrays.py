@@ -5,7 +5,7 @@ from __future__ import annotations
 import decimal
 import numbers
 from collections.abc import Iterator, Mapping, Set, ValuesView
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,9 +57,15 @@ def with_mask(x: Any) -> Any:
     return np.asanyarray(x) if hasattr(x, "__array__") and not known else x
 
 
+def is_floats(x: Any) -> TypeGuard[Floats]:
+    """Whether the core can read it as it is."""
+    plain = type(x) is np.ndarray and x.dtype == np.float64
+    return bool(plain and x.flags.c_contiguous and x.flags.aligned)
+
+
 def as_floats(x: Any) -> Floats:
     """Of any shape. Missing values become NaN."""
-    if type(x) is np.ndarray and x.dtype == np.float64 and x.flags.c_contiguous and x.flags.aligned:
+    if is_floats(x):
         return x
     if isinstance(x, (str, bytes)) or hasattr(x, "__fspath__"):
         raise DataError("The data are text, not numbers. To fit a file, use tailwise.read(file).")

@@ -23,6 +23,10 @@ class Layout:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def is_labelled(self) -> bool:
+        return any(labels is not None for labels in (self.keys, self.index, self.template))
+
     def wrap(self, values: NDArray[Any], arguments: Any = None) -> Any:
         """`values` has a row for each series, and further axes if `arguments` is an array."""
         extra = values.shape[1:]

@@ -12,22 +12,22 @@ from tailwise._base.arguments import is_lower, omits, whole
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._base.storage import Savable
-from tailwise._data.arrays import Floats, is_dask
-from tailwise._data.columns import column_sample
-from tailwise._data.dask import reduce_to_sample
-from tailwise._data.marks import in_memory, mark
-from tailwise._data.times import iso, period_of, stamps_of
+from tailwise._data.arrays import Floats
+from tailwise._data.dask import reduced, sample_for
+from tailwise._data.days import stamps_of
+from tailwise._data.rows import Rows
+from tailwise._data.times import stated
 
+Core = _core.Sample
 Tail = Literal["upper", "lower"]
 NanPolicy = Literal["raise", "omit"]
 
 
-def core_sample(
-    x: Any, keep: int, lower: bool, omit: bool, time: Any = None, may_borrow: bool = False
-) -> _core.Sample:
-    if not is_dask(x):
-        return column_sample(x, keep, lower, omit, time, may_borrow)
-    return reduce_to_sample(x, keep, lower, omit, time)
+def origin_in(record: dict[str, Any]) -> _core.Origin | None:
+    """Formats 1 and 2 kept what was read beside the sample."""
+    if "remarks" not in record:
+        return None
+    return _core.Origin(record.get("column"), record["rows"], record["remarks"])
 
 
 class Sample(Savable, kind="sample"):
@@ -51,56 +51,30 @@ class Sample(Savable, kind="sample"):
         censored: Any = None,
     ) -> None:
         count = 0 if keep is None else whole(keep, "keep", least=2)
-        self._core = _core.Sample(
-            np.empty(0), _core.SampleOptions(count, is_lower(tail), omits(nan_policy)), None, False
-        )
-        self._remarks: tuple[str, ...] = ()
-        self._rows = False
-        self._column: str | None = None
+        options = _core.SampleOptions(count, is_lower(tail), omits(nan_policy))
+        self._core: Core = _core.Sample(_core.Rows(np.empty(0), {}, {}), options, False)
         self.update(x, time=time, censored=censored)
         if period is not None:
-            self._state_period(period)
-
-    def _state_period(self, period: Any) -> None:
-        years, ends = period_of(period)
-        self._core.set_years(years)
-        self._remarks += (f"The rate is over the {years:.4g} years of the period given.",)
-        seen = self._core.time_range()
-        if ends and seen and (seen[0] < ends[0] or seen[1] > ends[1]):
-            self._remarks += (
-                f"The dates run from {iso(seen[0])} to {iso(seen[1])}, beyond that period. The "
-                "values outside it were kept.",
-            )
+            self._core = self._core.with_period(stated(period))
 
     @classmethod
-    def _of(cls, core: _core.Sample, like: Sample | None = None) -> Sample:
+    def _of(cls, core: Core) -> Sample:
         sample = cls.__new__(cls)
         sample._core = core
-        sample._remarks = () if like is None else like._remarks
-        sample._rows = like is not None and like._rows  # whether positions are a file's rows
-        sample._column = None if like is None else like._column
         return sample
 
     def update(self, chunk: Any, *, time: Any = None, censored: Any = None) -> Sample:
         """Appends values in place. A refused chunk leaves the sample as it was."""
-        core = self._core
-        if censored is not None:
-            if not isinstance(chunk := in_memory(chunk), Sample):
-                whole_chunk = core_sample(chunk, 0, core.lower(), core.omit(), time)
-                return self.merge(Sample._of(mark(whole_chunk, censored, chunk)))
-            chunk = as_sample(chunk, censored=censored)
-        if isinstance(chunk, Sample):
-            return self.merge(chunk)
-        return self.merge(
-            Sample._of(core_sample(chunk, core.keep(), core.lower(), core.omit(), time))
-        )
+        tail, keep = None if isinstance(chunk, Sample) else self.tail, self._core.keep()
+        rows = Rows(chunk, tail, self._core.omit(), time, censored=censored)
+        self._core.merge(reduced(rows, keep) if rows.is_lazy else rows.sample(keep))
+        return self
 
     def merge(self, other: Sample) -> Sample:
         """Appends another sample in place. The smaller `keep` holds if the other let values go."""
         if not isinstance(other, Sample):
             raise DataError("merge takes another Sample. Use update for values.")
         self._core.merge(other._core)
-        self._remarks += other._remarks
         return self
 
     @property
@@ -134,13 +108,7 @@ class Sample(Savable, kind="sample"):
     @property
     def remarks(self) -> list[str]:
         """What was skipped or assumed in making the sample."""
-        missing = f"Skipped {self.omitted} blank or missing value{'s' * (self.omitted != 1)}."
-        timing = self._core.remarks_on_time("row" if self._rows else "position")
-        if self.censored:
-            timing.append(
-                f"Of the values, {self.censored:,} are censored. Levels are before any limit."
-            )
-        return [*self._remarks, *([missing] if self.omitted else []), *timing]
+        return self._core.remarks()
 
     def top(self, count: int) -> Floats:
         """The most extreme values, the most extreme first."""
@@ -152,43 +120,19 @@ class Sample(Savable, kind="sample"):
 
     def to_pandas(self) -> Any:
         """The values held: by year for block maxima, or else by date or position."""
-        positions, times, values = self._core.series()
-        years = self._core.years()
-        index = (
-            years if years.size else stamps_of(times) if times.size else positions.view(np.int64)
-        )
-        return optional("pandas", "all").Series(values, index, name=self._column).dropna()
+        core = self._core
+        years, times = core.years(), core.times()
+        index = years if years.size else stamps_of(times) if times.size else core.labels()
+        return optional("pandas", "all").Series(core.values(), index, name=core.column()).dropna()
 
     def __repr__(self) -> str:
         return f"<tailwise.Sample of {self.n} values, keep={self.keep}, tail={self.tail!r}>"
 
-    def _record(self) -> dict[str, Any]:
-        return {"remarks": self._remarks, "rows": self._rows, "column": self._column}
-
-    @classmethod
-    def _restored(cls, core: _core.Sample, record: dict[str, Any]) -> Sample:
-        sample = cls._of(core)
-        sample._remarks, sample._rows = tuple(map(str, record["remarks"])), bool(record["rows"])
-        sample._column = None if record.get("column") is None else str(record["column"])
-        return sample
-
-    def _pack(self) -> tuple[dict[str, Any], bytes]:
-        return self._record(), self._core.to_bytes()
-
     @classmethod
     def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Sample:
-        return cls._restored(_core.Sample.from_bytes(payload, version), record)
+        return cls._of(_core.Sample.from_bytes(payload, version, origin_in(record)))
 
 
-def as_sample(
-    x: Any, tail: Tail | None = None, nan_policy: NanPolicy = "raise", censored: Any = None
-) -> Sample:
-    """A sample that later updates cannot reach. A large array is read where it is."""
-    if censored is not None:
-        sample = as_sample(x := in_memory(x), tail, nan_policy)
-        mark(sample._core, censored, x)
-        return sample
-    lower, omit = is_lower(tail), omits(nan_policy)
-    if isinstance(x, Sample):
-        return Sample._of(x._core.copy() if tail is None else x._core.with_tail(lower), like=x)
-    return Sample._of(core_sample(x, 0, lower, omit, may_borrow=True))
+def as_sample(x: Any, tail: Tail | None, nan_policy: NanPolicy, k: int | None = None) -> Sample:
+    """A large array is read where it is."""
+    return Sample._of(sample_for(Rows(x, tail, omits(nan_policy)), k))

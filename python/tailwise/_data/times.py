@@ -1,45 +1,42 @@
-"""Turns what users call dates into days since 1970, in UTC if they have a zone."""
+"""Turns what users call dates into days since 1970."""
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import numbers
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from tailwise import _core
+from tailwise._base.arguments import as_utf8, real
 from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
 from tailwise._data.arrays import Floats, comes_from
+from tailwise._data.days import DAYS_IN_YEAR, Times, days_of, month_start
 
-DAYS_IN_YEAR = 365.2425
-_DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0, "y": DAYS_IN_YEAR}
 _DATE_INDEXES = ("DatetimeIndex", "PeriodIndex", "CFTimeIndex")
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 
 
-class Days(NamedTuple):
-    """Times that have been read already."""
-
-    days: Floats
+_DATE_TEXT = re.compile(r"\s*(\d{4}[-/.]\d\d?(?!\d)|\d\d?[-/. ]\w{1,9}[-/. ]\d{4})")
 
 
-def _of_stamps(stamps: Any) -> Floats:
-    since = stamps.astype("datetime64[us]") - np.datetime64(0, "us")
-    days: Floats = since / np.timedelta64(1, "D")
-    return days
-
-
-def _of_cftimes(times: Any) -> Floats:
-    """A climate model's year is stretched over the real one, so that rates and years are right."""
-    years, day = np.array(
-        [(t.year, t.dayofyr - 1 + (t.hour + (t.minute + t.second / 60) / 60) / 24) for t in times]
-    ).T
-    start, end = (
-        _of_stamps((years.astype(int) - 1970 + i).astype("datetime64[Y]")) for i in (0, 1)
+def _of_cftimes(times: Any) -> Times:
+    parts = [(t.year, t.month, t.day, t.dayofyr, t.hour, t.minute, t.second) for t in times]
+    year, month, day, in_year, hour, minute, second = np.array(parts).T
+    clock = (3600 * hour + 60 * minute + second) / 86400
+    start, length = month_start(year, month), _MODEL_YEARS.get(times[0].calendar)
+    days = month_start(year, month + 1) - start  # in the real month
+    share = days / 30 if length == 360 else np.minimum(days / [t.daysinmonth for t in times], 1)
+    local = start + (day - 1 + clock) * share
+    if length is None:
+        return Times(local)
+    return Times(
+        (year - 1970 + (in_year - 1 + clock) / length) * DAYS_IN_YEAR, local, DAYS_IN_YEAR / length
     )
-    days: Floats = start + day * (end - start) / _MODEL_YEARS.get(times[0].calendar, end - start)
-    return days
 
 
 def date_text(cell: Any) -> str:
@@ -49,116 +46,92 @@ def date_text(cell: Any) -> str:
         return str(int(cell))  # type: ignore[call-overload]
     if hasattr(cell, "to_timestamp"):
         cell = cell.to_timestamp()
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else as_utf8(str(cell))
 
 
-def _of_text(cells: Any) -> Floats:
+def text_reader(order: str | None = None) -> Any:
     from tailwise._data.date_text import DateReader
-    from tailwise._data.shapes import strings
 
-    reader = DateReader(
-        remedy="Times must be dates, all in one format. Convert them, or use per_year."
+    return DateReader(
+        order, "Times must be dates, all in one format. Convert them, or use per_year."
     )
-    return reader.read(strings([date_text(cell) for cell in cells]), "Position {}".format)
 
 
-def as_days(time: Any) -> Floats:
+def as_times(time: Any) -> Times:
     """Text and numbers are read as a file's column is. NaN stands for no date."""
-    if isinstance(time, Days):
-        return time.days
+    if isinstance(time, Times):
+        return time
+    if comes_from(time, "xarray") and hasattr(time, "to_index") and time.ndim == 1:
+        time = time.to_index()
     if comes_from(time, "pandas"):
         time = getattr(time, "array", time)
         if hasattr(time, "to_timestamp"):
             time = time.to_timestamp()
         if getattr(time, "tz", None) is not None:
-            time = time.tz_convert(None)
+            return Times(as_days(time.tz_convert(None)), as_days(time.tz_localize(None)))
+    if comes_from(time, "polars") and hasattr(time, "to_arrow"):
+        time = time.to_arrow()
+    if comes_from(time, "pyarrow") and getattr(getattr(time, "type", None), "tz", None):
+        local = optional("pyarrow.compute", "all").local_timestamp(time)
+        return Times(as_days(time.cast(local.type)), as_days(local))
     array = np.asanyarray(time)
     first = array.flat[0] if array.size else None
     if array.dtype.kind == "m" or isinstance(first, datetime.timedelta):
         raise DataError("Times must be dates, not durations. Add the date that they count from.")
-    plain = np.ma.getdata(array).ravel()
-    if array.dtype.kind == "M":
-        days = _of_stamps(plain)
-    elif comes_from(first, "cftime"):
-        days = _of_cftimes(plain)
-    else:
-        days = _of_text(array.ravel().tolist()) if array.size else np.empty(0)
-    return np.where(np.ma.getmaskarray(array), np.nan, days.reshape(array.shape))
+    if array.ndim != 1:
+        raise DataError("Times must be one column of dates, with one time for each value.")
+    if array.dtype.kind == "M" or not array.size:
+        days = days_of(np.ma.getdata(array))
+        return Times(np.where(array.mask, np.nan, days) if np.ma.is_masked(array) else days)
+    if comes_from(first, "cftime"):
+        return _of_cftimes(array)
+    found: Times = text_reader().read(list(map(date_text, array.tolist())), "Position {}".format)
+    return found
 
 
-def dates_in(index: Any) -> Any:
-    """A pandas or xarray index if it holds dates, and otherwise None."""
+def as_days(time: Any) -> Floats:
+    return as_times(time).times
+
+
+def times_in(index: Any) -> Times | None:
+    """Those of a pandas index that holds dates in any form, or has one level that does."""
+    if getattr(index, "nlevels", 1) > 1:
+        dated = [i for i, level in enumerate(index.levels) if times_in(level) is not None]
+        return times_in(index.get_level_values(dated[0])) if len(dated) == 1 else None
     arrow = str(getattr(index, "dtype", "")).startswith(("timestamp[", "date32[", "date64["))
-    return index if arrow or type(index).__name__ in _DATE_INDEXES else None
+    if arrow or type(index).__name__ in _DATE_INDEXES:
+        return as_times(index)
+    first = index[0] if index is not None and len(index) else None
+    if isinstance(first, datetime.date) or (isinstance(first, str) and _DATE_TEXT.match(first)):
+        with contextlib.suppress(DataError):  # then they are mere labels
+            found = as_times(index)
+            return None if np.isnan(found.times).any() else found
+    return None
 
 
-def own_dates(x: Any) -> Any:
-    if comes_from(x, "xarray"):
-        return dates_in(x.indexes.get(x.dims[0]))
-    return dates_in(getattr(x, "index", None))
+def _end_of(end: Any, order: str | None, last: bool) -> float:
+    """A last year, quarter, month or day is taken whole."""
+    if hasattr(end, "to_timestamp"):
+        return float(as_days([(end + int(last)).start_time])[0])
+    if comes_from(end, "cftime"):
+        return float(_of_cftimes([end]).local[0])
+    reader = text_reader(order)
+    day = float(reader.read([text := date_text(end)], lambda _: "The period's end").local[0])
+    if np.isnan(day):
+        raise DataError("The period has an open end. Give both its first and its last date.")
+    if not last or reader.months is None or (_core.date_layout(text) or [True])[-1]:
+        return day
+    if not reader.months:
+        return day + 1
+    return float(days_of(np.datetime64(int(day), "D").astype("datetime64[M]") + reader.months))
 
 
-def day_length(time: Any) -> float:
-    """That of a climate model's day, once its year has been stretched."""
-    first = next(iter(time), None) if np.iterable(time) else None
-    own = _MODEL_YEARS.get(getattr(first, "calendar", ""))
-    return 1 if own is None else 366 / own
-
-
-def duration_days(length: Any, name: str) -> float | None:
-    """None if it is not written as a duration."""
-    if isinstance(length, datetime.timedelta):
-        return length / datetime.timedelta(days=1)
-    if isinstance(length, np.timedelta64):
-        return float(length.astype("timedelta64[us]") / np.timedelta64(1, "D"))
-    if not isinstance(length, str):
-        return None
-    found = re.fullmatch(r"(\d+\.?\d*) ?(s|min|h|d|w|y)", length.strip().lower())
-    if not found:
-        raise DataError(
-            f"The {name} {length!r} is neither a count nor a duration such as 48h, 5d, 2w or 3y."
-        )
-    return float(found[1]) * _DAYS_IN[found[2]]
-
-
-def stamps_of(days: Floats) -> Any:
-    """To the millisecond, which is as fine as days hold them."""
-    return np.rint(86_400_000 * days).astype(np.int64).view("datetime64[ms]")
-
-
-def days_of(x: Any, time: Any, size: int) -> Floats | None:
-    """The times given, or else those in a pandas or xarray index."""
-    if time is None and (isinstance(x, np.ndarray) or (time := own_dates(x)) is None):
-        return None
-    days = as_days(time)
-    if days.shape != (size,):
-        raise DataError(f"There are {size} values and {days.size} times. Give one time for each.")
-    return days
-
-
-def iso(days: float) -> str:
-    """The date, and the time of day if it has one."""
-    moment = np.datetime64(round(86400 * days), "s")
-    return str(moment).removesuffix("T00:00:00")
-
-
-def period_of(period: Any) -> tuple[float, tuple[float, float] | None]:
-    """The years in a period, and its ends if they are known. A last year, month or day is whole."""
+def stated(period: Any, date_order: str | None = None) -> _core.Stated:
     if isinstance(period, numbers.Real):
-        return float(period), None
-    if (
-        isinstance(period, (str, bytes))
-        or not np.iterable(period)
-        or len(ends := list(period)) != 2
-    ):
+        return _core.Stated(real(period, "period"))
+    is_pair = np.iterable(period) and not isinstance(period, (str, bytes))
+    if not is_pair or len(ends := list(period)) != 2:
         raise DataError(
             f"period must be a first and a last date, or a number of years, not {period!r}."
         )
-    first, last = (float(as_days([end])[0]) for end in ends)
-    digits = len(date_text(ends[1]).strip())
-    if digits <= 10:
-        unit = "Y" if digits <= 4 else "M" if digits <= 7 else "D"
-        last = float(_of_stamps(np.datetime64(int(last), "D").astype(f"datetime64[{unit}]") + 1))
-    if not first < last:
-        raise DataError("The period must end after it begins. Give its first and its last date.")
-    return (last - first) / DAYS_IN_YEAR, (first, last)
+    return _core.Stated(_end_of(ends[0], date_order, False), _end_of(ends[1], date_order, True))

@@ -1,12 +1,14 @@
-"""Reads one column of a user's file into a Sample, a block at a time."""
+"""Reads a column of a user's file, with those that describe its rows, a block at a time."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
 from tailwise._data.sample import Sample, Tail
+
+Codes = Sequence[str | float] | str | float
 
 if TYPE_CHECKING:
     from typing import TypedDict
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
     class _Settings(TypedDict, total=False):
         time: str | int | Sequence[str | int] | None
         period: Any
-        missing: Sequence[str | float] | str | float | None
+        missing: Codes | Mapping[str, Codes] | None
         censored: str | int | None
         limit: str | float | None
         keep: int | None
@@ -48,7 +50,7 @@ def read(
     by: str | int | None = None,
     time: str | int | Sequence[str | int] | None = None,
     period: Any = None,
-    missing: Sequence[str | float] | str | float | None = None,
+    missing: Codes | Mapping[str, Codes] | None = None,
     censored: str | int | None = None,
     limit: str | float | None = None,
     keep: int | None = None,
@@ -72,7 +74,8 @@ def read(
         by: A column of group names. The result is then a mapping, ready for `fit_many`.
         time: A column of dates, for return periods in years; or several, from the year down.
         period: The time observed: its first and last date, or a number of years.
-        missing: Numbers and words that mean no value. An empty list keeps every number.
+        missing: Numbers and words that mean no value. An empty list keeps every number. A mapping
+            gives columns their own.
         censored: A column that says yes where the value is only a lower bound.
         limit: A column's name, or a number. A value that reaches its limit is censored.
         keep: Hold only this many of the most extreme values, so that memory is bounded.
@@ -84,30 +87,9 @@ def read(
         date_order: How to take a date such as 01/02/2024.
         keep_total: Treat a row that looks like a total as data.
     """
+    given = locals()
     from tailwise._files.collect import collect
-    from tailwise._files.sheet import Request
+    from tailwise._files.request import Request
 
-    if isinstance(missing, (str, int, float)):
-        missing = [missing]
-    request = Request(
-        column,
-        by,
-        time,
-        sheet,
-        delimiter,
-        decimal,
-        encoding,
-        header,
-        date_order,
-        keep_total,
-        missing,
-    )
-    if censored is None and limit is None:
-        groups = collect(file, request, keep, tail, period)
-    else:
-        from tailwise._files.censoring import mark_all, rereadable
-
-        source = rereadable(file)
-        groups = collect(source(), request, None, tail, period)
-        mark_all(groups, source, request, censored, limit)
+    groups = collect(file, Request.of(given))
     return groups if by is not None else groups[""]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import io
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import IO, Any
 from xml.etree import ElementTree
 
@@ -55,21 +57,39 @@ def _xlsx(stream: IO[bytes]) -> list[Sheet]:
     ]
 
 
-def _ods_merges(stream: IO[bytes], title: str) -> list[Merge]:
-    found, row, inside = [], 1, False
+def _ods_cells(stream: IO[bytes], title: str) -> Iterator[tuple[int, int, Any]]:
+    """Each element, with its row from 1 and its column from 0."""
+    row, inside = 1, False
     with zipfile.ZipFile(stream).open("content.xml") as source:
         for event, element in ElementTree.iterparse(source, ("start", "end")):
             if event == "start" and element.tag == f"{_TABLE}table":
                 row, inside = 1, element.get(f"{_TABLE}name") == title
             if event == "end" and element.tag == f"{_TABLE}table-row":
                 column = 0
-                for cell in element:
-                    if inside and (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-                        found.append((row, row + span - 1, column))
+                for cell in element if inside else ():
+                    yield row, column, cell
                     column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                 row += int(element.get(f"{_TABLE}number-rows-repeated", 1))
                 element.clear()
-    return found
+
+
+def _errors(stream: IO[bytes], title: str, is_ods: bool) -> Iterator[tuple[int, int, str]]:
+    """The cells such as #DIV/0!, which calamine gives as blanks."""
+    if is_ods:
+        for row, column, cell in _ods_cells(stream, title):
+            if any(key.endswith("}value-type") and kind == "error" for key, kind in cell.items()):
+                yield row, column, "".join(cell.itertext())
+        return
+    import xlrd
+
+    stream.seek(0)
+    with contextlib.suppress(xlrd.XLRDError):  # an xlsb file
+        book = xlrd.open_workbook(
+            file_contents=stream.read(), logfile=io.StringIO(), ignore_workbook_corruption=True
+        )
+        for row, cells in enumerate(book.sheet_by_name(title), start=1):
+            found = ((i, c) for i, c in enumerate(cells) if c.ctype == xlrd.XL_CELL_ERROR)
+            yield from ((row, i, xlrd.error_text_from_code[c.value]) for i, c in found)
 
 
 def _xls_or_ods(stream: IO[bytes], is_ods: bool) -> list[Sheet]:
@@ -77,23 +97,31 @@ def _xls_or_ods(stream: IO[bytes], is_ods: bool) -> list[Sheet]:
 
     book = calamine.CalamineWorkbook.from_filelike(stream)
 
+    @cache
+    def cells(title: str) -> list[list[Any]]:
+        found = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        for row, column, text in _errors(stream, title, is_ods):
+            found += ([] for _ in range(row - len(found)))
+            found[row - 1] += [""] * (column + 1 - len(found[row - 1]))
+            found[row - 1][column] = text
+        return found
+
     def rows(title: str) -> Iterator[Row]:
-        return enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), start=1)
+        return enumerate(cells(title), start=1)
 
     def merges(title: str) -> list[Merge]:
         if is_ods:
-            return _ods_merges(stream, title)
+            spans = (
+                (r, c, cell.get(f"{_TABLE}number-rows-spanned"))
+                for r, c, cell in _ods_cells(stream, title)
+            )
+            return [(row, row + int(span) - 1, column) for row, column, span in spans if span]
         ranges = book.get_sheet_by_name(title).merged_cell_ranges or ()
         return [(top + 1, bottom + 1, left) for (top, left), (bottom, _) in ranges]
 
+    shown = {s.name: s.visible == calamine.SheetVisibleEnum.Visible for s in book.sheets_metadata}
     return [
-        Sheet(
-            s.name,
-            s.visible != calamine.SheetVisibleEnum.Visible,
-            partial(rows, s.name),
-            partial(merges, s.name),
-        )
-        for s in book.sheets_metadata
+        Sheet(name, not shown[name], partial(rows, name), partial(merges, name)) for name in shown
     ]
 
 

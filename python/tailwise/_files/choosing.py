@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tailwise._base.errors import DataError
 from tailwise._files.layout import name_key
-from tailwise._files.sheet import Columns, Request
+from tailwise._files.request import ROLES, Name, Request
+from tailwise._files.sheet import Columns
 
 Names = Sequence[str]
 
@@ -50,16 +51,20 @@ def _time_columns(
     return tuple(_index_of(part, headers, "--time") for part in parts)
 
 
-def choose_columns(
-    names: Names, numeric: Sequence[int], request: Request, other_names: Sequence[Names] = ()
-) -> Columns:
-    """`other_names` are the header's further rows, such as that of units."""
-    headers = [names, *other_names]
-    by = None if request.by is None else _index_of(request.by, headers, "--by")
-    time = _time_columns(request.time, headers)
-    if request.column is not None:
-        return Columns(_index_of(request.column, headers, "--column"), by, time)
-    candidates = [i for i in numeric if i != by and i not in time]
+def _beside(
+    request: Request, headers: Sequence[Names], time: tuple[int, ...]
+) -> dict[tuple[str, Name], int]:
+    """A covariate that names the times is left out: the sample has those."""
+    found = {}
+    for role, name in request.columns_beside():
+        index = _find(name, headers, f"--{role}")
+        is_time = (index,) == time or (index is None and time and name in ("time", request.time))
+        if not (ROLES[role].is_covariate and is_time):
+            found[role, name] = _index_of(name, headers, f"--{role}")
+    return found
+
+
+def _value(names: Names, candidates: list[int]) -> int:
     if len(candidates) > 1 and candidates[0] == 0 and any(names) and names[0] in ("", "Unnamed: 0"):
         del candidates[0]  # the row numbers that pandas and R write
     if len(candidates) > 1:
@@ -71,4 +76,27 @@ def choose_columns(
             f"No column holds numbers; the columns are {_listed(names, range(len(names)))}. Choose "
             "one with --column, or give --delimiter if they were split wrongly."
         )
-    return Columns(candidates[0] if candidates else 0, by, time)
+    return candidates[0] if candidates else 0
+
+
+def choose_columns(
+    names: Names, numeric: Sequence[int], request: Request, other_names: Sequence[Names] = ()
+) -> Columns:
+    """`other_names` are the header's further rows, such as that of units."""
+    headers = [names, *other_names]
+    by = None if request.by is None else _index_of(request.by, headers, "--by")
+    time = _time_columns(request.time, headers)
+    beside = _beside(request, headers, time)
+    if request.column is None:
+        value = _value(names, [i for i in numeric if i not in (by, *time, *beside.values())])
+    else:
+        value = _index_of(request.column, headers, "--column")
+    given = request.missing if isinstance(request.missing, Mapping) else {None: request.missing}
+    missing = {n if n is None else _index_of(n, headers, "--missing"): c for n, c in given.items()}
+    numbers = {None, value, *(i for (role, _), i in beside.items() if not ROLES[role].is_flag)}
+    if unread := [i for i in missing if i is not None and i not in numbers]:
+        raise DataError(
+            f"--missing has codes for {_listed(names, unread)}, which is not read as "
+            "numbers. Leave them out."
+        )
+    return Columns(value, by, time, beside, missing)

@@ -1,150 +1,122 @@
-"""Turns the blocks of a file into one sample for each group."""
+"""Turns the rows of a file, in one pass, into a sample for each group."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
+from tailwise import _core
+from tailwise._base.arguments import as_utf8, is_lower, whole
 from tailwise._base.errors import DataError
-from tailwise._data.arrays import Floats
-from tailwise._data.date_text import DateReader
-from tailwise._data.sample import Sample, Tail
-from tailwise._data.shapes import strings
-from tailwise._data.times import as_days, date_text, iso, period_of
-from tailwise._files.codes import Codes, declared_in
+from tailwise._data.sample import Sample
+from tailwise._data.times import stated
+from tailwise._files.columns import Dates, Names
 from tailwise._files.formats import opened
-from tailwise._files.groups import Groups
-from tailwise._files.numbers import NumberReader
-from tailwise._files.sheet import Block, Reading, Request
-from tailwise._files.totals import Totals
-
-_MOST_WAITING = 64  # blocks of nothing but what may be a code
-Parsed = tuple[Block, Floats]
+from tailwise._files.parsing import Parsed, Parser
+from tailwise._files.request import ROLES, Request
+from tailwise._files.sheet import Reading, texts
 
 
-def _missing(request: Request) -> tuple[list[float], list[str]]:
-    """The numbers and the words."""
-    numbers, words = [], []
-    for item in request.missing or ():
-        try:
-            numbers.append(float(str(item).replace(",", ".")))
-        except ValueError:
-            words.append(str(item))
-    return numbers, words
+class _Table:
+    """Sorts out the rows that are data, and hands them to the core."""
+
+    def __init__(self, reading: Reading, request: Request, groups: _core.Groups) -> None:
+        self._columns, self._groups, self.names = reading.columns, groups, Names()
+        self._totals = None if request.keep_total else _core.Totals()
+        self._dates = Dates(reading, request)
+        self._total_rows: list[int] = []
+        self._undated = self._over = 0
+
+    @property
+    def remarks(self) -> list[str]:
+        rows = self._total_rows
+        listed = ", ".join(map(str, rows[:10])) + " ..." * (len(rows) > 10)
+        said = {
+            f"Skipped row{'s' * (len(rows) > 1)} {listed} as a total of the others; "
+            "--keep-total reads it as data.": rows,
+            self._dates.reader.remark: self._dates.reader.remark,
+            f"Skipped {self._undated} rows with neither a date nor a value.": self._undated,
+            f"{self._over:,} values pass their limit, and were taken as censored too.": self._over,
+        }
+        return [remark for remark, applies in said.items() if applies]
+
+    def _marks(self, rows: Parsed) -> Any:
+        values, flags, limits = (
+            rows.values,
+            rows.column("censored", 0),
+            rows.column("limit", np.inf),
+        )
+        if (unclear := np.isnan(flags) & ~np.isnan(values)).any():
+            (column,) = (i for key, i in self._columns.beside.items() if key[0] == "censored")
+            word = texts(rows.block.cells[column])[int(unclear.argmax())].as_py()
+            raise DataError(
+                f"Row {rows.block.rows[unclear.argmax()]}: {word!r:.40} does not say whether the "
+                "value is censored. Write 1 or 0, true or false, yes or no, or open or closed."
+            )
+        if (bad := (limits <= 0) & ~np.isnan(values)).any() and any(
+            r == "limit" for r, _ in self._columns.beside
+        ):
+            raise DataError(
+                f"Row {rows.block.rows[bad.argmax()]}: the limit is not positive. If that means no "
+                "limit, leave it blank, or name it as in --missing COLUMN=0."
+            )
+        with np.errstate(over="ignore"):  # one of the two may have been held in single precision
+            level = (values == np.float32(limits)) | (np.float32(values) == limits)
+        self._over += int(np.count_nonzero((values > limits) & ~level))
+        return (flags == 1) | (values >= limits) | level
+
+    def add(self, rows: Parsed, last: bool) -> None:
+        if self._totals and (
+            found := self._totals.rows_in(rows.values, set(rows.block.labels), last)
+        ):
+            self._total_rows += rows.block.rows[found][~np.isnan(rows.values[found])].tolist()
+            rows = rows.only(~np.isin(np.arange(rows.values.size), found))
+        columns: dict[str, Any] = {}
+        if self._columns.time and rows.values.size:
+            times = self._dates.read(rows.block, np.isnan(rows.values))
+            if (undated := np.isnan(times.times)).any():
+                if (lost := rows.block.rows[undated & ~np.isnan(rows.values)]).size:
+                    raise DataError(
+                        f"Row {lost[0]} has a value but no date. Add it, or omit --time."
+                    )
+                self._undated += int(undated.sum())
+                rows, times = rows.only(~undated), times.at(~undated)
+            columns |= times._asdict()
+        if not rows.values.size:
+            return
+        if any(role in ("censored", "limit") for role, _ in rows.beside):
+            columns["censored"] = self._marks(rows)
+        covariates = {
+            as_utf8(str(name)): own
+            for (role, name), own in rows.beside.items()
+            if ROLES[role].is_covariate
+        }
+        which = (
+            None
+            if self._columns.by is None
+            else self.names.read(rows.block.cells[self._columns.by])
+        )
+        self._groups.add(
+            _core.Rows(rows.values, {**columns, "labels": rows.block.rows}, covariates), which
+        )
 
 
-def _parsed(reading: Reading, numbers: NumberReader) -> Iterator[Parsed]:
-    for block in reading.blocks:
-        cells = block.cells[reading.columns.value]
-        for i, label in block.labels.items():
-            if str(cells[i]).strip() == label:  # "Total: 1234" in the value's own cell
-                cells = cells if isinstance(cells, list) else cells.to_pylist()
-                cells[i] = re.sub(r"^[^\d(-]*", "", label)
-        if block.rows.size:
-            yield block, numbers.read(cells, block.rows)
-
-
-def _without_codes(parsed: Iterator[Parsed], codes: Codes) -> Iterator[Parsed]:
-    waiting: list[Parsed] = []
-
-    def released() -> Iterator[Parsed]:
-        values = codes.without(np.concatenate([own for _, own in waiting]))
-        ends = np.cumsum([own.size for _, own in waiting])
-        yield from zip((block for block, _ in waiting), np.split(values, ends[:-1]), strict=True)
-        waiting.clear()
-
-    for pair in parsed:
-        waiting.append(pair)
-        if codes.can_judge(pair[1]) or len(waiting) >= _MOST_WAITING:
-            yield from released()
-    if waiting:
-        yield from released()
-
-
-def _marking_last(parsed: Iterator[Parsed]) -> Iterator[tuple[Block, Floats, bool]]:
-    """Says which block is the last that has any values."""
-    held: list[Parsed] = []
-    for block, values in parsed:
-        if held and (len(held) >= _MOST_WAITING or not np.isnan(values).all()):
-            yield from ((*pair, False) for pair in held)
-            held = []
-        held.append((block, values))
-    yield from ((*pair, i == 0) for i, pair in enumerate(held))
-
-
-def _chosen(cells: Any, keep: Any) -> Any:
-    if keep.all():
-        return cells
-    if isinstance(cells, list):
-        return [cells[i] for i in np.flatnonzero(keep)]
-    return cells[keep] if isinstance(cells, np.ndarray) else cells.filter(pa.array(keep))
-
-
-def _date_order(names: Sequence[str], request: Request) -> str | None:
-    """Columns of their own are a year, a month and a day, unless their names say otherwise."""
-    if request.date_order or len(names) < 3:
-        return request.date_order
-    initials = "".join(name[:1].lower() for name in names[:3])
-    return initials if initials in ("dmy", "mdy") else "ymd"
-
-
-def _days(parts: list[Any], dates: DateReader, rows: Any, values: Floats) -> Floats:
-    if len(parts) == 1 and isinstance(parts[0], np.ndarray):
-        return as_days(parts[0])
-
-    def text(cells: Any) -> Any:
-        if isinstance(cells, np.ndarray):
-            cells = ["" if np.isnan(day) else iso(day) for day in as_days(cells)]
-        if isinstance(cells, list) and not set(map(type, cells)) <= {str}:
-            cells = [date_text(cell).removesuffix(" 00:00:00") for cell in cells]
-        return strings(cells)
-
-    cells = pc.binary_join_element_wise(*map(text, parts), " ") if parts[1:] else text(parts[0])
-    return dates.read(cells, lambda i: f"Row {rows[i]}", np.isnan(values))
-
-
-def collect(
-    file: Any, request: Request, keep: int | None, tail: Tail, period: Any
-) -> dict[str, Sample]:
-    groups, (named, words), undated = Groups(keep, tail), _missing(request), 0
-    if period is not None:
-        period_of(period)  # refuses a bad one before the file is read
+def collect(file: Any, request: Request) -> dict[str, Sample]:
+    """Without groups there is one sample, under the empty name."""
+    keep = 0 if request.keep is None else whole(request.keep, "keep", least=2)
+    groups = _core.Groups(_core.SampleOptions(keep, is_lower(request.tail), True))
+    period = None if request.period is None else stated(request.period, request.date_order)
     with opened(file, request) as reading:
-        columns, totals = reading.columns, Totals(reading.remarks)
-        numbers = NumberReader(request.decimal, reading.point_is_usual, words)
-        guess = request.missing is None or bool(named or any(words))
-        codes = Codes(named, declared_in(reading.preamble) if guess else set(), guess)
-        order = _date_order([reading.name(i) for i in columns.time], request)
-        dates = DateReader(
-            order, "Write every date in one format, or choose another --time column."
-        )
-        for block, values, last in _marking_last(_without_codes(_parsed(reading, numbers), codes)):
-            data, days = np.ones(block.rows.size, dtype=bool), None
-            if not request.keep_total:
-                data = totals.data_rows(values, block.rows, block.labels, last)
-            if columns.time and data.any():
-                parts = [_chosen(block.cells[i], data) for i in columns.time]
-                days = _days(parts, dates, block.rows[data], values[data])
-                if (lost := np.isnan(days) & ~np.isnan(values[data])).any():
-                    row = block.rows[data][lost.argmax()]
-                    raise DataError(f"Row {row} has a value but no date. Add it, or omit --time.")
-                undated += int(np.isnan(days).sum())
-                data[data] = ~np.isnan(days)
-                days = days[~np.isnan(days)]
-            if data.any():
-                names = None if columns.by is None else _chosen(block.cells[columns.by], data)
-                groups.add(_chosen(values, data), _chosen(block.rows, data), days, names)
-    remarks = [*reading.remarks, *numbers.remarks, *codes.remarks, *filter(None, [dates.remark])]
-    if undated:
-        remarks.append(f"Skipped {undated} rows with neither a date nor a value.")
-    samples = groups.samples(remarks, reading.name(columns.value), period)
-    if not any(sample.n for sample in samples.values()):
-        raise DataError(
-            f"The column {reading.name(columns.value)!r} is empty. Check the file and --column."
-        )
-    return samples
+        parser, table = Parser(reading, request), _Table(reading, request, groups)
+        for rows, last in parser.blocks():
+            table.add(rows, last)
+    name = reading.name(reading.columns.value)
+    remarks = list(map(as_utf8, (*reading.remarks, *parser.remarks, *table.remarks)))
+    cores = groups.samples(_core.Origin(as_utf8(name), True, remarks))
+    if not any(core.n() for core in cores):
+        raise DataError(f"The column {name!r} is empty. Check the file and --column.")
+    cores = (
+        _core.share_period(cores) if period is None else [one.with_period(period) for one in cores]
+    )
+    return dict(zip(table.names.numbers or [""], map(Sample._of, cores), strict=True))

@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from tailwise._base.errors import DataError
-from tailwise._files.sheet import LONGEST_RECORD, MOST_COLUMNS, Request, check_width
-from tailwise._files.spelling import is_missing, is_number
+from tailwise._files.request import Request
+from tailwise._files.sheet import LONGEST_RECORD, MOST_COLUMNS, check_width
+from tailwise._files.spelling import is_missing, is_number, split_unit
 
 NONE = "\x1f"  # stands for "no delimiter": a character that text does not hold
 SPACE = " "
@@ -85,6 +86,9 @@ def find_delimiter(lines: list[str], request: Request) -> str:
     if not found:
         return NONE
     delimiter = max(found, key=lambda one: found[one][0])
+    units = {split_unit(line)[1] for line in lines[1:4]}
+    if delimiter == SPACE and len(lines[0].split()) == 1 and len(units) == 1 and all(units):
+        return NONE
     if delimiter in ", " and _one_number_a_line(lines, delimiter, found[delimiter][1], request):
         return NONE
     return delimiter

@@ -10,6 +10,7 @@ import re
 import shutil
 import sys
 import tempfile
+import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
@@ -17,7 +18,8 @@ from typing import IO, Any
 from tailwise._base.errors import DataError
 from tailwise._files.decoding import pieces
 from tailwise._files.json_lines import read_json_lines
-from tailwise._files.sheet import Block, Reading, Request
+from tailwise._files.request import Request
+from tailwise._files.sheet import Block, Reading
 from tailwise._files.text import read_text
 from tailwise._files.typed import read_npy, read_parquet
 from tailwise._files.workbook import read_workbook
@@ -53,9 +55,21 @@ def _peek(stream: Any) -> tuple[bytes, IO[bytes]]:
     return head, io.BufferedReader(_Rewound(head, stream), 1 << 20)
 
 
-def _open(source: Any, request: Request, stack: ExitStack) -> Reading:
+def _only_member(archive: zipfile.ZipFile) -> str | None:
+    """None for a workbook."""
+    names = [
+        name for name in archive.namelist() if not re.search(r"/$|__MACOSX/|\.DS_Store$", name)
+    ]
+    if {"[Content_Types].xml", "content.xml"} & set(names):
+        return None
+    if len(names) != 1:
+        raise DataError(f"The zip archive holds {len(names)} files. Unpack it, and name one.")
+    return names[0]
+
+
+def _open(source: Any, request: Request, stack: ExitStack, zipped: bool = False) -> Reading:
     head, stream = _peek(source)
-    direct = source.seekable() and source.tell() == len(head)
+    direct = not zipped and source.seekable() and source.tell() == len(head)
     if head.startswith(b"\x1f\x8b"):
         (head, stream), direct = _peek(stack.enter_context(gzip.GzipFile(fileobj=stream))), False
     for magic, reader in _BINARY.items():
@@ -63,11 +77,16 @@ def _open(source: Any, request: Request, stack: ExitStack) -> Reading:
             if not direct:
                 source = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
                 shutil.copyfileobj(stream, source)
+            if magic.startswith(b"PK") and not zipped:
+                archive = stack.enter_context(zipfile.ZipFile(source))
+                if member := _only_member(archive):
+                    return _open(stack.enter_context(archive.open(member)), request, stack, True)
             source.seek(0)
             return reader(source, request)
     remarks: list[str] = []
     text = pieces(stream, head, request.encoding, request.names, remarks)
     first = next(text, b"")
+    first += next(text, b"") if len(first) < _HEAD_BYTES else b""  # a last line without its end
     read = read_json_lines if re.match(rb'\s*\{\s*"[^\n]*\}[ \t]*\n', first) else read_text
     return read(itertools.chain([first], text), request, remarks)
 

@@ -14,9 +14,9 @@ import pyarrow.json
 
 from tailwise._base.errors import DataError
 from tailwise._files.choosing import choose_columns
-from tailwise._files.sheet import HEAD_ROWS, Block, Reading, Request, check_width
+from tailwise._files.request import Request
+from tailwise._files.sheet import HEAD_ROWS, Block, Reading, check_width
 from tailwise._files.spelling import is_number
-from tailwise._files.typed import cells_of
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -62,7 +62,9 @@ def read_json_lines(pieces: Iterator[bytes], request: Request, remarks: list[str
 
     def type_of(i: int) -> Any:
         kinds = set(map(type, seen[i]))
-        whole = kinds == {int} and i != columns.value
+        whole = kinds == {int} and i in (columns.by, *columns.time)
+        if kinds == {bool}:
+            return pa.bool_()
         return pa.string() if str in kinds else pa.int64() if whole else pa.float64()
 
     def blocks() -> Iterator[Block]:
@@ -70,9 +72,7 @@ def read_json_lines(pieces: Iterator[bytes], request: Request, remarks: list[str
         for piece in itertools.chain([first], pieces):
             if (table := _by_arrow(piece, types)) is not None:
                 rows = np.arange(line, line + len(table), dtype=np.uintp)
-                yield Block(
-                    rows, {i: cells_of(table[names[i]], i == columns.value) for i in columns.wanted}
-                )
+                yield Block(rows, {i: table[names[i]].combine_chunks() for i in columns.wanted})
             else:
                 found = dict(_records(piece.split(b"\n"), line))
                 cells = {

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from tailwise._base.errors import DataError
-from tailwise._files.sheet import Request, Row, check_width, is_blank
-from tailwise._files.spelling import is_missing, is_number
+from tailwise._files.request import Request
+from tailwise._files.sheet import Row, check_width, is_blank
+from tailwise._files.spelling import is_missing, is_number, split_unit
 
 _STARTS_LIKE_DATA = re.compile(r"\W{0,3}\d[^ ]*( \d[^ ]*)?")
 _FORMAT = re.compile(r"\d+[sdn]")  # the widths and types that the USGS puts under its names
@@ -30,6 +31,7 @@ class Header:
     last_row: int  # the data start after this row
     remarks: list[str]
     other_names: list[list[str]]  # further rows of the header, such as units
+    last_lines: int  # how many more lines a name in its last row runs over
 
 
 def name_key(name: Any) -> str:
@@ -110,6 +112,10 @@ class _Table:
         # "Threshold, 30" is a setting, and "Period, 1 Oct 1990, 30 Sep 2010" is too.
         setting = self.lacks_date(cells) and all(map(_has_digit_first, cells[1:]))
         return named and not (self.may_be_data(cells) or setting or len(cells) < self.width == 2)
+
+    def has_no_number(self, cells: Sequence[Any]) -> bool:
+        words = [cell for cell in self._numbers(cells) if not is_missing(cell)]
+        return self.is_more_header(cells) or (bool(words) and not any(map(is_number, words)))
 
     def is_more_header(self, cells: Sequence[Any]) -> bool:
         """Units, formats or second names. A first row of bad data must not pass for them."""
@@ -197,6 +203,13 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
     if not rows:
         raise DataError("The file is empty. Check that it is the right one.")
     table = _Table(rows)
+    if not table.numeric:
+        table = _Table(
+            [
+                (number, [split_unit(cell)[0] for cell in cells[:200]] + list(cells[200:]))
+                for number, cells in rows
+            ]
+        )
     width, numeric = table.width, table.numeric
     if len(rows) == 1 and not numeric:
         raise DataError(
@@ -218,9 +231,11 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
         check_width(len(names))
         more = list(
             itertools.takewhile(
-                lambda row: table.is_more_header(row[1]), rows[index + 1 : index + 4]
+                lambda row: table.has_no_number(row[1]), rows[index + 1 : index + 4]
             )
         )
+        while more and not table.is_more_header(more[-1][1]):
+            more.pop()
         more = more if numeric and index + len(more) + 1 < len(rows) else []
         last_row = (more or [rows[index]])[-1][0]
         if len(names) == width - 1 > 1 and all(_filled(c[-1:]) for _, c in rows[index + 1 :]):
@@ -234,5 +249,8 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
     remarks += [
         f"Skipped row {n} as part of the header: {_joined(cells)!r:.80}." for n, cells in more
     ]
-    others = [_texts(cells) for _, cells in more if len(cells) == len(names)]
-    return Header(names, numeric, last_row, remarks, others)
+    above = rows[max(titles - 3, 0) : titles] if index else ()
+    others = [_texts(cells) for _, cells in (*more, *above) if len(cells) == len(names)]
+    return Header(
+        names, numeric, last_row, remarks, others, 0 if more else "".join(names).count("\n")
+    )

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tailwise._base.arguments import one_of, whole
 from tailwise._base.errors import DataError
-from tailwise._files.totals import total_label
+from tailwise._data.days import iso
+from tailwise._data.strings import strings
+from tailwise._data.times import as_times
+from tailwise._files.request import Name
 
 LONGEST_LINE = 1_000_000  # characters
 LONGEST_RECORD = 2**25  # a row whose quoted cells run over many lines
@@ -19,38 +24,14 @@ MOST_COLUMNS = 20_000
 HEAD_ROWS = 300  # looked at to find the layout
 BLOCK_ROWS = 65_536
 
+TOTAL_WORDS = ("total", "sum", "gesamt", "somme", "totaal", "i alt", "razem")
+_TOTAL = re.compile(
+    r"(?:grand |sub-? ?)?(?:total(?:s|e|t)?|sum(?:me|ma|a)?|gesamt(?:summe)?|somme|totaal|i alt"
+    r"|razem)\b.{0,40}|.{1,40} total:?",
+    re.IGNORECASE,
+)
+
 Row: TypeAlias = tuple[int, Sequence[Any]]  # its number in the file, and its cells
-
-
-@dataclass(frozen=True)
-class Request:
-    """The settings of `read` that concern the file."""
-
-    column: str | int | None
-    by: str | int | None
-    time: str | int | Sequence[str | int] | None
-    sheet: str | None
-    delimiter: str | None
-    decimal: str | None
-    encoding: str | None
-    header: int | None
-    date_order: str | None
-    keep_total: bool
-    missing: Sequence[str | float] | None
-
-    def __post_init__(self) -> None:
-        if self.decimal is not None:
-            one_of(self.decimal, "decimal", (".", ","))
-        if self.date_order is not None:
-            one_of(self.date_order, "date_order", ("dmy", "mdy", "ymd"))
-        if self.header is not None:
-            whole(self.header, "header", least=0)
-
-    @property
-    def names(self) -> list[str]:
-        """The columns that were asked for by name."""
-        times = self.time if isinstance(self.time, (list, tuple)) else [self.time]
-        return [name for name in (self.column, self.by, *times) if isinstance(name, str)]
 
 
 @dataclass(frozen=True)
@@ -60,19 +41,37 @@ class Columns:
     value: int
     by: int | None
     time: tuple[int, ...]
+    beside: dict[tuple[str, Name], int]  # by role, and the name that each was asked for by
+    missing: dict[int | None, Any]  # the codes of each, and under None those of all others
 
     @property
     def wanted(self) -> list[int]:
-        return [self.value, *([] if self.by is None else [self.by]), *self.time]
+        return [
+            self.value,
+            *([] if self.by is None else [self.by]),
+            *self.time,
+            *self.beside.values(),
+        ]
 
 
 @dataclass
 class Block:
-    """Some rows of those columns: Arrow text, NumPy arrays, or lists of cells."""
+    """Some rows of those columns: Arrow arrays, or lists of cells."""
 
     rows: NDArray[np.uintp]
     cells: dict[int, Any]
     labels: dict[int, str] = field(default_factory=dict)  # index in the block: "Total" or the like
+
+    def only(self, keep: NDArray[np.bool_]) -> Block:
+        if keep.all():
+            return self
+        at = np.flatnonzero(keep)
+        cells = {
+            i: [own[j] for j in at] if isinstance(own, list) else own.take(at)
+            for i, own in self.cells.items()
+        }
+        labels = {int(at.searchsorted(i)): text for i, text in self.labels.items() if keep[i]}
+        return Block(self.rows[at], cells, labels)
 
 
 @dataclass
@@ -100,6 +99,30 @@ def cell_text(cell: Any) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
 
 
+def is_dates(cells: Any) -> bool:
+    return not isinstance(cells, list) and (
+        pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type)
+    )
+
+
+def texts(cells: Any, write: Callable[[Any], str] = cell_text) -> Any:
+    """Any cells as Arrow text, in which any integer is exact."""
+    if is_dates(cells):
+        cells = ["" if np.isnan(day) else iso(day) for day in as_times(cells).local]
+    elif not isinstance(cells, list) and pa.types.is_floating(cells.type):
+        cells = cells.to_pylist()
+    if isinstance(cells, list) and not set(map(type, cells)) <= {str}:
+        cells = ["" if cell is None or cell != cell else write(cell) for cell in cells]
+    return strings(cells)
+
+
+def total_label(cells: Iterable[Any]) -> str | None:
+    """The first that says "Total" or the like."""
+    return next(
+        (c.strip() for c in cells if isinstance(c, str) and _TOTAL.fullmatch(c.strip())), None
+    )
+
+
 def rows_in_block(width: int) -> int:
     """Fewer in a wide table, so that a block's memory stays bounded."""
     return max(1, 16 * BLOCK_ROWS // max(16, width))
@@ -118,17 +141,17 @@ def block_of(rows: Sequence[Row], columns: Columns, may_have_labels: bool = True
     cells = {i: [row[i] if i < len(row) else None for _, row in rows] for i in columns.wanted}
     block = Block(numbers, cells)
     for i, (_, row) in enumerate(rows if may_have_labels else ()):
-        if label := next(filter(None, map(total_label, row)), None):
+        if label := total_label(row):
             block.labels[i] = label
     return block
 
 
 class EmptyRows:
-    """Drops empty rows, and counts those that have data after them."""
+    """Drops empty rows, and counts those that have data after them. In a single column they are
+    blank cells, and keep their places."""
 
-    def __init__(self) -> None:
-        self.count = 0
-        self._waiting = 0
+    def __init__(self, width: int = 2) -> None:
+        self.drops, self.count, self._waiting = width > 1, 0, 0
 
     def data_follows(self) -> None:
         self.count, self._waiting = self.count + self._waiting, 0
@@ -143,16 +166,24 @@ class EmptyRows:
 
     def drop(self, rows: Iterable[Row]) -> Iterator[Row]:
         for row in rows:
-            if not row[1] or (is_blank(row[1][0]) and all(map(is_blank, row[1]))):
+            if self.drops and (not row[1] or (is_blank(row[1][0]) and all(map(is_blank, row[1])))):
                 self._waiting += 1
                 continue
             if self._waiting:
                 self.data_follows()
             yield row
 
-    def account(self, width: int, columns: Columns, remarks: list[str]) -> Iterator[Block]:
-        """With a single column, an empty row is a blank cell."""
-        if width > 1 and self.count:
+    def account(self, blocks: Iterator[Block], remarks: list[str]) -> Iterator[Block]:
+        waiting: list[Block] = []  # blank cells that may end the file
+        for block in blocks:
+            if self.drops:
+                yield block
+                continue
+            filled = pc.not_equal(pc.utf8_trim_whitespace(texts(block.cells[0], str)), "")
+            inside = np.arange(len(filled)) <= np.flatnonzero(filled).max(initial=-1)
+            if inside.any():
+                yield from (*waiting, block.only(inside))
+                waiting.clear()
+            waiting.append(block.only(~inside))
+        if self.count:
             remarks.append(f"Skipped {self.count} empty row{'s' * (self.count != 1)}.")
-        for done in range(0, self.count if width == 1 else 0, BLOCK_ROWS):
-            yield block_of([(0, ())] * min(BLOCK_ROWS, self.count - done), columns)

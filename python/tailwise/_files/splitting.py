@@ -18,10 +18,19 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from tailwise._base.errors import DataError
-from tailwise._data.shapes import from_bytes, to_bytes
-from tailwise._files import totals
+from tailwise._data.strings import from_bytes, to_bytes
 from tailwise._files.delimiters import SPACE, split
-from tailwise._files.sheet import LONGEST_RECORD, Block, Columns, EmptyRows, Row, block_of, is_blank
+from tailwise._files.sheet import (
+    LONGEST_RECORD,
+    TOTAL_WORDS,
+    Block,
+    Columns,
+    EmptyRows,
+    Row,
+    block_of,
+    is_blank,
+    total_label,
+)
 from tailwise._files.spelling import is_missing, is_number
 
 # Spreadsheet errors such as #N/A and #DIV/0! are cells, not comments.
@@ -66,7 +75,7 @@ def records(
 
 def _may_have_total(piece: bytes) -> bool:
     # One character is far quicker to look for than a word.
-    words = [word.encode() for word in totals.WORDS]
+    words = [word.encode() for word in TOTAL_WORDS]
     likely = [w for w in words if all(c in piece or c - 32 in piece for c in w.replace(b" ", b""))]
     lowered = piece.lower() if likely else b""
     return any(word in lowered for word in likely)
@@ -101,7 +110,7 @@ class Splitter:
     comments: int
 
     def __post_init__(self) -> None:
-        self.empty = EmptyRows()
+        self.empty = EmptyRows(self.width)
 
     def blocks(self, piece: bytes) -> Iterator[Block]:
         """Arrow splits each piece on another thread while the one before is being used."""
@@ -172,6 +181,7 @@ class Splitter:
         if cells is None or _has_blank(cells[self.columns.value]):
             lines = _lines(piece)
             empty = _matching(lines, rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n')
+            empty = empty & self.empty.drops
             dropped = empty.copy()
             for i in np.flatnonzero(_matching(lines, _COMMENT_START)) if marked else ():
                 dropped[i] = bool(COMMENT.match(lines[i].as_py()))
@@ -185,11 +195,11 @@ class Splitter:
         block = Block((np.flatnonzero(~dropped) + self.next_line).astype(np.uintp), cells)
         if _may_have_total(piece):
             lines = _lines(piece)
-            found = np.flatnonzero(_matching(lines, "|".join(totals.WORDS), ignore_case=True))
+            found = np.flatnonzero(_matching(lines, "|".join(TOTAL_WORDS), ignore_case=True))
             for i, row in zip(
                 found, split(lines.take(found).to_pylist(), self.delimiter), strict=True
             ):
-                if label := next(filter(None, map(totals.total_label, row)), None):
+                if label := total_label(row):
                     block.labels[int(i)] = label
         return block
 
@@ -268,7 +278,7 @@ class Splitter:
             )
         # Between spaces a blank cell leaves no trace, and the rest move left.
         shifted = self.delimiter == SPACE and self.columns.value < len(cells) < self.width
-        if shifted and not totals.total_label(cells[0]):
+        if shifted and not total_label(cells[:1]):
             raise DataError(
                 f"Row {number} has {len(cells)} cells where the others have {self.width}, so which "
                 "is missing cannot be told. Write NA in its place."

@@ -12,7 +12,8 @@ from tailwise._base.errors import DataError
 from tailwise._files.choosing import choose_columns
 from tailwise._files.delimiters import find_delimiter, split
 from tailwise._files.layout import Header, find_header
-from tailwise._files.sheet import HEAD_ROWS, Block, EmptyRows, Reading, Request, Row
+from tailwise._files.request import Request
+from tailwise._files.sheet import HEAD_ROWS, Block, EmptyRows, Reading, Row
 from tailwise._files.spelling import is_number
 from tailwise._files.splitting import COMMENT, Splitter, records
 
@@ -75,9 +76,7 @@ def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> 
     delimiter = declared[1] if declared else find_delimiter(data[:HEAD_ROWS], request)
 
     header = find_header(_first_rows(lines, delimiter, has_comments), request)
-    # A name may run over several lines.
-    more = 0 if header.other_names else sum(name.count("\n") for name in header.names)
-    above = lines[: header.last_row + more]
+    above = lines[: header.last_row + header.last_lines]
     if not any(header.names):
         _take_names_from_comments(header, above, delimiter)
     columns = choose_columns(header.names, header.numeric, request, header.other_names)
@@ -89,8 +88,8 @@ def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> 
     )
 
     def blocks() -> Iterator[Block]:
-        yield from splitter.blocks(first.split(b"\n", len(above))[-1])
-        yield from splitter.empty.account(width, columns, remarks)
+        body = first.split(b"\n", len(above))[-1]
+        yield from splitter.empty.account(splitter.blocks(body), remarks)
         if count := splitter.comments:
             remarks.append(f"Skipped {count} comment line{'s' * (count != 1)}.")
 

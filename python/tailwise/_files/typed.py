@@ -11,15 +11,19 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from tailwise._base.errors import DataError
-from tailwise._data.shapes import strings
 from tailwise._files.choosing import choose_columns
-from tailwise._files.sheet import BLOCK_ROWS, Block, Reading, Request, check_width, rows_in_block
+from tailwise._files.request import Request
+from tailwise._files.sheet import BLOCK_ROWS, Block, Reading, check_width, rows_in_block
 
 # pandas stores a period as a count of these since 1970.
 _PERIODS = {
     **{"Y": "Y", "A": "Y", "Q": "3M", "M": "M", "W": "W", "D": "D", "h": "h", "H": "h"},
     **{"min": "m", "T": "m", "s": "s", "S": "s", "ms": "ms", "us": "us", "ns": "ns"},
 }
+# How much later than NumPy's a period starts, by the month or the day that it ends with.
+_MONTHS, _DAYS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC", "SUNMONTUEWEDTHUFRISAT"
+_SHIFTS: dict[str, Any] = {_MONTHS[3 * i :][:3]: np.timedelta64(i - 11, "M") for i in range(12)}
+_SHIFTS |= {_DAYS[3 * i :][:3]: np.timedelta64(i - 10, "D") for i in range(7)}
 
 
 def _is_number(kind: Any) -> bool:
@@ -28,38 +32,32 @@ def _is_number(kind: Any) -> bool:
     )
 
 
-def cells_of(column: Any, as_values: bool) -> Any:
-    """Values as doubles, dates as NumPy's, and all else as text, in which any integer is exact."""
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if as_values and _is_number(column.type):
-        return np.array(column.cast(pa.float64(), safe=False))
-    if not as_values and (pa.types.is_timestamp(column.type) or pa.types.is_date(column.type)):
-        return np.array(column)
-    return column.to_pylist() if pa.types.is_floating(column.type) else strings(column)
-
-
-def _period_unit(field: Any) -> str | None:
+def _frequency(field: Any) -> str | None:
     about = field.metadata or {}
     if getattr(field.type, "extension_name", "") == "pandas.period":
-        frequency = field.type.freq
-    elif about.get(b"ARROW:extension:name") == b"pandas.period":
-        frequency = json.loads(about[b"ARROW:extension:metadata"])["freq"]
-    else:
-        return None
-    return _PERIODS.get(frequency.lstrip("0123456789").partition("-")[0], "")
+        return str(field.type.freq)
+    is_period = about.get(b"ARROW:extension:name") == b"pandas.period"
+    return json.loads(about[b"ARROW:extension:metadata"])["freq"] if is_period else None
 
 
-def _of_periods(column: Any, unit: str, name: str) -> Any:
-    if not unit:
+def _plain(column: Any, frequency: str | None, name: str) -> Any:
+    """Periods become the times that they start at."""
+    if frequency is None:
+        return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+    base, _, end = frequency.lstrip("0123456789").partition("-")
+    if base not in _PERIODS:
         raise DataError(f"The periods in {name!r} have an unusual frequency. Save them as dates.")
     counts = getattr(column, "storage", column).fill_null(np.iinfo(np.int64).min).to_numpy()
-    return pa.array(counts.view(f"datetime64[{unit}]").astype("datetime64[us]"))
+    starts = counts.view(f"datetime64[{_PERIODS[base]}]")
+    starts = starts + _SHIFTS[end] if end else starts
+    return pa.array(starts.astype("datetime64[us]"))
 
 
 def read_parquet(stream: IO[bytes], request: Request) -> Reading:
-    file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True)
-    names, units = file.schema_arrow.names, list(map(_period_unit, file.schema_arrow))
+    file = pyarrow.parquet.ParquetFile(
+        stream, page_checksum_verification=True, coerce_int96_timestamp_unit="us"
+    )
+    names, units = file.schema_arrow.names, list(map(_frequency, file.schema_arrow))
     check_width(len(names))
     numeric = [
         i
@@ -75,11 +73,7 @@ def read_parquet(stream: IO[bytes], request: Request) -> Reading:
         for batch in file.iter_batches(
             BLOCK_ROWS, columns=list({names[i] for i in columns.wanted})
         ):
-            cells = {}
-            for i in columns.wanted:
-                column, unit = batch.column(names[i]), units[i]
-                column = column if unit is None else _of_periods(column, unit, names[i])
-                cells[i] = cells_of(column, i == columns.value)
+            cells = {i: _plain(batch.column(names[i]), units[i], names[i]) for i in columns.wanted}
             yield Block(np.arange(start, start + batch.num_rows, dtype=np.uintp), cells)
             start += batch.num_rows
 
@@ -118,20 +112,21 @@ def read_npy(stream: IO[bytes], request: Request) -> Reading:
             return items(index * shape[0] + start, count)
         return items(start * width, count * width)[index::width]
 
-    def typed(array: Any, as_values: bool) -> Any:
-        if as_values:
-            return (
-                array.astype(np.float64)
-                if array.dtype.kind in "fiub"
-                else array.astype(str).tolist()
-            )
-        return array if array.dtype.kind == "M" else array.tolist()
+    def typed(array: Any) -> Any:
+        kinds = {
+            "M": "datetime64[us]",
+            "f": "f4" if array.itemsize == 4 else "f8",
+            "b": "f8",
+            "i": "i8",
+            "u": "u8",
+        }
+        return pa.array(array.astype(kinds.get(array.dtype.kind, str)))
 
     def blocks() -> Iterator[Block]:
         size = rows_in_block(width)
         for start in range(0, shape[0], size):
             count = min(size, shape[0] - start)
-            cells = {i: typed(part(i, start, count), i == columns.value) for i in columns.wanted}
+            cells = {i: typed(part(i, start, count)) for i in columns.wanted}
             yield Block(np.arange(start + 1, start + 1 + count, dtype=np.uintp), cells)
 
     return Reading(names, columns, blocks(), [])

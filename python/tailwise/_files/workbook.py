@@ -10,13 +10,12 @@ from tailwise._base.errors import DataError
 from tailwise._files.books import Sheet, sheets_of
 from tailwise._files.choosing import choose_columns
 from tailwise._files.layout import Header, find_header
+from tailwise._files.request import Request
 from tailwise._files.sheet import (
     HEAD_ROWS,
-    Block,
     Columns,
     EmptyRows,
     Reading,
-    Request,
     Row,
     block_of,
     rows_in_block,
@@ -57,7 +56,7 @@ def _choose_sheet(book: list[Sheet], request: Request) -> tuple[Sheet, Header]:
 
 
 def _unmerged(rows: Iterator[Row], sheet: Sheet, columns: Columns) -> Iterator[Row]:
-    """A merged group or date holds for all its rows. A merged value is counted once."""
+    """A merged value is counted once. Any other merged cell holds for all its rows."""
     labels = set(columns.wanted) - {columns.value}
     ends = {(top, left): bottom for top, bottom, left in (sheet.merges() if labels else ())}
     running: dict[int, tuple[int, Any]] = {}
@@ -81,14 +80,13 @@ def read_workbook(stream: IO[bytes], request: Request) -> Reading:
     above = itertools.islice(sheet.rows(), header.last_row)
     preamble = "\n".join(" ".join(str(c) for c in cells if c is not None) for _, cells in above)
 
-    def blocks() -> Iterator[Block]:
-        empty = EmptyRows()
-        rows = _unmerged(
-            empty.drop(itertools.islice(sheet.rows(), header.last_row, None)), sheet, columns
-        )
-        size = rows_in_block(len(header.names))
-        while some := list(itertools.islice(rows, size)):
-            yield block_of(some, columns)
-        yield from empty.account(len(header.names), columns, header.remarks)
-
-    return Reading(header.names, columns, blocks(), header.remarks, preamble)
+    empty, size = EmptyRows(len(header.names)), rows_in_block(len(header.names))
+    rows = _unmerged(
+        empty.drop(itertools.islice(sheet.rows(), header.last_row, None)), sheet, columns
+    )
+    blocks = (
+        block_of(some, columns) for some in iter(lambda: list(itertools.islice(rows, size)), [])
+    )
+    return Reading(
+        header.names, columns, empty.account(blocks, header.remarks), header.remarks, preamble
+    )

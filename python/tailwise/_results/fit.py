@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import generator, real, real_or_none, whole
+from tailwise._base.arguments import as_utf8, generator, real, real_or_none, whole
 from tailwise._base.display import Block, Displayable
 from tailwise._base.errors import DataError, FitError
 from tailwise._base.hooks import provided
 from tailwise._base.progress import progress
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, as_floats
-from tailwise._data.sample import Sample
+from tailwise._data.sample import Sample, origin_in
 from tailwise._results.confidence import Asked, Confidence, IntervalKind
 from tailwise._results.influence import Influence
 from tailwise._results.methods import Method, method_of
@@ -33,9 +33,8 @@ def _gamma_first(named: dict[str, float]) -> dict[str, float]:
 class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
     """The result of `tailwise.fit`. It never changes, and prints as a summary."""
 
-    def __init__(self, core: _core.Fit, origin: Sample | None = None) -> None:
-        self._core = core
-        self._sample = Sample._of(core.sample(), like=origin)
+    def __init__(self, core: _core.Fit) -> None:
+        self._core: _core.Fit = core
 
     def _answer(
         self, kind: Kind, first: Floats, second: Floats | None, shape: tuple[int, ...]
@@ -48,11 +47,11 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     @property
     def sample(self) -> Sample:
-        return Sample._of(self._core.sample(), like=self._sample)
+        return Sample._of(self._core.sample())
 
     @property
     def n(self) -> int:
-        return self._sample.n
+        return self.sample.n
 
     @property
     def k(self) -> int:
@@ -93,8 +92,8 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     def given(self, /, **covariates: float) -> Fit:
         """The fit at these values of its covariates, which has levels and their intervals."""
-        values = {name: real(value, name) for name, value in covariates.items()}
-        return Fit(self._core.given(values), self._sample)
+        values = {as_utf8(name): real(value, name) for name, value in covariates.items()}
+        return Fit(self._core.given(values))
 
     @property
     def explanation(self) -> str:
@@ -128,7 +127,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     def trusting(self) -> Fit:
         """The fit that results from taking every value at face value."""
-        return Fit(self._core.trusting(), self._sample)
+        return Fit(self._core.trusting())
 
     def yearly(self, per_year: float | None = None) -> Fit:
         """The fit of a year's most extreme value: its 100-year level is passed in one year in 100.
@@ -136,7 +135,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         Where dated values cluster, the method is fitted again to the peaks of the storms. Without
         dates it needs `per_year`, and takes the values to be independent.
         """
-        return Fit(self._core.yearly(real_or_none(per_year, "per_year")), self._sample)
+        return Fit(self._core.yearly(real_or_none(per_year, "per_year")))
 
     def _leading(self, per_year: float | None) -> Fit | None:
         """The yearly fit, if dated values cluster. The summary says why there may be none."""
@@ -148,7 +147,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
     def _rate(self, per_year: float | None) -> float | None:
         """The rate given, or how many of the values that the fit describes a year has."""
         if per_year is None:
-            return self._sample.per_year if self._core.yearly_rate() is None else 1.0
+            return self.sample.per_year if self._core.yearly_rate() is None else 1.0
         return per_year
 
     def confidence(
@@ -177,6 +176,8 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         """
         lengths = () if size is None else size if isinstance(size, (tuple, list)) else (size,)
         shape = tuple(whole(length, "size", least=0) for length in lengths)
+        if math.prod(max(length, 1) for length in shape) > 2**40:
+            raise DataError("size is larger than any memory could hold. Draw in parts.")
         values = generator(rng).random(math.prod(shape))
         self._core.to_levels(np.subtract(1, values, out=values))
         return plain(values.reshape(shape))
@@ -208,10 +209,6 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
     def _blocks(self) -> list[Block]:
         return list(provided("summary").blocks(self))
 
-    def _pack(self) -> tuple[dict[str, Any], bytes]:
-        return self._sample._record(), self._core.to_bytes()
-
     @classmethod
     def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Fit:
-        core = _core.Fit.from_bytes(payload, version)
-        return cls(core, Sample._restored(core.sample(), record))
+        return cls(_core.Fit.from_bytes(payload, version, origin_in(record)))

@@ -17,9 +17,10 @@ from tailwise._base.extras import optional
 from tailwise._base.hooks import provided
 from tailwise._base.storage import Storable
 from tailwise._data.arrays import Floats
+from tailwise._data.days import stamps_of
 from tailwise._data.labels import Layout
-from tailwise._data.sample import Sample
-from tailwise._data.times import as_days, dates_in, stamps_of
+from tailwise._data.sample import Sample, origin_in
+from tailwise._data.times import as_times
 from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, method_of
@@ -34,7 +35,7 @@ class _Table(Quantities[Any], Displayable, Storable):
     """An entry without an estimate is NaN, and its `status` says why."""
 
     def __init__(self, core: _core.Table, layout: Layout) -> None:
-        self._core = core
+        self._core: _core.Table = core
         self._layout = layout
 
     def __len__(self) -> int:
@@ -116,9 +117,12 @@ class _Table(Quantities[Any], Displayable, Storable):
 class Path(_Table, kind="path"):
     """One method's estimates over k. Made by `tailwise.path`."""
 
-    def __init__(self, core: _core.Table, sample: Sample) -> None:
+    def __init__(self, core: _core.Table) -> None:
         super().__init__(core, Layout((core.size(),)))
-        self._sample = sample
+
+    @property
+    def _sample(self) -> Sample:
+        return Sample._of(self._core.sample())
 
     @property
     def n(self) -> int:
@@ -132,7 +136,7 @@ class Path(_Table, kind="path"):
                 f"k = {k} is not on this path, which runs from {self.k.min()} to {self.k.max()}. "
                 "Use tailwise.fit for it."
             )
-        return Fit(self._core.row(int(rows[0])), self._sample)
+        return Fit(self._core.row(int(rows[0])))
 
     def plot(self, ax: Axes | None = None, *, p: float | None = None, band: bool = True) -> Axes:
         """The estimate against k with a 95% band; with `p`, the level instead."""
@@ -146,13 +150,9 @@ class Path(_Table, kind="path"):
         title = f"{self.method!r} at {len(self):,} values of k, {self._tally()}"
         return [title, grid_of(self._columns())]
 
-    def _pack(self) -> tuple[dict[str, Any], bytes]:
-        return self._sample._record(), self._core.to_bytes()
-
     @classmethod
     def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Path:
-        core = _core.Table.from_bytes(payload, version)
-        return cls(core, Sample._restored(core.sample(), record))
+        return cls(_core.Table.from_bytes(payload, version, origin_in(record)))
 
 
 class Batch(_Table, kind="batch"):
@@ -200,11 +200,13 @@ class Batch(_Table, kind="batch"):
     def at(self, label: Any) -> Fit:
         """The whole fit of one series. Raises what `tailwise.fit` would have raised."""
         index = self._layout.index
-        if isinstance(label, str) and dates_in(index) is not None and label in index:
+        if isinstance(label, str) and getattr(index, "nlevels", 0) == 1 and label in index:
             label = index[index.get_loc(label)]
             label = label[-1] if isinstance(label, type(index)) else label
         if getattr(self._layout.keys, "dtype", None) == "datetime64[ms]":
-            label = stamps_of(as_days([label]))[0]
+            own = as_times([label])
+            label = stamps_of(own.times)[0]
+            label = label if label in self._rows else stamps_of(own.local)[0]
         if label not in self._rows:
             raise DataError(f"No series has the label {label!r}. See `labels`.")
         return Fit(self._core.row(self._rows[label]))
@@ -223,12 +225,9 @@ class Batch(_Table, kind="batch"):
         title = f"{self.method!r} on {len(self):,} series, {self._tally()}"
         return [title, grid_of({"series": list(map(str, self.labels)), **self._columns()})]
 
-    def _pack(self) -> tuple[dict[str, Any], bytes]:
-        return {}, self._core.to_bytes()
-
     @classmethod
     def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Batch:
-        core = _core.Table.from_bytes(payload, version)
+        core = _core.Table.from_bytes(payload, version, None)
         return cls(core, Layout((core.size(),)))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -9,8 +9,8 @@ from typing import Any
 
 from tailwise._base.display import Block, Grid, number
 from tailwise._base.errors import DataError, FitError
+from tailwise._data.days import iso
 from tailwise._data.sample import Sample
-from tailwise._data.times import iso
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._text import years
@@ -94,7 +94,7 @@ def what_was_read(sample: Sample, per_year: float | None = None) -> dict[str, An
     """`per_year` is a rate that was given in place of the sample's own."""
     first, last = map(iso, ends) if (ends := sample._core.time_range()) else (None, None)
     found = {"n": sample.n, "skipped": sample.omitted, "per_year": per_year or sample.per_year}
-    return {**found, "column": sample._column, "first_date": first, "last_date": last}
+    return {**found, "column": sample._core.column(), "first_date": first, "last_date": last}
 
 
 def read_line(sample: Sample, per_year: float | None = None) -> str:
@@ -205,7 +205,7 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
         rows = [[str(at), number(x)] for at, x in zip(places, values, strict=False)]
         if places.size > most:
             rows.append([f"and {places.size - most:,} more", ""])
-        grids.append(Grid([f"{kind} {'row' if sample._rows else 'position'}", "value"], rows))
+        grids.append(Grid([f"{kind} {sample._core.place()}", "value"], rows))
     return grids
 
 

@@ -53,7 +53,7 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
     years, count = fit.sample._core.years(), fit.n
     if years.size > np.unique(years).size:  # the law is that of each block's maximum
-        maxima = fit.sample._core.series()[2][np.unique(years, return_index=True)[1]]
+        maxima = fit.sample._core.values()[np.unique(years, return_index=True)[1]]
         values, count = _sign(fit) * np.sort(_sign(fit) * maxima)[::-1], maxima.size
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
     trusted = np.delete(values, outliers)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tailwise._base.extras import optional
-from tailwise._data.times import as_days, dates_in, stamps_of
+from tailwise._data.days import stamps_of
+from tailwise._data.times import times_in
 from tailwise._results.backtest import Backtest
 from tailwise._results.fit import Fit
 from tailwise.plot._style import BLUE, CROSSES, DOTS, RINGS, VERMILION, prepared
@@ -39,7 +40,7 @@ def _finished(ax: Axes, dated: bool) -> Axes:
 def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The data in their order, with the most extreme hundredth of them marked."""
     sample = fit.sample
-    places, times, values = sample._core.series()
+    places, times, values = sample._core.labels(), sample._core.times(), sample._core.values()
     present = np.flatnonzero(~np.isnan(values))
     at = (stamps_of(times) if times.size else places)[present]
     places, values = places[present], values[present]
@@ -60,7 +61,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 
 def backtest(check: Backtest, ax: Axes | None) -> Axes:
-    at = check.labels if dates_in(check.labels) is None else stamps_of(as_days(check.labels))
+    at = check.labels if (times := times_in(check.labels)) is None else stamps_of(times.local)
     at = np.asarray(at) if np.asarray(at).dtype.kind in "Miuf" else np.arange(len(at))
     dated = at.dtype.kind == "M"
     title = f"{check.observed:,} exceedances, where {check.expected:,.1f} were expected"

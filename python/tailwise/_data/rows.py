@@ -1,0 +1,169 @@
+"""Joins whatever describes the rows of a series: by label where both have labels, and otherwise by
+position. What disagrees is refused."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from tailwise import _core
+from tailwise._base.arguments import as_utf8, is_lower
+from tailwise._base.errors import DataError
+from tailwise._base.extras import optional
+from tailwise._data.arrays import Floats, as_column, as_floats, comes_from, is_dask
+from tailwise._data.days import Times, iso, years_of
+from tailwise._data.holders import EXTREME, Held, one, several
+from tailwise._data.times import as_times
+
+
+def are_years(index: Any) -> bool:
+    whole = index is not None and len(index) and index.dtype.kind in "iuf"
+    return bool(whole and index.min() >= 1000 and index.max() < 3000 and not (index % 1).any())
+
+
+def _named(table: Any) -> Iterator[tuple[str, Any]]:
+    """Columns without names are x0, x1 and so on."""
+    if not isinstance(table, Mapping) and np.ndim(table) != 2:
+        return iter([(str(getattr(table, "name", None) or "x0"), table)])
+    found = several(table, None if isinstance(table, Mapping) else 0, in_memory=True)
+    names = [
+        str(name) if found.layout.is_labelled else f"x{name}" for name in found.layout.labels()
+    ]
+    return zip(names, found.each(), strict=True)
+
+
+class Rows:
+    """One series, with the columns that were given beside it."""
+
+    def __init__(
+        self, x: Any, tail: Any, omit: bool, time: Any = None, whole: bool = False, **beside: Any
+    ) -> None:
+        beside = {name: column for name, column in beside.items() if column is not None}
+        self.held = held = one(x, whole or bool(beside))
+        self.core = held.data if isinstance(held.data, _core.Sample) else None
+        if held.tail and tail and is_lower(tail) != (held.tail == "lower"):
+            raise DataError(
+                f"These are the other tail's block extremes. Give tail={held.tail!r}; or if they "
+                f"were negated, remove {EXTREME!r} from the attributes of their dates."
+            )
+        self.lower = (
+            self.core.lower() if self.core and tail is None else is_lower(tail or held.tail)
+        )
+        self.omit, self.times, self._index = omit or bool(held.tail), held.times, held.index
+        if time is not None:
+            if self.core:
+                raise DataError("A Sample cannot take other times. Give them when it is made.")
+            given = one(time, in_memory=True) if getattr(time, "ndim", 0) == 1 else Held(time)
+            order = self._order(given, "time", by_date=False)
+            self.times = as_times(time).at(slice(None) if order is None else order)
+        self.columns = {name: self.joined(column, name) for name, column in beside.items()}
+
+    @property
+    def tail(self) -> Literal["upper", "lower"]:
+        return "lower" if self.lower else "upper"
+
+    @property
+    def is_lazy(self) -> bool:
+        return type(self.held.data) is not np.ndarray and is_dask(self.held.data)
+
+    def _keys(self, other: Held) -> tuple[Any, Any, Any]:
+        """The rows' dates or years, the other's, and how to name one. None if neither will do."""
+        core, own, years, month = self.core, self.times, None, 1
+        if core:
+            years, month = core.years() if core.years().size else None, core.start_month()
+            own = Times(core.instants(), core.locals()) if core.time_range() else None
+        if other.times is not None and (own is not None or years is not None):
+            theirs = years_of(other.times.local, month)
+            if years is not None and (own is None or np.unique(theirs).size == theirs.size):
+                return years, theirs, "the year {}".format
+            if own is not None and own.locals is not None and other.times.locals is not None:
+                return own.times, other.times.times, iso
+            return own and own.local, other.times.local, iso
+        if years is not None and other.index.dtype.kind in "iuf":
+            numbered = own is None and np.isin(years, other.index).all()
+            if numbered or (are_years(other.index) and years.min() >= 1000):
+                return years, other.index, "the year {}".format
+        elif own is not None and are_years(other.index):
+            years = years_of(own.local)
+            count = core.n() + core.omitted() if core else years.size
+            if len(other.index) != count or np.unique(years).size == count:  # or else row numbers
+                return years, other.index, "the year {}".format
+        return None, None, repr
+
+    def _order(self, other: Held, name: str, by_date: bool = True) -> Any:
+        """Which of the other's rows is each of these. None if they are to be taken by position."""
+        if other.index is None or (self._index is not None and other.index.equals(self._index)):
+            return None
+        shared = self._index is not None and self._index.to_flat_index().isin(other.index).any()
+        by_label = not by_date or (shared and self.held.index is not None)
+        own, theirs, word = (None, None, repr) if by_label else self._keys(other)
+        if own is None:
+            both = all(comes_from(held.data, "pandas") for held in (self.held, other))
+            if not (shared or (both and by_date)):
+                self._index = other.index if self._index is None else self._index
+                return None
+            if self.held.index is None:
+                raise DataError(
+                    f"{name} is misaligned with another column, and the data have no index to "
+                    "settle it. Put them in one order."
+                )
+            own, theirs, word = self._index.to_flat_index(), other.index.to_flat_index(), repr
+        theirs = optional("pandas", "all").Index(theirs)
+        if not theirs.is_unique:
+            rows = self.core.labels() if self.core else np.arange(len(own))
+            inside = rows < len(theirs)  # the threshold of a declustered sample is no row
+            if inside[:-1].all() and np.array_equal(theirs[rows[inside]], own[inside]):
+                return None
+            raise DataError(
+                f"{name} is misaligned, and its index has repeats. Put it in the data's order."
+            )
+        order = theirs.get_indexer(own)
+        if (order < 0).any():
+            raise DataError(
+                f"{name} is misaligned: it has no value for {word(own[order < 0].tolist()[0])}. "
+                "Add it, or pass the values alone to have them matched by position."
+            )
+        return order
+
+    def joined(self, column: Any, name: str) -> Floats:
+        other = one(column, in_memory=True)
+        try:
+            values = as_floats(other.data)
+        except DataError as error:
+            raise DataError(f"{name}: {error}") from error
+        if values.ndim != 1:
+            raise DataError(f"{name} must be one column, with an entry for each value.")
+        order = self._order(other, name)
+        return values if order is None else values[order]
+
+    def add_covariates(self, options: _core.FitOptions, covariates: Any) -> None:
+        if not isinstance(covariates, Mapping) or not set(covariates) <= {"location", "scale"}:
+            raise DataError(
+                "covariates maps 'location' or 'scale' to a table or a mapping of columns."
+            )
+        for role, table in covariates.items():
+            for name, column in _named(table):
+                values = self.joined(column, f"The covariate {name!r}")
+                options.add_covariate(role == "scale", as_utf8(name), values)
+
+    def check_size(self, size: int) -> None:
+        for name, column in (("time", self.times and self.times.times), *self.columns.items()):
+            if column is not None and column.size != size:
+                what = "marks of censoring" if name == "censored" else f"{name}s"
+                each = "one time for each" if name == "time" else "one for each"
+                raise DataError(f"There are {size} values and {column.size} {what}. Give {each}.")
+
+    def intake(self, keep: int = 0) -> tuple[_core.Rows, _core.SampleOptions]:
+        values, omit = as_column(self.held.data, self.omit)
+        self.check_size(values.size)
+        columns = {**self.columns, **(self.times._asdict() if self.times else {})}
+        return _core.Rows(values, columns, {}), _core.SampleOptions(keep, self.lower, omit)
+
+    def sample(self, keep: int = 0, may_borrow: bool = False) -> _core.Sample:
+        """Of data in memory. Later updates to a Sample that was given cannot reach it."""
+        if self.core is None:
+            return _core.Sample(*self.intake(keep), may_borrow)
+        sample, marks = self.core.with_tail(self.lower), self.columns.get("censored")
+        return sample if marks is None else sample.with_marks(marks)

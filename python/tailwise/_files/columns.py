@@ -1,0 +1,78 @@
+"""Readers of the columns that hold no numbers: flags, dates and the names of groups."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailwise._data.arrays import Floats
+from tailwise._data.date_text import DateReader
+from tailwise._data.days import Times
+from tailwise._data.strings import distinct
+from tailwise._data.times import as_times, date_text
+from tailwise._files.request import Request
+from tailwise._files.sheet import Block, Reading, is_dates, texts
+
+_FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "open", "censored"), 1.0)
+_FLAGS |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "closed"), 0.0)
+
+
+class Flags:
+    """1 for yes, 0 for no, and NaN for anything else."""
+
+    remarks: tuple[str, ...] = ()
+
+    def read(self, cells: Any, rows: Any) -> Floats:
+        words, which = distinct(texts(cells))
+        return np.array([_FLAGS.get(w.strip().casefold(), np.nan) for w in words.to_pylist()]).take(
+            which
+        )
+
+
+class Dates:
+    """One column, or several from the year down."""
+
+    def __init__(self, reading: Reading, request: Request) -> None:
+        self._columns, order = reading.columns.time, request.date_order
+        if order is None and len(self._columns) >= 3:  # unless their names say otherwise
+            initials = "".join(reading.name(i)[:1].lower() for i in self._columns[:3])
+            order = initials if initials in ("dmy", "mdy") else "ymd"
+        self._year = (order or "ymd").index("y")
+        self.reader = DateReader(
+            order, "Write every date in one format, or choose another --time column."
+        )
+
+    def read(self, block: Block, optional: Any) -> Times:
+        parts = [block.cells[i] for i in self._columns]
+        if len(parts) == 1 and is_dates(parts[0]):
+            return as_times(parts[0])
+        parts = [
+            texts(part, lambda cell: date_text(cell).removesuffix(" 00:00:00")) for part in parts
+        ]
+        if len(parts) >= 3:  # beside a year, a blank day or month is one that is unknown
+            blank = [pc.equal(pc.utf8_trim_whitespace(part), "") for part in parts[:3]]
+            parts[:3] = (
+                pc.if_else(pc.and_not(own, blank[self._year]), "0", part)
+                for own, part in zip(blank, parts, strict=False)
+            )
+        cells = pc.binary_join_element_wise(*parts, " ") if parts[1:] else parts[0]
+        return self.reader.read(cells, lambda i: f"Row {block.rows[i]}", optional)
+
+
+class Names:
+    """Numbers the groups in the order that they appear."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+
+    def read(self, cells: Any) -> Any:
+        coded = isinstance(cells, pa.DictionaryArray)
+        found, which = distinct(cells.indices if coded else texts(cells))
+        names = (cells.dictionary.take(found) if coded else found).to_pylist()
+        own = [
+            self.numbers.setdefault(name.strip() or "(blank)", len(self.numbers)) for name in names
+        ]
+        return np.array(own, np.int64).take(which)

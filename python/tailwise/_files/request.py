@@ -1,0 +1,83 @@
+"""What is asked of a file."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from tailwise._base.arguments import one_of, whole
+from tailwise._base.errors import DataError
+
+Name = str | int  # of a column, or its number from 1
+
+
+class Role(NamedTuple):
+    """What a column beside the values is for. Its flag has its name."""
+
+    least_code: float = math.inf  # a positive number below this is never guessed to be a code
+    is_flag: bool = False  # it says yes or no
+    is_covariate: bool = False
+
+
+ROLES = {
+    "censored": Role(is_flag=True),
+    "limit": Role(),
+    "location": Role(999, is_covariate=True),
+    "scale": Role(999, is_covariate=True),
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """The settings of `read`. `beside` maps each role to its column, its columns or a number."""
+
+    column: Name | None
+    by: Name | None
+    time: Name | Sequence[Name] | None
+    period: Any
+    missing: Any
+    keep: int | None
+    tail: str
+    sheet: str | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    header: int | None
+    date_order: str | None
+    keep_total: bool
+    beside: dict[str, Any]
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Request:
+        beside = {role: given[role] for role in ROLES if given.get(role) is not None}
+        own = cls(*(given[field.name] for field in dataclasses.fields(cls)[:-1]), beside)  # type: ignore[call-arg]
+        if own.decimal is not None:
+            one_of(own.decimal, "decimal", (".", ","))
+        if own.date_order is not None:
+            one_of(own.date_order, "date_order", ("dmy", "mdy", "ymd"))
+        if own.header is not None:
+            whole(own.header, "header", least=0)
+        if not all(map(math.isfinite, own.constants.values())):
+            raise DataError(f"--limit must be a finite number or a column, not {beside['limit']}.")
+        return own
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """The roles that have one number for every row."""
+        given = {role: one for role, one in self.beside.items() if not ROLES[role].is_flag}
+        return {role: float(one) for role, one in given.items() if isinstance(one, numbers.Real)}
+
+    def columns_beside(self) -> Iterator[tuple[str, Name]]:
+        for role, given in self.beside.items():
+            if role not in self.constants:
+                yield from ((role, one) for one in (given if isinstance(given, list) else [given]))
+
+    @property
+    def names(self) -> list[str]:
+        """The columns that were asked for by name."""
+        times = self.time if isinstance(self.time, (list, tuple)) else [self.time]
+        asked = (self.column, self.by, *times, *(name for _, name in self.columns_beside()))
+        return [name for name in asked if isinstance(name, str)]
