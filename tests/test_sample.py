@@ -147,6 +147,13 @@ def test_files_of_every_format_still_open(version):
     assert len(expected) == len(list(folder.glob("*.tailwise"))) - 1 >= 11
 
 
+def test_windows_of_maxima_in_format_2_keep_their_rate():
+    file = ROOT / "tests/released/0.2.0/windows_of_maxima.pickle"
+    windows, then = pickle.loads(file.read_bytes())
+    for stored in (windows, pickle.loads(pickle.dumps(windows))):
+        np.testing.assert_allclose(stored.return_level(50), then, rtol=1e-9)
+
+
 def test_an_automatic_fit_of_format_1_has_a_bootstrap():
     for name in ("auto", "trusting"):
         fit = tw.load(ROOT / f"tests/stored/1/{name}.tailwise")

@@ -140,7 +140,13 @@ void RollingRows::prepare() {
 Request RollingRows::request_of(std::size_t row) const {
   Request own = request;
   own.sample = slice_of(request.sample, begins[row], ends[row]);
-  if (by_calendar) own.sample = as_fitted_by(method, own.sample);
+  if (by_calendar) {
+    own.sample = as_fitted_by(method, own.sample);
+  } else if (!own.data().years.empty()) {  // as stored: its rate came from the maxima's dates
+    SampleState plain = own.data();
+    plain.years = {};
+    own.sample = make_sample(std::move(plain));
+  }
   return own;
 }
 
