@@ -18,7 +18,8 @@ class Totals {
  public:
   /// The rows that are no data. `labelled` are those that say "Total" or the like, and `last` is
   /// set for the last block that has any values.
-  std::vector<std::size_t> in(const Array& block, std::set<std::size_t> labelled, bool last) {
+  std::vector<std::size_t> in(const Array& block, const std::set<std::size_t>& labelled,
+                              bool last) {
     const double* values = block.data();
     std::size_t end = last ? size_of(block) : 0;
     while (end > 0 && std::isnan(values[end - 1])) --end;

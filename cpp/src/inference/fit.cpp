@@ -29,17 +29,13 @@ void check_bound(const Fitted& fitted) {
 }  // namespace
 
 double Levels::answer(const Quantity& quantity) const {
+  if (!has_levels) curve.level(1);  // says why not
   Question question(quantity, body());
   return bounded(curve, [&](const TailCurve& stopped) { return question.answer(stopped); });
 }
 
 double Levels::endpoint() const {
   return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint));
-}
-
-double View::answer(const Quantity& quantity) const {
-  if (!model.abilities().has_levels()) curve.level(1);  // says why not
-  return Levels::answer(quantity);
 }
 
 std::vector<std::size_t> suspect_ranks(const Apart& apart) {

@@ -17,6 +17,7 @@ struct Levels {
   const Request& request;
   const TailCurve& curve;
   const Ranks& left_out;
+  bool has_levels = true;
 
   Body body() const { return {request.sample, left_out, request.yearly.has_value()}; }
   /// f of some curve, as far as the bound lets it go.
@@ -33,10 +34,9 @@ struct Levels {
 /// The same with the whole model behind it.
 struct View : Levels {
   View(const Request& asked, const Model& fitted)
-      : Levels{asked, fitted.curve(), fitted.apart().taken_out()}, model(fitted) {}
+      : Levels{asked, fitted.curve(), fitted.apart().taken_out(), fitted.abilities().has_levels()},
+        model(fitted) {}
   const Model& model;
-
-  double answer(const Quantity& quantity) const;
 };
 
 struct FitState : Fitted {

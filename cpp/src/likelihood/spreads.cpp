@@ -96,9 +96,9 @@ class Delta final : public Spread {
 // An end is a root of two conditions: the likelihood has fallen by z^2 / 2, and its gradient is
 // parallel to the quantity's (Venzon and Moolgavkar, 1988). Newton's method follows that root out
 // from the estimate, in steps that are halved where it fails.
-class Profile final : public Spread {
+class ProfileSpread final : public Spread {
  public:
-  Profile(Optimum optimum, Observations data, double z)
+  ProfileSpread(Optimum optimum, Observations data, double z)
       : optimum_(std::move(optimum)),
         data_(std::move(data)),
         criterion_(optimum_.design, data_),
@@ -210,7 +210,7 @@ SpreadPtr delta_spread(Optimum optimum, double z, bool bent) {
 }
 
 SpreadPtr profile_spread(Optimum optimum, Observations data, double z) {
-  return std::make_shared<Profile>(std::move(optimum), std::move(data), z);
+  return std::make_shared<ProfileSpread>(std::move(optimum), std::move(data), z);
 }
 
 }  // namespace tailwise::detail

@@ -26,9 +26,11 @@ std::optional<PackedKnots> packed(const KnotCurve& curve, const PackedKnots* bef
     depths[i] = knots[knots.size() - count + i].depth;
     found.levels[i] = knots[knots.size() - count + i].level;
   }
-  found.depths = before != nullptr && *before->depths == depths
-                     ? before->depths
-                     : std::make_shared<const std::vector<double>>(std::move(depths));
+  if (before != nullptr && *before->depths == depths) {
+    found.depths = before->depths;
+  } else {
+    found.depths = std::make_shared<const std::vector<double>>(std::move(depths));
+  }
   if (PackedCurve(found, {}).growth() != curve.growth()) return std::nullopt;
   return found;
 }

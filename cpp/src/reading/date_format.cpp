@@ -27,7 +27,9 @@ Date by_roles(const DateSpelling& found, const DateFormat& format, const Date& l
     if (format.roles[i] == 'm') date.month = number;
     if (format.roles[i] == 'q') date.month = 3 * number - 2;
     if (format.roles[i] == 'd') date.day = number;
-    if (format.roles[i] == 's' && ++date.year != number && date.year % 100 != number) return {};
+    if (format.roles[i] != 's') continue;
+    ++date.year;
+    if (date.year != number && date.year % 100 != number) return {};
   }
   // Agencies write 00 for a day or a month that is unknown.
   if (date.day == 0 && (format.layout == "Ynn" || format.mark.empty()))

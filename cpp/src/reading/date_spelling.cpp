@@ -135,7 +135,10 @@ bool take_word(Text& text, DateSpelling& found) {
   const std::string word = lowered(text.substr(0, size));
   text.remove_prefix(size);
   if (word == "t" || is_among(word, kFillers)) return true;
-  if (word != "q" && (found.month != 0 || (found.month = month_named(word)) == 0)) return false;
+  if (word != "q") {
+    if (found.month != 0 || month_named(word) == 0) return false;
+    found.month = month_named(word);
+  }
   found.layout += word == "q" ? 'Q' : 'M';
   return true;
 }

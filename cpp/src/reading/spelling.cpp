@@ -34,7 +34,7 @@ std::optional<std::string> take_currency(std::string& text) {
     const std::size_t size = may_start ? currency_length(Text(text).substr(at)) : 0;
     if (size == 0) continue;
     if (has_digit(Text(text).substr(0, at)) && has_digit(Text(text).substr(at + size))) return {};
-    const std::string currency = text.substr(at, size);
+    std::string currency = text.substr(at, size);
     text.erase(at, size);
     return currency;
   }

@@ -180,7 +180,7 @@ void describe(Io& io, RollingRows& rows) {
 enum class TableKind : std::uint8_t { batch, path, rolling };
 
 template <class Record>
-std::string write(Record record, Writer writer = {}) {
+std::string write(Record record, Writer writer = {}) {  // NOLINT(*-value-param): described in place
   describe(writer, record);
   return std::move(writer.out);
 }
