@@ -132,18 +132,21 @@ time.sleep(0.3); print("done")"""
 
 
 def test_progress_shows_in_a_terminal_and_nowhere_else():
-    code = SET_UP + "tw._base.progress._QUIET_SECONDS = 0; tw.fit_many(x.reshape(100, -1))"
-    command = [sys.executable, "-c", code]
-    assert subprocess.run(command, capture_output=True, check=True).stderr == b""
+    start = SET_UP + "from tailwise._base import progress; progress._QUIET_SECONDS = 0\n"
+    piped = start + "with progress.progress('work') as report: report(1, 2)"
+    done = subprocess.run([sys.executable, "-c", piped], capture_output=True, check=True)
+    assert done.stderr == b""
+    # The work goes on until its bar has been seen.
+    work = start + "tw.fit_many([x] * 100_000, threads=1)"
     screen, terminal = pty.openpty()
-    subprocess.run(
-        command,
-        stderr=terminal,
-        check=True,
-        env={**os.environ, "TQDM_NCOLS": "80", "TQDM_NROWS": "9"},
-    )
-    os.set_blocking(screen, False)
-    assert b"fit_many" in os.read(screen, 65536)
+    env = {**os.environ, "TQDM_NCOLS": "80", "TQDM_NROWS": "9"}
+    with subprocess.Popen([sys.executable, "-c", work], stderr=terminal, env=env) as child:
+        os.close(terminal)
+        try:
+            with open(screen, "rb") as shown:
+                assert b"fit_many" in shown.read(60)
+        finally:
+            child.kill()
 
 
 def test_a_missing_extra_names_the_command_that_installs_it():
