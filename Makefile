@@ -41,6 +41,7 @@ cross: .venv/group-build
 
 bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/speed.py $(if $(SOA),--soa "$(SOA)")
+	"$(BIN)/python" bench/default_call.py
 	"$(BIN)/python" bench/reading.py
 	"$(BIN)/python" bench/growth.py
 	"$(BIN)/python" bench/leaks.py

@@ -18,12 +18,13 @@ import optax
 from jax.nn import relu
 from scipy import stats
 
+import calibration_doubt
 import calibration_model as model
 import real_columns
 from calibration_cases import SAMPLES, Case, cases
 
 HEADER = Path(__file__).parent.parent / "cpp/src/automatic/constants.hpp"
-SHARES = {"real": 0.4, "bent": 0.12, "simulated": 0.22, "main": 0.26}
+SHARES = {"real": 0.48, "bent": 0.08, "simulated": 0.22, "main": 0.22}
 BATCH = 256
 # What an estimate and an interval that are too low cost, against 1 if they are too high.
 ESTIMATE_TOO_LOW, INTERVAL_TOO_LOW = 1.25, 1.5
@@ -124,7 +125,7 @@ def train(found: list[Case], steps: int, seed: int) -> dict[str, Any]:
     return model.constants(searched)
 
 
-def header(c: dict[str, Any]) -> str:
+def header(c: dict[str, Any], doubt: Any) -> str:
     columns = [c[name] for name in model.REGIME_FIELDS] + [model.LOST]
     rows = (", ".join(f"{value:.3g}" for value in row) for row in zip(*columns, strict=True))
     return "\n".join(
@@ -136,7 +137,9 @@ def header(c: dict[str, Any]) -> str:
             *(f"    {{{row}}}," for row in rows),
             "}};\n\nconstexpr Calibration kCalibration{",
             *(f"    {c[name]:.3g},  // {name}" for name in (*model.SHARED, "uncut")),
-            "};\n// clang-format on\n\n}  // namespace tailwise::detail\n",
+            "};\n\n/// The score of doubt: a constant, and factors on the logs of gap, count and slope.",
+            f"constexpr std::array<double, 4> kDoubt{{{', '.join(f'{w:.3g}' for w in doubt)}}};",
+            "// clang-format on\n\n}  // namespace tailwise::detail\n",
         ]
     )
 
@@ -148,8 +151,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--output", type=Path, default=HEADER)
     options = parser.parse_args()
-    found = list(cases(real_columns.load(options.folder), options.seed))
-    options.output.write_text(header(train(found, options.steps, options.seed)))
+    columns = real_columns.load(options.folder)
+    constants = train(list(cases(columns, options.seed)), options.steps, options.seed)
+    options.output.write_text(header(constants, calibration_doubt.fit(columns, options.seed)))
 
 
 if __name__ == "__main__":

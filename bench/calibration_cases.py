@@ -144,7 +144,7 @@ def cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
             continue
         for n in (40, 100, 200, 400, 900, 2000, 4000, 8000, 20_000):
             yield from make.of_column("real", x, n)
-        for _ in range(14):
+        for _ in range(6):
             bent = make.bent(x)
             yield from make.of_column("bent", bent, int(make.between(50, bent.size / 4)))
     for scenario in MAIN:

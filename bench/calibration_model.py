@@ -27,6 +27,7 @@ TIED_TO_ZERO = 4
 # These two are not fitted. A finite column rewards belief in a cut, which its law need not have.
 CUT_PRIOR = -2.3
 UNCUT = 0.02  # the least weight that the open regimes have in an interval's upper end
+HIGH_POWER, LOW_POWER = 6, 16  # of the means that combine the regimes' ends
 
 # fmt: off
 REGIME_FIELDS = ("prior", "shift", "bend", "bend_spread", "bend_rate", "bend_power", "drift",
@@ -49,14 +50,16 @@ REGIMES = np.pad([
 SHARED = {
     "temper": 0.9, "temper_depth": 0.0, "centre_z": 0.0, "high_z": 1.96, "low_z": 1.96,
     "doubt": 0.07, "doubt_growth": 0.02, "doubt_reach": 12.0, "fade": 4.0, "rough_beyond": 1.0,
-    "high_bend": 0.5, "high_power": 3.0, "low_power": 6.0, "surprise": 0.15, "surprise_lead": 0.5,
-    "surprise_slope": 1.0, "rounding": 0.4, "high_shape": 1.0,
+    "high_bend": 0.5, "surprise": 0.15, "surprise_lead": 0.5, "surprise_slope": 1.0,
+    "surprise_top": 0.0, "surprise_size": 0.0, "lead_size": 0.0, "centre_size": 0.0,
+    "high_size": 0.0, "rounding": 0.4, "high_shape": 1.0,
     "low_shape": 1.0, "gamma_between": 1.0, "gamma_within": 0.5, "gamma_floor": 0.03,
 }
 # fmt: on
 # These may have either sign, and are searched in these units. The others are searched as logs.
 SIGNED = {"prior": 1, "bend": 1, "drift": 0.2, "temper_depth": 0.2, "centre_z": 0.3}
-SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3}
+SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3, "surprise_top": 0.5}
+SIGNED |= {"surprise_size": 0.3, "lead_size": 0.3, "centre_size": 0.1, "high_size": 0.2}
 OPEN = len(REGIMES) - 1
 ROWS = np.r_[np.arange(OPEN), [OPEN] * CUTS.size]
 LOST = np.r_[np.zeros(OPEN), CUTS]
@@ -290,14 +293,18 @@ def predict(c: dict[str, Any], rows: Any, rarity: Any) -> Prediction:
         terms = log(weight + 1e-30) + power * log(jax.nn.relu(gaps) + 1e-5)
         return exp(jax.nn.logsumexp(terms, axis=-1) / power)
 
-    z, high, low = c["centre_z"], c["centre_z"] + c["high_z"], c["centre_z"] - c["low_z"]
+    size = log(jnp.clip(above / 200, 0.1, 20))
+    z = c["centre_z"] + c["centre_size"] * size
+    high, low = z + c["high_z"] + c["high_size"] * size, z - c["low_z"]
     centre = (leaning * curve(z, z * error)).sum(axis=-1, keepdims=True)
     widening = jnp.log1p(jax.nn.relu(c["high_bend"] * high * error)) / c["high_bend"]
-    up = norm(curve(high, widening) - centre, wary, c["high_power"])
-    down = norm(centre - curve(low, low * error), weight, c["low_power"])
+    up = norm(curve(high, widening) - centre, wary, HIGH_POWER)
+    down = norm(centre - curve(low, low * error), weight, LOW_POWER)
     slope = log(edges[:, 0] / edges[:, 9]) / 4 + 1e-6
     surprise = c["surprise"] * 0.3 * (slope / 0.3) ** c["surprise_slope"]
-    surprise *= jax.nn.softplus(target[..., 0] + c["surprise_lead"])
+    top = log(edges[:, 0] / edges[:, 5]) / 2.6
+    surprise *= (0.2 + top / slope) ** c["surprise_top"] * exp(c["surprise_size"] * size[:, 0])
+    surprise *= jax.nn.softplus(target[..., 0] + c["surprise_lead"] + c["lead_size"] * size[:, 0])
 
     gamma = (jax.nn.softmax(score + c["gamma_lean"]) * gammas).sum(axis=-1)
     spread = c["gamma_between"] * (gammas - gamma[:, None]) ** 2

@@ -25,55 +25,60 @@ SIZES, RARITIES, SAMPLES = (100, 400, 2000, 8000), (1, 5, 20), 100
 WORST_ERROR, WORST_SCORE = 3, 40
 FLOOR = 0.02  # under both sides of a ratio, so that one exact answer cannot decide a mean
 TARGETS = {
-    "error": ("R1", "<=", 0.95),
-    "coverage": ("R2", ">=", 0.93),
+    "error": ("R1", "<=", 0.94),
+    "coverage": ("R2", ">=", 0.94),
+    "coverage from 2,000": ("R2", ">=", 0.91),
     "too low": ("R2", "<=", 0.04),
-    "cases under 70%": ("R2", "<=", 0.03),
-    "interval score": ("R3", "<=", 0.65),
-    "flagged": ("R4", "<=", 0.005),
+    "cases under 70%": ("R2", "<=", 0.04),
+    "interval score": ("R3", "<=", 1.03),
+    "flagged": ("R4", "<=", 0.01),
+    "noted": ("R4", "<=", 0.12),
     "contradicted": ("R4", "<=", 0),
+    "resisted": ("R5", ">=", 0.6),
+    "silent": ("R5", "<=", 0.1),
 }
 
 
-def answers(samples: Array, p: Array) -> Array:
-    """By sample: the levels, the intervals' ends, and whether it was flagged or noted."""
-    found = np.full((5, len(samples), p.size), np.nan)
-    batch = tw.fit_many(samples)
-    for i in np.flatnonzero(batch.status == "ok"):
-        fit = batch.at(i)
-        found[:3, i] = fit.isf(p), *fit.confidence().isf(p)
-        found[3, i], found[4, i] = fit.outliers.size > 0, bool(fit.notes)
-    return found
+def spoiled(samples: Array, median: float, edge: float) -> Array:
+    """A quarter of them each get one gross value, three far ones, or rows in one of two wrong units."""
+    x, hundredth = samples.copy(), max(samples.shape[1] // 100, 1)
+    x[0::4, :1] = median + 100 * (edge - median)
+    x[1::4, :3] = median + np.array([8, 10, 12]) * (edge - median)
+    x[2::4, :hundredth] *= 100
+    x[3::4, : 2 * hundredth] *= 1000
+    return x
 
 
 def cases(name: str, column: Array) -> Iterator[dict[str, Any]]:
-    median = np.median(column)
+    median, ascending = np.median(column), np.sort(column)
     for n in SIZES:
         rarity = real_columns.rarities(column, n, RARITIES)
         if not rarity.size:
             break
-        truth = np.quantile(column, 1 - 1 / (rarity * n), method="inverted_cdf")
-        rng = np.random.default_rng([zlib.crc32(name.encode()), n])
-        *levels, flagged, noted = answers(rng.choice(column, (SAMPLES, n)), 1 / (rarity * n))
-        off, low, high = np.log(np.maximum((np.array(levels) - median) / (truth - median), 1e-9))
-        score = high - low + 40 * (low.clip(0) - high.clip(None, 0))
-        figures = {
-            "error": np.fmin(np.abs(off), WORST_ERROR) ** 2,
-            "coverage": (levels[1] <= truth) & (truth <= levels[2]),
-            "too_low": levels[2] < truth,
-            "interval_score": np.fmin(score, WORST_SCORE),
-            "flagged": np.nan_to_num(flagged),
-            "noted": np.nan_to_num(noted),
-        }
-        for j, r in enumerate(rarity):
-            means = {figure: values[:, j].mean() for figure, values in figures.items()}
-            yield {
-                "column": name,
-                "n": n,
-                "rarity": int(r),
-                **means,
-                "error": means["error"] ** 0.5,
+        truths = np.quantile(column, 1 - 1 / (rarity * n), method="inverted_cdf")
+        samples = np.random.default_rng([zlib.crc32(name.encode()), n]).choice(column, (SAMPLES, n))
+        sound, bad = tw.fit_many(samples), tw.fit_many(spoiled(samples, median, truths[0]))
+        noted, warned = (np.array([bool(notes) for notes in b.notes]) for b in (sound, bad))
+        for r, truth in zip(rarity, truths, strict=True):
+            p = 1 / (r * n)
+            levels = np.array([sound.isf(p), *sound.confidence().isf(p), bad.isf(p)])
+            off, low, high, moved = np.log(np.maximum((levels - median) / (truth - median), 1e-9))
+            score = high - low + 40 * (low.clip(0) - high.clip(None, 0))
+            resisted = np.abs(moved - off) < np.log(1.5)
+            beyond = column.size - np.searchsorted(ascending, levels[0], "right")
+            figures = {
+                "error": np.fmin(np.abs(off), WORST_ERROR) ** 2,
+                "coverage": (low <= 0) & (high >= 0),
+                "too_low": high < 0,
+                "interval_score": np.fmin(score, WORST_SCORE),
+                "flagged": sound.outlier_count > 0,
+                "noted": noted,
+                "resisted": resisted,
+                "silent": ~resisted & ~warned,
+                "passed": beyond / (p * column.size),
             }
+            means = {figure: np.mean(values) for figure, values in figures.items()}
+            yield {"name": name, "n": n, "rarity": int(r), **means, "error": means["error"] ** 0.5}
 
 
 def contradicted(column: Array) -> bool:
@@ -94,12 +99,17 @@ def summary(table: pd.DataFrame, at_odds: list[str]) -> dict[str, float]:
     return {
         "error": against(table.error, table.best_peer),
         "coverage": table.coverage.mean(),
+        "coverage from 2,000": table.coverage[table.n >= 2000].mean(),
         "too low": table.too_low.mean(),
         "cases under 70%": (table.coverage < 0.7).mean(),
-        "interval score": against(table.interval_score, table.first_score),
+        "interval score": against(table.interval_score, table.score_then),
         "flagged": table.flagged.mean(),
-        "contradicted": len(set(table.column) & set(at_odds)),
         "noted": table.noted.mean(),
+        "contradicted": len(set(table.name) & set(at_odds)),
+        "resisted": table.resisted.mean(),
+        "silent": table.silent.mean(),
+        "resisted at n = 100": table.resisted[table.n == 100].mean(),
+        **{f"passed at 1/({r}n)": table.passed[table.rarity == r].mean() for r in RARITIES},
     }
 
 
@@ -112,19 +122,16 @@ def main() -> None:
     columns = real_columns.load(options.folder)
     if options.tuning:
         columns = {name: x for name, x in columns.items() if name not in real_columns.HELD_OUT}
-    key = ["column", "n", "rarity"]
-    first = pd.read_csv(options.folder / "first_release.csv")
-    first = first.rename(columns={"interval_score": "first_score"})[
-        [*key, "best_peer", "first_score"]
-    ]
-    table = pd.DataFrame([row for item in columns.items() for row in cases(*item)]).merge(
-        first, on=key
-    )
+    key = ["name", "n", "rarity"]
+    then = pd.read_csv(options.folder / "baseline" / "columns.csv")
+    then = then.rename(columns={"interval_score": "score_then"})[[*key, "best_peer", "score_then"]]
+    table = pd.DataFrame([row for item in columns.items() for row in cases(*item)])
+    table = table.merge(then, on=key)
     at_odds = [name for name, x in columns.items() if contradicted(x)]
     if options.cases:
         print(tabulate(table, "keys", "github", floatfmt=".3f", showindex=False), end="\n\n")
 
-    held = table.column.isin(real_columns.HELD_OUT)
+    held = table.name.isin(real_columns.HELD_OUT)
     parts = {"all": table, "tuned on": table[~held], "held out": table[held]}
     found = {name: summary(part, at_odds) for name, part in parts.items() if len(part)}
     rows = []

@@ -8,12 +8,17 @@ import numpy as np
 
 from scenarios import Array
 
-# Every third name in alphabetical order. No constant and no rule was fitted to these.
+# A third of the columns, with those of one source together. Nothing is fitted to these.
 HELD_OUT = frozenset(
     {
-        *("australian-injury-claims", "diagnostic-claims", "england-rain", "fort-collins-heat"),
-        *("french-motor-claims-2", "french-wind-2", "norwegian-fire-claims", "river-flow-2"),
-        *("soa-medical-claims", "tweets-aapl", "wave-heights-atlantic", "word-counts"),
+        *("acheron-flow", "bitcoin-hourly-losses", "bitcoin-minute-gains", "chicago-wind"),
+        *("dental-claims", "diagnostic-claims", "england-rain", "fort-collins-cold"),
+        *("fort-collins-heat", "fort-collins-rain", "french-wind-1", "french-wind-2"),
+        *("karamea-hourly-flow", "king-county-house-prices", "lucas-county-house-prices"),
+        *("miami-wind", "norwegian-fire-claims", "power-price-germany", "power-price-ontario"),
+        *("power-price-texas", "ripple-minute-losses", "soa-medical-claims", "sydney-heat"),
+        *("sydney-rain", "tweets-aapl", "tweets-amzn", "wave-heights-atlantic"),
+        *("wave-heights-pacific", "waves-florida", "waves-gulf"),
     }
 )
 FEWEST_BEYOND = 4  # a column's quantile counts as the truth if this many values lie beyond it

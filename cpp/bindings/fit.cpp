@@ -26,6 +26,12 @@ py::array_t<double> answers(const Asked& asked, int kind, const Array& first,
   }));
 }
 
+template <class Asked>
+auto answer_one(const Asked& asked, int kind, double first, std::optional<double> second) {
+  const detail::Quantity quantity{static_cast<detail::Quantity::Kind>(kind), first, second};
+  return without_gil([&] { return detail::Access::answer(asked, quantity); });
+}
+
 std::pair<double, double> to_pair(Interval range) { return {range.low, range.high}; }
 
 void register_confidence(py::module_& module) {
@@ -38,6 +44,7 @@ void register_confidence(py::module_& module) {
       });
   py::class_<Confidence>(module, "Confidence")
       .def("answer", &answers<Confidence>)
+      .def("answer_one", [](const Confidence& c, int kind, double first, std::optional<double> second) { return to_pair(answer_one(c, kind, first, second)); })
       .def("kind", [](const Confidence& c) { return static_cast<int>(c.kind()); })
       .def("draws", &Confidence::draws)
       .def("failed", &Confidence::failed)
@@ -74,6 +81,7 @@ void register_fit(py::module_& module) {
             return without_gil([&, own = sample] { return fit(own, method.method, options); });
           }))
       .def("answer", &answers<Fit>)
+      .def("answer_one", &answer_one<Fit>)
       .def("method", [](const Fit& f) { return MethodHandle{f.method()}; })
       .def("sample", [](const Fit& f) { return f.sample(); })
       .def("k", &Fit::k)

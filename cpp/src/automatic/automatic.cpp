@@ -4,9 +4,12 @@
 
 #include "automatic/automatic_model.hpp"
 #include "automatic/completion.hpp"
+#include "automatic/detached.hpp"
+#include "automatic/doubt.hpp"
 #include "automatic/drift.hpp"
 #include "automatic/far_group.hpp"
 #include "automatic/leaning.hpp"
+#include "automatic/readings.hpp"
 #include "automatic/screening.hpp"
 #include "automatic/storm_tail.hpp"
 #include "dependence/dependence.hpp"
@@ -79,19 +82,22 @@ void name_slips(const Slips& slips, AutomaticParts& parts) {
   parts.slip_share = slips.share;
 }
 
-void add_other_reading(const Screening& found, const Request& request, AutomaticParts& parts) {
+void add_other_readings(const Screening& found, const Request& request, AutomaticParts& parts) {
   const Slips& slips = found.slips;
   const bool likely = slips.log_odds > 2;
-  const std::size_t far = found.far;
-  if (far == 0 && slips.ranks.empty()) return;
-  parts.apart.suspects = far > 0 ? far : likely ? slips.likely : 0;
+  const auto without = [&](std::size_t count) { return fit_without(found, request, count).fan; };
+  allow_for_suspects(found.far, found.weights, without, parts);
+  // Slips may explain more than the few values that have lost weight.
+  const bool wider = likely && found.far == found.weights.size() && slips.likely >= found.far;
+  if (slips.ranks.empty() || (found.far > 0 && !wider)) return;
+  if (likely) parts.apart.suspects = slips.likely;
   try {
-    parts.doubted = fit_without(found, request, far).fan;
+    parts.doubted = without(0);
   } catch (const FitError&) {
     return;  // too little is left for another reading
   }
-  parts.doubt = far > 0 || likely ? 1 : 1 / (1 + std::exp(-slips.log_odds));
-  if (far == 0 && likely) name_slips(slips, parts);
+  parts.doubt = likely ? 1 : 1 / (1 + std::exp(-slips.log_odds));
+  if (likely) name_slips(slips, parts);
 }
 
 AutomaticParts fit_screened(const Screening& found, const Request& request, bool doubtful_too) {
@@ -104,7 +110,7 @@ AutomaticParts fit_screened(const Screening& found, const Request& request, bool
     name_slips(slips, parts);
     parts.apart.discounted.add({0, doubtful_too ? slips.likely : slips.evident});
   } else if (!doubtful_too) {
-    add_other_reading(found, request, parts);
+    add_other_readings(found, request, parts);
   }
   return parts;
 }
@@ -143,15 +149,23 @@ AutomaticParts fit_censored(const Survival& survival, const Request& request, Ou
   const auto if_exact = [&](std::size_t count) {
     return survival.exact_among(count) == count ? count : 0;
   };
-  const std::size_t far = if_exact(group.doubtful);
-  const std::size_t gone = std::max(if_exact(group.absurd), policy == Outliers::discount ? far : 0);
-  AutomaticParts parts = fit_completed(survival.without_first(gone), request);
+  const std::size_t absurd = if_exact(group.absurd);
+  const Top rest = survival.values().without_first(absurd);
+  const auto suspects = [&](std::size_t count) {
+    return policy != Outliers::keep && if_exact(absurd + count) > 0 ? count : 0;
+  };
+  std::vector<double> weights = doubtful_weights(rest);
+  weights.resize(suspects(weights.size()));
+  const std::size_t far = std::max({suspects(group.doubtful - std::min(absurd, group.doubtful)),
+                                    suspects(detached_group(rest)), weights.size()});
+  const std::size_t gone = absurd + (policy == Outliers::discount ? far : 0);
+  const auto without = [&](std::size_t count) {
+    return fit_completed(survival.without_first(gone + count), request);
+  };
+  AutomaticParts parts = without(0);
   parts.apart.discounted = Ranks(gone);
-  if (far > gone) {
-    parts.apart.suspects = far - gone;
-    parts.doubted = fit_completed(survival.without_first(far), request).fan;
-    parts.doubt = 1;
-  }
+  if (policy == Outliers::automatic)
+    allow_for_suspects(far, weights, [&](std::size_t count) { return without(count).fan; }, parts);
   return parts;
 }
 
@@ -170,8 +184,9 @@ std::string explain(const AutomaticParts& parts) {
                      : gamma >= 0.1                                ? "moderately heavy"
                                                                    : "light";
   const std::size_t discounted = parts.apart.discounted.size();
-  std::string words =
-      text("The tail looks ", kind, ". The fit follows the top ", parts.k, " values");
+  // Every fit comes this way, and a stream takes longer to set up than this does.
+  std::string words = std::string("The tail looks ") + kind + ". The fit follows the top " +
+                      std::to_string(parts.k) + " values";
   if (discounted > 0) words += text(", apart from ", discounted, " taken for errors");
   words += parts.pile.sure()
                ? ", up to the pile-up that ends them."
@@ -190,10 +205,13 @@ Fitted finished(const Request& request, AutomaticParts parts) {
 
 }  // namespace
 
-Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross, std::size_t far) {
+Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
+                               std::vector<double> weights) {
   if (std::get<Auto>(request.method).outliers == Outliers::keep) return fit_automatic(request);
-  const Top all = request.data().top(request.data().kept());
-  return finished(request, fit_screened({gross, gross.taken_from(all), {}, far}, request, false));
+  const Top rest = gross.taken_from(request.data().top(request.data().kept()));
+  const std::size_t far = weights.size();
+  weights.erase(std::find(weights.begin(), weights.end(), 1.0), weights.end());
+  return finished(request, fit_screened({gross, rest, {}, far, std::move(weights)}, request, false));
 }
 
 Fitted fit_automatic(const Request& request) {

@@ -8,8 +8,9 @@ namespace tailwise::detail {
 
 Fitted fit_automatic(const Request& request);
 /// For a sample of storm peaks. One peak cannot show that its storm was real, so the verdict on the
-/// whole series stands: `gross` are errors, and the top `far` of the others are in doubt.
-Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross, std::size_t far);
+/// whole series stands: `gross` are errors, and the top others are suspects with these `weights`.
+Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
+                               std::vector<double> weights);
 ModelPtr read_automatic(Reader& in, const Request& request);
 
 }  // namespace tailwise::detail

@@ -53,6 +53,7 @@ class AutomaticModel final : public Model, ClusteredSpread {
     Curves corners{with_vouched(parts_.fan.at(-z), -z), with_vouched(parts_.fan.at(z), z)};
     if (const double other = doubted_z(level); parts_.doubted && other < 0)
       corners.push_back(parts_.doubted->at(other));
+    if (parts_.trusted) corners.push_back(parts_.trusted->at(z));
     return range_over(std::move(corners));
   }
 
@@ -76,6 +77,8 @@ class AutomaticModel final : public Model, ClusteredSpread {
                    with_vouched(std::make_shared<KnotCurve>(std::move(high)), z)};
     if (const double other = doubted_z(level); parts_.doubted && other < 0)
       corners.push_back(std::make_shared<KnotCurve>(parts_.doubted->among_clusters(other, size)));
+    if (parts_.trusted)
+      corners.push_back(std::make_shared<KnotCurve>(parts_.trusted->among_clusters(z, size)));
     return range_over(std::move(corners));
   }
 
@@ -102,7 +105,7 @@ class AutomaticModel final : public Model, ClusteredSpread {
   }
 
   std::optional<Fitted> trusting(const Request& request) const override {
-    if (parts_.apart.discounted.size() == 0) return std::nullopt;
+    if (parts_.apart.discounted.size() == 0 && !parts_.trusted) return std::nullopt;
     Request keeping = request;
     keeping.method = Auto{Outliers::keep};
     return fit_automatic(keeping);
@@ -117,6 +120,8 @@ class AutomaticModel final : public Model, ClusteredSpread {
     describe(out, parts);
     out(doubted);
     if (parts.doubted) parts.doubted->write(out);
+    out(parts.apart.weights);
+    if (parts.trusted) parts.trusted->write(out);
   }
 
  private:
@@ -196,8 +201,11 @@ ModelPtr read_automatic(Reader& in, const Request& request) {
   describe(in, p);
   in(doubted);
   if (doubted) p.doubted = Fan::read(in);
+  if (in.version() >= 3) in(p.apart.weights);
+  if (!p.apart.weights.empty()) p.trusted = Fan::read(in);
   const std::size_t sound = p.k - p.apart.discounted.size();
   require_intact(p.k <= request.sample.kept() && p.used <= p.k && p.apart.suspects <= sound &&
+ p.apart.weights.size() <= p.apart.suspects &&
                  p.vouched < sound && p.pile.stragglers < sound && p.fan.n() >= 1 &&
                  p.fan.n() <= static_cast<double>(request.sample.n()));
   return make_automatic(request, std::move(p));

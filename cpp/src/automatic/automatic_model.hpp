@@ -26,6 +26,8 @@ struct AutomaticParts {
   double slip_share = 0;
   /// The k that is reported, which counts every value above the threshold.
   std::size_t k = 0;
+  /// The reading in which every suspect has its whole weight, if some have not.
+  std::optional<Fan> trusted{};
 };
 
 ModelPtr make_automatic(const Request& request, AutomaticParts parts);

@@ -74,7 +74,8 @@ std::optional<Ranks::Run> find_code(const Top& top) {
       if ((usual || (first == 0 && end >= 3)) && detached(top, first, end, usual))
         return Ranks::Run{first, end - first};
     }
-    first = end;
+    // So the next that could be one reaches twice as deep as this ends.
+    first = top.count_above(top[std::min(2 * end, top.size - 1)]);
   }
   return std::nullopt;
 }

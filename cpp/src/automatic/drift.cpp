@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "automatic/constants.hpp"
+#include "automatic/ladder.hpp"
 #include "sample/gaps.hpp"
 
 namespace tailwise::detail {
@@ -14,29 +15,10 @@ using Knots = std::vector<KnotCurve::Knot>;
 constexpr double kDataRank = 64;
 constexpr double kFreeRank = 12;
 
-const Ladder& ladder() {
-  static const Ladder made = [] {
-    constexpr std::array<double, 11> kFar{3.5, 4, 5, 6, 8, 10, 13, 17, 23, 31, 42};
-    Ladder l{};
-    double log_rank = -0.5772156649015329;  // the digamma function
-    for (std::size_t i = 0, j = 1; i <= kMostCells; ++i) {
-      const auto rank = static_cast<std::size_t>(
-          i == 0 ? 1 : std::lround(std::exp2(static_cast<double>(i + 1) / 2)));
-      for (; j < rank; ++j) log_rank += 1 / static_cast<double>(j);
-      l.rank[i] = static_cast<double>(rank);
-      l.log_rank[i] = log_rank;
-    }
-    const std::size_t near = kKnots - kFar.size();
-    for (std::size_t i = 0; i < kKnots; ++i)
-      l.knot[i] = i < near ? static_cast<double>(i) / 4 - 3.75 : kFar[i - near];
-    return l;
-  }();
-  return made;
-}
-
 /// The value at a rank from 1, with tied values spread over the cell they were rounded into.
 double unrounded(const Top& top, std::size_t rank) {
-  const std::size_t first = top.count_above(top[rank - 1]);
+  const bool leads = rank == 1 || top[rank - 2] > top[rank - 1];
+  const std::size_t first = leads ? rank - 1 : top.count_above(top[rank - 1]);
   const std::size_t end = top.end_of_ties(rank - 1);
   if (end - first == 1) return top[first];
   const double place = (static_cast<double>(rank - first) - 0.5) / static_cast<double>(end - first);
@@ -60,13 +42,16 @@ double fill_cells(const Top& window, std::size_t above, DriftInput& in) {
 
   // At a heap a cell has next to no extent, so each is given a little of its neighbours'.
   std::array<double, kMostCells> size{};
-  for (std::size_t i = 0; i < in.cells; ++i)
+  std::array<double, kMostCells> slope{};
+  for (std::size_t i = 0; i < in.cells; ++i) {
     size[i] = (l.log_rank[i + 1] - l.log_rank[i]) * std::sqrt(in.edge[i] * in.edge[i + 1]);
+    slope[i] = (in.edge[i] - in.edge[i + 1]) / size[i];
+  }
   for (std::size_t i = 0; i < in.cells; ++i) {
     double total = 0;
     double count = 0;
     for (std::size_t j = std::max<std::size_t>(i, 2) - 2; j < std::min(i + 3, in.cells); ++j) {
-      total += j == i ? 0 : (in.edge[j] - in.edge[j + 1]) / size[j];
+      total += j == i ? 0 : slope[j];
       count += j == i ? 0 : 1;
     }
     const double lent = l.rank[i + 1] - l.rank[i] > 1 ? 0.02 * size[i] * total / count : 0;
@@ -97,12 +82,20 @@ double value_passed_by(const Top& top, double count) {
 /// From the threshold up to a rank, in steps of about one standard error.
 Knots data_knots(const Top& window, std::size_t above, double last_rank) {
   const auto n = static_cast<double>(window.n);
-  Knots knots{{std::log(n / static_cast<double>(above)), window[above]}};
-  knots.reserve(static_cast<std::size_t>(2 * std::sqrt(static_cast<double>(above))) + kKnots + 8);
+  const auto most = static_cast<std::size_t>(2 * std::sqrt(static_cast<double>(above))) + 8;
+  Knots knots;
+  Buffer<double> depths;
+  knots.reserve(most + kKnots);
+  depths.reserve(most);
+  knots.push_back({0, window[above]});
+  depths.push_back(n / static_cast<double>(above));
   for (std::size_t rank = above; static_cast<double>(rank) >= last_rank;) {
-    knots.push_back({std::log(n / (static_cast<double>(rank) - 0.5)), window[rank - 1]});
+    knots.push_back({0, window[rank - 1]});
+    depths.push_back(n / (static_cast<double>(rank) - 0.5));
     rank -= static_cast<std::size_t>(std::sqrt(static_cast<double>(rank)));
   }
+  kernels().logs(depths.data(), depths.size());
+  for (std::size_t i = 0; i < knots.size(); ++i) knots[i].depth = depths[i];
   return knots;
 }
 
@@ -169,23 +162,30 @@ Fan fit_drift(const Top& window, const Pile& pile) {
   const bool bounded = out.ending - out.barely_ending > 0.9;
   parts.unproven_end = out.ending > 0.6 && out.ending - out.barely_ending < 0.7;
   const double cap = pile.count > 0 ? window[0] : kInfinity;
+  const double log_n = std::log(n);
+  const Ladder& l = ladder();
+  std::array<double, kKnots> distances{};
+  std::copy_n(out.centre, kKnots, distances.begin());
+  kernels().exps(distances.data(), kKnots);
   for (std::size_t i = 0; i < kKnots; ++i) {
-    const double past = ladder().knot[i];
-    const double count = std::exp(-past);
+    const double past = l.knot[i];
+    const double count = l.count[i];
     if (count >= lowest - 0.5) continue;
     // A slight weight on an endless regime must not leave a plainly bounded tail without an end.
     const bool ended = bounded && past > 6;
-    double level = ended ? knots.back().level : origin + times_exp(unit, out.centre[i]);
+    const double own =
+        origin + (out.centre[i] < 700 ? unit * distances[i] : times_exp(unit, out.centre[i]));
+    double level = ended ? knots.back().level : own;
     const double freedom =
-        std::min(1.0, std::log(kDataRank / count) / std::log(kDataRank / kFreeRank));
+        std::min(1.0, (std::log(kDataRank) + past) / std::log(kDataRank / kFreeRank));
     level = std::max(held_to_data(window, level, count, freedom), knots.back().level);
     if (bounded && past >= 6) level = std::max(level, window[0]);
     level = std::min(level, cap);
     if (!(level - floor < kInfinity)) break;
     // The interval stays where the model put it, wherever the level has been moved to.
     const double moved =
-        count < kFreeRank && level > origin ? log_ratio(level - origin, unit) - out.centre[i] : 0;
-    knots.push_back({std::log(n) + past, level});
+        count < kFreeRank && level > origin && level != own ? log_ratio(level - origin, unit) - out.centre[i] : 0;
+    knots.push_back({log_n + past, level});
     parts.reaches.push_back({freedom * std::max(out.below[i] + moved, out.below[i] / 2),
                              freedom * std::max(out.above[i] - moved, out.above[i] / 2)});
   }

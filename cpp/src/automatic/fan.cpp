@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "kernels/kernels.hpp"
+#include "numerics/buffer.hpp"
+
 namespace tailwise::detail {
 namespace {
 
@@ -45,41 +48,55 @@ Fan::Reach Fan::reach_at(double depth) const {
 
 // Within the data, an end is the curve itself at a depth moved by the error of that rank, as the
 // interval from order statistics is. Near their top and beyond, it is the model's.
-double Fan::end_at(const KnotCurve::Knot& knot, double z, double shift, Reach reach,
-                   double stretch) const {
-  double end = shift == 0 ? knot.level : centre_->level(knot.depth + shift);
-  if (const double logs = stretch * (z < 0 ? -reach.below : reach.above); logs != 0) {
-    const double own = knot.level + (knot.level - parts_.origin) * std::expm1(logs);
-    end = z < 0 ? std::min(end, own) : std::max(end, own);
+std::vector<KnotCurve::Knot> Fan::ends(double z, const double* sizes) const {
+  std::vector<KnotCurve::Knot> knots = centre_->knots();
+  const std::size_t count = knots.size();
+  const std::size_t first = count - parts_.reaches.size();
+  const double stretch = stretch_for(z, parts_);
+  Buffer<double> work(3 * count);
+  double* chances = work.data();
+  double* shifted = chances + count;
+  double* reaches = shifted + count;
+  for (std::size_t i = 0; i < count; ++i) chances[i] = -knots[i].depth;
+  kernels().exps(chances, count);
+  std::size_t within = 0;  // how many knots have a shift
+  for (std::size_t i = 0; i < count; ++i) {
+    const double expected = parts_.n * chances[i] / (sizes != nullptr ? sizes[i] : 1);
+    if (sizes != nullptr || expected > 2 || i < first) {
+      shifted[i] = knots[i].depth + z * std::sqrt((1 - chances[i]) / (expected + 1.5));
+      within = i + 1;
+    }
+    const Reach reach = sizes != nullptr ? reach_at(knots[i].depth + std::log(sizes[i]))
+                        : i < first      ? Reach{0, 0}
+                                         : parts_.reaches[i - first];
+    reaches[i] = stretch * (z < 0 ? -reach.below : reach.above);
   }
-  return std::min(std::max(end, centre_->floor() / 2 + parts_.origin / 2), parts_.ceiling);
+  centre_->levels(shifted, within);
+  kernels().expm1s(reaches, count);
+  const double least = centre_->floor() / 2 + parts_.origin / 2;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double level = knots[i].level;
+    double end = i < within ? shifted[i] : level;
+    if (reaches[i] != 0) {
+      const double rise = reaches[i] < 1e304 ? (level - parts_.origin) * reaches[i] : kInfinity;
+      end = z < 0 ? std::min(end, level + rise) : std::max(end, level + rise);
+    }
+    knots[i].level = std::min(std::max(end, least), parts_.ceiling);
+  }
+  return knots;
 }
 
 CurvePtr Fan::at(double z) const {
-  const double stretch = stretch_for(z, parts_);
-  std::vector<KnotCurve::Knot> knots = centre_->knots();
-  const std::size_t first = knots.size() - parts_.reaches.size();
-  for (std::size_t i = 0; i < knots.size(); ++i) {
-    const double p = std::exp(-knots[i].depth);
-    const double count = parts_.n * p;
-    const double shift = count > 2 || i < first ? z * std::sqrt((1 - p) / (count + 1.5)) : 0;
-    const Reach reach = i < first ? Reach{0, 0} : parts_.reaches[i - first];
-    knots[i].level = end_at(knots[i], z, shift, reach, stretch);
-  }
-  return std::make_shared<KnotCurve>(std::move(knots), centre_->floor(),
+  return std::make_shared<KnotCurve>(ends(z, nullptr), centre_->floor(),
                                      gamma() + z * gamma_error());
 }
 
 // A level is as unsure as it would be in a sample so many times smaller.
 KnotCurve Fan::among_clusters(double z, const std::function<double(double)>& size) const {
-  const double stretch = stretch_for(z, parts_);
-  std::vector<KnotCurve::Knot> knots = centre_->knots();
-  for (KnotCurve::Knot& knot : knots) {
-    const double p = std::exp(-knot.depth);
-    const double c = size(knot.depth);
-    const double shift = z * std::sqrt((1 - p) / (parts_.n * p / c + 1.5));
-    knot.level = end_at(knot, z, shift, reach_at(knot.depth + std::log(c)), stretch);
-  }
+  Buffer<double> sizes;
+  sizes.reserve(centre_->knots().size());
+  for (const KnotCurve::Knot& knot : centre_->knots()) sizes.push_back(size(knot.depth));
+  std::vector<KnotCurve::Knot> knots = ends(z, sizes.data());
   // An end that has to rise with the depth gives way outwards.
   for (std::size_t i = knots.size() - 1; z < 0 && i > 0; --i)
     knots[i - 1].level = std::min(knots[i - 1].level, knots[i].level);

@@ -61,9 +61,9 @@ class Fan {
  private:
   /// Between the knots', and none short of them.
   Reach reach_at(double depth) const;
-  /// A knot's level at the end of its interval, by `shift` in depth or by its reach if further.
-  double end_at(const KnotCurve::Knot& knot, double z, double shift, Reach reach,
-                double stretch) const;
+  /// The knots at one end of their intervals. At each depth, `sizes` exceedances say only as much as
+  /// one; it is null if they are independent.
+  std::vector<KnotCurve::Knot> ends(double z, const double* sizes) const;
 
   std::shared_ptr<const KnotCurve> centre_;
   Parts parts_;

@@ -106,6 +106,36 @@ std::size_t best_group(const Splits& splits, const std::vector<Split>& seen,
                            [&](std::size_t a, std::size_t b) { return evidence(a) < evidence(b); });
 }
 
+/// How deep a split may be worth a look, by bounds over runs of values. It spares most logarithms.
+std::size_t deepest_of_interest(const Top& top, double origin, std::size_t most) {
+  std::size_t deepest = 0;
+  double total = 0;  // no less than the sum of the logs so far
+  double high = std::log(top[0] - origin);
+  for (std::size_t first = 0; first < most;) {
+    const std::size_t end = std::min(most, first + first / 2 + 8);
+    const double low = std::log(top[end] - origin);
+    const double mean = first == 0 ? high : total / static_cast<double>(first);
+    if (high - low > kLog2 || mean - low > 1.5) deepest = end;
+    total += static_cast<double>(end - first) * high;
+    high = low;
+    first = end;
+  }
+  return deepest;
+}
+
+/// Errors are not made again and again to the last digit, and codes lie a world away. So these are
+/// real rows that recur, as the same large file is served again.
+bool recurs(const Top& top, std::size_t count, double origin) {
+  std::size_t heaps = 0;
+  std::size_t tied = 0;
+  for (std::size_t first = 0, end = 0; first < count; first = end) {
+    end = top.end_of_ties(first);
+    heaps += end - first > 1 ? 1 : 0;
+    tied += end - first > 1 ? end - first : 0;
+  }
+  return heaps >= 2 && 2 * tied > count && top[count - 1] - origin < 10 * (top[count] - origin);
+}
+
 }  // namespace
 
 FarGroup far_group(const Top& top) {
@@ -113,16 +143,20 @@ FarGroup far_group(const Top& top) {
   const double origin = top[std::min(top.size - 1, top.n / 2)];
   const std::size_t above = top.count_above(origin);
   if (above < 10 || !std::isfinite(top[0] - origin)) return {};
-  const std::size_t most = std::max<std::size_t>(above / 4, std::min<std::size_t>(above / 2, 10));
-  const Splits splits(unrounded_logs(top, above * 3 / 4, origin));
+  const std::size_t most = deepest_of_interest(
+      top, origin, std::max<std::size_t>(above / 4, std::min<std::size_t>(above / 2, 10)));
+  if (most == 0) return {};
+  const std::size_t read = std::min(above * 3 / 4, 2 * most + Splits::kReference + 1);
+  const Splits splits(unrounded_logs(top, read, origin));
   std::vector<Split> seen;
   for (std::size_t c = 1; c <= most; ++c) {
     if (top[c - 1] > top[c] && splits.worth_a_look(c))
       seen.push_back(splits.at(c, splits.reach(c)));
   }
   const std::size_t doubtful = best_group(splits, seen, &Split::doubtful, most);
-  return {best_group(splits, seen, &Split::absurd, std::min(doubtful, most_outliers(top))),
-          doubtful};
+  const std::size_t absurd =
+      best_group(splits, seen, &Split::absurd, std::min(doubtful, most_outliers(top)));
+  return {recurs(top, absurd, origin) ? 0 : absurd, doubtful};
 }
 
 }  // namespace tailwise::detail

@@ -35,7 +35,9 @@ Pile pile_of(const Top& top) {
     if (close && 200 * first <= end - first && ends_the_data(top, first, end))
       return {end - first, first};
     if (top[0] - top[first] > (top[0] - top[top.size - 1]) / 4) break;
-    first = end;
+    if (end == top.size) break;
+    // A pile-up outnumbers those past it, so it reaches twice as deep as this run ends.
+    first = top.count_above(top[std::min(2 * end, top.size - 1)]);
   }
   return {};
 }

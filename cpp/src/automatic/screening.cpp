@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "automatic/codes.hpp"
+#include "automatic/detached.hpp"
+#include "automatic/doubt.hpp"
 #include "automatic/far_group.hpp"
 #include "automatic/pile.hpp"
 #include "base/text.hpp"
@@ -35,23 +37,30 @@ Top top_without(const SampleState& sample, const Ranks& gone, std::size_t depth)
   }
 }
 
-/// A large sample is sorted whole only if some of its rows show slips, and they count only if
-/// likely. Otherwise its answer is the one that its top alone gives.
-void look_for_slips(const SampleState& sample, std::size_t absurd, Screening& found) {
+/// Rows drawn at random from what is left of a large sample.
+Top some_rows(const SampleState& sample, const Top& rest) {
+  const Column column = sample.column();
+  Buffer<double> some(kScreened / 2);
+  Random random(0, 0);
+  for (double& x : some) x = column.sign * column.x[random.below(column.size)];
+  some.erase(std::remove_if(some.begin(), some.end(), [&](double x) { return !(x <= rest[0]); }),
+             some.end());
+  const std::size_t size = some.size();
+  kernels().sort(some.data(), size, 0, size);
+  return make_top(std::move(some), size);
+}
+
+/// A large sample is sorted whole only if some of its rows show slips, or a group too large for its
+/// top to hold. Slips then count only if likely. Otherwise its answer is that of its top alone.
+void look_deeper(const SampleState& sample, std::size_t absurd, bool for_slips, Screening& found) {
   if (found.rest.size < found.rest.n) {
-    const Column column = sample.column();
-    Buffer<double> some;
-    Random random(0, 0);
-    for (std::size_t i = 0; i < kScreened / 2; ++i) {
-      const double x = column.sign * column.x[random.below(column.size)];
-      if (x <= found.rest[0]) some.push_back(x);
-    }
-    const std::size_t size = some.size();
-    kernels().sort(some.data(), size, 0, size);
-    if (size < 100 || !(find_slips(make_top(std::move(some), size)).log_odds > 0)) return;
+    const Top some = some_rows(sample, found.rest);
+    if (some.size < 100) return;
+    const bool deep_group = 2 * detached_group(some) * found.rest.n > some.size * found.rest.size;
+    if (!deep_group && !(for_slips && find_slips(some).log_odds > 0)) return;
     found.rest = top_without(sample, found.gross, sample.n);
   }
-  found.slips = find_slips(found.rest, absurd);
+  if (for_slips) found.slips = find_slips(found.rest, absurd);
   if (sample.n > kSortedWhole && !(found.slips.log_odds > 2)) found.slips = {};
 }
 
@@ -67,36 +76,50 @@ bool is_weather(const SampleState& sample, const Screening& found, const FarGrou
          is_storm(sample, found.gross.place_of(0), count);
 }
 
+/// A storm's values vouch for each other, and keep their whole weight.
+void find_suspects(const SampleState& sample, std::size_t far, Screening& found) {
+  // A dry river is no error, however far it lies from a flowing one.
+  if (found.rest[0] == 0) return;
+  found.weights = doubtful_weights(found.rest);
+  if (is_storm(sample, found.gross.place_of(0), found.weights.size())) found.weights.clear();
+  found.far = std::max({far, found.weights.size(), detached_group(found.rest)});
+}
+
 }  // namespace
 
 Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too) {
   constexpr int kRounds = 12;
+  constexpr std::size_t kFewestLeft = 10;
   const bool whole = sample.kept() == sample.n;
   depth = std::max(depth, whole && sample.n <= kSortedWhole ? sample.n : kScreened);
   Screening found{{}, top_without(sample, {}, depth), {}};
+  const auto take_out = [&](Ranks::Run run) {
+    found.gross.add(run);
+    found = {found.gross, top_without(sample, found.gross, depth), {}};
+  };
   for (int round = 0; round < kRounds; ++round) {
     std::optional<Ranks::Run> run = find_code(found.rest);
     if (!run) {
-      // A dry river is no error, however far it lies from a flowing one.
       const Top head = found.rest.first(std::min(found.rest.size, kScreened));
       const FarGroup group = head[0] == 0 ? FarGroup{} : far_group(head);
-      if (whole && pile_of(head).count == 0 && repeats(sample) == 1)
-        look_for_slips(sample, group.absurd, found);
-      if (!doubtful_too && is_weather(sample, found, group)) {
-        found.far = group.doubtful;
-        found.slips = {};
-        break;
-      }
+      if (whole)
+        look_deeper(sample, group.absurd, pile_of(head).count == 0 && repeats(sample) == 1, found);
+      const bool weather = !doubtful_too && is_weather(sample, found, group);
+      if (weather) found.slips = {};
       // Slips account for the rows that hide among the sound ones too.
       if (found.slips.sure && 2 * found.slips.likely >= group.absurd) break;
+      if (weather || group.absurd == 0) {
+        find_suspects(sample, group.doubtful, found);
+        break;
+      }
       found.far = group.doubtful;
-      const std::size_t count = group.absurd > 0 ? group.absurd : doubtful_too ? group.doubtful : 0;
-      if (count > 0) run = Ranks::Run{0, count};
+      run = Ranks::Run{0, group.absurd};
     }
-    if (!run || found.rest.size < run->count + 10) break;
-    found.gross.add(*run);
-    found = {found.gross, top_without(sample, found.gross, depth), {}};
+    if (found.rest.size < run->count + kFewestLeft) break;
+    take_out(*run);
   }
+  if (doubtful_too && found.far > 0 && found.rest.size >= found.far + kFewestLeft)
+    take_out({0, found.far});
   return found;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "automatic/slips.hpp"
 #include "sample/ranks.hpp"
@@ -15,10 +16,12 @@ struct Screening {
   Top rest;
   /// Among those.
   Slips slips;
+  /// How many of the top ones stand apart, and the weights of those that are given less than 1.
   std::size_t far = 0;
+  std::vector<double> weights{};
 };
 
-/// Reads at least the top `depth` values, if the sample kept them. With `doubtful_too`, groups
+/// Reads at least the top `depth` values, if the sample kept them. With `doubtful_too`, values
 /// that are merely far count as gross.
 Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too);
 

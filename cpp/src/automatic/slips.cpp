@@ -22,6 +22,7 @@ std::vector<Cell> cells_of(const Top& all) {
   const double origin = all[all.n / 2];
   const std::size_t deepest = all.count_above(origin) / 2;
   std::vector<Cell> cells;
+  cells.reserve(48);
   for (std::size_t above = 0, rank = 1; rank <= deepest;
        rank = std::max(above + 1, above * 4 / 3)) {
     // A cell is narrow in value too, so that it never spans the gap below a crowd of slips.
@@ -42,19 +43,27 @@ std::vector<Cell> cells_of(const Top& all) {
 /// like the normal at 2. x[3] is the log of the share of slips.
 class Posterior {
  public:
-  explicit Posterior(const std::vector<Cell>& cells) : cells_(cells) {
+  explicit Posterior(const std::vector<Cell>& cells) : cells_(cells), work_(5 * cells.size()) {
     for (const Cell& cell : cells) total_ += cell.count;
   }
 
   template <int N>
   bool operator()(const Vector<N>& x, Local<N>& out) const {
     out = {};
+    double* const ratios = work_.data() + 4 * cells_.size();
+    double* ratio = ratios;
     each<N>(x, [&](const Cell& cell, double sound, double slipped, const Vector<N>& slopes) {
       const double mean = sound + slipped + 1e-100;
-      out.value += cell.count * std::log(cell.count / mean) + mean - cell.count;
-      out.gradient += (1 - cell.count / mean) * slopes;
-      out.hessian += (cell.count + mean) / 2 * (slopes / mean) * (slopes / mean).transpose();
+      const double inverse = 1 / mean;
+      const Vector<N> relative = inverse * slopes;
+      *ratio++ = cell.count * inverse;
+      out.value += mean - cell.count;
+      out.gradient += (mean - cell.count) * relative;
+      out.hessian += ((cell.count + mean) / 2 * relative) * relative.transpose();
     });
+    if (!(*std::min_element(ratios, ratio) > 0)) return false;
+    kernels().logs(ratios, cells_.size());
+    for (std::size_t i = 0; i < cells_.size(); ++i) out.value += cells_[i].count * ratios[i];
     for (int i = 1; i < N; ++i) {
       const double off = x[i] - (i == 1 ? 0.3 : i == 2 ? 0 : kUsualLogShare);
       out.value += off * off / 2;
@@ -73,17 +82,33 @@ class Posterior {
     const double sound = total_ - landed;
     const double rate = std::exp(-x[0]);
     const double scale = 1 + std::exp(x[2]);
+    const bool straight = std::abs(x[1]) < 1e-100;
+    const double unbend = straight ? 1 : 1 / x[1];
+    const std::size_t size = cells_.size();
+    double* const ys = work_.data();
+    double* const bents = ys + size;
+    double* const beyond = bents + size;
+    double* const shifts = beyond + size;
+    for (std::size_t i = 0; i < size; ++i) ys[i] = cells_[i].past * (1 / scale);
+    for (std::size_t i = 0; i < size; ++i) shifts[i] = ys[i] / (1 + ys[i]) * (1 / scale - 1);
+    kernels().log1ps(ys, size);
+    for (std::size_t i = 0; i < size; ++i) bents[i] = straight ? ys[i] : x[1] * ys[i];
+    if (!straight) kernels().expm1s(bents, size);
+    for (std::size_t i = 0; i < size; ++i) {
+      bents[i] *= unbend;
+      beyond[i] = -rate * bents[i];
+    }
+    kernels().exps(beyond, size);
     Vector<4> above = Vector<4>::Zero();  // the survival function's derivatives, and then itself
-    for (const Cell& cell : cells_) {
-      const double y = std::log1p(cell.past / scale);
-      const double bent = box_cox(x[1], y);
+    for (std::size_t i = 0; i < size; ++i) {
+      const Cell& cell = cells_[i];
+      const double y = ys[i];
+      const double bent = bents[i];
       const double steep = 1 + x[1] * bent;
-      const double by_bend = std::abs(x[1] * y) < 1e-4 ? y * y / 2 : (y * steep - bent) / x[1];
-      const double by_shift = -steep * cell.past / (scale + cell.past) * (scale - 1) / scale;
+      const double by_bend = std::abs(x[1] * y) < 1e-4 ? y * y / 2 : (y * steep - bent) * unbend;
       Vector<4> here = Vector<4>::Zero();
       if (rate * bent < 200)
-        here =
-            std::exp(-rate * bent) * Vector<4>(rate * bent, -rate * by_bend, -rate * by_shift, 1);
+        here = beyond[i] * Vector<4>(rate * bent, -rate * by_bend, -rate * steep * shifts[i], 1);
       const double inside = here[3] - above[3];
       Vector<4> slopes = sound * (here - above);
       slopes[3] = share * cell.landing - landed * inside;
@@ -95,6 +120,7 @@ class Posterior {
  private:
   const std::vector<Cell>& cells_;
   double total_ = 0;
+  mutable Buffer<double> work_;
 };
 
 /// Laplace's approximation; the priors' constants cancel against its own.
@@ -163,7 +189,7 @@ Slips find_slips(const Top& all, std::size_t absurd) {
     const double log_odds = std::min(gain, gain / misfit) + kLogOdds;
     // Faint signs count only if they are of a few rows, and leave nothing unexplained.
     if (log_odds < 5 && (misfit > 1.5 || found.x[3] > std::log(0.025))) continue;
-    if (!(log_odds > std::max(best.log_odds, -3.0))) continue;
+    if (!(log_odds > std::max(best.log_odds, -2.0))) continue;
     best = {factor, std::exp(found.x[3]), log_odds};
     name_rows(posterior, found.x, best);
     // If most of them hide among the sound rows, they look just like a tail that steepens.

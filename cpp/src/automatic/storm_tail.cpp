@@ -29,7 +29,9 @@ std::optional<StormTail> storms_behind(const AutomaticParts& parts, const Sample
       (parts.slip_factor > 0 && !parts.doubted)) {
     return std::nullopt;
   }
-  const Ranks& errors = parts.apart.discounted;
+  // A lone doubtful value would come back as a storm with its whole weight.
+  Ranks errors = parts.apart.discounted;
+  errors.add({0, parts.apart.weights.size()});
   const Storms storms = storms_of(series, errors);
   const Top peaks = storms.sound();
   if (peaks.size < 20) return std::nullopt;

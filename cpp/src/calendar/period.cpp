@@ -9,10 +9,13 @@ namespace tailwise::detail {
 namespace {
 
 constexpr std::size_t kMostBins = 1024;
+constexpr double kFurthest = 1e12;
+
+bool is_whole(double days) { return days == static_cast<double>(static_cast<long long>(days)); }
 
 /// The length of the longest calendar unit that starts at this time.
 double calendar_unit(double days) {
-  if (days != std::floor(days)) return 0;
+  if (!is_whole(days)) return 0;
   const Date date = date_of(days);
   return date.day > 1 ? 1 : date.month > 1 ? kDaysInYear / 12 : kDaysInYear;
 }
@@ -20,11 +23,17 @@ double calendar_unit(double days) {
 /// Joins the neighbours that share a bin, and widens the bins until there are few enough.
 void settle(Period& period) {
   std::vector<Stretch>& bins = period.bins;
+  if (bins.size() > kMostBins) {  // widths that would join nothing are passed over
+    double nearest = kInfinity;
+    for (std::size_t i = 1; i < bins.size(); ++i)
+      nearest = std::min(nearest, bins[i].first - bins[i - 1].first);
+    while (2 * period.width <= nearest) period.width *= 2;
+  }
   for (;; period.width *= 2) {
     const auto bin = [&](const Stretch& s) { return std::floor(s.first / period.width); };
     std::size_t kept = 0;
     for (std::size_t i = 1; i < bins.size(); ++i) {
-      if (bin(bins[i]) == bin(bins[kept])) {
+      if (bins[i].first - bins[kept].first < period.width && bin(bins[i]) == bin(bins[kept])) {
         bins[kept].absorb(bins[i]);
       } else {
         bins[++kept] = bins[i];
@@ -33,6 +42,18 @@ void settle(Period& period) {
     bins.resize(std::min(bins.size(), kept + 1));
     if (bins.size() <= kMostBins) return;
   }
+}
+
+/// One that is too fine, but seldom by much, if the times rise evenly: it parts too many of them.
+double width_to_start_from(const double* locals, std::size_t size, double width) {
+  const std::size_t stride = size / (kMostBins + 1);
+  double nearest = stride > 0 ? kFurthest : 0;
+  for (std::size_t i = 0; i < kMostBins && nearest > 0; ++i) {
+    const double step = locals[(i + 1) * stride] - locals[i * stride];
+    nearest = step > 0 ? std::min(nearest, step) : 0;
+  }
+  while (2 * width <= nearest) width *= 2;
+  return width;
 }
 
 double shared_time_of_day(const double* locals, std::size_t size) {
@@ -70,6 +91,7 @@ void Period::append(const Period& later, std::size_t offset) {
   }
   const bool without_bins = (known() && bins.empty()) || (later.known() && later.bins.empty());
   ordered = ordered && later.ordered && last <= later.first;
+  distinct = (distinct || !known()) && later.distinct && last < later.first;
   first = std::min(first, later.first);
   last = std::max(last, later.last);
   resolution = std::min(resolution, later.resolution);
@@ -97,20 +119,33 @@ Period period_of(const double* times, const double* locals, std::size_t size,
     settle(period);
   };
   std::size_t sorted = 0;  // bins
-  for (std::size_t i = 0; i < size; ++i) {
-    const double time = locals != nullptr ? locals[i] : times[i];
-    require(std::abs(time) < 1e12 && std::abs(times[i]) < 1e12, "The time at position ", i,
-            " is missing or out of range. Give it one, or remove that value.");
-    if (period.resolution > 1 || (period.resolution == 1 && time != std::floor(time)))
-      period.resolution = std::min(period.resolution, calendar_unit(time));
-    period.ordered = period.ordered && period.last <= times[i];
-    rising = rising && latest <= time;
-    latest = time;
-    period.first = std::min(period.first, times[i]);
-    period.last = std::max(period.last, times[i]);
-
-    const std::size_t at = positions != nullptr ? positions[i] : i;
+  const double* const local = locals != nullptr ? locals : times;
+  const auto at = [&](std::size_t i) { return positions != nullptr ? positions[i] : i; };
+  period.distinct = true;
+  period.width = width_to_start_from(local, size, period.width);
+  bins.reserve(std::min(size, 2 * kMostBins));
+  for (std::size_t i = 0, end = 0; i < size; i = end) {
+    const double time = local[i];
+    require(std::abs(time) < kFurthest && std::abs(times[i]) < kFurthest, "The time at position ",
+            i, " is missing or out of range. Give it one, or remove that value.");
+    // Times that rise within one bin are taken in at once.
     const double start = std::floor(time / period.width) * period.width;
+    const double limit = std::min(start + period.width, kFurthest);
+    end = i + 1;
+    while (end < size && local[end] < limit && local[end] > local[end - 1] &&
+           (locals == nullptr || (times[end] > times[end - 1] && times[end] < kFurthest))) {
+      ++end;
+    }
+    for (std::size_t j = i; j < end && period.resolution > 1; ++j)
+      period.resolution = std::min(period.resolution, calendar_unit(local[j]));
+    period.ordered = period.ordered && period.last <= times[i];
+    period.distinct = period.distinct && period.last < times[i];
+    rising = rising && latest <= time;
+    latest = local[end - 1];
+    period.first = std::min(period.first, times[i]);
+    period.last = std::max(period.last, times[end - 1]);
+
+    const Stretch run{time, latest, end - i, at(i), at(end - 1)};
     Stretch* home = bins.empty() ? nullptr : &bins.back();
     if (!rising && sorted > 0) {
       home = bins.data();
@@ -118,16 +153,17 @@ Period period_of(const double* times, const double* locals, std::size_t size,
         home += home[left / 2].first < start + period.width ? left / 2 : 0;
     }
     if (home != nullptr && home->first >= start && home->first < start + period.width) {
-      home->absorb({time, time, 1, at, at});
+      home->absorb(run);
       continue;
     }
-    bins.push_back({time, time, 1, at, at});
+    bins.push_back(run);
     if (bins.size() < 2 * kMostBins) continue;
     tidy();
     sorted = bins.size();
   }
   tidy();
   bins.shrink_to_fit();
+  if (period.resolution == 1 && !std::all_of(local, local + size, is_whole)) period.resolution = 0;
   if (period.resolution >= 1) {
     period.calendar.time_of_day = 0;
   } else if (locals != nullptr) {

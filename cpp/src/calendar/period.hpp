@@ -46,6 +46,8 @@ struct Period {
   /// The calendar unit that every time is the start of: a year, a month, a day, or 0.
   double resolution = kInfinity;
   bool ordered = true;
+  /// Whether each time is known to be later than the one before. It is not stored.
+  bool distinct = false;
   /// The times by bins of `width` days, a power of two: the finest that takes at most 1,024. That
   /// does not depend on the order of arrival. A sample of stored format 1 has none.
   std::vector<Stretch> bins{};

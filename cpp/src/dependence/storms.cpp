@@ -2,17 +2,12 @@
 
 #include <algorithm>
 
+#include "dependence/peaks.hpp"
 #include "series/order.hpp"
 
 namespace tailwise::detail {
 
 struct Peaks {
-  struct Peak {
-    double value, day;
-    /// The time to the nearest value that beats it. Of equal ones the earliest wins.
-    double alone;
-    std::size_t index;
-  };
   /// The most extreme first.
   std::vector<Peak> all;
   double days = 0;
@@ -22,36 +17,10 @@ struct Peaks {
 
 namespace {
 
-using Peak = Peaks::Peak;
-
 constexpr double kWeek = 7;
 /// With a week on either side, this makes twelve peaks a year: about the higher half.
 constexpr double kRunsToAPeak = 4.35;
 constexpr double kFewestPeaks = 24;
-
-/// The values that none within `days` beats, in no order. `skipped` ascends.
-std::vector<Peak> peaks_within(const SampleState& series, double days,
-                               const std::vector<double>& skipped) {
-  const Column column = series.column();
-  const bool dated = series.period.lasts();
-  std::vector<Peak> found;
-  std::vector<Peak> unbeaten;  // by any later value, so far
-  const auto settle = [&](const Peak& one) {
-    if (one.alone > days) found.push_back(one);
-  };
-  for (const std::size_t i : by_time(series, false)) {
-    const double value = column.sign * column.x[i];
-    if (std::binary_search(skipped.begin(), skipped.end(), value)) continue;
-    const double day = dated ? series.clock(i) : static_cast<double>(series.position(i));
-    for (; !unbeaten.empty() && unbeaten.back().value < value; unbeaten.pop_back()) {
-      unbeaten.back().alone = std::min(unbeaten.back().alone, day - unbeaten.back().day);
-      settle(unbeaten.back());
-    }
-    unbeaten.push_back({value, day, unbeaten.empty() ? kInfinity : day - unbeaten.back().day, i});
-  }
-  for (const Peak& one : unbeaten) settle(one);
-  return found;
-}
 
 /// Whether the highest peaks fall in far fewer years than independent ones would. Whole years are
 /// compared, so the seasons do not count.
@@ -144,18 +113,20 @@ std::vector<double> sliding_maxima(const SampleState& storms, const Top& sound) 
                             : static_cast<double>(storms.n + storms.omitted);
   // The record is closed into a circle, so that every day is in as many years.
   const auto count = static_cast<std::size_t>(std::min(26 * span / kDaysInYear, 1e5));
+  if (count == 0) return {};
   const double step = span / static_cast<double>(count);
+  const auto in_a_year = static_cast<std::size_t>(std::ceil(kDaysInYear / step - 0.5));
   std::vector<double> highest(count, -kInfinity);
   std::vector<std::size_t> held(count, 0);
-  for (std::size_t i = 0; i < storms.values.size() && count > 0; ++i) {
+  for (std::size_t i = 0; i < storms.values.size(); ++i) {
     const double value = storms.sign() * storms.values[i];
     if (value >= sound[sound.size - 1] && sound[sound.count_above(value)] != value) continue;
     const double day = dated ? storms.local(i) : static_cast<double>(storms.position(i));
     const auto last = static_cast<std::size_t>((day - first) / step);
-    for (std::size_t back = 0; static_cast<double>(back) + 0.5 < kDaysInYear / step; ++back) {
-      const std::size_t year = (last + count - back % count) % count;
+    for (std::size_t back = 0, year = last % count; back < in_a_year; ++back) {
       highest[year] = std::max(highest[year], value);
       ++held[year];
+      year = (year > 0 ? year : count) - 1;
     }
   }
   const double usual = static_cast<double>(storms.values.size()) / years_or_as_if_daily(storms);
@@ -163,7 +134,7 @@ std::vector<double> sliding_maxima(const SampleState& storms, const Top& sound) 
   for (std::size_t year = 0; year < count && usual >= 4; ++year) {
     if (4 * static_cast<double>(held[year]) >= usual) maxima.push_back(highest[year]);
   }
-  std::sort(maxima.begin(), maxima.end(), std::greater<>());
+  kernels().sort(maxima.data(), maxima.size(), 0, maxima.size());
   return maxima;
 }
 

@@ -34,6 +34,21 @@ std::string duration(double days) {
                         : text(std::round(days * 86400 * 100) / 100, " seconds");
 }
 
+/// The weights that the fit to the whole series gave to those peaks that are suspects.
+std::vector<double> suspect_peaks(const Fitted& fitted, const Top& peaks) {
+  const Apart& apart = fitted.model->apart();
+  if (fitted.model->abilities().without_suspects == nullptr) return {};
+  const Top values =
+      apart.discounted.taken_from(fitted.request.data().top(fitted.model->k()));
+  std::vector<double> weights;
+  for (std::size_t j = 0; j < peaks.size; ++j) {
+    const std::size_t rank = values.count_above(peaks[j]);
+    if (rank >= apart.suspects) break;
+    weights.push_back(rank < apart.weights.size() ? apart.weights[rank] : 1);
+  }
+  return weights;
+}
+
 Fitted fit_to_storms(const Fitted& fitted) {
   const Model& model = *fitted.model;
   Request request = fitted.request;
@@ -53,10 +68,6 @@ Fitted fit_to_storms(const Fitted& fitted) {
                         ": too few for a yearly fit. Use a longer record",
                         request.sample.kept() < request.sample.n() ? ", or a larger keep." : "."));
   }
-  const std::size_t suspects =
-      model.abilities().without_suspects != nullptr ? model.apart().suspects : 0;
-  const std::size_t next = model.apart().discounted.place_of(suspects);
-  const std::size_t far = suspects > 0 ? peaks.count_above(request.data().top(next + 1)[next]) : 0;
   if (!chooses_its_storms(request) && !request.threshold) {
     // Some methods read one value past the threshold.
     const std::size_t k =
@@ -66,7 +77,7 @@ Fitted fit_to_storms(const Fitted& fitted) {
   request.sample = storms.sample;
   request.of_storms = true;
   request.from_format_1 = false;
-  Fitted found = automatic ? fit_automatic_to_storms(request, storms.errors, far)
+  Fitted found = automatic ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
                            : dynamic_cast<const ThresholdModel&>(model).refit(request);
   found.explanation = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "

@@ -77,7 +77,10 @@ const std::vector<std::size_t>& Fit::suspects() const { return state_->suspects;
 std::vector<double> Fit::weights() const {
   if (const auto* own = state_->model->abilities().weighing) return own->weights(state_->request);
   std::vector<double> weights(k(), 1.0);
-  for (const std::size_t rank : state_->model->apart().discounted.listed()) weights[rank] = 0;
+  const detail::Apart& apart = state_->model->apart();
+  for (const std::size_t rank : apart.discounted.listed()) weights[rank] = 0;
+  for (std::size_t j = 0; j < apart.weights.size(); ++j)
+    weights[apart.discounted.place_of(j)] = apart.weights[j];
   return weights;
 }
 

@@ -41,14 +41,23 @@ void note_suspects(const Fit& whole, Notes& notes) {
   if (count == 0 || fit.model->abilities().without_suspects == nullptr) return;
   const double p = fit.request.probability_to_quote();
   const std::size_t last = fit.model->apart().discounted.place_of(count - 1);
-  notes.push_back(text(counted(count, "value"), count == 1 ? " of " : " from ",
+  const bool one = count == 1;
+  std::string fate = one ? "was kept" : "were kept";
+  std::string in_full;
+  if (const std::vector<double>& weights = fit.model->apart().weights; !weights.empty()) {
+    const double least = std::floor(100 * weights[0] + 1e-9) / 100;
+    fate = one ? text("was given a weight of ", least) : text("were given weights from ", least);
+    // With outliers, their own note gives that level.
+    if (fit.outliers.empty())
+      in_full = text(one ? " With its" : " With their", " whole weight it is ", whole.trusting().isf(p), ".");
+  }
+  notes.push_back(text(counted(count, "value"), one ? " of " : " from ",
                        fit.data().sign() * fit.data().top(last + 1)[last],
-                       count == 1
-                           ? " stands apart from the rest, and was kept. Without it"
-                           : " outwards stand apart from the rest, and were kept. Without them",
-                       " the 1-in-", counted_odds(p), " level is ",
-                       without_suspects(fit, {Quantity::Kind::isf, p}), " and not ", whole.isf(p),
-                       ". The interval spans both. If you know which is right, set outliers to "
+                       one ? " stands" : " outwards stand", " apart from the rest, and ", fate,
+                       one ? ". Without it" : ". Without them", " the 1-in-", counted_odds(p),
+                       " level is ", without_suspects(fit, {Quantity::Kind::isf, p}), " and not ",
+                       whole.isf(p), ".", in_full,
+                       " The interval spans both. If you know which is right, set outliers to "
                        "'keep' or 'discount'."));
 }
 

@@ -87,6 +87,21 @@ inline void logs(double* x, std::size_t size) {
   }
 }
 
+inline void log1ps(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes)
+    store(x + i, size - i, log1p(load(x + i, size - i, 0)));
+}
+
+inline void exps(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes)
+    store(x + i, size - i, exponential(load(x + i, size - i, 0)).value);
+}
+
+inline void expm1s(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes)
+    store(x + i, size - i, exponential(load(x + i, size - i, 0)).less_one);
+}
+
 void chebyshev_sums(const double* x, std::size_t size, double centre, double half_width,
                     double* sums) {
   const double inverse = 1 / half_width;

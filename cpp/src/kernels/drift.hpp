@@ -34,9 +34,12 @@ struct Calibration {
   double fade;                     ///< that over which a drift, or any steepening, dies away
   double rough_beyond;             ///< multiplies the roughness there
   double high_bend;                ///< 0 would make the upper slope exponential in z, 1 linear
-  double high_power, low_power;    ///< of the means that combine the regimes' ends
   /// The upper end also allows for a change of regime not yet seen.
-  double surprise, surprise_lead, surprise_slope;
+  double surprise, surprise_lead;
+  /// That goes by these powers of the slope over the top 32 values, and of the top 8's beside it.
+  double surprise_slope, surprise_top;
+  /// What four of the above gain with the log of the number of values followed.
+  double surprise_size, lead_size, centre_size, high_size;
   double rounding;               ///< the share of a step that intervals of rounded data gain
   double high_shape, low_shape;  ///< half widths go as z to these powers
   double gamma_between, gamma_within, gamma_floor;  ///< the parts of gamma's variance
@@ -53,12 +56,20 @@ constexpr std::size_t kSteps = 15;
 constexpr double kStepWidths[kSteps] = {0.5, 0.5, 0.5, 0.5, 0.75, 0.75, 1, 1,
                                         1.5, 2,   3,   4,   6,    8,    12};
 constexpr std::size_t kKnots = 39;
+/// The filter moves into each cell, and then through each step.
+constexpr std::size_t kMoves = kMostCells + kSteps;
 
 /// The cells between fixed ranks, the highest first.
 struct Ladder {
   double rank[kMostCells + 1];
-  double log_rank[kMostCells + 1];  ///< minus the expected depth of that value, less log n
-  double knot[kKnots];              ///< the depths, less log n, at which the curve is wanted
+  double log_rank[kMostCells + 1];       ///< minus the expected depth of that value, less log n
+  double knot[kKnots];                   ///< the depths, less log n, at which the curve is wanted
+  double count[kKnots];                  ///< how many values are expected beyond each
+  double span[kMoves], halfway[kMoves];  ///< a move's length and middle, in log ranks
+  /// By regime: the share of g that outlasts a move, and what a cut adds to f.
+  double keep[kMoves][kRegimeCount], cut[kMoves][kRegimeCount];
+  double temper[kMostCells];
+  double fade[kSteps], doubt[kSteps], damping[kSteps];
 };
 
 struct DriftInput {

@@ -2,15 +2,15 @@
 // states the same in JAX.
 #pragma once
 
+#include <utility>
+
 #include "kernels/drift.hpp"
-#include "kernels/pack.hpp"
+#include "kernels/quick.hpp"
 
 namespace tailwise::detail {
 namespace {  // NOLINT(*-namespaces,*-header*,cert-dcl59-cpp)
 
 // NOLINTBEGIN(*-avoid-c-arrays)
-
-TAILWISE_INLINE Pack exp(Pack x) { return exponential(x).value; }
 
 TAILWISE_INLINE Pack root(Pack x) {
   for (int i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);
@@ -19,11 +19,16 @@ TAILWISE_INLINE Pack root(Pack x) {
 
 TAILWISE_INLINE Pack within(Pack x, Pack low, Pack high) { return smaller(larger(x, low), high); }
 
-/// The w with w + log w = a, to about five digits.
-TAILWISE_INLINE Pack omega(Pack a) {
-  Pack w = larger(a, all(0)) + log1p(exp(-abs(a)));
-  w = larger(w * (1.0 - log1p(w) / (2.0 + w)), all(1e-20));
-  return larger(w * (1.0 + a - log(w)) / (1.0 + w), all(1e-300));
+constexpr std::size_t kRegimePacks = kRegimeCount / kLanes;
+
+/// Turns each a into the w with w + log w = a, to about five digits.
+TAILWISE_INLINE void omega(Pack (&a)[kRegimePacks]) {
+  Pack w[kRegimePacks];
+  for (std::size_t i = 0; i < kRegimePacks; ++i) w[i] = quick::exp(-abs(a[i]));
+  for (std::size_t i = 0; i < kRegimePacks; ++i) w[i] = larger(a[i], all(0)) + quick::log1p(w[i]);
+  for (Pack& one : w) one = larger(one - quick::log1p(one) * (one / (2.0 + one)), all(1e-20));
+  for (std::size_t i = 0; i < kRegimePacks; ++i)
+    a[i] = larger(w[i] / (1.0 + w[i]) * (1.0 + a[i] - quick::log(w[i])), all(1e-300));
 }
 
 /// The means of f, b and g, their covariances, and those of c, the running sum of f over depth.
@@ -38,19 +43,101 @@ struct DriftState {
   }
 };
 
+/// What all regimes share of one sample: each move's depth t past the origin, and functions of it.
+struct Course {
+  Course(const DriftInput& in, const Ladder& ladder) {
+    const double reach = __builtin_log(in.above);
+    const double relative = reach - 5.298317366548036;  // to 200 values
+    size = relative < -2.302585092994046  ? -2.302585092994046
+           : relative > 2.995732273553991 ? 2.995732273553991
+                                          : relative;
+    for (std::size_t i = 0; i < kMoves; i += kLanes) {
+      const Pack own = larger(reach + 0.2 - load(ladder.halfway + i, kMoves - i, 0), all(0.2));
+      store(t + i, kMoves - i, own);
+      store(log_t + i, kMoves - i, quick::log(own));
+      store(near + i, kMoves - i, quick::exp(-1.5 * own));
+    }
+  }
+  double t[kMoves], log_t[kMoves], near[kMoves];
+  /// The log of the number of values followed, over 200 and within a tenth and twenty times that.
+  double size;
+};
+
 /// What kLanes regimes make of the data.
 class DriftLanes {
  public:
-  DriftLanes(const DriftInput& in, const Ladder& ladder, const Regime* regimes, std::size_t first,
-             const Calibration& shared)
-      : in_(in), ladder_(ladder), regimes_(regimes + first), shared_(shared) {
+  DriftLanes(const DriftInput& in, const Ladder& ladder, const Course& course,
+             const Regime* regimes, std::size_t first, const Calibration& shared)
+      : in_(in),
+        ladder_(ladder),
+        course_(course),
+        first_(first),
+        regimes_(regimes + first),
+        shared_(shared) {
     shift_ = of(&Regime::shift);
     score = of(&Regime::prior);
     for (std::size_t i = 0; i < kLanes && first + i < kTiedToZero; ++i) {
       shift_[i] = in.zero > 0 ? in.zero : 0;
       score[i] -= in.zero < 0 ? 30 : 0;
     }
-    filter();
+    for (std::size_t i = 0; i < kTopCells; ++i)
+      rise_[i] = quick::log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_));
+    for (std::size_t i = 0; i < in_.cells; ++i) {
+      const Pack base = in_.edge[i + 1] + shift_;
+      const Pack extent = quick::log1p(in_.span[i] / base);
+      records_[i].seen = quick::log(extent * (1 / expected(i)));
+      if (i + 1 < in_.cells) score -= ladder_.temper[i] * quick::log(extent * (base + in_.span[i]));
+    }
+  }
+
+  // A cell's extent is a gamma variable about its slope. Each is taken in by Laplace's method, and
+  // scored by how well it was predicted from those below it.
+  /// Moves up into a cell, and returns what `omega` is to be taken of.
+  TAILWISE_INLINE Pack predict(std::size_t i) {
+    DriftState& s = state_;
+    Record& r = records_[i];
+    r.move = move(i, 1);
+    if (i + 1 == in_.cells) {
+      s = DriftState{};
+      s.f = r.seen;
+      s.b = of(&Regime::bend);
+      s.ff = all(4);
+      s.bb = of(&Regime::bend_spread) * of(&Regime::bend_spread);
+      s.gg = wander_ * wander_;
+    }
+    r.rough = 0.35 / expected(i) * rough_ * rough_ * r.move.noisy;
+    s.sum_over(expected(i), r.rough);
+    const Pack scale = (s.ff + r.rough) * count(i);
+    log_scale_ = quick::log(scale);
+    return log_scale_ + r.seen - s.f + scale;
+  }
+
+  TAILWISE_INLINE void take_in(std::size_t i, Pack w, Pack log_w) {
+    DriftState& s = state_;
+    Record& r = records_[i];
+    const Pack spread = s.ff + r.rough;
+    const Pack both = 1.0 / (spread * (1.0 + w));
+    const Pack precision = both * (1.0 + w);
+    const Pack left = log_w - log_scale_;
+    const Pack step = r.seen - left - s.f;
+    if (i + 1 < in_.cells) {
+      const Pack less_one = quick::exponential(within(left, all(-700), all(700))).less_one;
+      const Pack fit = count(i) * (left - less_one) - 0.5 * step * step * precision;
+      score += ladder_.temper[i] * (fit - 0.5 * quick::log(1.0 + w));
+    }
+    const Pack k = w * both;
+    const Pack a = step * precision + 0.5 * k * spread * (spread * both);
+    const Pack cf = s.cf + expected(i) * r.rough;
+    r = {r.move, s.f, s.ff, s.fb, s.fg, r.rough, a, k, r.seen};
+    s = {s.f + s.ff * a,         s.b + s.fb * a,         s.g + s.fg * a,
+         s.ff - k * s.ff * s.ff, s.fb - k * s.ff * s.fb, s.fg - k * s.ff * s.fg,
+         s.bb - k * s.fb * s.fb, s.bg - k * s.fb * s.fg, s.gg - k * s.fg * s.fg,
+         s.cf - k * cf * s.ff,   s.cb - k * cf * s.fb,   s.cg - k * cf * s.fg,
+         s.cc - k * cf * cf};
+  }
+
+  /// Once every cell is taken in.
+  void finish() {
     smooth();
     forecast();
   }
@@ -65,14 +152,15 @@ class DriftLanes {
     for (std::size_t j = 0; j < kTopCells + kSteps; ++j) {
       if (j < kTopCells) {
         const std::size_t i = kTopCells - 1 - j;
-        wide[j] = (width_[i] + 1e-6) * exp((inner_[i + 1] - inner_[i]) * (z / expected(i)));
-        slope[j] = log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_)) / wide[j];
+        wide[j] = (width_[i] + 1e-6) * quick::exp((inner_[i + 1] - inner_[i]) * (z / expected(i)));
+        slope[j] = rise_[i] / wide[j];
       } else {
         const std::size_t i = j - kTopCells;
-        const Pack raise =
-            bend > 0 ? log1p(larger(bend * z * error_[i], all(0))) / bend : z * error_[i];
+        const Pack raise = bend > 0
+                               ? quick::log1p(larger(bend * z * error_[i], all(0))) * (1 / bend)
+                               : z * error_[i];
         wide[j] = all(i + 1 < kSteps ? kStepWidths[i] : 1e3);
-        slope[j] = exp(smaller(ahead_[i] + raise, all(3)));
+        slope[j] = quick::exp(smaller(ahead_[i] + raise, all(3)));
       }
       from[j] = depth;
       depth += wide[j];
@@ -88,12 +176,15 @@ class DriftLanes {
       passed[knot] += slope[j] * wide[j];
     }
     const double lowest = in_.edge[kTopCells];
+    Pack total{};
     for (std::size_t knot = 0; knot < kKnots; ++knot) {
-      passed[knot + 1] += passed[knot];
-      const Pack y = out[knot] + passed[knot];
-      const Pack kept = smaller(y, all(50));  // beyond it the shift no longer matters
-      out[knot] = y - kept + log(lowest + (lowest + shift_) * exponential(kept).less_one);
+      total += passed[knot];
+      out[knot] += total;
+      passed[knot] = smaller(out[knot], all(50));  // beyond it the shift no longer matters
+      out[knot] -= passed[knot];
+      passed[knot] = lowest + (lowest + shift_) * quick::exponential(passed[knot]).less_one;
     }
+    for (std::size_t knot = 0; knot < kKnots; ++knot) out[knot] += quick::log(passed[knot]);
   }
 
   Pack lost() const { return lost_; }
@@ -119,18 +210,17 @@ class DriftLanes {
     return values;
   }
   double expected(std::size_t i) const { return ladder_.log_rank[i + 1] - ladder_.log_rank[i]; }
+  double count(std::size_t i) const { return ladder_.rank[i + 1] - ladder_.rank[i]; }
   double middle(std::size_t i) const { return (ladder_.log_rank[i + 1] + ladder_.log_rank[i]) / 2; }
 
-  /// From one log rank to a smaller one.
-  Move move(double from, double to, double fade) {
+  TAILWISE_INLINE Move move(std::size_t i, double fade) {
     DriftState& s = state_;
-    const double span = from - to;
-    const Pack t = larger(all(reach_ - (from + to) / 2 + 0.2), all(0.2));
-    const Pack u = span * exp(-bend_rate_ * t - bend_power_ * log(t));
-    const Pack keep = exp(-span * wander_rate_);
-    const Pack v = span * (1.0 + keep) / 2;
-    const Pack noisy = 1.0 + body_ * exp(-1.5 * t);
-    const Pack cut = log((1.0 + lost_ * __builtin_exp(-from)) / (1.0 + lost_ * __builtin_exp(-to)));
+    const double span = ladder_.span[i];
+    const Pack u = span * quick::exp(-bend_rate_ * course_.t[i] - bend_power_ * course_.log_t[i]);
+    const Pack keep = load(ladder_.keep[i] + first_);
+    const Pack v = span / 2 * (1.0 + keep);
+    const Pack noisy = 1.0 + body_ * course_.near[i];
+    const Pack cut = load(ladder_.cut[i] + first_);
     const Pack rise = u * s.b + v * s.g + fade * span * drift_ + cut;
     const Pack fb = s.fb + u * s.bb + v * s.bg;
     const Pack fg = s.fg + u * s.bg + v * s.gg;
@@ -146,50 +236,6 @@ class DriftLanes {
     return {u, v, keep, noisy};
   }
 
-  // A cell's extent is a gamma variable about its slope. Each is taken in by Laplace's method, and
-  // scored by how well it was predicted from those below it.
-  void filter() {
-    DriftState& s = state_;
-    for (std::size_t i = in_.cells; i-- > 0;) {
-      const bool lowest = i + 1 == in_.cells;
-      const double width = expected(i);
-      const double count = ladder_.rank[i + 1] - ladder_.rank[i];
-      const Pack base = in_.edge[i + 1] + shift_;
-      const Pack extent = log1p(in_.span[i] / base);
-      const Pack seen = log(extent / width);
-      const Move moved = move(middle(i + 1 < kMostCells ? i + 1 : i), middle(i), 1);
-      if (lowest) {
-        s = DriftState{};
-        s.f = seen;
-        s.b = of(&Regime::bend);
-        s.ff = all(4);
-        s.bb = of(&Regime::bend_spread) * of(&Regime::bend_spread);
-        s.gg = wander_ * wander_;
-      }
-      const Pack rough = 0.35 / width * rough_ * rough_ * moved.noisy;
-      s.sum_over(width, rough);
-      const Pack spread = s.ff + rough;
-      const Pack log_scale = log(spread * count);
-      const Pack w = omega(log_scale + seen - s.f + spread * count);
-      const Pack left = log(w) - log_scale;
-      const Pack step = seen - left - s.f;
-      if (!lowest) {
-        const Pack fit = count * (left - exponential(left).less_one) - step * step / (2 * spread);
-        score += shared_.temper * __builtin_exp(-shared_.temper_depth * middle(i)) *
-                 (fit - log1p(w) / 2 - log(extent * (base + in_.span[i])));
-      }
-      const Pack a = step / spread + w / ((1.0 + w) * (1.0 + w)) / 2;
-      const Pack k = w / (1.0 + w) / spread;
-      const Pack cf = s.cf + width * rough;
-      records_[i] = {moved, s.f, s.ff, s.fb, s.fg, rough, a, k, seen};
-      s = {s.f + s.ff * a,         s.b + s.fb * a,         s.g + s.fg * a,
-           s.ff - k * s.ff * s.ff, s.fb - k * s.ff * s.fb, s.fg - k * s.ff * s.fg,
-           s.bb - k * s.fb * s.fb, s.bg - k * s.fb * s.fg, s.gg - k * s.fg * s.fg,
-           s.cf - k * cf * s.ff,   s.cb - k * cf * s.fb,   s.cg - k * cf * s.fg,
-           s.cc - k * cf * cf};
-    }
-  }
-
   // Down again (Bryson and Frazier's smoother), for each cell's width in depth.
   void smooth() {
     constexpr std::size_t kGammaCells = 10;
@@ -201,20 +247,25 @@ class DriftLanes {
       const Pack own = r.pull - r.gain * (r.ff * pf + r.fb * pb + r.fg * pg);
       pf += own;
       const Pack f = r.f + r.ff * pf + r.fb * pb + r.fg * pg;
-      const Pack width = expected(i) * exp(within(r.seen - f - r.rough * own, all(-20), all(5)));
-      (i < kTopCells ? width_[i] : depth_) += width;
+      const Pack width =
+          expected(i) * quick::exp(within(r.seen - f - r.rough * own, all(-20), all(5)));
+      if (i < kTopCells) {
+        width_[i] = width;
+      } else {
+        depth_ += width;
+      }
       pb += r.move.u * pf;
       pg = r.move.keep * pg + r.move.v * pf;
       if (i == 0) first = f;
       if (i >= kGammaCells) continue;
       last = f;
-      slopes += expected(i) * exp(smaller(f, all(10)));
+      slopes += expected(i) * quick::exp(smaller(f, all(10)));
     }
     for (; i < kTopCells; ++i) width_[i] = all(expected(i));
     const std::size_t used = in_.cells < kGammaCells ? in_.cells : kGammaCells;
     gamma = slopes / (ladder_.log_rank[used] - ladder_.log_rank[0]);
     if (used > 1) gamma += (first - last) / (middle(used - 1) - middle(0));
-    const Pack scale = 0.27 + exp(smaller(state_.f, all(10))) / 2;
+    const Pack scale = 0.27 + quick::exp(smaller(state_.f, all(10))) / 2;
     gamma_variance = state_.ff * scale * scale;
   }
 
@@ -224,43 +275,33 @@ class DriftLanes {
     const Pack precision = 1.0 / (larger(state_.cc, all(1e-4)) + anchor);
     for (std::size_t i = 0; i <= kTopCells; ++i)
       inner_[i] = 1.0 / root(ladder_.rank[i] - 1 + precision);
-    const Pack steepest = larger(state_.f, log(larger(gamma, all(1e-300))));
+    const Pack steepest = larger(state_.f, quick::log(larger(gamma, all(1e-300))));
     Pack before = inner_[0];
-    double from = middle(0);
-    double end = 0;
     for (std::size_t i = 0; i < kSteps; ++i) {
       const double width = kStepWidths[i];
-      end += width;
-      const double to = ladder_.log_rank[0] - end + width / 2;
-      move(from, to, __builtin_exp((to - middle(0)) / shared_.fade));
+      move(kMostCells + i, ladder_.fade[i]);
       state_.sum_over(width, 0.35 / width * shared_.rough_beyond * rough_ * rough_);
-      const double growth = shared_.doubt_growth * end;
-      const double doubt = (shared_.doubt * shared_.doubt + growth * growth) * end;
-      const Pack outer = root(larger(state_.cc, all(1e-4)) + anchor + doubt);
-      const double far = end / shared_.doubt_reach;
+      const Pack outer = root(larger(state_.cc, all(1e-4)) + anchor + ladder_.doubt[i]);
       ahead_[i] = smaller(state_.f, steepest);
-      error_[i] = (outer - before) * (__builtin_exp(-far * far) / width);
+      error_[i] = (outer - before) * ladder_.damping[i];
       before = outer;
-      from = to;
     }
   }
 
   const DriftInput& in_;
   const Ladder& ladder_;
+  const Course& course_;
+  std::size_t first_;
   const Regime* regimes_;
   const Calibration& shared_;
-  const double reach_ = __builtin_log(in_.above);
   const Pack bend_rate_ = of(&Regime::bend_rate), bend_power_ = of(&Regime::bend_power),
-             drift_ = of(&Regime::drift), wander_ = of(&Regime::wander),
-             wander_rate_ = of(&Regime::wander_rate), walk_ = of(&Regime::walk),
+             drift_ = of(&Regime::drift), wander_ = of(&Regime::wander), walk_ = of(&Regime::walk),
              rough_ = of(&Regime::rough), body_ = of(&Regime::body), lost_ = of(&Regime::lost);
-  Pack shift_{}, depth_{};
+  Pack shift_{}, depth_{}, log_scale_{};
   DriftState state_{};
   Record records_[kMostCells];
-  Pack width_[kTopCells]{}, inner_[kTopCells + 1]{}, ahead_[kSteps]{}, error_[kSteps]{};
+  Pack rise_[kTopCells], width_[kTopCells], inner_[kTopCells + 1], ahead_[kSteps], error_[kSteps];
 };
-
-constexpr std::size_t kRegimePacks = kRegimeCount / kLanes;
 
 void to_shares(Pack (&logs)[kRegimePacks]) {
   double best = -1e300;
@@ -268,35 +309,64 @@ void to_shares(Pack (&logs)[kRegimePacks]) {
     for (int lane = 0; lane < kLanes; ++lane) best = pack[lane] > best ? pack[lane] : best;
   }
   Pack total{};
-  for (Pack& pack : logs) total += pack = exp(larger(pack - best, all(-200)));
+  for (Pack& pack : logs) total += pack = quick::exp(larger(pack - best, all(-200)));
   for (Pack& pack : logs) pack /= sum(total);
 }
 
+template <int Power>
+TAILWISE_INLINE Pack raised(Pack x) {
+  if constexpr (Power == 1) {
+    return x;
+  } else {
+    const Pack half = raised<Power / 2>(x);
+    return Power % 2 == 0 ? half * half : half * half * x;
+  }
+}
+
 /// The power mean, over the regimes, of how far their curves pass the centre on one side.
+template <int Power>
 void reach_of(const Pack (&curves)[kRegimePacks][kKnots], const Pack* weight, const double* centre,
-              double side, double power, double* out) {
+              double side, double* out) {
   for (std::size_t knot = 0; knot < kKnots; ++knot) {
     Pack total{};
     for (std::size_t i = 0; i < kRegimePacks; ++i) {
       const Pack gap = larger(side * (curves[i][knot] - centre[knot]), all(0));
-      total += (weight[i] + 1e-30) * exp(power * log(gap + 1e-5));
+      total += (weight[i] + 1e-30) * raised<Power>(gap + 1e-5);
     }
     out[knot] = sum(total);
   }
   for (std::size_t knot = 0; knot < kKnots; knot += kLanes)
-    store(out + knot, kKnots - knot, exp(log(load(out + knot, kKnots - knot, 1)) / power));
+    store(out + knot, kKnots - knot,
+          quick::exp(quick::log(load(out + knot, kKnots - knot, 1)) * (1.0 / Power)));
 }
 
-void drift(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
-           const Calibration& shared, DriftOutput& out) {
+/// Each step waits for the one before, so the packs take theirs in turns to keep the processor busy.
+TAILWISE_INLINE void take_in_cells(DriftLanes* lanes, std::size_t cells) {
+  for (std::size_t cell = cells; cell-- > 0;) {
+    Pack w[kRegimePacks], log_w[kRegimePacks];
+    for (std::size_t i = 0; i < kRegimePacks; ++i) w[i] = lanes[i].predict(cell);
+    omega(w);
+    for (std::size_t i = 0; i < kRegimePacks; ++i) log_w[i] = quick::log(w[i]);
+    for (std::size_t i = 0; i < kRegimePacks; ++i) lanes[i].take_in(cell, w[i], log_w[i]);
+  }
+}
+
+template <std::size_t... Index>
+void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
+           const Calibration& shared, DriftOutput& out, std::index_sequence<Index...> /*packs*/) {
   Pack middle[kRegimePacks][kKnots], high[kRegimePacks][kKnots], low[kRegimePacks][kKnots];
   Pack weight[kRegimePacks], gamma[kRegimePacks], variance[kRegimePacks];
   Pack leaning[kRegimePacks], for_gamma[kRegimePacks], wary[kRegimePacks], lost[kRegimePacks];
+  const Course course(in, ladder);
+  DriftLanes every[] = {DriftLanes(in, ladder, course, regimes, Index * kLanes, shared)...};
+  take_in_cells(every, in.cells);
+  const double z = shared.centre_z + shared.centre_size * course.size;
   for (std::size_t i = 0; i < kRegimePacks; ++i) {
-    const DriftLanes lanes(in, ladder, regimes, i * kLanes, shared);
-    lanes.curve(shared.centre_z, 0, middle[i]);
-    lanes.curve(shared.centre_z + shared.high_z, shared.high_bend, high[i]);
-    lanes.curve(shared.centre_z - shared.low_z, 0, low[i]);
+    DriftLanes& lanes = every[i];
+    lanes.finish();
+    lanes.curve(z, 0, middle[i]);
+    lanes.curve(z + shared.high_z + shared.high_size * course.size, shared.high_bend, high[i]);
+    lanes.curve(z - shared.low_z, 0, low[i]);
     weight[i] = lanes.score;
     gamma[i] = lanes.gamma;
     variance[i] = lanes.gamma_variance;
@@ -318,13 +388,18 @@ void drift(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
   const auto mean = [&](const auto& value) { return mean_by(leaning, value); };
   for (std::size_t knot = 0; knot < kKnots; ++knot)
     out.centre[knot] = mean([&](std::size_t i) { return middle[i][knot]; });
-  reach_of(high, wary, out.centre, 1, shared.high_power, out.above);
-  reach_of(low, weight, out.centre, -1, shared.low_power, out.below);
+  reach_of<6>(high, wary, out.centre, 1, out.above);
+  reach_of<16>(low, weight, out.centre, -1, out.below);
 
   const double slope = __builtin_log(in.edge[0] / in.edge[9]) / 4 + 1e-6;
-  const double size = shared.surprise * 0.3 * __builtin_pow(slope / 0.3, shared.surprise_slope);
+  const double top = __builtin_log(in.edge[0] / in.edge[5]) / 2.6;
+  const double size = shared.surprise * 0.3 *
+                      __builtin_exp(shared.surprise_slope * __builtin_log(slope / 0.3) +
+                                    shared.surprise_top * __builtin_log(0.2 + top / slope) +
+                                    shared.surprise_size * course.size);
+  const double ahead = shared.surprise_lead + shared.lead_size * course.size;
   for (std::size_t knot = 0; knot < kKnots; knot += kLanes) {
-    const Pack lead = log1p(exp(load(ladder.knot + knot, kKnots - knot, 0) + shared.surprise_lead));
+    const Pack lead = quick::log1p(quick::exp(load(ladder.knot + knot, kKnots - knot, 0) + ahead));
     const Pack surprise = size * lead;
     const Pack own = load(out.above + knot, kKnots - knot, 0);
     store(out.above + knot, kKnots - knot, root(own * own + surprise * surprise));
@@ -341,6 +416,11 @@ void drift(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
   });
   out.barely_ending =
       mean([&](std::size_t i) { return lost[i] < 20.0 ? smaller(lost[i], all(1)) : all(0); });
+}
+
+void drift(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
+           const Calibration& shared, DriftOutput& out) {
+  drift_in_packs(in, ladder, regimes, shared, out, std::make_index_sequence<kRegimePacks>());
 }
 
 // NOLINTEND(*-avoid-c-arrays)

@@ -104,6 +104,11 @@ struct Kernels {
   void (*log_gaps)(const double* x, std::size_t size, double* out);
   /// In place, for positive numbers.
   void (*logs)(double* x, std::size_t size);
+  /// In place, for finite numbers above -1.
+  void (*log1ps)(double* x, std::size_t size);
+  /// In place. Arguments are clamped to +-700.
+  void (*exps)(double* x, std::size_t size);
+  void (*expm1s)(double* x, std::size_t size);
   /// Adds the sums of the first kPanelNodes Chebyshev polynomials at (x - centre) / half_width.
   void (*chebyshev_sums)(const double* x, std::size_t size, double centre, double half_width,
                          double* sums);

@@ -1,20 +1,29 @@
 #include "model/knot_curve.hpp"
 
 #include <algorithm>
+#include <array>
+
+#include "kernels/kernels.hpp"
+#include "numerics/buffer.hpp"
 
 namespace tailwise::detail {
 
 KnotCurve::KnotCurve(std::vector<Knot> knots, double floor, double gamma)
     : knots_(std::move(knots)), floor_(floor), gamma_(gamma) {
   std::size_t count = 1;
+  Buffer<double> logs(knots_.size());
   for (; count < knots_.size() && knots_[count].level - floor < kInfinity; ++count) {
-    Knot& knot = knots_[count];
-    Knot& before = knots_[count - 1];
-    knot.level = std::max(knot.level, before.level);
-    const double distance = before.level - floor;
-    const double rise = (knot.level - before.level) / distance;
-    const double logs = rise < 1e300 ? std::log1p(rise) : log_ratio(knot.level - floor, distance);
-    knot.slope = before.slope = logs / (knot.depth - before.depth);
+    const double before = knots_[count - 1].level;
+    knots_[count].level = std::max(knots_[count].level, before);
+    logs[count - 1] = (knots_[count].level - before) / (before - floor);
+  }
+  kernels().log1ps(logs.data(), count - 1);
+  for (std::size_t i = 1; i < count; ++i) {
+    Knot& knot = knots_[i];
+    Knot& before = knots_[i - 1];
+    const double rise =
+        logs[i - 1] < 690 ? logs[i - 1] : log_ratio(knot.level - floor, before.level - floor);
+    knot.slope = before.slope = rise / (knot.depth - before.depth);
   }
   Knot& last = knots_[count - 1];
   if (count < knots_.size()) last.slope = std::max(last.slope, 1.0);  // the next level overflowed
@@ -36,6 +45,31 @@ double KnotCurve::level(double depth) const {
   const double value = rise < 700 ? at->level + (at->level - floor_) * std::expm1(rise)
                                   : floor_ + times_exp(at->level - floor_, rise);
   return at == &knots_.back() ? value : std::min(value, at[1].level);
+}
+
+void KnotCurve::levels(double* depths, std::size_t count) const {
+  constexpr std::size_t kRun = 64;
+  std::array<const Knot*, kRun> places;  // NOLINT(*-member-init)
+  std::array<double, kRun> rises;        // NOLINT(*-member-init)
+  const Knot* at = knots_.data();
+  const Knot* last = &knots_.back();
+  for (;; depths += kRun, count -= kRun) {
+    const std::size_t size = std::min(count, kRun);
+    for (std::size_t i = 0; i < size; ++i) {
+      while (at != last && at[1].depth <= depths[i]) ++at;
+      while (at != knots_.data() && at->depth > depths[i]) --at;
+      places[i] = at;
+      rises[i] = at->slope * (depths[i] - at->depth);
+    }
+    kernels().expm1s(rises.data(), size);
+    for (std::size_t i = 0; i < size; ++i) {
+      const Knot* own = places[i];
+      depths[i] = own == last || !(rises[i] < 1e300)
+                      ? level(depths[i])
+                      : std::min(own->level + (own->level - floor_) * rises[i], own[1].level);
+    }
+    if (count <= kRun) return;
+  }
 }
 
 double KnotCurve::depth(double value) const {

@@ -22,6 +22,8 @@ class KnotCurve final : public TailCurve {
   double threshold() const override { return knots_[0].level; }
   double start() const override { return knots_[0].depth; }
   double level(double depth) const override;
+  /// Turns each depth into its level. It is quick if they nearly rise.
+  void levels(double* depths, std::size_t count) const;
   /// The deepest, where the curve is flat.
   double depth(double level) const override;
   double endpoint() const override { return level(kInfinity); }

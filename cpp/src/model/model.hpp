@@ -36,6 +36,8 @@ struct Apart {
   std::size_t suspects = 0;
   /// Whether the fit allows for further errors, which hide among the sound values.
   bool unnamed = false;
+  /// Those of the most extreme suspects, as far as they are under 1.
+  std::vector<double> weights{};
 
   /// Those that the law of the data is without.
   const Ranks& taken_out() const {

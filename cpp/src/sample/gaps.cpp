@@ -64,13 +64,15 @@ double cell_of_ties(const Top& top, std::size_t begin, std::size_t end) {
 
 std::vector<double> unrounded_logs(const Top& top, std::size_t count, double origin) {
   std::vector<double> logs(count);
+  for (std::size_t j = 0; j < count; ++j) logs[j] = top[j] - origin;
   for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
     while (end < top.size && top[end] == top[begin]) ++end;
-    const double cell = end - begin > 1 ? cell_of_ties(top, begin, end) : 0;
+    if (end - begin == 1) continue;
+    const double cell = cell_of_ties(top, begin, end);
     for (std::size_t j = begin; j < std::min(end, count); ++j) {
       const double place =
           (static_cast<double>(j - begin) + 0.5) / static_cast<double>(end - begin);
-      logs[j] = top[j] - origin + cell * (0.5 - place);
+      logs[j] += cell * (0.5 - place);
     }
   }
   kernels().logs(logs.data(), count);

@@ -39,7 +39,11 @@ SampleState derived(const SampleState& whole, const Buffer<std::size_t>& rows) {
 }  // namespace
 
 std::size_t Top::count_above(double value) const {
-  return static_cast<std::size_t>(std::lower_bound(x, x + size, value, std::greater<>()) - x);
+  // Without branches, which a search would mispredict half the time.
+  std::size_t first = 0;
+  for (std::size_t left = size; left > 1; left -= left / 2)
+    first += x[first + left / 2] > value ? left / 2 : 0;
+  return first + (size > 0 && x[first] > value ? 1 : 0);
 }
 
 std::size_t Top::end_of_ties(std::size_t index) const {

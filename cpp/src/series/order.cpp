@@ -60,7 +60,7 @@ Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties) {
   for (std::size_t i = 0; i < column.size; ++i) {
     if (!std::isnan(column.x[i])) order.push_back(i);
   }
-  if (sample.times.empty()) return order;
+  if (sample.times.empty() || sample.period.distinct) return order;
   sort_by_time(sample, order);
   Random random(0, 0);
   for (std::size_t i = 1, start = 0; shuffle_ties && i < order.size(); ++i) {
@@ -88,18 +88,27 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
     const double step = (period.last - period.first) / static_cast<double>(sample.n);
     const bool by_clock = period.known() && (!period.ordered || period.resolution > 2 * step);
     (by_clock ? place_by_time : place_by_position)(sample, events);
-  } else if (period.known() || column.present < column.size) {
+  } else if ((period.known() && !period.distinct) || column.present < column.size) {
     const Buffer<std::size_t> order = by_time(sample, true);
     Buffer<std::size_t> place(column.size);
     for (std::size_t i = 0; i < order.size(); ++i) place[order[i]] = i;
     for (Event& event : events) event.place = static_cast<double>(place[event.index]);
   }
-  std::stable_sort(events.begin(), events.end(), [&](const Event& a, const Event& b) {
-    return column.sign * column.x[a.index] > column.sign * column.x[b.index];
-  });
-  for (std::size_t i = 0; i < events.size(); ++i) events[i].rank = i;
-  std::stable_sort(events.begin(), events.end(),
-                   [](const Event& a, const Event& b) { return a.place < b.place; });
+  const Top top = sample.top(events.size());
+  std::vector<std::size_t> earlier(events.size());  // of the same value
+  // All the binary searches go in step, so that none waits for its own last read.
+  Buffer<double> values(events.size());
+  for (std::size_t i = 0; i < events.size(); ++i) values[i] = column.sign * column.x[index[i]];
+  for (std::size_t left = top.size; left > 1; left -= left / 2) {
+    for (std::size_t i = 0; i < events.size(); ++i)
+      events[i].rank += left / 2 * static_cast<std::size_t>(top[events[i].rank + left / 2 - 1] > values[i]);
+  }
+  for (Event& event : events) event.rank += earlier[event.rank]++;
+  const auto before = [](const Event& a, const Event& b) {
+    return a.place != b.place ? a.place < b.place : a.rank < b.rank;
+  };
+  if (!std::is_sorted(events.begin(), events.end(), before))
+    std::sort(events.begin(), events.end(), before);
   return events;
 }
 

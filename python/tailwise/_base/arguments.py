@@ -14,6 +14,8 @@ RULES = ("auto", "amse", "bootstrap", "stability", "ks")  # in the order of the 
 
 
 def real(value: Any, name: str) -> float:
+    if type(value) is float:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if not isinstance(value, (bool, str, bytes, complex, np.complexfloating, np.ndarray)):
@@ -29,6 +31,8 @@ def real_or_none(value: Any, name: str) -> float | None:
 
 
 def whole(value: Any, name: str, least: int = 1) -> int:
+    if type(value) is int and least <= value < 2**62:
+        return value
     if isinstance(value, (float, np.floating)) and float(value).is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):

@@ -12,7 +12,7 @@ from tailwise._data.dask import sample_for
 from tailwise._data.rows import Rows
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.fit import Fit
-from tailwise._results.methods import Method, as_method
+from tailwise._results.methods import Method, handle_of
 from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
@@ -53,7 +53,7 @@ def fit(
         DataError: The data or an argument cannot be used.
         FitError: The method has no estimate for these data.
     """
-    handle = as_method(method)._handle()
+    handle = handle_of(method)
     options = fit_options(k, threshold, target, threads, bound)
     rows = Rows(x, tail, omits(nan_policy), whole=covariates is not None, censored=censored)
     sample = sample_for(rows, k, threshold)
@@ -76,7 +76,7 @@ def path(
 
     A k without an estimate gives NaN and a status. The arguments are those of `fit`.
     """
-    handle, listed = as_method(method)._handle(), k_list(k)
+    handle, listed = handle_of(method), k_list(k)
     rows = Rows(x, tail, omits(nan_policy), censored=censored)
     sample = sample_for(rows, max(listed, default=None))
     with progress("path") as report:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import functools
 import numbers
 from collections.abc import Iterator, Mapping, Set, ValuesView
 from typing import Any, TypeAlias, TypeGuard
@@ -15,13 +16,19 @@ from tailwise._base.errors import DataError
 Floats: TypeAlias = NDArray[np.float64]
 
 
+@functools.lru_cache(256)
+def _packages(kind: Any) -> frozenset[str]:
+    return frozenset(base.__module__.partition(".")[0] for base in kind.__mro__)
+
+
 def comes_from(x: Any, package: str) -> bool:
     """Asks without importing the package."""
-    return any(base.__module__.partition(".")[0] == package for base in type(x).__mro__)
+    kind: Any = type(x)
+    return package in _packages(kind)
 
 
 def is_dask(x: Any) -> bool:
-    return callable(getattr(x, "__dask_graph__", None)) and x.__dask_graph__() is not None
+    return hasattr(type(x), "__dask_graph__") and x.__dask_graph__() is not None
 
 
 def _number(value: Any, position: int) -> float:
@@ -95,6 +102,10 @@ def as_floats(x: Any) -> Floats:
 
 def as_column(x: Any, omit: bool) -> tuple[Floats, bool]:
     """The values, and whether to omit NaN among them. Masked values are always omitted."""
+    if comes_from(x, "pandas") and isinstance(getattr(x, "dtype", None), np.dtype):
+        x = x.to_numpy()  # NumPy's own conversion is slow to probe it
+    if is_floats(x) and x.ndim == 1:
+        return x, omit
     x = with_mask(x)
     values = as_floats(x)
     if values.ndim == 0:

@@ -13,6 +13,8 @@ from tailwise._data.arrays import Floats
 
 DAYS_IN_YEAR = 365.2425
 _DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0, "y": DAYS_IN_YEAR}
+_TICKS_A_DAY = {"<M8[D]": 1.0, "<M8[s]": 864e2, "<M8[ms]": 864e5, "<M8[us]": 864e8}
+_NO_DATE = np.iinfo(np.int64).min
 
 
 class Times(NamedTuple):
@@ -31,9 +33,12 @@ class Times(NamedTuple):
 
 
 def days_of(stamps: Any) -> Floats:
-    since = stamps.astype("datetime64[us]") - np.datetime64(0, "us")
-    days: Floats = since / np.timedelta64(1, "D")
-    return days
+    unit = stamps.dtype.str
+    if unit not in _TICKS_A_DAY:
+        stamps, unit = stamps.astype("<M8[us]"), "<M8[us]"
+    ticks = stamps.view(np.int64)
+    days: Floats = ticks / _TICKS_A_DAY[unit]
+    return np.where(ticks == _NO_DATE, np.nan, days) if ticks.min(initial=0) == _NO_DATE else days
 
 
 def month_start(year: Any, month: Any) -> Floats:

@@ -53,6 +53,8 @@ def one(x: Any, in_memory: bool = False) -> Held:
         return Held(x)
     if isinstance(x, Held):
         return x
+    if comes_from(x, "pandas") and hasattr(type(x), "iloc"):
+        return _labelled(x, x.index)
     if isinstance(core := getattr(x, "_core", None), _core.Sample):
         return Held(core)
     if comes_from(x, "xarray") and isinstance(x, Mapping):
@@ -62,7 +64,7 @@ def one(x: Any, in_memory: bool = False) -> Held:
     x = x.compute() if in_memory and is_dask(x) else x
     if comes_from(x, "xarray") and x.ndim == 1:
         return _along(x, x.dims[0])
-    return _labelled(x, x.index) if comes_from(x, "pandas") and hasattr(x, "iloc") else Held(x)
+    return one(x) if comes_from(x, "pandas") and hasattr(type(x), "iloc") else Held(x)
 
 
 def _axis(axis: Any, names: Sequence[Any], otherwise: int = -1) -> int:

@@ -95,6 +95,8 @@ def as_days(time: Any) -> Floats:
 
 def times_in(index: Any) -> Times | None:
     """Those of a pandas index that holds dates in any form, or has one level that does."""
+    if type(index).__name__ == "DatetimeIndex" and index.tz is None:
+        return Times(days_of(index.values))
     if getattr(index, "nlevels", 1) > 1:
         dated = [i for i, level in enumerate(index.levels) if times_in(level) is not None]
         return times_in(index.get_level_values(dated[0])) if len(dated) == 1 else None

@@ -59,6 +59,9 @@ class Confidence(Quantities[Interval], Displayable):
         ends = self._core.answer(kind, first, second).reshape(*shape, 2)
         return Interval(plain(ends[..., 0]), plain(ends[..., 1]))
 
+    def _answer_one(self, kind: Kind, first: float, second: float | None) -> Interval:
+        return Interval(*self._core.answer_one(kind, first, second))
+
     @cached_property
     def params(self) -> dict[str, Interval]:
         return {name: Interval(*ends) for name, ends in self._core.params().items()}

@@ -41,6 +41,9 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
     ) -> Any:
         return plain(self._core.answer(kind, first, second).reshape(shape))
 
+    def _answer_one(self, kind: Kind, first: float, second: float | None) -> float:
+        return self._core.answer_one(kind, first, second)
+
     @property
     def method(self) -> Method:
         return method_of(self._core.method())
@@ -165,6 +168,8 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         values cluster, "profile" is for a GEV fitted by likelihood, and "asymptotic" is otherwise.
         """
         asked = Asked.of(level, kind, draws, rng, threads)
+        if asked.kind != "bootstrap":
+            return Confidence(self._core.confidence(asked.level, asked.options(), None), asked.level)
         with progress("bootstrap") as report:
             core = self._core.confidence(asked.level, asked.options(), report)
         return Confidence(core, asked.level)

@@ -188,6 +188,13 @@ def as_method(method: Any) -> Method:
     return method
 
 
+def handle_of(method: Any) -> _core.Method:
+    return _AUTO if isinstance(method, str) and method == "auto" else as_method(method)._handle()
+
+
+_AUTO = Auto()._handle()  # the default call is quick enough for making it to show
+
+
 def method_of(handle: _core.Method) -> Method:
     name, settings = handle.describe()
     return METHODS[name](**{setting[0]: setting[1] for setting in settings})

@@ -39,14 +39,20 @@ class Quantities(Generic[Answer]):
     ) -> Answer:
         raise NotImplementedError
 
-    def _ask(self, kind: Kind, *arguments: ArrayLike | None) -> Answer:
+    def _answer_one(self, kind: Kind, first: float, second: float | None) -> Answer:
+        other = None if second is None else np.array([second], float)
+        return self._answer(kind, np.array([first], float), other, ())
+
+    def _ask(self, kind: Kind, first: Any, second: Any = None) -> Answer:
+        if isinstance(first, float) and (second is None or isinstance(second, float)):
+            return self._answer_one(kind, first, second)
         try:
-            arrays = np.broadcast_arrays(*(as_floats(a) for a in arguments if a is not None))
+            arrays = np.broadcast_arrays(*(as_floats(a) for a in (first, second) if a is not None))
         except ValueError as error:
             raise DataError(
                 f"{kind.name.lower()} takes numbers, or arrays of them whose shapes match."
             ) from error
-        if arguments[0] is None:
+        if first is None:
             raise DataError(f"{kind.name.lower()} takes a number, not None.")
         flat = [np.array(array).ravel() for array in arrays]
         return self._answer(kind, flat[0], flat[1] if len(flat) > 1 else None, arrays[0].shape)

@@ -79,7 +79,7 @@ def _levels(
     columns = {"p": p, "value": fit.isf(p), "low": low, "high": high}
     if per_year is not None:
         columns["years"] = [float(f"{1 / (one * per_year):.12g}") for one in p]
-    if fit.outliers.size:
+    if fit.outliers.size or (fit.suspects.size and fit.weights.min() < 1):
         try:
             columns["trusted"] = fit.trusting().isf(p)
         except FitError:

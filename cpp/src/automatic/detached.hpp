@@ -1,0 +1,13 @@
+// A second population above an empty stretch, however large its share.
+#pragma once
+
+#include <cstddef>
+
+#include "sample/sample_state.hpp"
+
+namespace tailwise::detail {
+
+/// How many top values it holds: from five to under half of all, or 0 if there is none.
+std::size_t detached_group(const Top& top);
+
+}  // namespace tailwise::detail
