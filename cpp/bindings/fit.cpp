@@ -44,7 +44,10 @@ void register_confidence(py::module_& module) {
       });
   py::class_<Confidence>(module, "Confidence")
       .def("answer", &answers<Confidence>)
-      .def("answer_one", [](const Confidence& c, int kind, double first, std::optional<double> second) { return to_pair(answer_one(c, kind, first, second)); })
+      .def("answer_one",
+           [](const Confidence& c, int kind, double first, std::optional<double> second) {
+             return to_pair(answer_one(c, kind, first, second));
+           })
       .def("kind", [](const Confidence& c) { return static_cast<int>(c.kind()); })
       .def("draws", &Confidence::draws)
       .def("failed", &Confidence::failed)

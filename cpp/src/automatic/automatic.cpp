@@ -211,7 +211,8 @@ Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
   const Top rest = gross.taken_from(request.data().top(request.data().kept()));
   const std::size_t far = weights.size();
   weights.erase(std::find(weights.begin(), weights.end(), 1.0), weights.end());
-  return finished(request, fit_screened({gross, rest, {}, far, std::move(weights)}, request, false));
+  return finished(request,
+                  fit_screened({gross, rest, {}, far, std::move(weights)}, request, false));
 }
 
 Fitted fit_automatic(const Request& request) {

@@ -205,8 +205,8 @@ ModelPtr read_automatic(Reader& in, const Request& request) {
   if (!p.apart.weights.empty()) p.trusted = Fan::read(in);
   const std::size_t sound = p.k - p.apart.discounted.size();
   require_intact(p.k <= request.sample.kept() && p.used <= p.k && p.apart.suspects <= sound &&
- p.apart.weights.size() <= p.apart.suspects &&
-                 p.vouched < sound && p.pile.stragglers < sound && p.fan.n() >= 1 &&
+                 p.apart.weights.size() <= p.apart.suspects && p.vouched < sound &&
+                 p.pile.stragglers < sound && p.fan.n() >= 1 &&
                  p.fan.n() <= static_cast<double>(request.sample.n()));
   return make_automatic(request, std::move(p));
 }

@@ -183,8 +183,9 @@ Fan fit_drift(const Top& window, const Pile& pile) {
     level = std::min(level, cap);
     if (!(level - floor < kInfinity)) break;
     // The interval stays where the model put it, wherever the level has been moved to.
-    const double moved =
-        count < kFreeRank && level > origin && level != own ? log_ratio(level - origin, unit) - out.centre[i] : 0;
+    const double moved = count < kFreeRank && level > origin && level != own
+                             ? log_ratio(level - origin, unit) - out.centre[i]
+                             : 0;
     knots.push_back({log_n + past, level});
     parts.reaches.push_back({freedom * std::max(out.below[i] + moved, out.below[i] / 2),
                              freedom * std::max(out.above[i] - moved, out.above[i] / 2)});

@@ -61,8 +61,8 @@ class Fan {
  private:
   /// Between the knots', and none short of them.
   Reach reach_at(double depth) const;
-  /// The knots at one end of their intervals. At each depth, `sizes` exceedances say only as much as
-  /// one; it is null if they are independent.
+  /// The knots at one end of their intervals. At each depth, `sizes` exceedances say only as much
+  /// as one; it is null if they are independent.
   std::vector<KnotCurve::Knot> ends(double z, const double* sizes) const;
 
   std::shared_ptr<const KnotCurve> centre_;

@@ -6,7 +6,8 @@
 namespace tailwise::detail {
 namespace {
 
-/// On the log of the distance from the threshold, so that a far reading with a small share stays small.
+/// On the log of the distance from the threshold, so that a far reading with a small share stays
+/// small.
 Fan towards(const Fan& fan, const Fan& other, double share) {
   const KnotCurve& theirs = *other.centre();
   const double origin = std::min(fan.centre()->threshold(), theirs.threshold());

@@ -189,7 +189,7 @@ Slips find_slips(const Top& all, std::size_t absurd) {
     const double log_odds = std::min(gain, gain / misfit) + kLogOdds;
     // Faint signs count only if they are of a few rows, and leave nothing unexplained.
     if (log_odds < 5 && (misfit > 1.5 || found.x[3] > std::log(0.025))) continue;
-    if (!(log_odds > std::max(best.log_odds, -2.0))) continue;
+    if (!(log_odds > std::max(best.log_odds, -3.0))) continue;
     best = {factor, std::exp(found.x[3]), log_odds};
     name_rows(posterior, found.x, best);
     // If most of them hide among the sound rows, they look just like a tail that steepens.

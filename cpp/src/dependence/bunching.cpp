@@ -46,9 +46,10 @@ class Circle {
 
   double variance_ratio(double block) const {
     if (!before_.empty() && block <= n_ / 4) {
-      return ratio_by(block, [this, reach = static_cast<std::int64_t>(std::ceil(block))](double place) {
-        return before_[static_cast<std::size_t>(static_cast<std::int64_t>(place) + reach)];
-      });
+      return ratio_by(
+          block, [this, reach = static_cast<std::int64_t>(std::ceil(block))](double place) {
+            return before_[static_cast<std::size_t>(static_cast<std::int64_t>(place) + reach)];
+          });
     }
     return ratio_by(block, [this, block, end = std::size_t{0}](double place) mutable {
       for (std::size_t passed = kLook; passed == kLook; end += passed) {

@@ -38,8 +38,7 @@ std::string duration(double days) {
 std::vector<double> suspect_peaks(const Fitted& fitted, const Top& peaks) {
   const Apart& apart = fitted.model->apart();
   if (fitted.model->abilities().without_suspects == nullptr) return {};
-  const Top values =
-      apart.discounted.taken_from(fitted.request.data().top(fitted.model->k()));
+  const Top values = apart.discounted.taken_from(fitted.request.data().top(fitted.model->k()));
   std::vector<double> weights;
   for (std::size_t j = 0; j < peaks.size; ++j) {
     const std::size_t rank = values.count_above(peaks[j]);
@@ -77,8 +76,9 @@ Fitted fit_to_storms(const Fitted& fitted) {
   request.sample = storms.sample;
   request.of_storms = true;
   request.from_format_1 = false;
-  Fitted found = automatic ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
-                           : dynamic_cast<const ThresholdModel&>(model).refit(request);
+  Fitted found = automatic
+                     ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
+                     : dynamic_cast<const ThresholdModel&>(model).refit(request);
   found.explanation = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "
       "values that none within ",

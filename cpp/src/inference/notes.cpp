@@ -49,7 +49,8 @@ void note_suspects(const Fit& whole, Notes& notes) {
     fate = one ? text("was given a weight of ", least) : text("were given weights from ", least);
     // With outliers, their own note gives that level.
     if (fit.outliers.empty())
-      in_full = text(one ? " With its" : " With their", " whole weight it is ", whole.trusting().isf(p), ".");
+      in_full = text(one ? " With its" : " With their", " whole weight it is ",
+                     whole.trusting().isf(p), ".");
   }
   notes.push_back(text(counted(count, "value"), one ? " of " : " from ",
                        fit.data().sign() * fit.data().top(last + 1)[last],

@@ -340,7 +340,8 @@ void reach_of(const Pack (&curves)[kRegimePacks][kKnots], const Pack* weight, co
           quick::exp(quick::log(load(out + knot, kKnots - knot, 1)) * (1.0 / Power)));
 }
 
-/// Each step waits for the one before, so the packs take theirs in turns to keep the processor busy.
+/// Each step waits for the one before, so the packs take theirs in turns to keep the processor
+/// busy.
 TAILWISE_INLINE void take_in_cells(DriftLanes* lanes, std::size_t cells) {
   for (std::size_t cell = cells; cell-- > 0;) {
     Pack w[kRegimePacks], log_w[kRegimePacks];
@@ -353,7 +354,8 @@ TAILWISE_INLINE void take_in_cells(DriftLanes* lanes, std::size_t cells) {
 
 template <std::size_t... Index>
 void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
-           const Calibration& shared, DriftOutput& out, std::index_sequence<Index...> /*packs*/) {
+                    const Calibration& shared, DriftOutput& out,
+                    std::index_sequence<Index...> /*packs*/) {
   Pack middle[kRegimePacks][kKnots], high[kRegimePacks][kKnots], low[kRegimePacks][kKnots];
   Pack weight[kRegimePacks], gamma[kRegimePacks], variance[kRegimePacks];
   Pack leaning[kRegimePacks], for_gamma[kRegimePacks], wary[kRegimePacks], lost[kRegimePacks];

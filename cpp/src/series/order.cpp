@@ -101,7 +101,8 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   for (std::size_t i = 0; i < events.size(); ++i) values[i] = column.sign * column.x[index[i]];
   for (std::size_t left = top.size; left > 1; left -= left / 2) {
     for (std::size_t i = 0; i < events.size(); ++i)
-      events[i].rank += left / 2 * static_cast<std::size_t>(top[events[i].rank + left / 2 - 1] > values[i]);
+      events[i].rank +=
+          left / 2 * static_cast<std::size_t>(top[events[i].rank + left / 2 - 1] > values[i]);
   }
   for (Event& event : events) event.rank += earlier[event.rank]++;
   const auto before = [](const Event& a, const Event& b) {

@@ -169,7 +169,9 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         """
         asked = Asked.of(level, kind, draws, rng, threads)
         if asked.kind != "bootstrap":
-            return Confidence(self._core.confidence(asked.level, asked.options(), None), asked.level)
+            return Confidence(
+                self._core.confidence(asked.level, asked.options(), None), asked.level
+            )
         with progress("bootstrap") as report:
             core = self._core.confidence(asked.level, asked.options(), report)
         return Confidence(core, asked.level)
