@@ -31,7 +31,7 @@ constexpr Calibration kCalibration{
     1.27,  // temper
     -0.0814,  // temper_depth
     -0.277,  // centre_z
-    1.87,  // high_z
+    2.03,  // high_z
     2.08,  // low_z
     0.0413,  // doubt
     0.0112,  // doubt_growth
@@ -46,7 +46,7 @@ constexpr Calibration kCalibration{
     -0.633,  // surprise_size
     -0.461,  // lead_size
     -0.0248,  // centre_size
-    0.154,  // high_size
+    0.21,  // high_size
     0.278,  // rounding
     1.23,  // high_shape
     0.757,  // low_shape
