@@ -6,16 +6,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from tailwise import _core
-from tailwise._base.arguments import fit_options, k_list, omits, thread_count
+from tailwise._base.arguments import fit_options, is_lower, k_list, omits, thread_count
 from tailwise._base.progress import progress
+from tailwise._data.arrays import is_floats
 from tailwise._data.dask import sample_for
-from tailwise._data.rows import Rows
+from tailwise._data.rows import Rows, bare_sample
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, handle_of
 from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
+_USUAL = fit_options(None, None, None, None, None)
 
 
 def fit(
@@ -54,6 +56,10 @@ def fit(
         FitError: The method has no estimate for these data.
     """
     handle = handle_of(method)
+    if k is threshold is target is bound is censored is covariates is threads is None and (
+        is_floats(x) and x.ndim == 1
+    ):  # with nothing to join or to check, which would take a tenth of a small fit's time
+        return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
     options = fit_options(k, threshold, target, threads, bound)
     rows = Rows(x, tail, omits(nan_policy), whole=covariates is not None, censored=censored)
     sample = sample_for(rows, k, threshold)

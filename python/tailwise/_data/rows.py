@@ -4,6 +4,7 @@ position. What disagrees is refused."""
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -32,6 +33,13 @@ def _named(table: Any) -> Iterator[tuple[str, Any]]:
         str(name) if found.layout.is_labelled else f"x{name}" for name in found.layout.labels()
     ]
     return zip(names, found.each(), strict=True)
+
+
+_sample_options = lru_cache(maxsize=16)(_core.SampleOptions)
+
+
+def bare_sample(values: Floats, lower: bool, omit: bool) -> _core.Sample:
+    return _core.Sample(_core.Rows(values, {}, {}), _sample_options(0, lower, omit), True)
 
 
 class Rows:
@@ -159,7 +167,7 @@ class Rows:
         values, omit = as_column(self.held.data, self.omit)
         self.check_size(values.size)
         columns = {**self.columns, **(self.times._asdict() if self.times else {})}
-        return _core.Rows(values, columns, {}), _core.SampleOptions(keep, self.lower, omit)
+        return _core.Rows(values, columns, {}), _sample_options(keep, self.lower, omit)
 
     def sample(self, keep: int = 0, may_borrow: bool = False) -> _core.Sample:
         """Of data in memory. Later updates to a Sample that was given cannot reach it."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +15,9 @@ from tailwise._results.quantities import Kind, Quantities, plain
 
 KINDS = ("asymptotic", "bootstrap", "block", "profile", "default")  # in the order of the C++ enum
 IntervalKind = Literal["asymptotic", "bootstrap", "block", "profile"]
+
+
+_options = lru_cache(maxsize=16)(_core.ConfidenceOptions)
 
 
 class Asked(NamedTuple):
@@ -35,7 +38,7 @@ class Asked(NamedTuple):
         return cls(real(level, "level"), kind, whole(draws, "draws"), seed, thread_count(threads))
 
     def options(self) -> _core.ConfidenceOptions:
-        return _core.ConfidenceOptions(KINDS.index(self.kind), *self[2:])
+        return _options(KINDS.index(self.kind), self.draws, self.seed, self.threads)
 
 
 class Interval(NamedTuple):
