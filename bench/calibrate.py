@@ -28,6 +28,9 @@ SHARES = {"real": 0.48, "bent": 0.08, "simulated": 0.22, "main": 0.22}
 BATCH = 256
 # What an estimate and an interval that are too low cost, against 1 if they are too high.
 ESTIMATE_TOO_LOW, INTERVAL_TOO_LOW = 1.25, 1.5
+# Added afterwards. The best score leaves the upper end too low too often on the columns tuned on,
+# above all in large samples, and new columns are harder still.
+MARGIN = {"high_z": 0.23, "high_size": 0.056, "low_z": 0.12, "surprise": 0.037}
 
 
 def errors(c: dict[str, Any], found: model.Prediction, truths: Any, level: float = 0.95) -> Any:
@@ -153,6 +156,7 @@ def main() -> None:
     options = parser.parse_args()
     columns = real_columns.load(options.folder)
     constants = train(list(cases(columns, options.seed)), options.steps, options.seed)
+    constants |= {name: constants[name] + more for name, more in MARGIN.items()}
     options.output.write_text(header(constants, calibration_doubt.fit(columns, options.seed)))
 
 

@@ -44,7 +44,8 @@ Top thinned(const Top& top, std::size_t stride) {
   return make_top(std::move(values), std::max(top.n * count / (top.size - 1), count + 1));
 }
 
-AutomaticParts fit_sound(const Top& sound, const Request& request, std::size_t gone) {
+AutomaticParts fit_sound(const Top& sound, const Request& request, std::size_t gone,
+                         bool upper_end = true) {
   Pile pile = pile_of(sound);
   Top window = window_of(sound, pile, request, gone);
   if ((request.k || request.threshold) && window.size <= kFewestUsed) {
@@ -59,7 +60,7 @@ AutomaticParts fit_sound(const Top& sound, const Request& request, std::size_t g
     window = thinned(window, stride);
     pile = pile_of(window);
   }
-  AutomaticParts parts{fit_drift(window, pile), window.size - 1, pile};
+  AutomaticParts parts{fit_drift(window, pile, upper_end), window.size - 1, pile};
   if (request.of_storms && pile.count == 0) parts.fan = leaning(parts.fan, window, request.data());
   parts.k = request.k ? *request.k : request.data().count_above(parts.fan.centre()->threshold());
   parts.used = std::min(parts.used, parts.k);
@@ -67,14 +68,15 @@ AutomaticParts fit_sound(const Top& sound, const Request& request, std::size_t g
 }
 
 /// Fits what the screening left, without its top `far` values or else without its slips.
-AutomaticParts fit_without(const Screening& found, const Request& request, std::size_t far) {
+AutomaticParts fit_without(const Screening& found, const Request& request, std::size_t far,
+                           bool upper_end) {
   const std::size_t gross = found.gross.size();
-  if (far > 0) return fit_sound(found.rest.without_first(far), request, gross + far);
+  if (far > 0) return fit_sound(found.rest.without_first(far), request, gross + far, upper_end);
   const std::vector<std::size_t>& ranks = found.slips.ranks;
   const std::size_t reach = request.k ? *request.k - std::min(gross, *request.k) : 0;
   const auto inside = std::lower_bound(ranks.begin(), ranks.end(), reach) - ranks.begin();
-  return fit_sound(without_slips(found.rest, found.slips, found.rest.size), request,
-                   gross + static_cast<std::size_t>(inside));
+  return fit_sound(without_slips(found.rest, found.slips), request,
+                   gross + static_cast<std::size_t>(inside), upper_end);
 }
 
 void name_slips(const Slips& slips, AutomaticParts& parts) {
@@ -85,7 +87,9 @@ void name_slips(const Slips& slips, AutomaticParts& parts) {
 void add_other_readings(const Screening& found, const Request& request, AutomaticParts& parts) {
   const Slips& slips = found.slips;
   const bool likely = slips.log_odds > 2;
-  const auto without = [&](std::size_t count) { return fit_without(found, request, count).fan; };
+  const auto without = [&](std::size_t count) {
+    return fit_without(found, request, count, false).fan;
+  };
   allow_for_suspects(found.far, found.weights, without, parts);
   // Slips may explain more than the few values that have lost weight.
   const bool wider = likely && found.far == found.weights.size() && slips.likely >= found.far;
@@ -103,8 +107,8 @@ void add_other_readings(const Screening& found, const Request& request, Automati
 AutomaticParts fit_screened(const Screening& found, const Request& request, bool doubtful_too) {
   const Slips& slips = found.slips;
   const bool slipped = slips.sure || (doubtful_too && slips.log_odds > 2);
-  AutomaticParts parts =
-      slipped ? fit_without(found, request, 0) : fit_sound(found.rest, request, found.gross.size());
+  AutomaticParts parts = slipped ? fit_without(found, request, 0, true)
+                                 : fit_sound(found.rest, request, found.gross.size());
   parts.apart.discounted = found.gross;
   if (slipped) {
     name_slips(slips, parts);

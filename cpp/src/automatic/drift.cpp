@@ -126,7 +126,7 @@ Fan fan_to_pile(const Top& window, std::size_t above, const Pile& pile, double f
 
 }  // namespace
 
-Fan fit_drift(const Top& window, const Pile& pile) {
+Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   const double origin = window[window.size - 1];
   const std::size_t above = window.count_above(origin);
   if (above < 3 || (!pile.sure() && window.end_of_ties(0) == above)) {
@@ -135,6 +135,7 @@ Fan fit_drift(const Top& window, const Pile& pile) {
                    "codes and heavy rounding, or use a larger k.");
   }
   DriftInput in{};
+  in.upper_end = upper_end;
   const double unit = fill_cells(window, above, in);
   const double floor = origin - std::max(unit / 8, std::abs(origin) * 1e-15);
   if (!(unit > 1e-305 && std::isfinite(window[0] - floor))) {

@@ -10,6 +10,7 @@ namespace tailwise::detail {
 constexpr std::size_t kDeepestDrift = 16384;
 
 /// `window` ends with the threshold. Throws FitError if ties leave too little above it.
-Fan fit_drift(const Top& window, const Pile& pile);
+/// Without `upper_end`, the fan serves only for its centre and its lower end, and comes sooner.
+Fan fit_drift(const Top& window, const Pile& pile, bool upper_end = true);
 
 }  // namespace tailwise::detail

@@ -205,17 +205,16 @@ Slips find_slips(const Top& all, std::size_t absurd) {
   return best;
 }
 
-Top without_slips(const Top& all, const Slips& slips, std::size_t count) {
-  Buffer<double> values;
-  values.reserve(count);
-  auto next = slips.ranks.begin();
-  for (std::size_t j = 0; j < all.size && values.size() < count; ++j) {
-    if (next != slips.ranks.end() && *next == j) {
-      ++next;
-    } else {
-      values.push_back(all[j]);
-    }
+Top without_slips(const Top& all, const Slips& slips) {
+  Buffer<double> values(all.size);
+  double* end = values.data();
+  std::size_t from = 0;
+  for (const std::size_t rank : slips.ranks) {
+    end = std::copy(all.x + from, all.x + rank, end);
+    from = rank + 1;
   }
+  std::copy(all.x + from, all.x + all.size, end);
+  values.resize(all.size - slips.ranks.size());
   // Slips that stayed below the tail are missing from it as well.
   const auto rows = static_cast<std::size_t>(slips.share * static_cast<double>(all.n));
   const std::size_t n = std::max(all.n - std::max(rows, slips.ranks.size()), values.size());

@@ -26,7 +26,6 @@ struct Slips {
 /// `all` holds every value: where slips would land follows from the body of the data. The top
 /// `absurd` values are known to be errors of some kind.
 Slips find_slips(const Top& all, std::size_t absurd = 0);
-/// The top `count` values that are left without the slips.
-Top without_slips(const Top& all, const Slips& slips, std::size_t count);
+Top without_slips(const Top& all, const Slips& slips);
 
 }  // namespace tailwise::detail

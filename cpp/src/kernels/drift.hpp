@@ -77,8 +77,9 @@ struct DriftInput {
   /// Distances from the origin over the lowest one, which fills the spare places.
   double edge[kMostCells + 1];
   double span[kMostCells];
-  double above;  ///< how many values lie above the origin
-  double zero;   ///< how far the origin is from 0, in the same unit
+  double above;    ///< how many values lie above the origin
+  double zero;     ///< how far the origin is from 0, in the same unit
+  bool upper_end;  ///< whether it is wanted; if not, the output's `above` is left as it is
 };
 
 /// Logs of distances from the origin.

@@ -340,6 +340,24 @@ void reach_of(const Pack (&curves)[kRegimePacks][kKnots], const Pack* weight, co
           quick::exp(quick::log(load(out + knot, kKnots - knot, 1)) * (1.0 / Power)));
 }
 
+/// The upper end also allows for a change of regime that the data do not show yet.
+void allow_for_surprise(const DriftInput& in, const Ladder& ladder, const Calibration& shared,
+                        double log_size, double* above) {
+  const double slope = __builtin_log(in.edge[0] / in.edge[9]) / 4 + 1e-6;
+  const double top = __builtin_log(in.edge[0] / in.edge[5]) / 2.6;
+  const double size = shared.surprise * 0.3 *
+                      __builtin_exp(shared.surprise_slope * __builtin_log(slope / 0.3) +
+                                    shared.surprise_top * __builtin_log(0.2 + top / slope) +
+                                    shared.surprise_size * log_size);
+  const double ahead = shared.surprise_lead + shared.lead_size * log_size;
+  for (std::size_t knot = 0; knot < kKnots; knot += kLanes) {
+    const Pack lead = quick::log1p(quick::exp(load(ladder.knot + knot, kKnots - knot, 0) + ahead));
+    const Pack surprise = size * lead;
+    const Pack own = load(above + knot, kKnots - knot, 0);
+    store(above + knot, kKnots - knot, root(own * own + surprise * surprise));
+  }
+}
+
 /// Each step waits for the one before, so the packs take theirs in turns to keep the processor
 /// busy.
 TAILWISE_INLINE void take_in_cells(DriftLanes* lanes, std::size_t cells) {
@@ -367,7 +385,8 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
     DriftLanes& lanes = every[i];
     lanes.finish();
     lanes.curve(z, 0, middle[i]);
-    lanes.curve(z + shared.high_z + shared.high_size * course.size, shared.high_bend, high[i]);
+    if (in.upper_end)
+      lanes.curve(z + shared.high_z + shared.high_size * course.size, shared.high_bend, high[i]);
     lanes.curve(z - shared.low_z, 0, low[i]);
     weight[i] = lanes.score;
     gamma[i] = lanes.gamma;
@@ -390,21 +409,10 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
   const auto mean = [&](const auto& value) { return mean_by(leaning, value); };
   for (std::size_t knot = 0; knot < kKnots; ++knot)
     out.centre[knot] = mean([&](std::size_t i) { return middle[i][knot]; });
-  reach_of<6>(high, wary, out.centre, 1, out.above);
   reach_of<16>(low, weight, out.centre, -1, out.below);
-
-  const double slope = __builtin_log(in.edge[0] / in.edge[9]) / 4 + 1e-6;
-  const double top = __builtin_log(in.edge[0] / in.edge[5]) / 2.6;
-  const double size = shared.surprise * 0.3 *
-                      __builtin_exp(shared.surprise_slope * __builtin_log(slope / 0.3) +
-                                    shared.surprise_top * __builtin_log(0.2 + top / slope) +
-                                    shared.surprise_size * course.size);
-  const double ahead = shared.surprise_lead + shared.lead_size * course.size;
-  for (std::size_t knot = 0; knot < kKnots; knot += kLanes) {
-    const Pack lead = quick::log1p(quick::exp(load(ladder.knot + knot, kKnots - knot, 0) + ahead));
-    const Pack surprise = size * lead;
-    const Pack own = load(out.above + knot, kKnots - knot, 0);
-    store(out.above + knot, kKnots - knot, root(own * own + surprise * surprise));
+  if (in.upper_end) {
+    reach_of<6>(high, wary, out.centre, 1, out.above);
+    allow_for_surprise(in, ladder, shared, course.size, out.above);
   }
 
   out.gamma = mean_by(for_gamma, [&](std::size_t i) { return gamma[i]; });
