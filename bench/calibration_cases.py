@@ -98,13 +98,16 @@ class Maker:
             stats.gamma(self.between(0.2, 8)),
             stats.weibull_min(self.between(0.4, 4)),
             stats.norm(self.rng.uniform(0, 8)),
+            # These cannot be measured from zero, as no lower tail of positive data can.
+            *[stats.norm(-1)] * 2,
+            stats.pearson3(self.rng.uniform(-0.5, 1.5), loc=-1),
             stats.gumbel_r(self.rng.uniform(1, 6)),
             stats.beta(self.between(1, 5), self.between(0.8, 6)),
         ]
         return laws[self.rng.integers(len(laws))]
 
     def simulated(self, large: bool) -> Iterator[Case]:
-        """A textbook law, at times cut off or spliced to a Pareto tail."""
+        """A textbook law, at times cut off, spliced to a Pareto tail or topped by a rare kind."""
         n = int(self.between(3e4, 1e7) if large else self.between(40, 3e4))
         isf = whole = tabulated(self.law().isf)
         kind = self.rng.random()
@@ -121,6 +124,16 @@ class Maker:
             def isf(p: Any) -> Any:
                 beyond = whole(at) + scale * ((p / at) ** -gamma - 1) / gamma
                 return np.where(p < at, beyond, whole(p))
+
+        elif kind < 0.29 and n > 500:
+            at, median = self.between(8, min(100, n / 30)) / n, whole(0.5)
+            far = (whole(1 / n) - median) * self.between(1.5, 6)
+            rare = stats.norm(median + far, far * self.between(0.03, 0.15))
+
+            def isf(p: Any) -> Any:
+                return np.maximum(
+                    np.where(p < at, rare.isf(np.minimum(p / at, 0.999)), -np.inf), whole(p)
+                )
 
         centre = min(isf(0.5), max(0, 3 * isf(0.5) - 2 * isf(0.1)))
         yield from self.case("simulated", isf, n, np.array([1.0, 5, 50, 2000]), centre)
@@ -152,5 +165,5 @@ def cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
             isf = scenario.isf if scenario.kind in ("coarse", "bounded") else None
             for n in (500, 5000):
                 yield from make.case("main", isf or tabulated(scenario.isf), n, np.array([5.0]), 0)
-    for i in range(300):
+    for i in range(380):
         yield from make.simulated(large=i % 8 == 0)

@@ -28,6 +28,7 @@ def terms(tops: Array) -> Array:
         end = np.minimum(count + REFERENCE, above * 3 // 4 - 1)
         slope = (total[rows, end - 1] - total[:, count - 1]) / (end - count) - logs[rows, end]
         gap = logs[:, count - 1] - logs[:, count]
+        gap += np.minimum(gap, logs[:, count] - logs[:, count + 1]) / 2
         found.append([np.e + 0 * gap, gap + 0.1, count + 0 * gap, np.maximum(slope, 0.02)])
     return np.asarray(np.log(found).transpose(2, 0, 1))
 

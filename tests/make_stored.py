@@ -26,6 +26,7 @@ fits = {
     "auto": tw.fit(sample),
     "trusting": tw.fit(sample).trusting(),
     "suspects": tw.fit(apart, tw.Auto("keep")),
+    "doubted": tw.fit(series[30:130].mask(x[30:130] == x[50], 10 * x[30:130].max())),
     "pile": tw.fit(series.clip(upper=3), nan_policy="omit"),
     "gev": tw.fit(apart[:80], tw.GEV(0.3), covariates={"scale": np.arange(80)}).given(x0=9),
     "largest": tw.fit(tw.block_maxima(x[30:].reshape(19, 30), r=3), "gev"),

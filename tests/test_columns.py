@@ -91,9 +91,9 @@ def test_one_row_is_too_short(fit):
 
 
 def test_units(fit):
-    assert fit("kelvin.csv", "--column temp --p 0.01")["levels"][0]["value"] == pytest.approx(
-        301.9, abs=0.1
-    )
+    kelvin = pd.read_csv(ROOT / "tests/inputs/kelvin.csv").temp.str.removesuffix(" K").astype(float)
+    level = fit("kelvin.csv", "--column temp --p 0.01")["levels"][0]["value"]
+    assert level == tw.fit(kelvin).isf(0.01) == pytest.approx(302, abs=0.5)
     for unit in ("ms", " m3/s", "°C", " µg/m³", " B"):
         cells = [f"{i}{unit}\n" for i in range(11, 51)]
         assert read("x\n" + "".join(cells) + "NA\n0\n").top(1) == 50

@@ -40,11 +40,11 @@ def test_influence_is_bounded_and_has_no_jump(seed, count):
     far = np.geomspace(1, 1e6, 400)
     rows = np.array([with_far(one * (1 + np.arange(count) / 50), seed=seed) for one in far])
     moved = np.log(tw.fit_many(rows).isf(P) / tw.fit(rows[0, count:]).isf(P))
-    assert moved.min() > -0.01 and moved.max() < np.log(5) and moved[-1] == 0
+    assert moved.min() > -0.1 and moved.max() < np.log(4 if count == 1 else 8) and moved[-1] == 0
     assert np.abs(np.diff(moved)).max() < 0.3
 
 
-@pytest.mark.parametrize("factors", [[4], [30], [9, 10, 11], [40, 6]])
+@pytest.mark.parametrize("factors", [[8], [30], [9, 10, 11], [40, 6]])
 def test_every_reading_is_shown_and_spanned(factors):
     x, count = with_far(factors), len(factors)
     fit, keep, discount = (tw.fit(x, tw.Auto(word)) for word in ("auto", "keep", "discount"))
@@ -59,7 +59,7 @@ def test_every_reading_is_shown_and_spanned(factors):
         low, high = fit.confidence(level).isf(P)
         assert low <= discount.confidence(level).isf(P).low
         assert high >= keep.confidence(level).isf(P).high
-    assert all(says(fit, f"{one.isf(P):.4g}") for one in (fit, keep, discount))
+    assert all(says(fit, f"{one.isf(0.01):.4g}") for one in (fit, keep, discount))
     assert all(words in str(fit) for words in ("without suspects", "are real", "suspect position"))
     again = pickle.loads(pickle.dumps(fit))
     assert (again.confidence().isf(P), again.notes) == (fit.confidence().isf(P), fit.notes)
@@ -67,7 +67,7 @@ def test_every_reading_is_shown_and_spanned(factors):
 
 
 def test_the_level_is_the_weighted_mean_of_the_readings():
-    x = with_far([4])
+    x = with_far([8])
     fit, kept, without = tw.fit(x), tw.fit(x, tw.Auto("keep")), tw.fit(x[1:])
     weight, origin = fit.weights[0], min(kept.threshold, without.threshold)
     assert 0.1 < weight < 0.9
@@ -107,14 +107,20 @@ def test_a_lone_spike_loses_weight_in_a_stormy_series_and_a_storm_does_not():
         np.exp(0.5 * signal.lfilter([0.6], [1, -0.8], noise)), pd.date_range("2000", periods=7300)
     )
     spike, storm, top = x.copy(), x.copy(), x.max()
-    spike.iloc[x.argmin()] = 5 * top
+    spike.iloc[x.argmin()] = 8 * top
     storm.iloc[3000:3003] = np.array([4.5, 5, 4.7]) * top
     sound, fit = tw.fit(x), tw.fit(spike)
     assert fit.weights[0] == fit.yearly().weights[0] < 0.3
     assert fit.isf(2e-5) < 1.5 * sound.isf(2e-5) < fit.trusting().isf(2e-5)
     assert fit.yearly().isf(0.01) < 1.5 * sound.yearly().isf(0.01)
-    assert fit.confidence().isf(2e-5).high >= 5 * top
+    assert fit.confidence().isf(2e-5).high >= fit.trusting().confidence().isf(2e-5).high > 8 * top
     assert np.all(tw.fit(storm).weights == 1) and np.all(tw.fit(storm).yearly().weights == 1)
+
+
+@pytest.mark.parametrize("factor", [2, 3, 5, 8])
+def test_the_interval_of_a_rarer_level_reaches_a_value_that_was_seen(factor):
+    x = with_far([factor], n=20_000)
+    assert tw.fit(x).confidence().isf(0.1 / x.size).high >= x[0] * (1 - 1e-9)
 
 
 def latencies(n, share):

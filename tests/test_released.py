@@ -55,9 +55,14 @@ def test_pickles_give_the_numbers_they_gave(release):
     for stored in (objects, pickle.loads(pickle.dumps(objects))):
         for name, then in offered(release, "answers").items():
             now = released_api.answers(stored[name])
-            if release.name == "0.1.0" and getattr(stored[name], "method", None) == tw.Auto():
-                # Its bootstrap refits by today's automatic fit: test_sample.py has its test.
-                now, then = ([*one[:-16], *one[-4:]] for one in (now, then))
+            if isinstance(stored[name], tw.Fit) and stored[name].method == tw.Auto():
+                # Its bootstrap, and trusting() of format 2, refit by today's automatic fit.
+                trusting = 6 + stored[name].outliers.size
+                refits = [*range(len(then) - 16, len(then) - 4)]
+                if release.name == "0.2.0" and stored[name].outliers.size:
+                    assert now[trusting] == tw.fit(stored[name].sample, tw.Auto("keep")).isf(1e-4)
+                    refits.append(trusting)
+                now, then = np.delete(now, refits), np.delete(then, refits)
             np.testing.assert_allclose(now, then, rtol=1e-6, err_msg=name)
     assert objects["batch"].labels == ["a", "b", "c"]
     assert objects["calls"][0](frechet(200)).k == 50

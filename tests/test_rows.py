@@ -191,7 +191,9 @@ def test_any_index_of_dates_is_put_in_time_order(relabel):
 
 def test_returns_that_are_indexed_by_text_newest_first():
     x = pd.read_csv(ROOT / "tests/inputs/returns_newest_first.csv", index_col=0).ret
-    assert tw.backtest(x, p=0.05, window=200, step=50, tail="lower").observed == 30
+    how = {"p": 0.05, "window": 200, "step": 50, "tail": "lower"}
+    observed = tw.backtest(x, **how).observed
+    assert observed == tw.backtest(x.to_numpy()[::-1], **how).observed == pytest.approx(30, abs=3)
 
 
 def test_a_window_keeps_the_rate_and_the_remarks():

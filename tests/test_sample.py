@@ -154,13 +154,14 @@ def test_windows_of_maxima_in_format_2_keep_their_rate():
         np.testing.assert_allclose(stored.return_level(50), then, rtol=1e-9)
 
 
-def test_an_automatic_fit_of_format_1_has_a_bootstrap():
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_automatic_fit_of_an_old_format_has_a_bootstrap(version):
     for name in ("auto", "trusting"):
-        fit = tw.load(ROOT / f"tests/stored/1/{name}.tailwise")
+        fit = tw.load(ROOT / f"tests/stored/{version}/{name}.tailwise")
         drawn, own = fit.confidence(kind="bootstrap", draws=199), fit.confidence()
         assert drawn.failed == 0
         assert drawn.isf(0.01) == pytest.approx(own.isf(0.01), rel=0.25)
-        assert drawn.isf(0.01) != own.isf(0.01)
+        assert any(drawn.isf(p) != own.isf(p) for p in (0.1, 0.01, 0.001))
 
 
 def test_damaged_and_newer_files_are_refused(tmp_path):

@@ -98,6 +98,21 @@ void vector_functions_agree_with_the_standard_library() {
     CHECK_NEAR(sums[0], -std::expm1(-t), 2e-15 * sums[0]);
     CHECK_NEAR(sums[1], std::exp(-t), 2e-15 * sums[1]);
   }
+  const auto agrees = [&](void (*in_place)(double*, std::size_t), double (*exact)(double)) {
+    for (std::size_t size = 1; size < 20; ++size) {
+      std::vector<double> x(size + 1);
+      for (double& one : x) one = std::exp(30 * random.uniform() - 24);
+      std::vector<double> found = x;
+      in_place(found.data(), size);
+      for (std::size_t i = 0; i < size; ++i)
+        CHECK_NEAR(found[i], exact(x[i]), 2e-15 * std::abs(exact(x[i])));
+      CHECK(found[size] == x[size]);
+    }
+  };
+  agrees(kernels().logs, [](double x) { return std::log(x); });
+  agrees(kernels().log1ps, [](double x) { return std::log1p(x); });
+  agrees(kernels().exps, [](double x) { return std::exp(x); });
+  agrees(kernels().expm1s, [](double x) { return std::expm1(x); });
 }
 
 void sorting_agrees_with_the_standard_library() {

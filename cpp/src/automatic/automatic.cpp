@@ -234,10 +234,7 @@ Fitted fit_automatic(const Request& request) {
   const auto survival = survival_of(data);
   AutomaticParts parts =
       survival ? fit_censored(*survival, request, policy) : fit_exact(request, given + 1, policy);
-  if (clusters_in_time(data)) {
-    if (const auto storms = storms_behind(parts, data))
-      parts.fan = no_lower_than(parts.fan, storms->fan);
-  }
+  if (clusters_in_time(data)) raise_to_storms(parts, data);
   return finished(request, std::move(parts));
 }
 

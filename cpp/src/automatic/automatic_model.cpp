@@ -77,8 +77,12 @@ class AutomaticModel final : public Model, ClusteredSpread {
                    with_vouched(std::make_shared<KnotCurve>(std::move(high)), z)};
     if (const double other = doubted_z(level); parts_.doubted && other < 0)
       corners.push_back(std::make_shared<KnotCurve>(parts_.doubted->among_clusters(other, size)));
-    if (parts_.trusted)
-      corners.push_back(std::make_shared<KnotCurve>(parts_.trusted->among_clusters(z, size)));
+    if (const std::optional<Fan>& trusted = parts_.trusted) {
+      KnotCurve end = trusted->among_clusters(z, size);
+      if (const auto storms = storms_behind(parts_, data, true))
+        end = upper_end(end, *trusted, *storms, z, sizes->persistence);
+      corners.push_back(std::make_shared<KnotCurve>(std::move(end)));
+    }
     return range_over(std::move(corners));
   }
 

@@ -22,7 +22,10 @@ std::vector<double> doubtful_weights(const Top& top) {
     const std::size_t end = std::min(count + kReference, last);
     const double slope =
         std::accumulate(&y[count], &y[end], 0.0) / static_cast<double>(end - count) - y[end];
-    const double score = kDoubt[0] + kDoubt[1] * std::log(y[count - 1] - y[count] + 0.1) +
+    // Far values must not vouch for each other as steps of a stair, so the next gap counts too.
+    const double own_gap = y[count - 1] - y[count];
+    const double gap = own_gap + std::min(own_gap, y[count] - y[count + 1]) / 2;
+    const double score = kDoubt[0] + kDoubt[1] * std::log(gap + 0.1) +
                          kDoubt[2] * std::log(static_cast<double>(count)) +
                          kDoubt[3] * std::log(std::max(slope, 0.02));
     if (!(score > 0)) continue;

@@ -14,6 +14,8 @@ using Knots = std::vector<KnotCurve::Knot>;
 /// Below this rank the curve is the data's own. From there up to kFreeRank it is let go.
 constexpr double kDataRank = 64;
 constexpr double kFreeRank = 12;
+/// By this depth past 1/n, the 95% interval reaches the largest value.
+constexpr double kPastSeen = 1.5;
 
 /// The value at a rank from 1, with tied values spread over the cell they were rounded into.
 double unrounded(const Top& top, std::size_t rank) {
@@ -188,8 +190,14 @@ Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
                              ? log_ratio(level - origin, unit) - out.centre[i]
                              : 0;
     knots.push_back({log_n + past, level});
-    parts.reaches.push_back({freedom * std::max(out.below[i] + moved, out.below[i] / 2),
-                             freedom * std::max(out.above[i] - moved, out.above[i] / 2)});
+    double above_it = std::max(out.above[i] - moved, out.above[i] / 2);
+    // The model may take a lone far value for noise. Yet it was seen, so a level that is several
+    // times rarer may well lie beyond it.
+    if (past > 0 && level > origin && level < window[0])
+      above_it = std::max(above_it, std::min(past / kPastSeen, 1.0) *
+                                        log_ratio(window[0] - origin, level - origin));
+    parts.reaches.push_back(
+        {freedom * std::max(out.below[i] + moved, out.below[i] / 2), freedom * above_it});
   }
   return {KnotCurve(std::move(knots), floor, out.gamma), std::move(parts)};
 }

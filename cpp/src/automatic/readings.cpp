@@ -4,10 +4,7 @@
 #include <utility>
 
 namespace tailwise::detail {
-namespace {
 
-/// On the log of the distance from the threshold, so that a far reading with a small share stays
-/// small.
 Fan towards(const Fan& fan, const Fan& other, double share) {
   const KnotCurve& theirs = *other.centre();
   const double origin = std::min(fan.centre()->threshold(), theirs.threshold());
@@ -21,8 +18,6 @@ Fan towards(const Fan& fan, const Fan& other, double share) {
   return fan.moved(level, between(fan.gamma(), other.gamma()),
                    between(fan.gamma_error(), other.gamma_error()), true);
 }
-
-}  // namespace
 
 // A value's weight is the share of the readings that have it.
 void allow_for_suspects(std::size_t count, const std::vector<double>& weights,

@@ -4,6 +4,7 @@
 
 #include "automatic/drift.hpp"
 #include "automatic/leaning.hpp"
+#include "automatic/readings.hpp"
 #include "dependence/storms.hpp"
 
 namespace tailwise::detail {
@@ -22,16 +23,27 @@ double values_to_a_storm(const StormTail& storms, double level) {
   return passing(storms.values) / passing(storms.peaks);
 }
 
+Fan no_lower_than(const Fan& values, const Fan& storms) {
+  const KnotCurve& least = *storms.centre();
+  const auto level = [&](const KnotCurve::Knot& knot) {
+    return knot.depth < least.start() ? knot.level : std::max(knot.level, least.level(knot.depth));
+  };
+  const double far = std::log(storms.n()) + 3;
+  const bool taken_over = least.level(far) > values.centre()->level(far);
+  const Fan& heavier = taken_over && storms.gamma() > values.gamma() ? storms : values;
+  return values.moved(level, heavier.gamma(), heavier.gamma_error(), false);
+}
+
 }  // namespace
 
-std::optional<StormTail> storms_behind(const AutomaticParts& parts, const SampleState& series) {
+std::optional<StormTail> storms_behind(const AutomaticParts& parts, const SampleState& series,
+                                       bool trusting) {
   if (series.censored > 0 || parts.pile.count > 0 || parts.vouched > 0 ||
       (parts.slip_factor > 0 && !parts.doubted)) {
     return std::nullopt;
   }
-  // A lone doubtful value would come back as a storm with its whole weight.
   Ranks errors = parts.apart.discounted;
-  errors.add({0, parts.apart.weights.size()});
+  if (!trusting) errors.add({0, parts.apart.weights.size()});
   const Storms storms = storms_of(series, errors);
   const Top peaks = storms.sound();
   if (peaks.size < 20) return std::nullopt;
@@ -47,15 +59,14 @@ std::optional<StormTail> storms_behind(const AutomaticParts& parts, const Sample
   }
 }
 
-Fan no_lower_than(const Fan& values, const Fan& storms) {
-  const KnotCurve& least = *storms.centre();
-  const auto level = [&](const KnotCurve::Knot& knot) {
-    return knot.depth < least.start() ? knot.level : std::max(knot.level, least.level(knot.depth));
-  };
-  const double far = std::log(storms.n()) + 3;
-  const bool taken_over = least.level(far) > values.centre()->level(far);
-  const Fan& heavier = taken_over && storms.gamma() > values.gamma() ? storms : values;
-  return values.moved(level, heavier.gamma(), heavier.gamma_error(), false);
+void raise_to_storms(AutomaticParts& parts, const SampleState& series) {
+  std::optional<StormTail> storms = storms_behind(parts, series);
+  if (const auto all = parts.trusted ? storms_behind(parts, series, true) : std::nullopt;
+      all && parts.trusted) {
+    parts.trusted = no_lower_than(*parts.trusted, all->fan);
+    if (storms) storms->fan = towards(all->fan, storms->fan, 1 - parts.apart.weights[0]);
+  }
+  if (storms) parts.fan = no_lower_than(parts.fan, storms->fan);
 }
 
 KnotCurve lower_end(const KnotCurve& end, const Fan& fitted, const StormTail& storms, double z) {

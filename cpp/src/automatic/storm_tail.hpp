@@ -14,12 +14,14 @@ struct StormTail {
   Top peaks, values;
 };
 
-/// Empty if the storms are too few, or are not those of the values that were fitted.
-std::optional<StormTail> storms_behind(const AutomaticParts& parts, const SampleState& series);
+/// Empty if the storms are too few, or are not those of the values that were fitted. Values that
+/// have lost weight are storms only if `trusting`.
+std::optional<StormTail> storms_behind(const AutomaticParts& parts, const SampleState& series,
+                                       bool trusting = false);
 
 /// A level is passed by at least as many values as storms. So where the values of the greatest
 /// storm look like a ceiling, the storms' curve takes over.
-Fan no_lower_than(const Fan& values, const Fan& storms);
+void raise_to_storms(AutomaticParts& parts, const SampleState& series);
 
 /// The lower `end` of the values' interval, raised for the same reason to that of the storms.
 KnotCurve lower_end(const KnotCurve& end, const Fan& fitted, const StormTail& storms, double z);
