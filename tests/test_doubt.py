@@ -167,3 +167,10 @@ def test_rows_that_really_recur_are_not_discounted():
     assert fit.isf(0.002) > np.quantile(x, 0.995)
     apart = np.r_[x[:9000], 150 + large * rng.uniform(0.9, 1.1, large.size)]
     assert tw.fit(apart).outliers.size > 100
+
+
+def test_wide_steps_at_the_top_are_no_rounding_of_the_values_below():
+    x = np.random.default_rng(0).lognormal(0, 2, 20_000)
+    x = np.where(x > 100, np.ceil(x / 100) * 100, x)
+    for p in (0.4, 0.2):
+        assert tw.fit(x).confidence().isf(p) == pytest.approx([np.quantile(x, 1 - p)] * 2, rel=0.1)

@@ -55,7 +55,7 @@ def test_pickles_give_the_numbers_they_gave(release):
     for stored in (objects, pickle.loads(pickle.dumps(objects))):
         for name, then in offered(release, "answers").items():
             now = released_api.answers(stored[name])
-            if isinstance(stored[name], tw.Fit) and stored[name].method == tw.Auto():
+            if isinstance(stored[name], tw.Fit) and isinstance(stored[name].method, tw.Auto):
                 # Its bootstrap, and trusting() of format 2, refit by today's automatic fit.
                 trusting = 6 + stored[name].outliers.size
                 refits = [*range(len(then) - 16, len(then) - 4)]

@@ -80,7 +80,8 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   std::vector<std::string> notes() const;
   /// Positions in the input of the values given almost no weight, the most extreme first.
   const std::vector<std::size_t>& outliers() const;
-  /// Positions of the values that stand apart and were kept, the most extreme first.
+  /// Positions of the values that stand apart and were kept, the most extreme first. `weights`
+  /// says how much each of them counts.
   const std::vector<std::size_t>& suspects() const;
   /// The fit that results from taking every value at face value.
   Fit trusting() const;

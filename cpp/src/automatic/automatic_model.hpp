@@ -19,6 +19,7 @@ struct AutomaticParts {
   /// Gross errors that the caller says are real. They are added to the fan as they were seen.
   std::size_t vouched = 0;
   /// The reading without the suspects or the slips, and the chance that it is the right one.
+  /// Only its centre and its lower end may be used.
   std::optional<Fan> doubted{};
   double doubt = 0;
   /// Set if slips are likely.

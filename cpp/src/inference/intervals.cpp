@@ -9,6 +9,17 @@
 namespace tailwise::detail {
 namespace {
 
+/// The allowance for rounding at one end of an interval. It is taken from ties among the top
+/// values, and the data may be far finer where the end lies.
+double rounding_at(const View& view, double end) {
+  const double at_top = view.model.abilities().rounding;
+  if (at_top == 0) return 0;
+  const SampleState& data = view.request.data();
+  const Top top = data.top(std::min(view.model.k() + 1, data.kept()));
+  const std::size_t above = top.count_above(std::max(end, top[top.size - 1]));
+  return above == 0 ? at_top : std::min(at_top, top[above - 1] - top[above]);
+}
+
 Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{a, b}; }
 
 /// Whether the sound values beyond a level can simply be counted.
@@ -185,8 +196,10 @@ Interval Intervals::answer(const Quantity& quantity) const {
           view_.model.curve(), [&](const TailCurve& tail) { return question.under(tail); });
       range = cut_to(allowed_by_data(quantity, count), range, centre);
     }
-    double margin = z * question.body_error();
-    if (question.is_level()) margin += view_.model.abilities().rounding;
+    const double margin = z * question.body_error();
+    if (question.is_level())
+      range = {range.low - rounding_at(view_, range.low),
+               range.high + rounding_at(view_, range.high)};
     range = {range.low - margin, range.high + margin};
     if (!question.is_level()) range.low = std::max(range.low, 0.0);
     if (question.is_probability()) range.high = std::min(range.high, 1.0);

@@ -115,7 +115,10 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     @property
     def suspects(self) -> NDArray[np.int64]:
-        """Positions of the values that stand apart and were kept, the most extreme first."""
+        """Positions of the values that stand apart and were kept, the most extreme first.
+
+        `weights` says how much each of them counts.
+        """
         return self._core.suspects().astype(np.int64)
 
     def _apart(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

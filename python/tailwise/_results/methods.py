@@ -72,8 +72,8 @@ class Auto(Method, name="auto"):
     """A tail whose index may drift, fitted to the top half of the data less any gross errors.
 
     With `outliers="auto"`, values that bear the mark of an error are discounted, and those that
-    merely stand apart are kept as suspects. "keep" says that all are real, and "discount" that
-    the doubtful ones are errors too.
+    merely stand apart are kept as suspects. Up to four of those lose weight, the more the further
+    out they lie. "keep" says that all are real, and "discount" that the suspects are errors too.
     """
 
     outliers: Literal["auto", "keep", "discount"] = "auto"
