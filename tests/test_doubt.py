@@ -114,6 +114,8 @@ def test_a_lone_spike_loses_weight_in_a_stormy_series_and_a_storm_does_not():
     assert fit.isf(2e-5) < 1.5 * sound.isf(2e-5) < fit.trusting().isf(2e-5)
     assert fit.yearly().isf(0.01) < 1.5 * sound.yearly().isf(0.01)
     assert fit.confidence().isf(2e-5).high >= fit.trusting().confidence().isf(2e-5).high > 8 * top
+    year, p = fit.yearly(), [0.1, 0.05, 0.01]
+    assert np.all(year.confidence().isf(p).high >= np.maximum(year.trusting().isf(p), 8 * top))
     assert np.all(tw.fit(storm).weights == 1) and np.all(tw.fit(storm).yearly().weights == 1)
 
 

@@ -26,11 +26,21 @@ void describe(Io& io, AutomaticParts& p) {
   });
 }
 
+/// Adds these values to the curve, z standard errors likelier than they were seen to be.
+CurvePtr with_seen(CurvePtr sound, const Top& seen, double z) {
+  if (seen.size == 0) return sound;
+  const auto n = static_cast<double>(seen.n);
+  const double each = z == 0 ? 1 / n : vouched_rate(seen, z);
+  const double most = (1 + n / static_cast<double>(seen.size)) / 2;
+  return std::make_shared<VouchedTail>(std::move(sound), seen, std::min(each, most / n));
+}
+
 class AutomaticModel final : public Model, ClusteredSpread {
  public:
-  AutomaticModel(AutomaticParts parts, Top vouched)
+  AutomaticModel(AutomaticParts parts, Top vouched, Top doubted_storms)
       : parts_(std::move(parts)),
         vouched_(std::move(vouched)),
+        doubted_storms_(std::move(doubted_storms)),
         curve_(with_vouched(parts_.fan.centre(), 0)) {}
 
   const TailCurve& curve() const override { return *curve_; }
@@ -54,6 +64,8 @@ class AutomaticModel final : public Model, ClusteredSpread {
     if (const double other = doubted_z(level); parts_.doubted && other < 0)
       corners.push_back(parts_.doubted->at(other));
     if (parts_.trusted) corners.push_back(parts_.trusted->at(z));
+    if (doubted_storms_.size > 0)
+      corners.push_back(with_seen(parts_.fan.at(z), doubted_storms_, z));
     return range_over(std::move(corners));
   }
 
@@ -136,16 +148,13 @@ class AutomaticModel final : public Model, ClusteredSpread {
   }
 
   CurvePtr with_vouched(CurvePtr sound, double z) const {
-    if (vouched_.size == 0) return sound;
-    const double each = z == 0 ? 1 / static_cast<double>(vouched_.n) : vouched_rate(vouched_, z);
-    const double most =
-        (1 + static_cast<double>(vouched_.n) / static_cast<double>(vouched_.size)) / 2;
-    return std::make_shared<VouchedTail>(std::move(sound), vouched_,
-                                         std::min(each, most / static_cast<double>(vouched_.n)));
+    return with_seen(std::move(sound), vouched_, z);
   }
 
   AutomaticParts parts_;
   Top vouched_;
+  /// Peaks that have lost weight. Among so few values, trusting them may mean taking them as seen.
+  Top doubted_storms_;
   CurvePtr curve_;
 };
 
@@ -196,7 +205,10 @@ ModelPtr make_automatic(const Request& request, AutomaticParts parts) {
                         slips > 1.05 * static_cast<double>(parts.apart.discounted.size()) + 3;
   Top vouched = parts.vouched > 0 ? request.data().top(parts.vouched)
                                   : Top{{}, nullptr, 0, request.sample.n()};
-  return std::make_shared<AutomaticModel>(std::move(parts), std::move(vouched));
+  const Ranks& gone = parts.apart.discounted;
+  const std::size_t doubted = request.of_storms ? parts.apart.weights.size() : 0;
+  Top storms = doubted > 0 ? gone.taken_from(request.data().top(parts.k)).first(doubted) : Top{};
+  return std::make_shared<AutomaticModel>(std::move(parts), std::move(vouched), std::move(storms));
 }
 
 ModelPtr read_automatic(Reader& in, const Request& request) {
