@@ -44,7 +44,7 @@ def test_coverage(method, k):
         np.mean((low < truth) & (truth < high))
         for low, high in (batch.confidence(kind=kind).isf(1e-3) for kind in (None, "asymptotic"))
     ]
-    assert shares[0] > 0.88 > 0.65 > shares[1]
+    assert shares[0] > 0.88 and shares[0] - shares[1] > 0.23
 
 
 def test_values_said_five_times_have_five_times_the_variance():

@@ -80,7 +80,7 @@ Fan leaning(const Fan& fan, const Top& window, const SampleState& storms) {
     return threshold + mean * (1 - shape) * box_cox(shape, std::log(k / count));
   };
   const Fan nearer =
-      belief > 0 ? blended(fan, window, gpd, shape, 0.55 * belief, std::min(k, 64.0), true) : fan;
+      belief > 0 ? blended(fan, window, gpd, shape, 0.35 * belief, std::min(k, 64.0), true) : fan;
   return towards_maxima(nearer.stretched(kStretch), window, storms, own < 0 ? belief : 1);
 }
 
