@@ -140,7 +140,8 @@ def header(c: dict[str, Any], doubt: Any) -> str:
             *(f"    {{{row}}}," for row in rows),
             "}};\n\nconstexpr Calibration kCalibration{",
             *(f"    {c[name]:.3g},  // {name}" for name in (*model.SHARED, "uncut")),
-            "};\n\n/// The score of doubt: a constant, and factors on the logs of gap, count and slope.",
+            "};\n",
+            "/// The score of doubt: a constant, and factors on the logs of gap, count and slope.",
             f"constexpr std::array<double, 4> kDoubt{{{', '.join(f'{w:.3g}' for w in doubt)}}};",
             "// clang-format on\n\n}  // namespace tailwise::detail\n",
         ]

@@ -40,7 +40,7 @@ TARGETS = {
 
 
 def spoiled(samples: Array, median: float, edge: float) -> Array:
-    """A quarter of them each get one gross value, three far ones, or rows in one of two wrong units."""
+    """A quarter each get one gross value, three far ones, or rows in one of two wrong units."""
     x, hundredth = samples.copy(), max(samples.shape[1] // 100, 1)
     x[0::4, :1] = median + 100 * (edge - median)
     x[1::4, :3] = median + np.array([8, 10, 12]) * (edge - median)

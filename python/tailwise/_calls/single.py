@@ -56,9 +56,9 @@ def fit(
         FitError: The method has no estimate for these data.
     """
     handle = handle_of(method)
-    if k is threshold is target is bound is censored is covariates is threads is None and (
-        is_floats(x) and x.ndim == 1
-    ):  # with nothing to join or to check, which would take a tenth of a small fit's time
+    usual = k is threshold is target is bound is threads is None
+    if usual and censored is covariates is None and is_floats(x) and x.ndim == 1:
+        # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
     options = fit_options(k, threshold, target, threads, bound)
     rows = Rows(x, tail, omits(nan_policy), whole=covariates is not None, censored=censored)
