@@ -61,10 +61,11 @@ std::optional<StormTail> storms_behind(const AutomaticParts& parts, const Sample
 
 void raise_to_storms(AutomaticParts& parts, const SampleState& series) {
   std::optional<StormTail> storms = storms_behind(parts, series);
-  if (const auto all = parts.trusted ? storms_behind(parts, series, true) : std::nullopt;
-      all && parts.trusted) {
-    parts.trusted = no_lower_than(*parts.trusted, all->fan);
-    if (storms) storms->fan = towards(all->fan, storms->fan, 1 - parts.apart.weights[0]);
+  if (std::optional<Fan>& trusted = parts.trusted) {
+    if (const auto all = storms_behind(parts, series, true)) {
+      trusted = no_lower_than(*trusted, all->fan);
+      if (storms) storms->fan = towards(all->fan, storms->fan, 1 - parts.apart.weights[0]);
+    }
   }
   if (storms) parts.fan = no_lower_than(parts.fan, storms->fan);
 }
