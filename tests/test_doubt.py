@@ -40,7 +40,8 @@ def test_influence_is_bounded_and_has_no_jump(seed, count):
     far = np.geomspace(1, 1e6, 400)
     rows = np.array([with_far(one * (1 + np.arange(count) / 50), seed=seed) for one in far])
     moved = np.log(tw.fit_many(rows).isf(P) / tw.fit(rows[0, count:]).isf(P))
-    assert moved.min() > -0.1 and moved.max() < np.log(4 if count == 1 else 8) and moved[-1] == 0
+    least, most = (-0.01, np.log(4)) if count == 1 else (-0.1, np.log(8))
+    assert moved.min() > least and moved.max() < most and moved[-1] == 0
     assert np.abs(np.diff(moved)).max() < 0.3
 
 
