@@ -98,6 +98,7 @@ void register_codes(py::module_& module);
 void register_totals(py::module_& module);
 void register_fit(py::module_& module);
 void register_table(py::module_& module);
+void register_many(py::module_& module);
 void register_rolling(py::module_& module);
 void register_maxima(py::module_& module);
 

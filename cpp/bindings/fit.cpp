@@ -1,7 +1,9 @@
 #include "base/access.hpp"
 #include "bindings.hpp"
 #include "inference/intervals.hpp"
+#include "likelihood/incomplete.hpp"
 #include "numerics/parallel.hpp"
+#include "parametric/places.hpp"
 #include "storage/storage.hpp"
 
 namespace tailwise::bindings {
@@ -33,6 +35,28 @@ auto answer_one(const Asked& asked, int kind, double first, std::optional<double
 }
 
 std::pair<double, double> to_pair(Interval range) { return {range.low, range.high}; }
+
+py::list history(const Fit& fit) {
+  py::list all;
+  const auto& given = detail::state_of(fit).request.history;
+  for (const History& period : given ? *given : std::vector<History>()) {
+    py::list floods;
+    for (const Flood& flood : period.floods) floods.append(py::make_tuple(flood.low, flood.high));
+    all.append(py::make_tuple(period.years, period.threshold, floods));
+  }
+  return all;
+}
+
+/// Four numbers for each. There are none unless the fit has history or quiet years.
+py::array_t<double> places(const Fit& fit) {
+  const detail::Request& request = detail::state_of(fit).request;
+  std::vector<double> flat;
+  if (request.history || !request.data().quiet.years.empty()) {
+    for (const detail::Place& one : places_of(request))
+      flat.insert(flat.end(), {one.low, one.high, one.chance, one.historical ? 1.0 : 0.0});
+  }
+  return to_array(std::move(flat));
+}
 
 void register_confidence(py::module_& module) {
   py::class_<ConfidenceOptions>(module, "ConfidenceOptions")
@@ -77,7 +101,14 @@ void register_fit(py::module_& module) {
       .def("add_covariate", [](FitOptions& o, bool scale, std::string name, const Array& values) {
         (scale ? o.covariates.scale : o.covariates.location)
             .push_back({std::move(name), {values.data(), values.data() + values.size()}});
-      });
+      })
+      .def("add_history", [](FitOptions& o, std::size_t years, double threshold,
+                             const std::vector<std::pair<double, double>>& floods) {
+        History& period = o.history.emplace_back(History{years, threshold});
+        for (const auto& [low, high] : floods) period.floods.emplace_back(low, high);
+        detail::check_history(o.history);
+      })
+      .def_readwrite("pool", &FitOptions::pool);
   py::class_<Fit>(module, "Fit")
       .def(
           py::init([](const Sample& sample, const MethodHandle& method, const FitOptions& options) {
@@ -125,6 +156,8 @@ void register_fit(py::module_& module) {
             const detail::Residuals* own = state.model->abilities().residuals;
             return to_array(own != nullptr ? own->residuals(state.request) : std::vector<double>());
           })
+      .def("history", &history)
+      .def("places", &places)
       .def("yearly", &Fit::yearly, Unlocked())
       .def("yearly_rate", [](const Fit& f) { return detail::state_of(f).request.yearly; })
       .def(

@@ -56,6 +56,9 @@ void register_sample(py::module_& module) {
       .def("with_period", &detail::with_period)
       .def("with_marks", [](const Sample& s,
                             const Array& marks) { return detail::with_marks(s, to_vector(marks)); })
+      .def("with_covariate", [](const Sample& s, const std::string& name, const Array& values) {
+        return detail::with_covariate(s, name, to_vector(values));
+      })
       .def("with_tail",
            [](const Sample& s, bool lower) {
              return detail::with_tail(s, lower ? Tail::lower : Tail::upper);
@@ -119,6 +122,7 @@ void register_sample(py::module_& module) {
              const auto& years = detail::state_of(s).years;
              return to_array(std::vector<std::int64_t>(years.begin(), years.end()));
            })
+      .def("quiet_years", [](const Sample& s) { return detail::state_of(s).quiet.years; })
       .def("values",
            kept_column<double>([](const State& s, std::size_t row) { return s.values[row]; }))
       .def("labels", kept_column<std::int64_t>([](const State& s, std::size_t row) {

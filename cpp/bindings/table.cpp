@@ -1,6 +1,4 @@
-#include <variant>
-
-#include "rows.hpp"
+#include "bindings.hpp"
 #include "storage/storage.hpp"
 #include "table/batch.hpp"
 #include "table/path.hpp"
@@ -8,38 +6,6 @@
 
 namespace tailwise::bindings {
 namespace {
-
-/// Bare values, rows still to be made a sample, a sample, or why a series is no column of numbers.
-using Series = std::variant<Array, std::pair<const Rows*, SampleOptions>, Sample, std::string>;
-
-Table fit_series(std::size_t count, const std::function<Sample(std::size_t)>& series,
-                 const MethodHandle& method, FitOptions options, py::handle progress) {
-  options.execution = execution(options.execution.threads, progress);
-  return without_gil([&] { return fit_many(count, series, method.method, options); });
-}
-
-Table fit_rows(const Array& matrix, const SampleOptions& reading, const MethodHandle& method,
-               const FitOptions& options, py::handle progress) {
-  const auto owner = keep_alive(matrix);
-  const auto n = static_cast<std::size_t>(matrix.shape(1));
-  const auto row = [&](std::size_t i) {
-    return Sample::borrow(matrix.data() + i * n, n, reading, owner);
-  };
-  return fit_series(static_cast<std::size_t>(matrix.shape(0)), row, method, options, progress);
-}
-
-Table fit_list(const std::vector<Series>& list, const SampleOptions& of_values,
-               const MethodHandle& method, const FitOptions& options, py::handle progress) {
-  const auto item = [&](std::size_t i) {
-    if (const auto* sample = std::get_if<Sample>(&list[i])) return *sample;
-    if (const auto* why = std::get_if<std::string>(&list[i])) throw DataError(*why);
-    if (const auto* x = std::get_if<Array>(&list[i]))
-      return Sample(x->data(), size_of(*x), of_values);
-    const auto& [rows, reading] = std::get<1>(list[i]);
-    return detail::sample_of(rows->intake, reading);
-  };
-  return fit_series(list.size(), item, method, options, progress);
-}
 
 auto study(const Array& samples, const MethodHandle& method, std::vector<std::size_t> k,
            std::optional<double> p, std::string parameter, double truth, unsigned threads,
@@ -90,6 +56,25 @@ py::array_t<double> table_answers(const Asked& asked, int kind, const Array& fir
   return flat([&] { return detail::answers(asked, quantities); });
 }
 
+py::object pooling(const Table& table) {
+  const std::optional<Pooling> found = table.pooling();
+  if (!found) return py::none();
+  const auto figures = [](const Pooled& one) { return std::tuple(one.centre, one.spread, one.weight); };
+  return py::make_tuple(found->series, found->effective_series, figures(found->shape),
+                        figures(found->dispersion), found->relative, found->odd);
+}
+
+/// What each series of a pool says of its shape by itself.
+py::array_t<double> own_shapes(const Table& table) {
+  std::vector<double> shapes(table.size(), detail::kNaN);
+  const detail::Rows& rows = detail::rows_of(table);
+  detail::each_estimate(rows, {1}, 512, [&](std::size_t row, const auto& /*checkpoint*/) {
+    const auto borrowed = detail::state_of(rows.fit(row)).request.borrowed;
+    if (borrowed && borrowed->others > 0) shapes[row] = borrowed->own_shape;
+  });
+  return to_array(std::move(shapes));
+}
+
 }  // namespace
 
 void register_table(py::module_& module) {
@@ -108,8 +93,6 @@ void register_table(py::module_& module) {
             const Execution how = execution(threads, progress);
             return without_gil([&, own = sample] { return path(own, method.method, k, how); });
           })
-      .def_static("of_rows", &fit_rows)
-      .def_static("of_list", &fit_list)
       .def_static("gather", &detail::gather_batches)
       .def("without_bodies", &detail::without_bodies, Unlocked())
       .def("method", [](const Table& table) { return MethodHandle{detail::rows_of(table).method}; })
@@ -139,6 +122,10 @@ void register_table(py::module_& module) {
       .def("message", &Table::message)
       .def("row", &Table::row, Unlocked())
       .def("yearly", &Table::yearly, Unlocked())
+      .def("given", &Table::given, Unlocked())
+      .def("covariate_pvalue", column(&Table::covariate_pvalue))
+      .def("pooling", &pooling)
+      .def("own_shapes", &own_shapes)
       .def("notes", &Table::notes, Unlocked())
       .def("outlier_counts", column(&Table::outlier_counts))
       .def("suspect_counts", column(&Table::suspect_counts))

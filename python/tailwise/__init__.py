@@ -17,6 +17,7 @@ from tailwise._calls.simulate import simulate
 from tailwise._calls.single import fit, path
 from tailwise._calls.windows import backtest, rolling
 from tailwise._core import vector_level
+from tailwise._data.history import History
 from tailwise._data.sample import Sample
 from tailwise._files import read
 from tailwise._pickled import settle_names as _settle_names
@@ -41,6 +42,7 @@ from tailwise._results.methods import (
     TruncatedPareto,
     WeibullTail,
 )
+from tailwise._results.pooling import Pooled, Pooling
 from tailwise._results.study import Study
 from tailwise._results.tables import Batch, Path
 
@@ -60,6 +62,7 @@ __all__ = [
     "FitError",
     "GeneralizedHill",
     "Hill",
+    "History",
     "Influence",
     "Interval",
     "Kernel",
@@ -67,6 +70,8 @@ __all__ = [
     "Moment",
     "Path",
     "Pickands",
+    "Pooled",
+    "Pooling",
     "RatioERM",
     "Sample",
     "Study",

@@ -12,6 +12,7 @@
 #include "tailwise/confidence.hpp"
 #include "tailwise/execution.hpp"
 #include "tailwise/export.hpp"
+#include "tailwise/history.hpp"
 #include "tailwise/influence.hpp"
 #include "tailwise/methods.hpp"
 #include "tailwise/quantity.hpp"
@@ -27,7 +28,7 @@ struct FitState;
 enum class Rule : std::uint8_t { standard, amse, bootstrap, stability, ks };
 
 /// A value for each of the sample's, missing ones included; for block maxima, one for each block
-/// will do.
+/// will do. No values stand for those that `Sample::set_covariate` gave under this name.
 struct Covariate {
   std::string name;
   std::vector<double> values;
@@ -52,6 +53,10 @@ struct FitOptions {
   /// A known limit, in the caller's sign. No level passes it.
   std::optional<double> bound{};
   Covariates covariates{};
+  /// For a GEV: the periods before the record.
+  std::vector<History> history{};
+  /// For `fit_many` with a GEV or a GPD: the series lend each other their shape and dispersion.
+  bool pool = false;
 };
 
 /// Immutable, cheap to copy, and safe to use from many threads.

@@ -24,6 +24,8 @@ struct BlockMaxima {
   /// The blocks that it holds, and those left out for too little data.
   std::vector<long long> years;
   std::vector<long long> left_out;
+  /// The years of a list of events that had none. The sample counts them too.
+  std::vector<long long> quiet{};
 };
 
 /// The sample must have times, and hold all of its values.

@@ -83,6 +83,11 @@ struct GEV {
   /// A fixed shape; 0 is Gumbel's law.
   std::optional<double> gamma{};
   bool lmoments = false;
+  /// Leans on what real records look like, and resists a wrong year. Auto chooses it for block
+  /// maxima.
+  bool prior = false;
+  /// With `prior` only.
+  Outliers outliers = Outliers::automatic;
 };
 
 /// Stored fits hold the index: add to the end only.

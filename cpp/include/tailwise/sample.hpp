@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "tailwise/export.hpp"
@@ -62,6 +63,8 @@ class TAILWISE_API Sample {
   /// Marks the values that are only lower bounds, with a mark for each value held. The sample, and
   /// any that it is merged into, then holds all of its values whatever its `keep`.
   void set_censored(const std::vector<bool>& marks);
+  /// Gives the sample a covariate of its own, for a batch whose covariates differ by series.
+  void set_covariate(const std::string& name, const std::vector<double>& values);
   /// How many are marked.
   std::size_t censored() const;
   /// The `count` most extreme values, the most extreme first, in the caller's sign.

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,6 +12,7 @@
 #include "tailwise/errors.hpp"
 #include "tailwise/export.hpp"
 #include "tailwise/fit.hpp"
+#include "tailwise/pooling.hpp"
 
 namespace tailwise {
 
@@ -62,6 +64,11 @@ class TAILWISE_API Table : public Quantities<Table, std::vector<double>> {
   TableConfidence confidence(double level = 0.95, const ConfidenceOptions& options = {}) const;
   /// A batch of each row's Fit::yearly. A row for which that fails has no estimate.
   Table yearly(std::optional<double> per_year = {}) const;
+  std::vector<double> covariate_pvalue() const;
+  /// A batch of each row's Fit::given. A covariate has one value for all the rows, or one for each.
+  Table given(const std::map<std::string, std::vector<double>>& values) const;
+  /// Empty unless the batch was pooled.
+  std::optional<Pooling> pooling() const;
   /// The whole fit of one row. Throws what `fit` would have thrown.
   Fit row(std::size_t index) const;
 

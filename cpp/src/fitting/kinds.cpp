@@ -3,8 +3,10 @@
 #include "automatic/automatic.hpp"
 #include "format1/blend_model.hpp"
 #include "inference/fit_state.hpp"
+#include "likelihood/incomplete.hpp"
 #include "parametric/parametric.hpp"
 #include "series/maxima.hpp"
+#include "series/quiet.hpp"
 #include "threshold/threshold_model.hpp"
 #include "yearly/yearly_model.hpp"
 
@@ -29,22 +31,55 @@ void check_options(const FitOptions& options, const Method& method) {
           "The bound must be a finite number. Leave it out if there is none.");
 }
 
-void check_options_for_many(const FitOptions& options, const Method& method) {
+void check_options_for_batch(const FitOptions& options, const Method& method) {
   check_options(options, method);
-  require(options.covariates.empty(),
-          "Covariates go with one fit at a time. Call fit for each series.");
+  require(options.history.empty(), "History belongs to one series. Call fit for each.");
+  const auto* gev = std::get_if<GEV>(&method);
+  const auto* gpd = std::get_if<GPD>(&method);
+  const bool law = gev != nullptr || gpd != nullptr || std::holds_alternative<Auto>(method);
+  require(law || (!options.pool && options.covariates.empty()), kNameALaw);
+  require(!options.pool || ((gev == nullptr || takes_ranges(method)) &&
+                            (gpd == nullptr ||
+                             (gpd->alpha.value == 0 && !gpd->alpha.chosen && !gpd->lmoments))),
+          "Pooling goes with the likelihood. Leave out alpha and lmoments.");
+}
+
+void check_options_for_windows(const FitOptions& options, const Method& method) {
+  check_options(options, method);
+  require(options.covariates.empty() && options.history.empty() && !options.pool,
+          "Moving windows take no covariates, history or pool. Call fit or fit_many for those.");
+}
+
+Method method_for(const Sample& sample, const Method& method, const FitOptions& options) {
+  const auto* automatic = std::get_if<Auto>(&method);
+  const bool maxima = !state_of(sample).years.empty() || !options.history.empty();
+  if (automatic == nullptr || !maxima || options.k || options.threshold) return method;
+  return GEV{0, {}, false, true, automatic->outliers};
 }
 
 Sample as_fitted_by(const Method& method, const Sample& sample) {
-  return std::holds_alternative<GEV>(method) ? counted_by_years(sample) : sample;
+  if (takes_ranges(method)) return counted_by_years(sample);
+  return with_quiet_as_rate(std::holds_alternative<GEV>(method) ? counted_by_years(sample) : sample);
 }
 
-std::vector<Parameter> parameters_of(const Method& method) {
-  EstimatorPtr estimator = make_estimator(method);
-  if (const auto* gev = std::get_if<GEV>(&method))
-    return {{"gamma", 0, !gev->gamma}, {"location", 0}, {"scale", 0}};
-  if (!estimator) return {{"gamma", 0}};
-  return ThresholdModel(std::move(estimator), -1, {}).parameters();
+std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates) {
+  std::vector<ParameterName> all;
+  const auto* gev = std::get_if<GEV>(&method);
+  if (gev == nullptr && (covariates == nullptr || !std::holds_alternative<GPD>(method))) {
+    EstimatorPtr estimator = make_estimator(method);
+    if (!estimator) return {{"gamma"}};
+    for (const Parameter& one : ThresholdModel(std::move(estimator), -1, {}).parameters())
+      all.push_back({one.name, one.fitted});
+    return all;
+  }
+  const Covariates none;
+  const Covariates& given = covariates != nullptr ? *covariates : none;
+  all.push_back({"gamma", gev == nullptr || !gev->gamma});
+  if (gev != nullptr) all.push_back({"location"});
+  for (const Covariate& one : given.location) all.push_back({"location." + one.name});
+  all.push_back({given.scale.empty() ? "scale" : "log_scale"});
+  for (const Covariate& one : given.scale) all.push_back({"log_scale." + one.name});
+  return all;
 }
 
 ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
@@ -59,20 +94,71 @@ ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
   return kind == ModelKind::blend ? read_blend(in, request) : read_automatic(in, request);
 }
 
+namespace {
+
+Request request_for(const Sample& sample, const Method& asked, const FitOptions& options) {
+  const Method method = method_for(sample, asked, options);
+  Request request{method,         as_fitted_by(method, sample),
+                  options.k,      options.threshold,
+                  options.target, options.bound};
+  check_options(options, method);
+  check_sample(request.data());
+  request.set_covariates(options.covariates);
+  require(!request.data().has_runners_up() || std::holds_alternative<GEV>(method),
+          "Only the GEV takes several values from each block. Name it, or use r = 1.");
+  if (options.history.empty()) return request;
+  require(takes_ranges(method),
+          "History goes with the GEV by likelihood, with or without its prior. Name that, with "
+          "no k, threshold, alpha or lmoments.");
+  check_history(options.history);
+  require(request.sample.per_year().value_or(1) < 1.5,
+          "History goes with yearly maxima, and these values come more often. Take block_maxima "
+          "(--maxima) first.");
+  request.history = std::make_shared<const std::vector<History>>(options.history);
+  return request;
+}
+
+/// A GPD in a pool uses the k that its own fit would. Returns the reason for it.
+std::string settle_k(Request& request, const FitOptions& options) {
+  if (!std::holds_alternative<GPD>(request.method) || request.k || request.threshold ||
+      request.covariates)
+    return {};
+  Fitted alone = fit_over_threshold(request, options.rule, options.execution);
+  request.k = alone.model->k();
+  return alone.explanation + " ";
+}
+
+}  // namespace
+
+void lend(const Sample& sample, const Method& method, const FitOptions& options, Lent& lent) {
+  Request request = request_for(sample, method, options);
+  settle_k(request, options);
+  offer(request, lent);
+}
+
+Fit fit_one(const Sample& sample, const Method& method, const FitOptions& options,
+            const Borrowed* borrowed, const Tuning& tuning) {
+  Request request = request_for(sample, method, options);
+  if (borrowed != nullptr) request.borrowed = std::make_shared<const Borrowed>(*borrowed);
+  if (is_parametric(request)) {
+    const std::string reason = settle_k(request, options);
+    Fitted fitted = fit_parametric(request, tuning);
+    fitted.explanation.insert(0, reason);
+    return make_fit(std::move(fitted));
+  }
+  if (std::holds_alternative<Auto>(request.method)) {
+    require(borrowed == nullptr, kNameALaw);
+    return make_fit(fit_automatic(request));
+  }
+  if (borrowed != nullptr) refuse_censored(request.data(), "A pooled GPD");
+  return make_fit(fit_over_threshold(request, options.rule, options.execution));
+}
+
 }  // namespace detail
 
 Fit fit(const Sample& sample, const Method& method, const FitOptions& options) {
-  detail::Request request{method,         detail::as_fitted_by(method, sample),
-                          options.k,      options.threshold,
-                          options.target, options.bound};
-  detail::check_options(options, method);
-  detail::check_sample(request.data());
-  request.set_covariates(options.covariates);
-  detail::require(!request.data().has_runners_up() || std::holds_alternative<GEV>(method),
-                  "Only the GEV takes several values from each block. Name it, or use r = 1.");
-  if (detail::is_parametric(request)) return detail::make_fit(detail::fit_parametric(request));
-  if (std::holds_alternative<Auto>(method)) return detail::make_fit(detail::fit_automatic(request));
-  return detail::make_fit(detail::fit_over_threshold(request, options.rule, options.execution));
+  detail::require(!options.pool, "One series has none to pool with. Use fit_many.");
+  return detail::fit_one(sample, method, options);
 }
 
 Fit fit(const Sample& sample, const Method& method, std::size_t k) {

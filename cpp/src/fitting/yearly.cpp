@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "dependence/storms.hpp"
 #include "inference/intervals.hpp"
+#include "parametric/parametric.hpp"
 #include "threshold/threshold_model.hpp"
 #include "yearly/yearly_model.hpp"
 
@@ -48,6 +49,17 @@ std::vector<double> suspect_peaks(const Fitted& fitted, const Top& peaks) {
   return weights;
 }
 
+/// The peaks of storms have the shape of the values, and a dispersion of their own.
+std::shared_ptr<const Borrowed> shape_alone(Borrowed borrowed) {
+  for (Pull* pull : {&borrowed.tight, &borrowed.loose}) {
+    const auto [shape, both, dispersion] = pull->precision;
+    pull->precision = {shape - (dispersion > 0 ? square(both) / dispersion : 0), 0, 0};
+  }
+  borrowed.relative = false;
+  borrowed.dispersion_weight = 0;
+  return std::make_shared<const Borrowed>(borrowed);
+}
+
 Fitted fit_to_storms(const Fitted& fitted) {
   const Model& model = *fitted.model;
   Request request = fitted.request;
@@ -76,8 +88,10 @@ Fitted fit_to_storms(const Fitted& fitted) {
   request.sample = storms.sample;
   request.of_storms = true;
   request.from_format_1 = false;
+  if (request.is_pooled()) request.borrowed = shape_alone(*request.borrowed);
   Fitted found = automatic
                      ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
+                 : request.is_pooled() ? fit_parametric(request)
                      : dynamic_cast<const ThresholdModel&>(model).refit(request);
   found.explanation = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "

@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "inference/fit_state.hpp"
+#include "likelihood/incomplete.hpp"
 
 namespace tailwise {
 namespace detail {
@@ -19,7 +20,7 @@ std::vector<std::size_t> positions_at(const Sample& sample, std::vector<std::siz
 void check_bound(const Fitted& fitted) {
   const SampleState& data = fitted.request.data();
   const std::size_t rank = fitted.model->apart().discounted.place_of(0);
-  const double largest = data.top(rank + 1)[rank];
+  const double largest = std::max(data.top(rank + 1)[rank], greatest_flood(fitted.request));
   const double bound = fitted.request.bound.value_or(0);
   require(largest <= data.sign() * bound, "The bound ", bound, " is passed by the value ",
           data.sign() * largest,

@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "dependence/storms.hpp"
+#include "likelihood/incomplete.hpp"
 #include "numerics/parallel.hpp"
 
 namespace tailwise::detail {
@@ -24,7 +25,7 @@ Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{
 
 /// Whether the sound values beyond a level can simply be counted.
 bool counts_are_plain(const View& view) {
-  return !view.request.yearly && !view.request.covariates && view.request.sample.censored() == 0 &&
+  return !view.request.yearly && !view.request.covariates && !view.request.is_incomplete() &&
          !view.model.apart().unnamed && view.model.abilities().without_suspects == nullptr;
 }
 
@@ -163,7 +164,7 @@ Interval Intervals::endpoint() const {
   const Interval range = of(&TailCurve::endpoint, kInfinity);
   // A resample may miss the largest value, but the endpoint cannot lie below it.
   const double seen =
-      view_.request.covariates ? range.low : std::min(view_.body().level(0), range.high);
+      view_.request.covariates ? range.low : std::min(std::max(view_.body().level(0), greatest_flood(view_.request)), range.high);
   return ordered(sign * std::max(range.low, seen), sign * range.high);
 }
 

@@ -90,6 +90,23 @@ void note_censoring(const FitState& fit, Notes& notes) {
   notes.push_back(reach_of(*survival) + " Levels beyond that rest on the model alone.");
 }
 
+void note_pool(const Borrowed& borrowed, Notes& notes) {
+  using Standing = Borrowed::Standing;
+  if (borrowed.standing == Standing::alone) {
+    notes.emplace_back(
+        "This series was not pooled: it had nothing to offer, or no other had. It has its own "
+        "answer.");
+  } else if (!borrowed.pooled()) {
+    notes.push_back(text("This series is unlike the ", with_commas(borrowed.others),
+                         " that were pooled, and keeps its own answer. ",
+                         borrowed.standing == Standing::odd_shape
+                             ? text("Its shape is about ", std::round(100 * borrowed.own_shape) / 100,
+                                    " and theirs ", std::round(100 * borrowed.shape) / 100, ".")
+                             : "Its dispersion differs from theirs.",
+                         " Check its data, and whether it belongs with them."));
+  }
+}
+
 void note_clusters(const FitState& fit, Notes& notes) {
   if (!has_clusters(fit.request)) return;
   notes.push_back(text(
@@ -114,7 +131,7 @@ Notes notes_on(const Fit& whole) {
   const auto survival = survival_of(fit.data());
   const std::size_t used =
       (survival ? survival->exact_among(whole.k()) : whole.k()) - fit.outliers.size();
-  if (used < kFew) {
+  if (used < kFew && !fit.request.history) {
     notes.push_back(text("There are few ",
                          fit.model->threshold() > -kInfinity ? "exceedances" : "maxima",
                          ": the fit rests on ", counted(used, "value"),
@@ -126,6 +143,7 @@ Notes notes_on(const Fit& whole) {
         "The fitted tail has an infinite mean, so expected shortfall and the premium of an "
         "unlimited layer are infinite.");
   }
+  if (fit.request.borrowed) note_pool(*fit.request.borrowed, notes);
   note_censoring(fit, notes);
   note_sign(whole, notes);
   note_clusters(fit, notes);

@@ -53,9 +53,9 @@ struct ErmTerms {
   bool joint;
 };
 
-/// A column that is null has the terms' value throughout; `exact` then is 1.
+/// A column that is null has the terms' value throughout; `exact` and `weight` then are 1.
 struct ExtremeColumns {
-  const double *y, *location, *log_scale, *exact, *last;
+  const double *y, *location, *log_scale, *exact, *last, *weight;
   std::size_t size;
 };
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
-#include "kernels/kernels.hpp"
+#include "likelihood/prior.hpp"
+#include "likelihood/ranges.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -34,6 +36,30 @@ Eigen::VectorXd linear(const Eigen::MatrixXd& columns, const Coordinates& x, int
   return values;
 }
 
+bool add_ranges(const std::vector<Range>& ranges, const ExtremeColumns& columns,
+                const ExtremeTerms& terms, double* sums, Eigen::MatrixXd* each) {
+  LossParts loss{};
+  const Range* before = nullptr;
+  const bool alike = columns.location == nullptr && columns.log_scale == nullptr;
+  for (const Range& range : ranges) {
+    if (range.count == 0) continue;
+    if (!alike || before == nullptr || range.low != before->low || range.high != before->high) {
+      loss =
+          range_loss(range.low, range.high, terms.gamma,
+                     columns.location != nullptr ? columns.location[range.row] : terms.location,
+                     columns.log_scale != nullptr ? columns.log_scale[range.row] : terms.log_scale);
+    }
+    before = &range;
+    if (!std::isfinite(loss[0])) return false;
+    for (int j = 0; j < kLossParts; ++j) {
+      const double part = range.count * loss[static_cast<std::size_t>(j)];
+      sums[j] += part;
+      if (each != nullptr) (*each)(static_cast<Eigen::Index>(range.row), j) += part;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 Eigen::VectorXd Criterion::locations(const Coordinates& x) const {
@@ -49,11 +75,11 @@ int Criterion::role(int coordinate) const {
   return coordinate >= design_.scale_at() ? 2 : coordinate >= design_.location_at() ? 1 : 0;
 }
 
-Eigen::VectorXd Criterion::factor(int coordinate) const {
+const double* Criterion::factor(int coordinate) const {
   const int slope =
       coordinate - 1 - (role(coordinate) == 2 ? design_.scale_at() : design_.location_at());
-  if (slope < 0) return Eigen::VectorXd::Ones(static_cast<Eigen::Index>(data_.y.size()));
-  return (role(coordinate) == 2 ? data_.scale : data_.location).col(slope);
+  if (slope < 0) return nullptr;
+  return (role(coordinate) == 2 ? data_.scale : data_.location).col(slope).data();
 }
 
 bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* each) const {
@@ -75,30 +101,50 @@ bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* ea
                                log_scale.size() > 0 ? log_scale.data() : nullptr,
                                or_null(data_.exact),
                                or_null(data_.last),
+                               or_null(data_.weight),
                                data_.y.size()};
-  return kernels().extreme(columns, terms, sums, each != nullptr ? each->data() : nullptr);
+  return kernels().extreme(columns, terms, sums, each != nullptr ? each->data() : nullptr) &&
+         add_ranges(data_.ranges, columns, terms, sums, each);
 }
 
 bool Criterion::operator()(const Coordinates& x, Local<kAny>& out) const {
-  std::array<double, kLossParts> sums{};
+  LossParts sums{};
   Eigen::MatrixXd each;
-  const bool varies = design_.has_covariates();
-  if (!evaluate(x, sums.data(), varies ? &each : nullptr)) return false;
-  const auto total = [&](int part) { return sums[static_cast<std::size_t>(part)]; };
+  if (!evaluate(x, sums.data(), design_.has_covariates() ? &each : nullptr)) return false;
+  const auto total = [&](int part, const double* first, const double* second) {
+    if (first == nullptr) std::swap(first, second);
+    if (first == nullptr) return sums[static_cast<std::size_t>(part)];
+    const Eigen::Map<const Eigen::VectorXd> one(first, each.rows());
+    if (second == nullptr) return each.col(part).dot(one);
+    const Eigen::Map<const Eigen::VectorXd> other(second, each.rows());
+    return each.col(part).cwiseProduct(one).dot(other);
+  };
   const int size = design_.size();
   out.value = sums[0];
   out.gradient.resize(size);
   out.hessian.resize(size, size);
   for (int i = 0; i < size; ++i) {
-    const Eigen::VectorXd own = varies ? factor(i) : Eigen::VectorXd();
-    out.gradient[i] = varies ? each.col(1 + role(i)).dot(own) : total(1 + role(i));
+    out.gradient[i] = total(1 + role(i), factor(i), nullptr);
     for (int j = 0; j <= i; ++j) {
-      const int part = second_at(role(i), role(j));
       out.hessian(i, j) = out.hessian(j, i) =
-          varies ? each.col(part).cwiseProduct(own).dot(factor(j)) : total(part);
+          total(second_at(role(i), role(j)), factor(i), factor(j));
     }
   }
+  add_prior(design_, x, out);
   return true;
+}
+
+Eigen::MatrixXd Criterion::scores(const Coordinates& x) const {
+  LossParts sums{};
+  Eigen::MatrixXd each;
+  Eigen::MatrixXd found(data_.y.size(), design_.size());
+  if (!evaluate(x, sums.data(), &each)) return found.setConstant(kNaN);
+  for (int i = 0; i < design_.size(); ++i) {
+    found.col(i) = each.col(1 + role(i));
+    if (factor(i) != nullptr)
+      found.col(i).array() *= Eigen::Map<const Eigen::ArrayXd>(factor(i), found.rows());
+  }
+  return found;
 }
 
 Matrix<kAny> Criterion::covariance(const Coordinates& x) const {
@@ -107,24 +153,19 @@ Matrix<kAny> Criterion::covariance(const Coordinates& x) const {
   if (!(*this)(x, local)) return Matrix<kAny>::Constant(size, size, kNaN);
   Matrix<kAny> inverse = local.hessian.inverse();
   if (alpha_ == 0) return inverse;
-  std::array<double, kLossParts> sums{};
-  Eigen::MatrixXd each;
-  evaluate(x, sums.data(), &each);
-  Matrix<kAny> meat = Matrix<kAny>::Zero(size, size);
-  for (int i = 0; i < size; ++i) {
-    const Eigen::VectorXd score = each.col(1 + role(i)).cwiseProduct(factor(i));
-    for (int j = 0; j < size; ++j)
-      meat(i, j) = each.col(1 + role(j)).cwiseProduct(factor(j)).dot(score);
-  }
+  const Eigen::MatrixXd each = scores(x);
+  const Matrix<kAny> meat = each.transpose().lazyProduct(each);
   return inverse.lazyProduct(meat).eval().lazyProduct(inverse);
 }
 
 double Criterion::log_likelihood(const Coordinates& x) const {
-  std::array<double, kLossParts> sums{};
+  LossParts sums{};
   if (!Criterion(design_, data_, 0).evaluate(x, sums.data(), nullptr)) return -kInfinity;
   const auto censored = std::count(data_.exact.begin(), data_.exact.end(), 0.0);
-  return -sums[0] - (static_cast<double>(data_.y.size()) - static_cast<double>(censored)) *
-                        std::log(design_.unit);
+  const double count = data_.weight.empty()
+                           ? static_cast<double>(data_.y.size())
+                           : std::accumulate(data_.weight.begin(), data_.weight.end(), 0.0);
+  return -sums[0] - (count - static_cast<double>(censored)) * std::log(design_.unit);
 }
 
 // The law of this shape whose quartiles are the data's, widened until every value is possible.
@@ -144,7 +185,8 @@ Coordinates Criterion::start(double gamma, bool with_slopes) const {
   const double lowest = rest.minCoeff();
   const double highest = rest.maxCoeff();
   Eigen::Index count = 0;
-  for (std::size_t i = 0; i < data_.y.size(); ++i) {
+  // The floods of history are no fair sample of the years.
+  for (std::size_t i = 0; i < (data_.index.empty() ? data_.y.size() : data_.index.size()); ++i) {
     if (i == 0 || data_.last.empty() || data_.last[i - 1] == 1)
       rest[count++] = rest[static_cast<Eigen::Index>(i)];
   }
@@ -166,23 +208,26 @@ Coordinates Criterion::start(double gamma, bool with_slopes) const {
   return x;
 }
 
-Solution<kAny> Criterion::optimum() const {
+Solution<kAny> Criterion::optimum_from(const Coordinates& first, double tolerance) const {
   const int size = design_.size();
   Search<kAny> search{Coordinates::Constant(size, -1e9), Coordinates::Constant(size, 1e9), 0.7,
-                      2e-6};
+                      tolerance};
   search.lower[design_.scale_at()] = -25;
   search.most_evaluations = 400;
   if (!design_.gamma) {
     search.lower[0] = -1;
     search.upper[0] = 10;
   }
+  return minimise<kAny>(*this, first, search);
+}
+
+Solution<kAny> Criterion::optimum() const {
   // The likelihood is unbounded at both ends of gamma, so the estimate is the first optimum found
   // between them. A robust criterion can have several, of which the least is taken.
   Solution<kAny> best{Status::not_converged, {}, {}};
   for (const double gamma : {0.1, -0.2, 0.6, -0.6, 1.5}) {
     for (int flat = design_.location.empty() ? 1 : 0; flat < 2; ++flat) {
-      Solution<kAny> found =
-          minimise<kAny>(*this, start(design_.gamma.value_or(gamma), flat == 0), search);
+      Solution<kAny> found = optimum_from(start(design_.gamma.value_or(gamma), flat == 0));
       if (found.status == Status::ok && alpha_ == 0) return found;
       if (best.status != Status::ok ||
           (found.status == Status::ok && found.local.value < best.local.value - 1e-8))

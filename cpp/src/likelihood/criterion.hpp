@@ -1,4 +1,5 @@
-// Minus the log likelihood of a design, or its density power divergence, and where that is least.
+// Minus the log likelihood of a design with its prior, or its density power divergence, and where
+// that is least.
 #pragma once
 
 #include "likelihood/design.hpp"
@@ -17,19 +18,23 @@ class Criterion {
   bool operator()(const Coordinates& x, Local<kAny>& out) const;
   /// Of the estimate: the inverse of the observed information, or a sandwich if alpha > 0.
   Matrix<kAny> covariance(const Coordinates& x) const;
-  /// In the data's units; minus infinity if a value is impossible.
+  /// The gradient of each row's term, without the prior.
+  Eigen::MatrixXd scores(const Coordinates& x) const;
+  /// In the data's units and without the prior; minus infinity if a value is impossible.
   double log_likelihood(const Coordinates& x) const;
   /// Each observation's location and log scale.
   Eigen::VectorXd locations(const Coordinates& x) const;
   Eigen::VectorXd log_scales(const Coordinates& x) const;
   /// The least, from starts that the data suggest.
   Solution<kAny> optimum() const;
+  /// The one that descent reaches. The error is about the square of the tolerance.
+  Solution<kAny> optimum_from(const Coordinates& first, double tolerance = 2e-6) const;
 
  private:
   bool evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* each) const;
-  /// Which of the kernel's three a coordinate moves, and by how much for each observation.
+  /// Which of the kernel's three a coordinate moves, and by how much for each observation: null for 1.
   int role(int coordinate) const;
-  Eigen::VectorXd factor(int coordinate) const;
+  const double* factor(int coordinate) const;
   Coordinates start(double gamma, bool with_slopes) const;
 
   const Design& design_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "likelihood/incomplete.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -108,6 +109,7 @@ Observations observations_of(const Request& request, const Design& design) {
     found.location = columns_of(request.covariates->location, design.location, data, found.index);
     found.scale = columns_of(request.covariates->scale, design.scale, data, found.index);
   }
+  add_incomplete(request, design, found);
   return found;
 }
 

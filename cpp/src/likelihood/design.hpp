@@ -27,6 +27,18 @@ struct Term {
   std::string label{};
 };
 
+/// What is known beforehand of the shape and the scale.
+struct Prior {
+  /// A normal law for the shape, whose log density rises by `tilt` with it.
+  double shape = 0, precision = 0, tilt = 0;
+  /// The log density falls by this over the scale. That raises the scale, and keeps ties from
+  /// drawing it to 0.
+  double lift = 0;
+  /// From other series. `relative` is as in Pooling.
+  Pull pull{};
+  bool relative = false;
+};
+
 struct Design {
   /// Otherwise the values are a GPD's, and `centre` is their threshold.
   bool maxima = true;
@@ -40,6 +52,7 @@ struct Design {
   double start_variance = 0;
   std::vector<Term> location{};
   std::vector<Term> scale{};
+  std::optional<Prior> prior{};
 
   bool has_covariates() const { return !location.empty() || !scale.empty(); }
   int location_at() const { return gamma ? 0 : 1; }
@@ -48,21 +61,35 @@ struct Design {
   }
   int size() const { return scale_at() + 1 + static_cast<int>(scale.size()); }
   double gamma_of(const Coordinates& x) const { return gamma ? *gamma : x[0]; }
+  /// Where gamma, the location and the log scale are among the coordinates, or -1.
+  Eigen::Vector3i intercepts() const {
+    return {gamma ? -1 : 0, maxima ? location_at() : -1, scale_at()};
+  }
   void label_terms();
 };
 
-/// The values that enter the criterion.
+/// Years whose maximum is only known to lie between two ends. They stand in for one row's value.
+struct Range {
+  std::size_t row;
+  double low, high;
+  double count = 1;
+};
+
+/// The values that enter the criterion: the sample's, and then those of quiet years and history.
 struct Observations {
   std::vector<double> y{};
   /// 1 for the last value of each block. Empty if each block has one.
   std::vector<double> last{};
   /// 0 for a value that is only a lower bound. Empty if none is.
   std::vector<double> exact{};
-  /// Where each stands among the sample's values.
+  /// Where each of the sample's stands among its values.
   std::vector<std::size_t> index{};
   /// A column for each covariate.
   Eigen::MatrixXd location{};
   Eigen::MatrixXd scale{};
+  /// How much each value counts; 0 where a range stands in for it. Empty if all count once.
+  std::vector<double> weight{};
+  std::vector<Range> ranges{};
 };
 
 /// Adds the request's covariates. Throws DataError if they cannot be used.

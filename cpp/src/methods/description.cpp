@@ -13,23 +13,25 @@ std::vector<Method> defaults(std::index_sequence<Index...> /*unused*/) {
   return {Method(std::in_place_index<Index>)...};
 }
 
+Setting outliers_setting(Outliers& outliers, std::uint32_t since) {
+  const char* help = "what becomes of values that stand apart";
+  return {"outliers", &outliers, help, {"auto", "keep", "discount"}, false, since};
+}
+
 }  // namespace
 
-Description describe(Auto& method) {
-  return {"auto",
-          {{"outliers",
-            &method.outliers,
-            "what becomes of values that stand apart",
-            {"auto", "keep", "discount"},
-            false,
-            2}}};
-}
+Description describe(Auto& method) { return {"auto", {outliers_setting(method.outliers, 2)}}; }
 
 Description describe(GEV& method) {
   const auto check = [&method](double /*rho*/) -> EstimatorPtr {
     require(method.alpha >= 0 && method.alpha <= 2, "The GEV's alpha must be from 0 to 2, not ",
             method.alpha, ". 0 is maximum likelihood, and 0.1 to 0.5 is the usual robust range.");
     require(method.alpha == 0 || !method.lmoments, kNoRobustLMoments);
+    require(!method.prior || (method.alpha == 0 && !method.lmoments),
+            "The prior goes with the likelihood, and resists a wrong year by itself. Leave out "
+            "alpha and lmoments.");
+    require(method.prior || method.outliers == Outliers::automatic,
+            "For the GEV, outliers goes with prior=True (--prior). Add that, or leave it out.");
     const double gamma = method.gamma.value_or(0);
     require(gamma > -1 && gamma < (method.lmoments ? 1 : 10),
             "A fixed gamma must lie between -1 and 10, or 1 for L-moments, not ", gamma, ".");
@@ -38,7 +40,9 @@ Description describe(GEV& method) {
   return {"gev",
           {{"alpha", &method.alpha, "robustness, 0 or more", {}, true},
            {"gamma", &method.gamma, "a fixed shape; 0 is Gumbel's law"},
-           lmoments_setting(method.lmoments)},
+           lmoments_setting(method.lmoments),
+           {"prior", &method.prior, "lean on what real records look like", {}, false, 3},
+           outliers_setting(method.outliers, 3)},
           check};
 }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "pooling/borrowed.hpp"
 #include "sample/sample_state.hpp"
 #include "tailwise/fit.hpp"
 
@@ -25,8 +26,17 @@ struct Request {
   std::optional<double> yearly{};
   /// Whether the sample holds the storm peaks that were picked for such a fit.
   bool of_storms = false;
+  /// Null if there is none.
+  std::shared_ptr<const std::vector<History>> history{};
+  /// Null unless the series was offered to a pool.
+  std::shared_ptr<const Borrowed> borrowed{};
 
   const SampleState& data() const { return state_of(sample); }
+  bool is_pooled() const { return borrowed && borrowed->pooled(); }
+  /// Whether some years' maxima are known only roughly, or from outside the sample.
+  bool is_incomplete() const {
+    return history || data().censored > 0 || !data().quiet.years.empty();
+  }
   /// The probability that rules for k have in mind.
   double probability_of_interest() const {
     return target.value_or(0.2 / static_cast<double>(sample.n()));
@@ -41,6 +51,10 @@ struct Request {
   /// How many values pass the given threshold. Throws DataError if none does.
   std::size_t count_beyond_threshold() const;
 };
+
+constexpr const char* kNameALaw =
+    "Only GEV and GPD take covariates or a pool. Name one of them: for yearly maxima, "
+    "GEV(prior=True) or --prior.";
 
 /// Throws DataError unless the sample has a value below its top k.
 void check_k(const SampleState& sample, std::size_t k);

@@ -48,9 +48,9 @@ class Percentiles final : public Spread {
   bool lean_;
 };
 
-class Range final : public Spread {
+class Corners final : public Spread {
  public:
-  explicit Range(Curves corners) : corners_(std::move(corners)) {}
+  explicit Corners(Curves corners) : corners_(std::move(corners)) {}
   Interval of(const Functional& f) const override {
     Interval range{kNaN, kNaN};
     for (const CurvePtr& corner : corners_) {
@@ -64,12 +64,29 @@ class Range final : public Spread {
   Curves corners_;
 };
 
+class Hull final : public Spread {
+ public:
+  explicit Hull(std::vector<SpreadPtr> spreads) : spreads_(std::move(spreads)) {}
+  Interval of(const Functional& f) const override {
+    Interval range{kNaN, kNaN};
+    for (const SpreadPtr& spread : spreads_) range = hull(range, spread->of(f));
+    return range;
+  }
+
+ private:
+  std::vector<SpreadPtr> spreads_;
+};
+
 }  // namespace
+
+SpreadPtr hull_of(std::vector<SpreadPtr> spreads) {
+  return std::make_shared<Hull>(std::move(spreads));
+}
 
 SpreadPtr percentiles_over(Curves draws, double level, bool lean) {
   return std::make_shared<Percentiles>(std::move(draws), level, lean);
 }
 
-SpreadPtr range_over(Curves corners) { return std::make_shared<Range>(std::move(corners)); }
+SpreadPtr range_over(Curves corners) { return std::make_shared<Corners>(std::move(corners)); }
 
 }  // namespace tailwise::detail

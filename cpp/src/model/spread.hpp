@@ -29,6 +29,8 @@ using SpreadPtr = std::shared_ptr<const Spread>;
 SpreadPtr percentiles_over(Curves draws, double level, bool lean);
 /// The least and the most over a few curves that were built to bound the rest.
 SpreadPtr range_over(Curves corners);
+/// Holds the range by each of them.
+SpreadPtr hull_of(std::vector<SpreadPtr> spreads);
 
 inline double critical_value(double level) { return normal_isf((1 - level) / 2); }
 inline Interval hull(Interval a, Interval b) {

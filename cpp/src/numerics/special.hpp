@@ -10,6 +10,7 @@ namespace tailwise::detail {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kLog2 = 0.6931471805599453;
+constexpr double kEuler = 0.5772156649015329;
 constexpr double kPi = 3.141592653589793;
 
 inline double square(double x) { return x * x; }

@@ -78,35 +78,37 @@ Ranks discounted(const Optimum& optimum, const Observations& data) {
 
 std::string test_covariates(const Observations& data, ParametricParts& parts) {
   const Optimum& optimum = parts.optimum;
-  Design plain = optimum.design;
-  plain.location.clear();
-  plain.scale.clear();
-  const int freedom = optimum.design.size() - plain.size();
-  double statistic = kNaN;
-  if (plain.alpha == 0) {
-    const Observations alone{data.y, data.last, data.exact};
-    const Criterion criterion(plain, alone);
-    const Solution<kAny> found = criterion.optimum();
-    if (found.status != Status::ok)
-      return "The fit without covariates has no optimum, so there is no test against it.";
-    statistic = 2 * (parts.log_likelihood - criterion.log_likelihood(found.x));
-  } else {
-    // The other coordinates are taken out by giving them no estimate and no correlation.
-    Coordinates x = optimum.x;
-    Matrix<kAny> covariance = optimum.covariance;
-    for (const int i : {0, plain.location_at(), optimum.design.scale_at()}) {
-      x[i] = 0;
-      covariance.row(i).setZero();
-      covariance.col(i).setZero();
-      covariance(i, i) = 1;
-    }
-    statistic = x.dot(covariance.llt().solve(x));
+  if (optimum.design.alpha == 0) {
+    return report_test("The likelihood-ratio test",
+                       deviance_of_covariates(optimum.design, data, optimum.x), parts);
   }
-  parts.covariate_pvalue = chi_squared_sf(statistic, freedom);
-  return text(plain.alpha == 0 ? "The likelihood-ratio test" : "Wald's test",
-              " against no covariates gives ", statistic, " on ",
-              counted(static_cast<std::size_t>(freedom), "degree"),
-              " of freedom: p = ", parts.covariate_pvalue, ".");
+  // The other coordinates are taken out by giving them no estimate and no correlation.
+  Coordinates x = optimum.x;
+  Matrix<kAny> covariance = optimum.covariance;
+  for (const int i : optimum.design.intercepts()) {
+    if (i < 0) continue;
+    x[i] = 0;
+    covariance.row(i).setZero();
+    covariance.col(i).setZero();
+    covariance(i, i) = 1;
+  }
+  return report_test("Wald's test", x.dot(covariance.llt().solve(x)), parts);
+}
+
+void check_incomplete(const Request& request) {
+  const bool gev = std::holds_alternative<GEV>(request.method);
+  if (!takes_ranges(request.method)) {
+    refuse_censored(request.data(), gev                  ? "The GEV with alpha or by L-moments"
+                                    : request.covariates ? "A GPD with covariates"
+                                                         : "A pooled GPD");
+  }
+  require(!request.history || !request.covariates,
+          "The years of history have no covariates. Leave out one of the two.");
+  const std::size_t measured = request.sample.n() - request.sample.censored();
+  if (request.sample.censored() > 0 && measured < 3) {
+    throw FitError(Status::too_few, text("GEV has no estimate: all but ", measured,
+                                         " of the maxima are censored. Check the limit."));
+  }
 }
 
 }  // namespace
@@ -126,44 +128,87 @@ std::optional<Coordinates> estimate(const Design& design, const Observations& da
   return Eigen::Vector3d(law.gamma, law.location, std::log(law.scale)).tail(design.size());
 }
 
-bool is_parametric(const Request& request) {
-  return std::holds_alternative<GEV>(request.method) || request.covariates;
+double deviance_of_covariates(const Design& design, const Observations& data,
+                              const Coordinates& x) {
+  Design plain{design.maxima, design.gamma, 0, design.sign, design.centre, design.unit};
+  plain.prior = design.prior;
+  const Observations alone{data.y, data.last, data.exact, data.index, {}, {}, data.weight, data.ranges};
+  const Criterion criterion(plain, alone);
+  Coordinates start(plain.size());
+  for (int i = 0; i < 3; ++i) {
+    if (plain.intercepts()[i] >= 0) start[plain.intercepts()[i]] = x[design.intercepts()[i]];
+  }
+  Solution<kAny> found = design.prior ? criterion.optimum_from(start, 1e-4) : criterion.optimum();
+  if (design.prior && found.status != Status::ok) found = criterion.optimum();
+  Local<kAny> with;
+  if (found.status != Status::ok || !Criterion(design, data)(x, with)) return kNaN;
+  return std::max(2 * (found.local.value - with.value), 0.0);
 }
 
-Fitted fit_parametric(const Request& request) {
+std::string report_test(const char* name, double statistic, ParametricParts& parts) {
+  if (std::isnan(statistic))
+    return "The fit without covariates has no optimum, so there is no test against it.";
+  const Design& design = parts.optimum.design;
+  const std::size_t freedom = design.location.size() + design.scale.size();
+  parts.covariate_pvalue = chi_squared_sf(statistic, static_cast<int>(freedom));
+  return text(name, " against no covariates gives ", statistic, " on ", counted(freedom, "degree"),
+              " of freedom: p = ", parts.covariate_pvalue, ".");
+}
+
+bool is_parametric(const Request& request) {
+  return std::holds_alternative<GEV>(request.method) || request.covariates || request.is_pooled();
+}
+
+bool takes_ranges(const Method& method) {
+  const auto* gev = std::get_if<GEV>(&method);
+  return gev != nullptr && gev->alpha == 0 && !gev->lmoments;
+}
+
+Setup setup_of(const Request& request) {
   const auto* gev = std::get_if<GEV>(&request.method);
   const auto* gpd = std::get_if<GPD>(&request.method);
-  require(gev != nullptr || gpd != nullptr, "Only GEV and GPD take covariates. Name one of them.");
-  refuse_censored(request.data(), gev != nullptr ? "The GEV" : "A fit with covariates");
-  ParametricParts parts{{gev != nullptr ? gev_design(request, *gev) : gpd_design(request, *gpd)}};
-  parts.lmoments = gev != nullptr ? gev->lmoments : gpd->lmoments;
-  require(!parts.lmoments || !request.covariates,
+  require(gev != nullptr || gpd != nullptr, kNameALaw);
+  check_incomplete(request);
+  Design design = gev != nullptr ? gev_design(request, *gev) : gpd_design(request, *gpd);
+  require(!(gev != nullptr ? gev->lmoments : gpd->lmoments) || !request.covariates,
           "L-moments take no covariates. Fit by likelihood.");
-  Optimum& optimum = parts.optimum;
-  require(std::isfinite(optimum.design.unit) && optimum.design.unit > 1e-305,
+  require(std::isfinite(design.unit) && design.unit > 1e-305,
           "The values span more than a floating-point number can hold. Rescale them.");
-  add_terms(request, optimum.design);
-  const Observations data = observations_of(request, optimum.design);
-  parts.count = data.y.size();
-  const char* name = gev != nullptr ? "GEV" : "GPD";
-  if (parts.count < static_cast<std::size_t>(optimum.design.size()) + 2) {
-    throw FitError(Status::too_few, text(name, " has no estimate: ", counted(parts.count, "value"),
-                                         " are too few for ", optimum.design.size(),
+  add_terms(request, design);
+  Observations data = observations_of(request, design);
+  if (data.index.size() < static_cast<std::size_t>(design.size()) + 2) {
+    throw FitError(Status::too_few, text(gev != nullptr ? "GEV" : "GPD", " has no estimate: ",
+                                         counted(data.index.size(), "value"), " are too few for ",
+                                         design.size(),
                                          " parameters. Use more, or fewer covariates."));
   }
+  return {std::move(design), std::move(data)};
+}
+
+void refuse_estimate(const Design& design, Status status, bool lmoments) {
+  const char* why = "no such law has these L-moments. Check the data for ties and gross values.";
+  throw FitError(
+      status,
+      text(design.maxima ? "GEV" : "GPD", " has no estimate: ",
+           lmoments ? why
+                    : text("the criterion has no optimum inside the parameter space. Few values, "
+                           "ties and a very short tail all cause this. Try ",
+                           design.maxima && !design.prior ? "the prior (prior), " : "",
+                           "L-moments (lmoments), a fixed gamma or fewer covariates.")));
+}
+
+Fitted fit_parametric(const Request& request, const Tuning& tuning) {
+  Setup setup = setup_of(request);
+  const auto* gev = std::get_if<GEV>(&request.method);
+  if (request.is_pooled() || (gev != nullptr && gev->prior))
+    return fit_under_prior(request, std::move(setup), tuning);
+  const Observations& data = setup.data;
+  ParametricParts parts{{std::move(setup.design)}, data.index.size()};
+  parts.lmoments = gev != nullptr ? gev->lmoments : std::get<GPD>(request.method).lmoments;
+  Optimum& optimum = parts.optimum;
   Status status{};
   const std::optional<Coordinates> x = estimate(optimum.design, data, parts.lmoments, status);
-  if (!x) {
-    throw FitError(
-        status,
-        text(
-            name, " has no estimate: ",
-            parts.lmoments
-                ? "no such law has these L-moments. Check the data for ties and gross values."
-                : "the criterion has no optimum inside the parameter space. Few values, ties and a "
-                  "very short tail all cause this. Try L-moments (lmoments), a fixed gamma or "
-                  "fewer covariates."));
-  }
+  if (!x) refuse_estimate(optimum.design, status, parts.lmoments);
   const Criterion criterion(optimum.design, data);
   optimum.x = *x;
   optimum.covariance = parts.lmoments ? simulated_covariance(optimum, data)

@@ -7,33 +7,13 @@
 namespace tailwise::detail {
 namespace {
 
-template <class Io>
-void describe(Io& io, ParametricParts& p) {
-  Design& d = p.optimum.design;
-  io(d.maxima, d.gamma, d.alpha, d.sign, d.centre, d.unit, d.start, d.start_variance);
-  for (std::vector<Term>* terms : {&d.location, &d.scale})
-    io.each(*terms, [&](Term& t) { io(t.name, t.mean, t.spread, t.least, t.most); });
-  require_intact(d.location.size() + d.scale.size() + 4 <= kMostParameters &&
-                 (d.maxima || d.location.empty()));
-  d.label_terms();
-  p.optimum.x.resize(d.size());
-  p.optimum.covariance.resize(d.size(), d.size());
-  for (double& value : p.optimum.x) io(value);
-  for (double& value : p.optimum.covariance.reshaped()) io(value);
-  std::vector<std::size_t> ranks = p.apart.discounted.listed();
-  io(p.optimum.at, p.count, p.lmoments, p.log_likelihood, p.covariate_pvalue, ranks);
-  require_intact(p.optimum.at.empty() || p.optimum.at.size() == d.location.size() + d.scale.size());
-  p.apart.discounted = {};
-  for (std::size_t j = 0; j < ranks.size(); ++j) {
-    require_intact(ranks[j] < p.count && (j == 0 || ranks[j] > ranks[j - 1]));
-    p.apart.discounted.add({ranks[j] - j, 1});
-  }
-}
-
 class ParametricModel final : public Model, Weighing, Likelihood, Profile, Residuals, Conditional {
  public:
   explicit ParametricModel(ParametricParts parts)
-      : parts_(std::move(parts)), law_(parts_.optimum.law()) {}
+      : parts_(std::move(parts)), law_(parts_.optimum.law()) {
+    if (parts_.loosened && parts_.apart.suspects > 0 && has_levels())
+      other_.emplace(design(), parts_.loosened->without_suspects, parts_.optimum.at);
+  }
 
   const TailCurve& curve() const override { return law_; }
   std::size_t k() const override { return parts_.count; }
@@ -41,12 +21,13 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
   ModelKind kind() const override { return ModelKind::parametric; }
   double log_likelihood(const Request& /*request*/) const override { return parts_.log_likelihood; }
   double covariate_pvalue() const override { return parts_.covariate_pvalue; }
-  bool has_levels() const override { return !parts_.optimum.at.empty(); }
+  bool has_levels() const override { return !design().has_covariates() || !parts_.optimum.at.empty(); }
   bool prefers_profile() const override { return design().maxima && by_likelihood(); }
 
   Abilities abilities() const override {
     Abilities own;
-    own.weighing = this;
+    if (!parts_.loosened) own.weighing = this;
+    if (other_) own.without_suspects = &*other_;
     own.likelihood = this;
     own.residuals = this;
     if (by_likelihood()) own.profile = this;
@@ -59,15 +40,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
   }
 
   std::vector<double> residuals(const Request& request) const override {
-    const Observations data = observations_of(request, design());
-    const std::vector<double> depths = depths_of(parts_.optimum, data);
-    std::vector<double> chances;
-    for (std::size_t i = 0; i < depths.size(); ++i) {
-      if (i > 0 && !data.last.empty() && data.last[i - 1] == 0) continue;
-      chances.push_back(design().maxima ? -std::expm1(-std::exp(-depths[i]))
-                                        : std::exp(-depths[i]));
-    }
-    return chances;
+    return chances_of(request, parts_.optimum);
   }
 
   ModelPtr given(const std::map<std::string, double>& values) const override {
@@ -88,11 +61,19 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
   }
 
   SpreadPtr spread(double level, double widening) const override {
-    return delta_spread(parts_.optimum, widening * critical_value(level), !prefers_profile());
+    const double z = widening * critical_value(level);
+    if (!parts_.loosened) return delta_spread(parts_.optimum, z, !prefers_profile());
+    return over_readings(*parts_.loosened, [&](Optimum reading, std::size_t /*index*/) {
+      return delta_spread(std::move(reading), z, true);
+    });
   }
 
   SpreadPtr profile(const Request& request, double z) const override {
-    return profile_spread(parts_.optimum, observations_of(request, design()), z);
+    Observations data = observations_of(request, design());
+    if (!parts_.loosened) return profile_spread(parts_.optimum, std::move(data), z);
+    return over_readings(*parts_.loosened, [&](Optimum reading, std::size_t index) {
+      return profile_spread(std::move(reading), parts_.loosened->data_of(index, data), z);
+    });
   }
 
   std::vector<double> standard_errors() const override {
@@ -107,43 +88,66 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     return text("They assume ", data, " and that the ",
                 design().maxima ? "blocks are long enough for the GEV to hold"
                                 : "GPD holds beyond the threshold",
-                design().has_covariates() ? ", with the covariates acting as modelled." : ".");
+                design().has_covariates() ? ", with the covariates acting as modelled." : ".",
+                prior_words());
   }
 
   Resampling resampling(const Request& request) const override {
-    const auto refit = [this,
-                        data = observations_of(request, design())](Random random) -> CurvePtr {
+    Observations all = observations_of(request, design());
+    // The fitted law cannot say which of its draws would have gone unmeasured, or been doubted.
+    const bool from_law = !parts_.loosened && all.weight.empty();
+    if (parts_.loosened) all = parts_.loosened->wrong.applied_to(std::move(all));
+    const auto refit = [this, from_law, data = std::move(all)](Random random) -> CurvePtr {
       // Two uniform values spread about as widely as the log of a count does.
       const double first = random.uniform();
       const double shift = std::sqrt(6 * design().start_variance) * (first - random.uniform());
       Status status{};
-      const auto x =
-          estimate(design(), redrawn(parts_.optimum, data, random), parts_.lmoments, status);
+      const auto x = estimate(
+          design(), from_law ? redrawn(parts_.optimum, data, random) : reweighted(data, random),
+          parts_.lmoments, status);
       return x ? std::make_shared<Law>(design(), *x, parts_.optimum.at, shift) : nullptr;
     };
-    return {refit, true, parts_.count < 100};
+    return {refit, from_law, parts_.count < 100 || parts_.loosened};
   }
 
   std::optional<Fitted> trusting(const Request& request) const override {
-    if (design().alpha == 0) return std::nullopt;
+    const bool doubts = parts_.loosened && !parts_.loosened->wrong.doubted.empty();
+    if (design().alpha == 0 && !doubts) return std::nullopt;
     Request plain = request;
     plain.method = without_robustness(request.method);
+    if (auto* gev = std::get_if<GEV>(&plain.method); gev != nullptr && doubts)
+      gev->outliers = Outliers::keep;
     Fitted fitted = fit_parametric(plain);
     if (!parts_.optimum.at.empty())
       fitted.model = fitted.model->abilities().conditional->given(place());
     return fitted;
   }
 
-  void add_notes(const Request& request, Notes& notes) const override;
-
-  void write(Writer& out) const override {
-    ParametricParts parts = parts_;
-    describe(out, parts);
+  void add_notes(const Request& request, Notes& notes) const override {
+    note_parametric(request, parts_, residuals(request), place(), notes);
   }
+
+  void write(Writer& out) const override { write_parametric(out, parts_); }
 
  private:
   const Design& design() const { return parts_.optimum.design; }
   bool by_likelihood() const { return design().alpha == 0 && !parts_.lmoments; }
+  template <class Make>
+  SpreadPtr over_readings(const Loosened& loosened, const Make& make) const {
+    std::vector<SpreadPtr> spreads;
+    for (const Loosened::Reading& reading : loosened.readings) {
+      Optimum own{design(), reading.x, reading.covariance, parts_.optimum.at};
+      own.design.prior = reading.prior;
+      spreads.push_back(make(std::move(own), spreads.size()));
+    }
+    return hull_of(std::move(spreads));
+  }
+  const char* prior_words() const {
+    if (!design().prior) return "";
+    if (!design().prior->pull.acts()) return " They use a wider prior than the estimate does.";
+    return " They allow for how far the pooled series may differ, and for storms that they share "
+           "if they have dates or one length.";
+  }
   std::vector<Term> terms() const {
     std::vector<Term> all = design().location;
     all.insert(all.end(), design().scale.begin(), design().scale.end());
@@ -159,81 +163,13 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
 
   ParametricParts parts_;
   Law law_;
+  std::optional<Law> other_;
 };
-
-/// Kolmogorov and Smirnov's distance from uniform, or 0 if chance can account for it.
-double misfit(std::vector<double> chances) {
-  std::sort(chances.begin(), chances.end());
-  const auto size = static_cast<double>(chances.size());
-  double distance = 0;
-  for (std::size_t i = 0; i < chances.size(); ++i)
-    distance = std::max(distance,
-                        std::abs(chances[i] - (static_cast<double>(i) + 0.5) / size) + 0.5 / size);
-  return distance > std::max(1.36 / std::sqrt(size), 0.03) ? distance : 0;
-}
-
-/// A fit that trusts every value bends to hold a gross one, so ask a fit that does not.
-void note_far_values(Request request, Notes& notes) {
-  if (request.data().has_runners_up() || request.sample.n() < 20) return;
-  request.method = GEV{0.3};
-  try {
-    const std::vector<std::size_t> far = fit_parametric(request).model->apart().discounted.listed();
-    if (far.empty()) return;
-    notes.push_back(text("A robust fit discounts ", counted(far.size(), "value"), ", such as ",
-                         request.sample.top(far[0] + 1).back(),
-                         ", and this fit does not. Check the data, and compare alpha = 0.3."));
-  } catch (const FitError&) {
-    return;  // then there is nothing to compare with
-  }
-}
-
-void ParametricModel::add_notes(const Request& request, Notes& notes) const {
-  const std::vector<double> chances = residuals(request);
-  if (const double rate = request.sample.per_year().value_or(1); design().maxima && rate > 13) {
-    notes.push_back(text("The GEV is for block maxima, and these values come ", rate,
-                         " times a year. Take block_maxima (--maxima) first."));
-  }
-  const bool clean = parts_.apart.discounted.size() == 0;
-  if (const double distance = misfit(chances); distance > 0 && clean) {
-    notes.push_back(text("The model is a poor fit (Kolmogorov-Smirnov distance ", distance,
-                         "). Look at the plots, and try a robust fit or covariates."));
-  }
-  if (clean && std::isinf(parts_.log_likelihood))
-    notes.emplace_back(
-        "Some values lie outside the range of the fitted law. Fit by likelihood instead.");
-  if (!design().gamma && design().gamma_of(parts_.optimum.x) < -0.5)
-    notes.emplace_back(
-        "Below gamma = -0.5 the large-sample theory fails, so the intervals are rough.");
-  if (design().maxima && design().alpha == 0) note_far_values(request, notes);
-  for (const auto& given : place()) {
-    const std::vector<Term> all = terms();
-    const Term& term =
-        *std::find_if(all.begin(), all.end(), [&](const Term& t) { return t.name == given.first; });
-    if (std::max(term.least - given.second, given.second - term.most) >
-        0.05 * (term.most - term.least)) {
-      notes.push_back(text("The covariate '", term.name, "' ran from ", term.least, " to ",
-                           term.most, ". At ", given.second,
-                           " the levels assume that its effect goes on."));
-    }
-  }
-}
 
 }  // namespace
 
 ModelPtr make_parametric(ParametricParts parts) {
   return std::make_shared<ParametricModel>(std::move(parts));
-}
-
-ModelPtr read_parametric(Reader& in, const Request& request) {
-  ParametricParts parts;
-  describe(in, parts);
-  const Design& design = parts.optimum.design;
-  const Covariates none;
-  const Covariates& given = request.covariates ? *request.covariates : none;
-  require_intact(design.location.size() == given.location.size() &&
-                 design.scale.size() == given.scale.size() && parts.count > 0 &&
-                 observations_of(request, design).y.size() == parts.count);
-  return make_parametric(std::move(parts));
 }
 
 }  // namespace tailwise::detail

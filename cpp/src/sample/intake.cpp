@@ -86,8 +86,9 @@ Sample sample_of(const Intake& rows, const SampleOptions& options) {
 
 Sample with_marks(const Sample& sample, const std::vector<double>& marks) {
   const SampleState& given = state_of(sample);
-  require(given.kept() == given.n && !given.declustered && given.years.empty(),
+  require(given.kept() == given.n && !given.declustered,
           "Censoring needs every value, and this sample holds only some. Mark the original data.");
+  require(!given.has_runners_up(), "Censored maxima take one value from each block. Use r = 1.");
   SampleState state = given.owned();
   const Buffer<double> held = for_rows_held(state, marks);
   require(held.size() == state.values.size() && (!held.empty() || marks.empty()), "There are ",

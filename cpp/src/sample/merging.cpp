@@ -104,6 +104,7 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
   if (later.origin) append_origin(state, *later.origin);
   append_rows(state, later, label_offset);
   state.declustered = state.declustered || later.declustered;
+  if (!later.quiet.years.empty()) state.quiet = later.quiet;
   state.n += later.n;
   state.censored += later.censored;
   state.omitted += later.omitted;

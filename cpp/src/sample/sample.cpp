@@ -91,6 +91,10 @@ void Sample::set_censored(const std::vector<bool>& marks) {
   *this = detail::with_marks(*this, {marks.begin(), marks.end()});
 }
 
+void Sample::set_covariate(const std::string& name, const std::vector<double>& values) {
+  *this = detail::with_covariate(*this, name, values);
+}
+
 std::size_t Sample::censored() const { return state_->censored; }
 
 std::vector<double> Sample::top(std::size_t count) const {

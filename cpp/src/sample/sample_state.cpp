@@ -93,6 +93,7 @@ std::size_t SampleState::positive_kept() const { return std::min(column().scan(0
 SampleState SampleState::subset(const Buffer<std::size_t>& rows) const {
   SampleState found = derived(*this, rows);
   found.period = period;
+  found.quiet = quiet;
   return found;
 }
 
@@ -102,6 +103,15 @@ SampleState SampleState::part(const Buffer<std::size_t>& rows) const {
   found.positions = {};
   found.options.keep = 0;
   found.count_rows();
+  if (!quiet.years.empty() && !rows.empty()) {
+    // Each row brings the quiet years that lead up to it, and the last those that follow.
+    const auto after = [&](std::size_t row) {
+      return std::upper_bound(quiet.years.begin(), quiet.years.end(), years[row]);
+    };
+    found.quiet = {{rows[0] == 0 ? quiet.years.begin() : after(rows[0] - 1),
+                    rows.back() + 1 == years.size() ? quiet.years.end() : after(rows.back())},
+                   quiet.level};
+  }
   if (period.stated && !rows.empty()) {
     const double own = years_by_dates(found.period, rows.size());
     const double share = own > 0 ? own / years_by_dates(period, seen())
@@ -160,7 +170,7 @@ std::vector<std::string> remarks_on(const SampleState& sample) {
 
 void refuse_censored(const SampleState& sample, const std::string& what) {
   require(sample.censored == 0, what,
-          " cannot allow for censored values. The automatic fit, Hill, Moment and GPD by "
+          " cannot allow for censored values. The automatic fit, Hill, Moment, and GPD and GEV by "
           "likelihood can.");
 }
 

@@ -64,6 +64,14 @@ struct Origin {
   std::vector<std::string> remarks{};
 };
 
+/// Among block maxima: the years in which a list of events has none.
+struct Quiet {
+  /// In order.
+  std::vector<long long> years{};
+  /// What they are taken to have stayed under, facing up: the least event on the list.
+  double level = 0;
+};
+
 struct SampleState : RowColumns {
   SampleOptions options;
   std::size_t n = 0;
@@ -80,6 +88,7 @@ struct SampleState : RowColumns {
   Period period;
   /// The values are cluster peaks, and last the threshold they were cut at.
   bool declustered = false;
+  Quiet quiet;
   /// Null if there is nothing to say.
   std::shared_ptr<const Origin> origin;
 

@@ -7,6 +7,7 @@
 #include "calendar/dates.hpp"
 #include "calendar/observed.hpp"
 #include "series/order.hpp"
+#include "series/quiet.hpp"
 
 namespace tailwise {
 namespace {
@@ -124,17 +125,25 @@ void describe(SampleState& maxima, const SampleState& series, const BlockMaxima&
   maxima.add_remark(words + ".");
   if (!found.left_out.empty())
     maxima.add_remark(text("Left out for too little data: ", listed(found.left_out), "."));
-  if (series.period.stated && series.period.stated->source != detail::Stated::Source::table)
+  if (!found.quiet.empty()) {
+    maxima.add_remark(text("The years without an event count as staying ", upper ? "under " : "over ",
+                           series.sign() * maxima.quiet.level, ": ", listed(found.quiet),
+                           ". If they were not observed, fit the maxima's values alone."));
+  } else if (series.period.stated && series.period.stated->source != detail::Stated::Source::table)
     maxima.add_remark("They count one a year, so the period given has no part in their rate.");
 }
 
 BlockMaxima largest_of(const SampleState& series, std::vector<Block> blocks, std::size_t r,
-                       int start_month) {
+                       int start_month, const std::vector<long long>& quiet = {}) {
   require(r >= 1, "r must be at least 1, not 0.");
-  BlockMaxima found;
+  require(r == 1 || series.censored == 0,
+          "Censored maxima take one value from each block. Use r = 1.");
+  BlockMaxima found{Sample(), {}, {}, quiet};
+  detail::Buffer<std::uint8_t> marks;
   detail::Buffer<std::size_t> index;
   detail::Buffer<long long> years;
   for (Block& block : blocks) {
+    if (std::binary_search(quiet.begin(), quiet.end(), block.year)) continue;
     const bool kept = block.enough && !block.members.empty();
     (kept ? found.years : found.left_out).push_back(block.year);
     if (!kept) continue;
@@ -146,16 +155,34 @@ BlockMaxima largest_of(const SampleState& series, std::vector<Block> blocks, std
     });
     index.insert(index.end(), block.members.begin(), end);
     years.resize(index.size(), block.year);
+    // Any value that was cut off may have been the year's greatest.
+    const auto cut = [&](std::size_t row) { return series.marks[row] == 1; };
+    if (series.censored > 0)
+      marks.push_back(std::any_of(block.members.begin(), block.members.end(), cut) ? 1 : 0);
   }
   require(!index.empty(), "No block has enough data. Check the dates, or lower the coverage.");
   SampleState maxima = series.part(index);
   if (maxima.labels.empty()) maxima.labels = index;
   maxima.years = std::move(years);
+  maxima.censored = static_cast<std::size_t>(std::count(marks.begin(), marks.end(), 1));
+  maxima.marks = std::move(marks);
+  maxima.quiet = series.quiet;
+  if (!quiet.empty()) maxima.quiet = {quiet, series.top(series.n)[series.n - 1]};
   maxima.period.stated.reset();
   maxima.period.calendar.start_month = start_month;
   describe(maxima, series, found, r);
   found.sample = detail::make_sample(std::move(maxima));
   return found;
+}
+
+/// For a series that is not regular.
+std::vector<long long> quiet_of(const SampleState& series, const BlockOptions& options) {
+  if (!series.years.empty() || series.period.calendar.one_a_year) return {};
+  std::map<long long, std::size_t> rows;
+  for (std::size_t row = 0; row < series.values.size(); ++row)
+    ++rows[detail::year_of(series.local(row), options.start_month)];
+  if (detail::comes_once_a_year(series)) return {};
+  return detail::quiet_years(series, rows, options.start_month, options.coverage);
 }
 
 }  // namespace
@@ -172,8 +199,10 @@ BlockMaxima block_maxima(const Sample& series, const BlockOptions& options) {
   const Sample sorted = detail::in_time_order(series, "Finding block maxima");
   const SampleState& state = detail::state_of(sorted);
   std::vector<Block> blocks = years_of(state, options.start_month);
-  judge(blocks, options.coverage, count_days(state, blocks));
-  return largest_of(state, std::move(blocks), options.r, options.start_month);
+  const bool regular = count_days(state, blocks);
+  judge(blocks, options.coverage, regular);
+  return largest_of(state, std::move(blocks), options.r, options.start_month,
+                    regular ? std::vector<long long>() : quiet_of(state, options));
 }
 
 BlockMaxima block_maxima(const std::vector<std::vector<double>>& blocks, std::size_t r, Tail tail) {
@@ -197,29 +226,34 @@ BlockMaxima detail::maxima_of_rows(const std::vector<std::vector<double>>& block
 }
 
 // Agencies' years begin in any month, and a peak of unknown date may fall in the wrong one.
-Sample detail::counted_by_years(const Sample& maxima) {
-  const SampleState& given = state_of(maxima);
+bool detail::comes_once_a_year(const SampleState& given) {
   const Period& period = given.period;
-  const bool stated = period.stated && period.stated->source != Stated::Source::table;
   const auto n = static_cast<double>(given.n);
-  if (!period.lasts() || stated || !given.years.empty() || given.present < given.n ||
-      period.calendar.one_a_year || 0.9 * n > (period.last - period.first) / kDaysInYear + 2)
-    return maxima;
+  if (!period.lasts() || 0.9 * n > (period.last - period.first) / kDaysInYear + 2) return false;
   const Buffer<std::size_t> order = by_time(given, false);
   for (int month = 1; month <= 12; ++month) {
     std::map<long long, double> steps;  // in years, from one value to the next
     for (std::size_t i = 1; i < order.size(); ++i)
       ++steps[year_of(given.local(order[i]), month) - year_of(given.local(order[i - 1]), month)];
-    if (steps[0] > 0.05 * n || steps[1] < 0.1 * n) continue;
-    SampleState state = given;
-    state.period.stated.reset();
-    state.period.calendar.one_a_year = true;
-    if (const double rate = maxima.per_year().value_or(1); std::abs(rate - 1) > 0.05)
-      state.add_remark(
-          "Each value was taken as the extreme of its year, and absent years as not observed.");
-    return make_sample(std::move(state));
+    if (steps[0] <= 0.05 * n && steps[1] >= 0.1 * n) return true;
   }
-  return maxima;
+  return false;
+}
+
+Sample detail::counted_by_years(const Sample& maxima) {
+  const SampleState& given = state_of(maxima);
+  const Period& period = given.period;
+  const bool stated = period.stated && period.stated->source != Stated::Source::table;
+  if (stated || !given.years.empty() || given.present < given.n || period.calendar.one_a_year ||
+      !comes_once_a_year(given))
+    return maxima;
+  SampleState state = given;
+  state.period.stated.reset();
+  state.period.calendar.one_a_year = true;
+  if (const double rate = maxima.per_year().value_or(1); std::abs(rate - 1) > 0.05)
+    state.add_remark(
+        "Each value was taken as the extreme of its year, and absent years as not observed.");
+  return make_sample(std::move(state));
 }
 
 }  // namespace tailwise

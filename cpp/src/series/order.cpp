@@ -136,7 +136,6 @@ Sample in_time_order(const Sample& sample, const char* purpose) {
           " needs every value in its order, and this sample ",
           state.declustered ? "holds only peaks. Start from the original data."
                             : "kept only the extremes. Build it without keep.");
-  refuse_censored(state, purpose);
   require(!state.has_runners_up(), purpose, " takes one value from each block. Use r = 1.");
   if (state.period.ordered) return state.borrowed ? make_sample(state.owned()) : sample;
   Buffer<std::size_t> order(state.column().size);

@@ -5,6 +5,8 @@
 #include "base/archive.hpp"
 #include "fitting/kinds.hpp"
 #include "format1/blend_model.hpp"
+#include "likelihood/incomplete.hpp"
+#include "pooling/pool.hpp"
 #include "storage/sample_record.hpp"
 #include "table/batch.hpp"
 #include "table/path.hpp"
@@ -56,6 +58,32 @@ void read_format_1(Reader& in, Fitted& fitted) {
 }
 
 template <class Io>
+void describe(Io& io, Covariates& covariates) {
+  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
+    io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
+}
+
+template <class Io>
+void describe(Io& io, std::vector<History>& history) {
+  io.each(history, [&](History& period) {
+    io(period.years, period.threshold);
+    io.each(period.floods, [&](Flood& flood) { io(flood.low, flood.high); });
+  });
+  check_history(history);
+}
+
+/// Something that may be absent.
+template <class Io, class Part>
+void describe(Io& io, std::shared_ptr<const Part>& held) {
+  bool present = held != nullptr;
+  io(present);
+  if (!present) return;
+  Part part = held ? *held : Part{};
+  describe(io, part);
+  held = std::make_shared<const Part>(std::move(part));
+}
+
+template <class Io>
 void describe(Io& io, Request& request) {
   describe(io, request.method);
   describe(io, request.sample);
@@ -63,8 +91,7 @@ void describe(Io& io, Request& request) {
   if (io.version() >= 2) {
     io(request.bound, request.from_format_1);
     Covariates covariates = request.covariates ? *request.covariates : Covariates{};
-    for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
-      io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
+    describe(io, covariates);
     if (Io::kReads) request.set_covariates(std::move(covariates));
   } else {
     request.from_format_1 = true;
@@ -73,6 +100,8 @@ void describe(Io& io, Request& request) {
     io(request.yearly, request.of_storms);
     const double rate = request.yearly.value_or(1);
     require_intact(rate > 0 && std::isfinite(rate));
+    describe(io, request.history);
+    describe(io, request.borrowed);
   }
 }
 
@@ -129,7 +158,16 @@ void describe(Io& io, PathRows& rows) {
 template <class Io>
 void describe(Io& io, BatchRows& rows) {
   describe(io, rows.method);
+  if (io.version() >= 3) {
+    describe(io, rows.covariates);
+    bool pooled = rows.pooling.has_value();
+    io(pooled);
+    if (pooled) describe(io, rows.pooling ? *rows.pooling : rows.pooling.emplace());
+  }
   rows.resize(io.length(rows.entries.size(), 24));
+  const std::size_t width = parameters_of(rows.method, rows.covariates.get()).size();
+  for (const std::size_t row : rows.pooling.value_or(Pooling{}).odd)
+    require_intact(row < rows.entries.size());
   for (std::size_t row = 0; row < rows.entries.size(); ++row) {
     BatchRows::Entry& entry = rows.entries[row];
     Status status = Io::kReads ? Status::ok : rows.status[row];
@@ -137,7 +175,9 @@ void describe(Io& io, BatchRows& rows) {
     io(entry.n, entry.message);
     if (status == Status::ok) describe(io, entry.fit);
     if (entry.fit) {
-      require_intact(entry.fit->method().index() == rows.method.index());
+      require_intact(std::holds_alternative<Auto>(rows.method) ||
+                     (entry.fit->method().index() == rows.method.index() &&
+                      state_of(*entry.fit).model->parameters().size() >= width));
       rows.set(row, Fit(*entry.fit));
     } else {
       rows.fail(row, status, entry.message);

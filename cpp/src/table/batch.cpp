@@ -1,10 +1,11 @@
 #include "table/batch.hpp"
 
+#include <algorithm>
 #include <atomic>
+#include <set>
 
 #include "base/text.hpp"
 #include "dependence/dependence.hpp"
-#include "fitting/kinds.hpp"
 #include "fitting/yearly.hpp"
 #include "numerics/parallel.hpp"
 
@@ -14,6 +15,22 @@ namespace {
 
 const BatchRows& batch_of(const Table& table) {
   return dynamic_cast<const BatchRows&>(rows_of(table));
+}
+
+/// A batch of what `make` makes of each row's fit.
+Table derived_batch(const Table& table, const std::function<Fit(const Fit&, std::size_t)>& make) {
+  const Rows& given = rows_of(table);
+  auto rows = std::make_shared<BatchRows>();
+  rows->method = given.method;
+  rows->covariates = given.covariates;
+  rows->pooling = given.pooling;
+  rows->threads = given.threads;
+  rows->resize(table.size());
+  parallel_for(table.size(), {rows->threads}, [&](std::size_t i, const auto& /*checkpoint*/) {
+    rows->entries[i].n = given.n(i);
+    rows->attempt(i, [&] { return make(table.row(i), i); });
+  });
+  return Access::make<Table>(std::move(rows));
 }
 
 }  // namespace
@@ -66,9 +83,15 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
   auto whole = std::make_shared<BatchRows>();
   whole->resize(order.size());
   std::size_t next = 0;
+  std::vector<std::size_t> odd;
   for (const Table& table : batches) {
     const BatchRows& part = batch_of(table);
     whole->method = part.method;
+    whole->covariates = part.covariates;
+    if (part.pooling) {
+      for (const std::size_t row : part.pooling->odd) odd.push_back(order.at(next + row));
+      whole->pooling = part.pooling;
+    }
     for (std::size_t i = 0; i < table.size(); ++i) {
       const std::size_t row = order.at(next++);
       whole->entries.at(row) = part.entries[i];
@@ -77,6 +100,8 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
     }
   }
   require(next == order.size(), "The batches do not fill the table.");
+  std::sort(odd.begin(), odd.end());
+  if (whole->pooling) whole->pooling->odd = std::move(odd);
   return Access::make<Table>(std::move(whole));
 }
 
@@ -101,49 +126,42 @@ Table without_bodies(const Table& batch) {
 Table Table::yearly(std::optional<double> per_year) const {
   // A bad rate is the caller's mistake, and must not pass for so many bad series.
   if (per_year) detail::values_a_year(Sample(), per_year);
-  auto rows = std::make_shared<detail::BatchRows>();
-  rows->method = state_->method;
-  rows->threads = state_->threads;
-  rows->resize(size());
   std::atomic<bool> rated = per_year.has_value();
   std::atomic<bool> fitted = false;
-  detail::parallel_for(size(), {rows->threads}, [&](std::size_t i, const auto& /*checkpoint*/) {
-    rows->entries[i].n = state_->n(i);
-    rows->attempt(i, [&] {
-      const Fit one = row(i);
-      fitted = true;
-      if (one.sample().per_year() || detail::state_of(one).request.yearly) rated = true;
-      return one.yearly(per_year);
-    });
+  Table found = detail::derived_batch(*this, [&](const Fit& one, std::size_t /*row*/) {
+    fitted = true;
+    if (one.sample().per_year() || detail::state_of(one).request.yearly) rated = true;
+    return one.yearly(per_year);
   });
   if (fitted && !rated) detail::values_a_year(Sample(), {});  // says what is missing
-  return detail::Access::make<Table>(std::move(rows));
+  return found;
 }
 
-Table fit_many(std::size_t count, const std::function<Sample(std::size_t)>& series,
-               const Method& method, const FitOptions& options) {
-  // A mistake in the arguments is the caller's, and must not pass for `count` bad series.
-  detail::check_options_for_many(options, method);
-  auto rows = std::make_shared<detail::BatchRows>();
-  rows->method = method;
-  rows->threads = options.execution.threads;
-  rows->resize(count);
-  detail::parallel_for(count, options.execution, [&](std::size_t row, const auto& checkpoint) {
-    FitOptions own = options;
-    own.execution = detail::nested(checkpoint);
-    rows->attempt(row, [&] {
-      const Sample sample = series(row);
-      rows->entries[row].n = sample.n();
-      return fit(sample, method, own);
-    });
+Table Table::given(const std::map<std::string, std::vector<double>>& values) const {
+  using detail::require;
+  require(state_->covariates != nullptr,
+          "This batch has no covariates, so nothing can be given. Ask it for levels as it is.");
+  std::set<std::string> names;
+  for (const auto* list : {&state_->covariates->location, &state_->covariates->scale}) {
+    for (const Covariate& one : *list) names.insert(one.name);
+  }
+  for (const std::string& name : names) {
+    const auto found = values.find(name);
+    require(found != values.end() && (found->second.size() != 1 || std::isfinite(found->second[0])),
+            "Give a finite value for the covariate '", name, "'.");
+  }
+  for (const auto& [name, column] : values) {
+    require(names.count(name) > 0, "The batch has no covariate '", name, "'. Leave it out.");
+    require(column.size() == 1 || column.size() == size(), "The covariate '", name, "' has ",
+            column.size(), " values for ", size(), " series. Give one, or one for each.");
+  }
+  return detail::derived_batch(*this, [&](const Fit& one, std::size_t row) {
+    std::map<std::string, double> own;
+    for (const auto& [name, column] : values) own[name] = column[column.size() == 1 ? 0 : row];
+    return one.given(own);
   });
-  return detail::Access::make<Table>(std::move(rows));
 }
 
-Table fit_many(const std::vector<std::vector<double>>& series, const Method& method,
-               const FitOptions& options) {
-  return fit_many(
-      series.size(), [&](std::size_t row) { return Sample(series[row]); }, method, options);
-}
+std::optional<Pooling> Table::pooling() const { return state_->pooling; }
 
 }  // namespace tailwise

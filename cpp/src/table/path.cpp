@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
+#include "series/quiet.hpp"
 #include "threshold/threshold_model.hpp"
 
 namespace tailwise {
@@ -70,7 +71,7 @@ Table path(const Sample& sample, const Method& method, const std::vector<std::si
   auto rows = std::make_shared<detail::PathRows>();
   rows->method = method;
   rows->threads = execution.threads;
-  rows->request = {method, sample};
+  rows->request = {method, detail::with_quiet_as_rate(sample)};
   rows->rho = detail::rho_for(method, data);
   rows->ks = {k};
   if (const auto estimator = detail::estimator_for(rows->request, rows->rho);

@@ -238,11 +238,15 @@ void RollingRows::fit_each(const FitOptions& options, const Visit& visit) const 
                });
 }
 
-std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& method,
+std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& asked,
                                         const Window& window, const FitOptions& options) {
-  check_options_for_many(options, method);
+  const Method method = method_for(sample, asked, options);
+  check_options_for_windows(options, method);
+  refuse_censored(state_of(sample), "A moving window");
+  Sample series = in_time_order(sample, "A moving window");
+  if (state_of(series).quiet.years.empty()) series = as_fitted_by(method, series);
   auto rows = std::make_shared<RollingRows>();
-  rows->request = {method,         as_fitted_by(method, in_time_order(sample, "A moving window")),
+  rows->request = {method,         series,
                    options.k,      options.threshold,
                    options.target, options.bound};
   rows->window = window;
@@ -258,7 +262,7 @@ Rolling rolling(const Sample& sample, const Method& method, const Window& window
                 const FitOptions& options) {
   const auto rows = detail::windows_of(sample, method, window, options);
   rows->prepare();
-  const bool packs = rows->ends.size() > detail::kMostWhole && std::holds_alternative<Auto>(method);
+  const bool packs = rows->ends.size() > detail::kMostWhole && std::holds_alternative<Auto>(rows->method);
   rows->fit_each(options, [&](std::size_t row, const detail::OutcomePtr& outcome, bool starts_run) {
     const detail::Outcome* before = starts_run ? nullptr : rows->outcomes[row - 1].get();
     if (outcome.get() == before) {  // which spares working out gamma again

@@ -33,6 +33,9 @@ class Rows {
   }
 
   Method method;
+  /// Their names. Null if there are none.
+  std::shared_ptr<const Covariates> covariates;
+  std::optional<Pooling> pooling;
   /// For the columns that are computed when they are asked for.
   unsigned threads = 1;
   Buffer<Status> status;

@@ -96,7 +96,8 @@ std::vector<double> Table::endpoint() const {
 
 std::vector<std::string> Table::param_names() const {
   std::vector<std::string> names;
-  for (const auto& parameter : parameters_of(state_->method)) names.emplace_back(parameter.name);
+  for (auto& one : parameters_of(state_->method, state_->covariates.get()))
+    names.push_back(std::move(one.name));
   return names;
 }
 
@@ -108,9 +109,15 @@ std::vector<double> Table::param(const std::string& name) const {
 
 std::vector<double> Table::standard_error(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
-  const bool fitted = parameters_of(state_->method)[index].fitted;
+  const bool fitted = parameters_of(state_->method, state_->covariates.get())[index].fitted;
   return of_models(
       *state_, [&](const View& row) { return fitted ? row.model.standard_errors()[index] : 0.0; });
+}
+
+std::vector<double> Table::covariate_pvalue() const {
+  return column(*state_, [&](std::size_t row) {
+    return state_->covariates ? state_->fit(row).covariate_pvalue() : detail::kNaN;
+  });
 }
 
 std::string Table::message(std::size_t row) const {

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import pairwise
 from operator import methodcaller
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._calls.job import Job
+from tailwise._calls.job import Job, fitted
 from tailwise._data.labels import Layout
 from tailwise._results.fit import Fit
 from tailwise._results.tables import Batch
@@ -35,8 +36,14 @@ _COLUMNS = (
 Question = Callable[[_core.Table], Any]
 
 
-def _on_block(job: Job, block: Any, question: Question) -> Any:
-    return question(job.on_array(block))
+def _lent(job: Job, block: Any, own: dict[str, Any]) -> _core.Lent:
+    return job.of_array(block, own).lent(None)
+
+
+def _on_block(
+    job: Job, block: Any, own: dict[str, Any], pool: _core.Pool | None, question: Question
+) -> Any:
+    return question(fitted(job.of_array(block, own), pool))
 
 
 def _lean(table: _core.Table) -> Batch:
@@ -46,7 +53,8 @@ def _lean(table: _core.Table) -> Batch:
 def _summary(table: _core.Table) -> dict[str, Any]:
     found = {name: np.array(getattr(table, name)()) for name in _COLUMNS}
     failed = np.flatnonzero(found["status"]).tolist()
-    return {**found, "messages": {row: table.message(row) for row in failed}}
+    messages = {row: table.message(row) for row in failed}
+    return {**found, "messages": messages, "pooling": table.pooling()}
 
 
 def _row(table: _core.Table, row: int) -> Fit:
@@ -61,37 +69,58 @@ def _interval(table: _core.Table, level: float, options: Any, question: Any) -> 
     return question(table.confidence(level, _core.ConfidenceOptions(*options)))
 
 
-def _of_years(table: _core.Table, per_year: float | None, question: Question) -> Any:
-    return question(table.yearly(per_year))
+def _after(table: _core.Table, steps: list[Question], question: Question) -> Any:
+    for step in steps:
+        table = step(table)
+    return question(table)
 
 
 class _Blocks:
     """The series run along the last axis, and each is brought into one block."""
 
-    def __init__(self, job: Job, array: Any) -> None:
+    def __init__(self, job: Job, array: Any, own: Mapping[str, Any]) -> None:
         self._dask = optional("dask", "dask")
         if any(math.isnan(size) for size in array.shape):
             raise DataError("The Dask array's shape is unknown. Call compute_chunk_sizes() on it.")
         if array.numblocks[-1] > 1:
             array = array.rechunk({**dict.fromkeys(range(array.ndim), "auto"), array.ndim - 1: -1})
-        self._job, self._blocks = job, array.to_delayed().ravel()
-        self._rates: tuple[float | None, ...] = ()
+        lazy = optional("dask.array", "dask").asarray
+        columns = {n: lazy(c).rechunk(array.chunks).to_delayed().ravel() for n, c in own.items()}
+        self._job = self._dask.delayed(job, traverse=False)
+        self._blocks = [
+            (block, {name: column[i] for name, column in columns.items()})
+            for i, block in enumerate(array.to_delayed().ravel())
+        ]
+        # What is done to each block's table before a question is put to it.
+        self._steps: list[list[Question]] = [[] for _ in self._blocks]
         places = np.arange(math.prod(array.shape[:-1])).reshape(*array.shape[:-1], 1)
         cuts = optional("dask.array.core", "dask").slices_from_chunks(array.chunks)
         self.starts = np.cumsum([0, *(places[cut].size for cut in cuts)])
         # The place in the whole of each block's rows, one block after another.
         self.order = np.concatenate([places[cut].ravel() for cut in cuts])
+        self._pools = self._pooled() if job.pool else [None] * len(self._blocks)
+
+    def _pooled(self) -> list[Any]:
+        """A first pass brings back a few numbers for each series, and each block gets its part."""
+        lend = self._dask.delayed(_lent)
+        pool = _core.Pool(self._dask.compute(*(lend(self._job, *one) for one in self._blocks)))
+        return [pool.part(first, end - first) for first, end in pairwise(self.starts)]
 
     def ask(self, question: Question, which: slice = slice(None)) -> Any:
-        for per_year in reversed(self._rates):
-            question = partial(_of_years, per_year=per_year, question=question)
-        task = partial(self._dask.delayed(_on_block), self._dask.delayed(self._job, traverse=False))
-        return self._dask.compute(*(task(b, question) for b in self._blocks[which]))
+        task = partial(self._dask.delayed(_on_block), self._job)
+        each = list(zip(self._blocks, self._pools, self._steps, strict=True))[which]
+        return self._dask.compute(
+            *(
+                task(*block, pool, partial(_after, steps=steps, question=question))
+                for block, pool, steps in each
+            )
+        )
 
-    def yearly(self, per_year: float | None) -> _Blocks:
-        """The same blocks, with each question put to their yearly fits."""
+    def after(self, step: Callable[[Any], Question]) -> _Blocks:
+        """The same blocks, with one more step. It is made from the places of a block's rows."""
         blocks = copy.copy(self)
-        blocks._rates += (per_year,)
+        places = np.split(self.order, self.starts[1:-1])
+        blocks._steps = [[*own, step(at)] for own, at in zip(self._steps, places, strict=True)]
         return blocks
 
     def joined(self, parts: Any) -> Any:
@@ -134,6 +163,14 @@ class _RemoteTable(_Remote):
             for start, part in zip(blocks.starts, parts, strict=False)
             for row, text in part["messages"].items()
         }.get
+        self._pooling = parts[0]["pooling"]
+        if self._pooling is not None:
+            pairs = zip(blocks.starts, parts, strict=False)
+            odd = [blocks.order[start + row] for start, part in pairs for row in part["pooling"][-1]]
+            self._pooling = (*self._pooling[:-1], sorted(map(int, odd)))
+
+    def pooling(self) -> Any:
+        return self._pooling
 
     def size(self) -> int:
         return int(self._blocks.order.size)
@@ -158,14 +195,24 @@ class _RemoteTable(_Remote):
         return _Remote(self._blocks, lambda question: asked(question=question))
 
     def yearly(self, per_year: float | None) -> _RemoteTable:
-        return _RemoteTable(self._blocks.yearly(per_year), self._empty.yearly(per_year))
+        step = methodcaller("yearly", per_year)
+        return _RemoteTable(self._blocks.after(lambda _: step), step(self._empty))
+
+    def given(self, values: dict[str, Any]) -> _RemoteTable:
+        def step(places: Any) -> Question:
+            own = {name: v if len(v) == 1 else v[places] for name, v in values.items()}
+            return methodcaller("given", own)
+
+        empty = step(np.empty(0, int))(self._empty)
+        return _RemoteTable(self._blocks.after(step), empty)
 
     def to_bytes(self) -> bytes:
         return self._blocks.gathered().to_bytes()
 
 
-def fit_blocks(job: Job, array: Any) -> Any:
-    blocks = _Blocks(job, array)
+def fit_blocks(job: Job, array: Any, own: Mapping[str, Any]) -> Any:
+    """`own` has the covariates that differ by series, as arrays of the same shape."""
+    blocks = _Blocks(job, array, own)
     if array.nbytes <= GATHERED_BYTES:
         return blocks.gathered()
-    return _RemoteTable(blocks, job.on_list([]))
+    return _RemoteTable(blocks, job.on_none())

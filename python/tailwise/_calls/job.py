@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,17 @@ from tailwise import _core
 from tailwise._base.arguments import fit_options, is_lower
 from tailwise._base.errors import DataError
 from tailwise._base.progress import progress
-from tailwise._data.arrays import as_floats, is_floats
-from tailwise._data.days import Times
+from tailwise._data.arrays import Floats, as_floats, is_floats
+from tailwise._data.days import Times, month_start
 from tailwise._data.holders import Held
-from tailwise._data.rows import Rows
+from tailwise._data.rows import Rows, are_years
 from tailwise._data.sample import Tail
-from tailwise._results.methods import Method
+from tailwise._results.methods import GEV, Method
+
+
+def fitted(many: _core.Many, pool: _core.Pool | None = None) -> _core.Table:
+    with progress("fit_many") as report:
+        return many.fit(pool, report)
 
 
 @dataclass(frozen=True)
@@ -29,44 +34,66 @@ class Job:
     options: tuple[Any, ...]
     tail: Tail | None
     omit: bool
+    pool: bool = False
     times: Times | None = None  # that all the series of an array have
+    covariates: tuple[tuple[bool, str], ...] = ()  # whether each is the scale's, and its name
+    shared: Mapping[str, Floats] = field(default_factory=dict)  # the others differ by series
 
-    def _reading(self) -> _core.SampleOptions:
-        return _core.SampleOptions(0, is_lower(self.tail), self.omit)
+    def _settings(self) -> tuple[_core.SampleOptions, _core.Method, _core.FitOptions]:
+        options = fit_options(*self.options)
+        options.pool = self.pool
+        for of_scale, name in self.covariates:
+            options.add_covariate(of_scale, name, self.shared.get(name, np.empty(0)))
+        reading = _core.SampleOptions(0, is_lower(self.tail), self.omit)
+        return reading, self.method._handle(), options
 
-    def _series(self, x: Any, censored: Any, as_sample: bool) -> Any:
-        if censored is None and is_floats(x) and x.ndim == 1:  # which spares many calls
+    def _series(self, x: Any, censored: Any, own: Mapping[str, Any], as_sample: bool) -> Any:
+        if censored is None and not own and is_floats(x) and x.ndim == 1:  # spares many calls
             return x
         try:
             rows = Rows(x, self.tail, self.omit, whole=True, censored=censored)
-            return rows.sample() if rows.core or (as_sample and rows.times) else rows.intake()
+            joined = {name: rows.covariate(name, column) for name, column in own.items()}
+            # A pool must know which years its series share. Those of one table are side by side.
+            of_years = self.pool and isinstance(self.method, GEV) and not isinstance(x, Held)
+            if of_years and rows.times is None and are_years(index := rows.held.index):
+                rows.times = Times(month_start(np.asarray(index, np.int64), 1))
+            if not (own or rows.core or (as_sample and rows.times)):
+                return rows.intake()
+            sample = rows.sample()
+            for name, values in joined.items():
+                sample = sample.with_covariate(name, values)
         except DataError as error:
             return str(error)
+        return sample
 
-    def on_list(
-        self, series: Sequence[Any], marks: Any = None, groups: bool = False
-    ) -> _core.Table:
-        """The `groups` of one table that are dated events share its period."""
-        pairs = zip(series, marks or [None] * len(series), strict=True)
-        items = [self._series(x, censored, groups) for x, censored in pairs]
+    def of_list(
+        self,
+        series: Sequence[Any],
+        marks: Any = None,
+        groups: bool = False,
+        own: Mapping[str, Any] | None = None,
+    ) -> _core.Many:
+        """The `groups` of one table that are dated events share its period. `own` has the
+        covariates that differ by series."""
+        items = [
+            self._series(x, marks and marks[i], {n: c[i] for n, c in (own or {}).items()}, groups)
+            for i, x in enumerate(series)
+        ]
+        if own and items and all(str(item).startswith("The covariate") for item in items):
+            raise DataError(items[0])
         dated = [i for i, item in enumerate(items) if groups and isinstance(item, _core.Sample)]
         for i, sample in zip(dated, _core.share_period([items[i] for i in dated]), strict=True):
             items[i] = sample
-        with progress("fit_many") as report:
-            return _core.Table.of_list(
-                items, self._reading(), self.method._handle(), fit_options(*self.options), report
-            )
+        return _core.Many.of_list(items, *self._settings())
 
-    def on_array(self, array: Any) -> _core.Table:
-        """The series run along the last axis."""
+    def of_array(self, array: Any, own: Mapping[str, Any]) -> _core.Many:
+        """The series run along the last axis, and so do their `own` covariates."""
         rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
+        own = {name: as_floats(values).reshape(rows.shape) for name, values in own.items()}
         if self.times or np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
-            return self.on_list([Held(row, times=self.times) for row in rows])
-        with progress("fit_many") as report:
-            return _core.Table.of_rows(
-                as_floats(rows),
-                self._reading(),
-                self.method._handle(),
-                fit_options(*self.options),
-                report,
-            )
+            return self.of_list([Held(row, times=self.times) for row in rows], own=own)
+        return _core.Many.of_rows(as_floats(rows), own, *self._settings())
+
+    def on_none(self) -> _core.Table:
+        """It refuses bad arguments."""
+        return self.of_list([]).fit(None, None)

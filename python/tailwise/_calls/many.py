@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from tailwise._base.arguments import omits
 from tailwise._base.errors import DataError
 from tailwise._calls.blocks import fit_blocks
-from tailwise._calls.job import Job
-from tailwise._calls.single import Rule
-from tailwise._data.arrays import comes_from, is_dask
+from tailwise._calls.job import Job, fitted
+from tailwise._calls.single import Rule, method_for
+from tailwise._data import beside
+from tailwise._data.arrays import is_dask
 from tailwise._data.holders import Held, several
 from tailwise._data.rows import Rows
 from tailwise._data.sample import NanPolicy, Tail
@@ -18,35 +22,40 @@ from tailwise._results.methods import Method, as_method
 from tailwise._results.tables import Batch
 
 
-def _marks_of_each(x: Any, held: Held, censored: Any) -> list[Any]:
-    """Series are matched as rows are: by label if both have labels, and otherwise by position."""
-    if held.groups is not None:
-        rows = Rows(held._replace(data=x.obj), None, True, censored=censored)
-        rows.check_size(len(x.obj))
-        return [rows.columns["censored"][own] for own in held.groups]
-    if comes_from(x, "xarray") and set(getattr(censored, "dims", ())) == set(x.dims):
-        censored = censored.transpose(*x.dims)
-    unlike = DataError(
-        "censored must have the form and shape of the data, with marks for each series."
+def _with_covariates(job: Job, x: Any, held: Held, covariates: Any) -> tuple[Job, dict[str, Any]]:
+    """Returns those that differ by series too: as arrays if the data are one, or else as lists."""
+    named = list(beside.covariates_of(x, held, covariates))
+    listed, shared, own = isinstance(held.data, list), {}, {}
+    for _, name, column in named:
+        words, differs = f"The covariate {name!r}", beside.differs_by_series(column)
+        if differs and not listed:
+            values = beside.as_array(held, column, words)
+        elif differs or (held.groups is not None and _is_of_table(x, column)):
+            values = beside.for_each(x, held, column, words)
+        elif listed and (held.index is None or held.groups is not None):
+            values = [column] * held.layout.size  # each series finds its own rows in it
+        else:
+            values = beside.shared_by(held, column, words)
+        if name in shared | own and not _same((shared | own)[name], values):
+            raise DataError(f"{words} is given twice, and differs. Rename one.")
+        is_shared = not differs and isinstance(values, np.ndarray)
+        (shared if is_shared else own)[name] = values
+    return replace(job, covariates=tuple(one[:2] for one in named), shared=shared), own
+
+
+def _is_of_table(groups: Any, column: Any) -> bool:
+    return len(getattr(column, "data", column) if isinstance(column, Held) else column) == len(
+        groups.obj
     )
-    by_series = (
-        isinstance(censored, list | tuple) and isinstance(held.data, list) and held.index is None
-    )
-    by_column = hasattr(censored, "keys") and held.axis != 1
-    try:
-        marks = several(censored, None if by_column or by_series else held.axis, True)
-    except DataError as error:
-        raise unlike from error
-    own, theirs = held.layout, marks.layout
-    if own.is_labelled and theirs.is_labelled and own.labels() != theirs.labels():
-        by_label = dict(zip(theirs.labels(), marks.each(), strict=True))
-        if len(by_label) < theirs.size or not by_label.keys() >= set(own.labels()):
-            raise DataError("censored must have the labels of the data, each of them once.")
-        return [by_label[label] for label in own.labels()]
-    lengths = {one.data.shape[-1] for one in (held, marks) if not isinstance(one.data, list)}
-    if own.shape != theirs.shape or len(lengths) > 1:
-        raise unlike
-    return marks.each()
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, list) and isinstance(second, list):
+        return all(map(_same, first, second))
+    if is_dask(first) and is_dask(second) and first.name == second.name:
+        return True
+    first, second = (one.data if isinstance(one, Held) else one for one in (first, second))
+    return first is second or np.array_equal(first, second, equal_nan=True)
 
 
 def fit_many(
@@ -58,6 +67,8 @@ def fit_many(
     target: float | None = None,
     bound: float | None = None,
     censored: Any = None,
+    covariates: Mapping[str, Any] | None = None,
+    pool: bool = False,
     axis: int | str | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
@@ -69,19 +80,31 @@ def fit_many(
         x: A NumPy, xarray or Dask array; a data frame or a pandas groupby of one column; or a
             list or mapping of series, which may differ in length.
         censored: Marks of the same form as `x`; for a groupby, a column of the whole table.
+        covariates: As for `fit`. Each is one column that the series share, or has the form of `x`.
+        pool: For GEV and GPD: the series lend each other their shape and their dispersion, as far
+            as they are alike. `Batch.pooling` says how far that was.
         axis: The axis that each series runs along, by number or by name. The default is the last
             for an array, and down the columns for a data frame.
 
     The other arguments are those of `fit`.
     """
-    job = Job(as_method(method), (k, threshold, target, threads, bound), tail, omits(nan_policy))
-    job.on_list([])  # refuses bad arguments before any data are touched
+    if not isinstance(pool, (bool, np.bool_)):
+        raise DataError(f"pool must be True or False, not {pool!r}.")
+    options = (k, threshold, target, threads, bound)
+    job = Job(as_method(method), options, tail, omits(nan_policy), bool(pool))
+    job.on_none()  # before any data are touched
     held = several(x, axis, in_memory=censored is not None)
-    rows = Rows(held, tail, job.omit)  # and a tail that the data are not of
-    if censored is not None or isinstance(held.data, list):
-        marks = None if censored is None else _marks_of_each(x, held, censored)
-        return Batch(job.on_list(held.each(), marks, held.groups is not None), held.layout)
+    rows = Rows(held, tail, job.omit)  # refuses a tail that the data are not of
+    job, own = replace(job, method=method_for(held, job.method, k, threshold)), {}
+    if covariates is not None:
+        job, own = _with_covariates(job, x, held, covariates)
+    if isinstance(held.data, list) or censored is not None:
+        marks = None if censored is None else beside.for_each(x, held, censored, "censored")
+        if not isinstance(held.data, list):
+            own = {name: held._replace(data=values).each() for name, values in own.items()}
+        many = job.of_list(held.each(), marks, held.groups is not None, own)
+        return Batch(fitted(many), held.layout)
     job = replace(job, tail=rows.tail, omit=rows.omit, times=held.times)
-    return Batch(
-        fit_blocks(job, held.data) if is_dask(held.data) else job.on_array(held.data), held.layout
-    )
+    if is_dask(held.data):
+        return Batch(fit_blocks(job, held.data, own), held.layout)
+    return Batch(fitted(job.of_array(held.data, own)), held.layout)

@@ -10,14 +10,23 @@ from tailwise._base.arguments import fit_options, is_lower, k_list, omits, threa
 from tailwise._base.progress import progress
 from tailwise._data.arrays import is_floats
 from tailwise._data.dask import sample_for
-from tailwise._data.rows import Rows, bare_sample
+from tailwise._data.history import History, add_history
+from tailwise._data.holders import Held
+from tailwise._data.rows import Rows, bare_sample, covariates_in
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.fit import Fit
-from tailwise._results.methods import Method, handle_of
+from tailwise._results.methods import GEV, Auto, Method, as_method, handle_of
 from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
 _USUAL = fit_options(None, None, None, None, None)
+
+
+def method_for(held: Held, method: Method, k: Any, threshold: Any) -> Method:
+    """The core knows a sample of block maxima, but a grid of them says so in its labels alone."""
+    if held.tail and isinstance(method, Auto) and k in (None, "auto") and threshold is None:
+        return GEV(prior=True, outliers=method.outliers)
+    return method
 
 
 def fit(
@@ -30,6 +39,7 @@ def fit(
     bound: float | None = None,
     censored: Any = None,
     covariates: Mapping[str, Any] | None = None,
+    history: History | Iterable[History] | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -38,7 +48,8 @@ def fit(
 
     Args:
         x: A list, an array, a pandas, polars or Dask column, or a Sample.
-        method: A method or its name. The default chooses for itself and resists outliers.
+        method: A method or its name. The default chooses for itself and resists outliers. For
+            block maxima, and with `history`, it is GEV(prior=True).
         k: How many top values to use, or the name of a rule that chooses it.
         threshold: Use the values beyond this level instead.
         target: The exceedance probability of most interest, which guides the choice of k.
@@ -47,6 +58,7 @@ def fit(
         covariates: For GEV and GPD, {"location": table, "scale": table}, or one of the two. A
             table is a data frame or a mapping of columns, with a row for each value or block.
             Like `censored`, it is matched to the data by its index if both have one.
+        history: For yearly maxima, the periods before the record.
         tail: "upper" or "lower". The default is a Sample's own, and otherwise "upper".
         nan_policy: "omit" leaves missing values out and counts them.
         threads: The default is every processor. No result depends on it.
@@ -57,14 +69,18 @@ def fit(
     """
     handle = handle_of(method)
     usual = k is threshold is target is bound is threads is None
-    if usual and censored is covariates is None and is_floats(x) and x.ndim == 1:
+    if usual and censored is covariates is history is None and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
     options = fit_options(k, threshold, target, threads, bound)
-    rows = Rows(x, tail, omits(nan_policy), whole=covariates is not None, censored=censored)
+    whole = covariates is not None or history is not None
+    rows = Rows(x, tail, omits(nan_policy), whole=whole, censored=censored)
+    if rows.held.tail:
+        handle = method_for(rows.held, as_method(method), k, threshold)._handle()
     sample = sample_for(rows, k, threshold)
-    if covariates is not None:
-        rows.add_covariates(options, covariates)
+    for of_scale, name, column in covariates_in({} if covariates is None else covariates):
+        options.add_covariate(of_scale, name, rows.covariate(name, column))
+    add_history(options, () if history is None else history)
     return Fit(_core.Fit(sample, handle, options))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from tailwise import _core
 from tailwise._base.arguments import fit_options, omits, real, whole
 from tailwise._base.progress import progress
-from tailwise._calls.single import Rule
+from tailwise._calls.single import Rule, method_for
 from tailwise._data.arrays import Floats
 from tailwise._data.days import duration_days, stamps_of
 from tailwise._data.labels import Layout
@@ -58,7 +58,8 @@ def rolling(
 
     The other arguments are those of `fit`.
     """
-    handle, rows = as_method(method)._handle(), Rows(x, tail, omits(nan_policy), whole=True)
+    method, rows = as_method(method), Rows(x, tail, omits(nan_policy), whole=True)
+    handle = method_for(rows.held, method, k, threshold)._handle()
     options = fit_options(k, threshold, target, threads, bound)
     with progress("rolling") as report:
         core, positions, times = _core.rolling(
@@ -91,6 +92,7 @@ def backtest(
     """
     method, p, rows = as_method(method), real(p, "p"), Rows(x, tail, omits(nan_policy), whole=True)
     options, moving = fit_options(k, threshold, target, threads, bound), _window(window, step)
+    handle = method_for(rows.held, method, k, threshold)._handle()
     with progress("backtest") as report:
-        found = _core.backtest(rows.sample(), method._handle(), p, moving, options, report)
+        found = _core.backtest(rows.sample(), handle, p, moving, options, report)
     return Backtest(method, p, rows.tail, _labels(rows, *found[:2]), *found[2:])

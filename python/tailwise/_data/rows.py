@@ -35,6 +35,15 @@ def _named(table: Any) -> Iterator[tuple[str, Any]]:
     return zip(names, found.each(), strict=True)
 
 
+def covariates_in(covariates: Any) -> Iterator[tuple[bool, str, Any]]:
+    """Whether each is the scale's, its name and its column."""
+    if not isinstance(covariates, Mapping) or not set(covariates) <= {"location", "scale"}:
+        raise DataError("covariates maps 'location' or 'scale' to a table or a mapping of columns.")
+    for role, table in covariates.items():
+        for name, column in _named(table):
+            yield role == "scale", as_utf8(name), column
+
+
 _sample_options = lru_cache(maxsize=16)(_core.SampleOptions)
 
 
@@ -64,7 +73,7 @@ class Rows:
             if self.core:
                 raise DataError("A Sample cannot take other times. Give them when it is made.")
             given = one(time, in_memory=True) if getattr(time, "ndim", 0) == 1 else Held(time)
-            order = self._order(given, "time", by_date=False)
+            order = self.order_of(given, "time", by_date=False)
             self.times = as_times(time).at(slice(None) if order is None else order)
         self.columns = {name: self.joined(column, name) for name, column in beside.items()}
 
@@ -100,7 +109,7 @@ class Rows:
                 return years, other.index, "the year {}".format
         return None, None, repr
 
-    def _order(self, other: Held, name: str, by_date: bool = True) -> Any:
+    def order_of(self, other: Held, name: str, by_date: bool = True) -> Any:
         """Which of the other's rows is each of these. None if they are to be taken by position."""
         if other.index is None or (self._index is not None and other.index.equals(self._index)):
             return None
@@ -143,23 +152,18 @@ class Rows:
             raise DataError(f"{name}: {error}") from error
         if values.ndim != 1:
             raise DataError(f"{name} must be one column, with an entry for each value.")
-        order = self._order(other, name)
+        order = self.order_of(other, name)
         return values if order is None else values[order]
 
-    def add_covariates(self, options: _core.FitOptions, covariates: Any) -> None:
-        if not isinstance(covariates, Mapping) or not set(covariates) <= {"location", "scale"}:
-            raise DataError(
-                "covariates maps 'location' or 'scale' to a table or a mapping of columns."
-            )
-        for role, table in covariates.items():
-            for name, column in _named(table):
-                values = self.joined(column, f"The covariate {name!r}")
-                options.add_covariate(role == "scale", as_utf8(name), values)
+    def covariate(self, name: str, column: Any) -> Floats:
+        return self.joined(column, f"The covariate {name!r}")
 
     def check_size(self, size: int) -> None:
         for name, column in (("time", self.times and self.times.times), *self.columns.items()):
             if column is not None and column.size != size:
-                what = "marks of censoring" if name == "censored" else f"{name}s"
+                what = {"censored": "marks of censoring", "time": "times"}.get(
+                    name, f"of t{name[1:]}"
+                )
                 each = "one time for each" if name == "time" else "one for each"
                 raise DataError(f"There are {size} values and {column.size} {what}. Give {each}.")
 

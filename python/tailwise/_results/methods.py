@@ -169,12 +169,23 @@ class Kernel(Method, name="kernel"):
 class GEV(Method, name="gev"):
     """The generalized extreme value law, for block maxima. gamma = 0 fixes it as Gumbel's.
 
-    It is fitted by likelihood at alpha = 0, robustly above, or by L-moments.
+    It is fitted by likelihood at alpha = 0, robustly above, or by L-moments. With `prior`, the
+    likelihood leans on what real records look like and resists a wrong year: that is the default
+    for block maxima. `outliers` goes with it, and is as for Auto.
     """
 
     alpha: float = 0.0
     gamma: float | None = None
     lmoments: bool = False
+    prior: bool = False
+    outliers: Literal["auto", "keep", "discount"] = "auto"
+
+    def __repr__(self) -> str:
+        if not self.prior:
+            return f"GEV(alpha={self.alpha!r}, gamma={self.gamma!r}, lmoments={self.lmoments!r})"
+        gamma = f"gamma={self.gamma!r}, " * (self.gamma is not None)
+        outliers = f", outliers={self.outliers!r}" * (self.outliers != "auto")
+        return f"GEV({gamma}prior=True{outliers})"
 
 
 def as_method(method: Any) -> Method:

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import real_or_none, whole
+from tailwise._base.arguments import as_utf8, real, real_or_none, whole
 from tailwise._base.display import Block, Displayable, grid_of
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._base.hooks import provided
 from tailwise._base.storage import Storable
 from tailwise._data.arrays import Floats
+from tailwise._data.beside import one_for_each
 from tailwise._data.days import stamps_of
 from tailwise._data.labels import Layout
 from tailwise._data.sample import Sample, origin_in
@@ -24,6 +25,7 @@ from tailwise._data.times import as_times
 from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, method_of
+from tailwise._results.pooling import Pooled, Pooling
 from tailwise._results.quantities import Kind, Quantities
 from tailwise._results.table_confidence import Columns, TableConfidence
 
@@ -194,6 +196,21 @@ class Batch(_Table, kind="batch"):
         return self._layout.wrap(self._core.suspect_counts().view(np.int64))
 
     @cached_property
+    def covariate_pvalue(self) -> Any:
+        """Of each series' test against the same fit without covariates. NaN if it has none."""
+        return self._layout.wrap(self._core.covariate_pvalue())
+
+    @cached_property
+    def pooling(self) -> Pooling | None:
+        """How strongly the series were pooled, and which are odd. None without `pool`."""
+        if (found := self._core.pooling()) is None:
+            return None
+        series, effective, shape, dispersion, relative, odd = found
+        labels = self.labels if odd else []
+        named = [labels[row] for row in odd]
+        return Pooling(series, effective, Pooled(*shape), Pooled(*dispersion), relative, named)
+
+    @cached_property
     def _rows(self) -> dict[Any, int]:
         return {label: row for row, label in enumerate(self.labels)}
 
@@ -215,15 +232,32 @@ class Batch(_Table, kind="batch"):
         """The batch of each series' `Fit.yearly`: the law of its most extreme value in a year."""
         return Batch(self._core.yearly(real_or_none(per_year, "per_year")), self._layout)
 
+    def given(self, /, **covariates: Any) -> Batch:
+        """The batch at these values of its covariates, which has levels and their intervals.
+
+        Each is a number, or has one for each series.
+        """
+        values = {
+            as_utf8(name): one_for_each(self._layout, value, name)
+            if isinstance(value, Mapping) or np.ndim(value)
+            else np.array([real(value, name)])
+            for name, value in covariates.items()
+        }
+        return Batch(self._core.given(values), self._layout)
+
     def _columns(self) -> dict[str, Any]:
-        return {"n": self._core.n().view(np.int64), **super()._columns()}
+        columns = {"n": self._core.n().view(np.int64), **super()._columns()}
+        if any("." in name for name in columns):
+            columns["covariate_pvalue"] = self._core.covariate_pvalue()
+        return columns
 
     def to_pandas(self) -> Any:
         return optional("pandas", "all").DataFrame(self._columns(), self._layout.pandas_index())
 
     def _blocks(self) -> list[Block]:
         title = f"{self.method!r} on {len(self):,} series, {self._tally()}"
-        return [title, grid_of({"series": list(map(str, self.labels)), **self._columns()})]
+        rows = grid_of({"series": list(map(str, self.labels)), **self._columns()})
+        return [title, rows, *(self.pooling._blocks() if self.pooling else ())]
 
     @classmethod
     def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Batch:
