@@ -4,7 +4,7 @@
 #include "base/text.hpp"
 #include "likelihood/criterion.hpp"
 #include "methods/lmoments.hpp"
-#include "parametric/parametric.hpp"
+#include "parametric/under_prior.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -64,8 +64,6 @@ Setup setup_of(const Request& request);
 std::string report_test(const char* name, double statistic, ParametricParts& parts);
 /// Twice what the criterion rises by without the covariates. NaN if it then has no optimum.
 double deviance_of_covariates(const Design& design, const Observations& data, const Coordinates& x);
-/// For the GEV with `prior`, and for a pooled series.
-Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning);
 /// `chances` are the fit's residuals, and `place` where its covariates were set.
 void note_parametric(const Request& request, const ParametricParts& parts,
                      std::vector<double> chances, const std::map<std::string, double>& place,

@@ -1,12 +1,10 @@
-// The GEV with its prior, and a GEV or GPD that borrows from a pool or lends to it.
+#include "parametric/under_prior.hpp"
+
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "calendar/dates.hpp"
 #include "likelihood/criterion.hpp"
 #include "likelihood/incomplete.hpp"
-#include "likelihood/prior.hpp"
-#include "parametric/parametric.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -14,52 +12,11 @@ namespace {
 /// The prior for intervals. It is the tightest that covers the 100-year level from 15 maxima for
 /// shapes of -0.3 to 0.4, in the simulations of bench/maxima.py.
 constexpr Prior kLoose{0.1, 1 / (0.25 * 0.25), 0, 1};
-/// The prior that a series is offered under. It only has to give each an estimate.
-constexpr Prior kOffered{0.1, 1 / (0.3 * 0.3), 0, 1};
 constexpr double kCloseEnough = 3e-4;
-/// A record is compared with the others in at most about this many stretches.
-constexpr double kMostStretches = 256;
 
 const GEV* with_prior(const Request& request) {
   const auto* gev = std::get_if<GEV>(&request.method);
   return gev != nullptr && gev->prior ? gev : nullptr;
-}
-
-Survey survey_of(const Request& request, const Setup& setup) {
-  const Design& design = setup.design;
-  if (!design.maxima) {
-    Survey plain{{}, Coordinates::Zero(design.size())};
-    plain.start[0] = 0.1;
-    return plain;
-  }
-  const GEV* gev = with_prior(request);
-  return survey(design, setup.data, gev != nullptr ? std::optional(gev->outliers) : std::nullopt,
-                (greatest_flood(request) - design.centre) / design.unit);
-}
-
-/// The lift is in the units of the record's own scale.
-Prior scaled(Prior prior, const Design& design, const Survey& first) {
-  prior.lift *= design.maxima ? std::exp(first.start[design.scale_at()]) : 0;
-  return prior;
-}
-
-// Where the top values are tied, the likelihood climbs all the way to gamma = -1. The prior for the
-// shape is then tightened until it has an optimum.
-Solution<kAny> solve(Design& design, const Observations& data, const Coordinates& start) {
-  const Criterion criterion(design, data);
-  Prior& prior = *design.prior;  // NOLINT(*-optional-access): every caller sets it
-  for (int round = 0;; ++round, prior.precision *= 4) {
-    Solution<kAny> found = criterion.optimum_from(start, kCloseEnough);
-    if (found.status != Status::ok) found = criterion.optimum();
-    if (found.status == Status::ok) return found;
-    if (round == 12 || prior.precision == 0) refuse_estimate(design, found.status, false);
-  }
-}
-
-Eigen::MatrixXd inverse_of(const Matrix<kAny>& hessian) {
-  if (hessian.rows() == 3) return Matrix<3>(hessian).inverse();
-  if (hessian.rows() == 4) return Matrix<4>(hessian).inverse();
-  return hessian.inverse();
 }
 
 /// That for the estimate, and that for the intervals.
@@ -110,40 +67,44 @@ double log_likelihood_of(const Optimum& optimum, const Observations& all, const 
   return std::isfinite(plain) ? plain : of(wrong.applied_to(all, 1));
 }
 
-/// Undated series are taken to run side by side if they have one length, unless they are sorted.
-Moves moves_of(const Request& request, const Setup& setup, const Eigen::MatrixX2d& influence) {
-  const SampleState& sample = request.data();
-  const std::vector<double>& y = setup.data.y;
-  const std::vector<std::size_t>& index = setup.data.index;
-  const bool dated = sample.period.lasts();
-  const bool yearly = !sample.years.empty() ||
-                      (dated && setup.design.maxima && request.sample.per_year().value_or(2) < 1.5);
-  const auto end = y.begin() + static_cast<std::ptrdiff_t>(index.size());
-  if (!yearly && !dated &&
-      (std::is_sorted(y.begin(), end) || std::is_sorted(y.begin(), end, std::greater<>())))
-    return {};
-  const double span =
-      dated ? sample.period.last - sample.period.first : static_cast<double>(sample.seen());
-  const int exponent = yearly ? 0 : static_cast<int>(std::ceil(std::log2(span / kMostStretches)));
-  Moves moves{yearly ? -2 : dated ? -1 : static_cast<long long>(sample.seen()),
-              dated ? exponent : std::max(exponent, 0)};
-  const double per_stretch = std::ldexp(1.0, -static_cast<int>(moves.exponent));
-  const auto stretch_of = [&](std::size_t row) {
-    if (yearly) return sample.years.empty() ? year_of(sample.local(row), 1) : sample.years[row];
-    const double time = dated ? sample.times[row] : static_cast<double>(sample.position(row));
-    return static_cast<long long>(std::floor(time * per_stretch));
-  };
-  const auto own = influence.topRows(static_cast<Eigen::Index>(index.size()));
-  const Eigen::RowVector2d mean = own.colwise().mean();
-  moves.at.reserve(index.size());
-  for (std::size_t i = 0; i < index.size(); ++i) {
-    const Eigen::RowVector2d move = own.row(static_cast<Eigen::Index>(i)) - mean;
-    moves.at.push_back({stretch_of(index[i]), {move[0], move[1]}});
+}  // namespace
+
+Survey survey_of(const Request& request, const Setup& setup) {
+  const Design& design = setup.design;
+  if (!design.maxima) {
+    Survey plain{{}, Coordinates::Zero(design.size())};
+    plain.start[0] = 0.1;
+    return plain;
   }
-  return moves;
+  const GEV* gev = with_prior(request);
+  return survey(design, setup.data, gev != nullptr ? std::optional(gev->outliers) : std::nullopt,
+                (greatest_flood(request) - design.centre) / design.unit);
 }
 
-}  // namespace
+Prior scaled(Prior prior, const Design& design, const Survey& first) {
+  prior.lift *= design.maxima ? std::exp(first.start[design.scale_at()]) : 0;
+  return prior;
+}
+
+// Where the top values are tied, the likelihood climbs all the way to gamma = -1. The prior for the
+// shape is then tightened until it has an optimum.
+Solution<kAny> solve_under_prior(Design& design, const Observations& data, const Coordinates& start) {
+  const Criterion criterion(design, data);
+  Prior& prior = *design.prior;  // NOLINT(*-optional-access): every caller sets it
+  for (int round = 0;; ++round, prior.precision *= 4) {
+    Solution<kAny> found = criterion.optimum_from(start, kCloseEnough);
+    if (found.status != Status::ok) found = criterion.optimum();
+    if (found.status == Status::ok) return found;
+    if (round == 12 || prior.precision == 0) refuse_estimate(design, found.status, false);
+  }
+}
+
+Eigen::MatrixXd inverse_of(const Matrix<kAny>& hessian) {
+  if (hessian.rows() == 2) return Matrix<2>(hessian).inverse();
+  if (hessian.rows() == 3) return Matrix<3>(hessian).inverse();
+  if (hessian.rows() == 4) return Matrix<4>(hessian).inverse();
+  return hessian.inverse();
+}
 
 Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning) {
   Survey first = survey_of(request, setup);
@@ -156,15 +117,15 @@ Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning
 
   design.prior = scaled(tight, design, first);
   Observations data = loosened.wrong.applied_to(setup.data);
-  const Coordinates x = solve(design, data, first.start).x;
-  if (doubtful) loosened.without_suspects = solve(design, loosened.data_of(1, setup.data), x).x;
+  const Coordinates x = solve_under_prior(design, data, first.start).x;
+  if (doubtful) loosened.without_suspects = solve_under_prior(design, loosened.data_of(1, setup.data), x).x;
   const Prior used = *design.prior;
 
   double statistic = kInfinity;
   for (std::size_t i = 0; i < (doubtful ? 2U : 1U); ++i) {
     if (doubtful) data = loosened.data_of(i, setup.data);
     design.prior = scaled(loose, design, first);
-    const Solution<kAny> found = solve(design, data, x);
+    const Solution<kAny> found = solve_under_prior(design, data, x);
     loosened.readings.push_back({*design.prior, found.x, inverse_of(found.local.hessian)});
     if (design.has_covariates())
       statistic = std::min(deviance_of_covariates(design, data, found.x), statistic);
@@ -179,38 +140,6 @@ Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning
   if (design.has_covariates())
     explanation += " " + report_test("The likelihood-ratio test", statistic, parts);
   return {request, make_parametric(std::move(parts)), std::move(explanation)};
-}
-
-void offer(const Request& request, Lent& lent) {
-  Setup setup = setup_of(request);
-  const Survey first = survey_of(request, setup);
-  Design& design = setup.design;
-  design.prior = scaled(kOffered, design, first);
-  const Observations data = first.wrong.applied_to(setup.data);
-  const Solution<kAny> found = solve(design, data, first.start);
-  const Eigen::MatrixXd covariance = inverse_of(found.local.hessian);
-
-  // The slopes of the shape and the two dispersions in the coordinates.
-  const Dispersion plain = dispersion_of(design, found.x, false);
-  const Dispersion ratio = dispersion_of(design, found.x, true);
-  const auto [gamma, location, scale] = std::array{design.intercepts()[0], design.intercepts()[1],
-                                                   design.intercepts()[2]};
-  Eigen::MatrixX3d slopes = Eigen::MatrixX3d::Zero(design.size(), 3);
-  if (gamma >= 0) slopes(gamma, 0) = 1;
-  if (location >= 0) slopes(location, 2) = ratio.first[0];
-  slopes(scale, 1) = 1;
-  slopes(scale, 2) = ratio.first[1];
-  const Eigen::MatrixX3d moved = covariance.lazyProduct(slopes);
-  const Matrix<3> own = slopes.transpose().lazyProduct(moved);
-  const Eigen::MatrixX2d influence =
-      Criterion(design, data).scores(found.x).lazyProduct(moved.leftCols<2>());
-  lent.add({static_cast<double>(data.index.size()),
-            {design.gamma_of(found.x), plain.value, ratio.value},
-            {own(0, 0), own(1, 1), own(2, 2), own(0, 1), own(0, 2)},
-            plain.size,
-            design.prior->shape,
-            design.gamma ? 0 : design.prior->precision},
-           moves_of(request, setup, influence));
 }
 
 }  // namespace tailwise::detail

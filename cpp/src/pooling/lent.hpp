@@ -5,20 +5,9 @@
 #include <cstddef>
 #include <vector>
 
-namespace tailwise::detail {
+#include "pooling/offer.hpp"
 
-/// One series' estimates of its shape, its log scale, and its log scale over its size.
-struct Offer {
-  /// How many values they rest on. 0 if there is no estimate.
-  double count = 0;
-  std::array<double, 3> estimate{};
-  /// The three variances, and then the shape's covariance with each of the others.
-  std::array<double, 5> covariance{};
-  /// The size over the scale, with its sign.
-  double size = 0;
-  /// The weak prior for the shape that they were found under, which the pool takes out again.
-  double prior_shape = 0, prior_precision = 0;
-};
+namespace tailwise::detail {
 
 /// How far each stretch of time moved a series' shape and dispersion. Series that share storms are
 /// moved by the same stretches.

@@ -1,5 +1,4 @@
-// From what the series offer to what each borrows. Their true shapes and log dispersions are taken
-// to come from one normal law, which is estimated from them (empirical Bayes).
+// From what the series offer to what each borrows.
 #pragma once
 
 #include <vector>

@@ -36,7 +36,7 @@ class Pooling(Displayable):
         if not self.series:
             return ["Nothing was pooled: that takes two series with an estimate."]
         words = f"Pooled {self.series:,} series"
-        if self.effective_series < 0.9 * self.series:
+        if self.effective_series < self.series / 2:
             words += f", which share storms and are worth {self.effective_series:,.1f} apart"
         names = ("shape", "scale over size" if self.relative else "scale")
         spreads = f"{self.shape.spread:.3f}", f"{self.dispersion.spread:.0%}"
