@@ -1,5 +1,5 @@
-"""Fits the constants of the prior for yearly maxima and of pooling, and writes them into
-cpp/src/pooling/tuning.hpp. It sees five of the eight collections."""
+"""Fits the prior for yearly maxima to five of the eight collections, and writes it into
+cpp/src/parametric/tuning.hpp."""
 
 from __future__ import annotations
 
@@ -16,40 +16,33 @@ from real_maxima import LENGTHS, P, Split
 from scenarios import Array
 from tailwise._calls.job import Job
 
-HEADER = Path(__file__).parent.parent / "cpp/src/pooling/tuning.hpp"
+HEADER = Path(__file__).parent.parent / "cpp/src/parametric/tuning.hpp"
 # Each constant's start and first step, in the header's order.
-ALONE = {"shape": (0.1, 0.03), "shape_spread": (0.15, 0.03), "lift": (2, 1)}
-POOLED = {"pooled_lift": (2, 1.5), "pooled_tilt": (2, 3), "pooled_margin": (0.5, 0.5)}
-# The least loss lets the level be passed rather often. This holds that down, alone and pooled.
-MOST_PASSED = {False: 1.3, True: 1.15}
-FITS = 4000
+CONSTANTS = {"shape": (0.1, 0.03), "shape_spread": (0.15, 0.03), "lift": (2, 1)}
+# The least loss lets the level be passed rather often in 100 years. This holds that down.
+MOST_PASSED = 1.35
+FITS = 6000
 
 
-def figures(cases: list[list[Split]], constants: Array, pool: bool) -> Array:
-    job = Job(tw.GEV(prior=True), (None,) * 5, None, False, pool)
+def figures(cases: list[list[Split]], constants: Array) -> Array:
+    job = Job(tw.GEV(prior=True), (None,) * 5, None, False)
 
     def levels(split: Split) -> Array:
         many = job.of_array(split.fitted, {})
-        many.tune(np.r_[constants[:-1], abs(constants[-1])].tolist())
+        many.tune(constants.tolist())
         return many.fit(None, None).answer(0, np.array([P]), None)
 
     return np.mean([real_maxima.judged(case, list(map(levels, case))) for case in cases], axis=0)
 
 
-def tuned(cases: list[list[Split]], constants: Array, pool: bool) -> Array:
-    own = slice(len(ALONE), None) if pool else slice(len(ALONE))
+def tuned(cases: list[list[Split]]) -> Array:
+    def cost(constants: Array) -> float:
+        loss, passed, _ = figures(cases, constants)
+        return float(loss + 0.1 * max(passed - MOST_PASSED, 0))
 
-    def cost(values: Array) -> float:
-        constants[own] = values
-        loss, passed, _ = figures(cases, constants, pool)
-        return float(loss + 0.1 * max(passed - MOST_PASSED[pool], 0))
-
-    start, steps = np.array(list((POOLED if pool else ALONE).values())).T
-    simplex = np.vstack([start, start + np.diag(steps)])
-    options = {"initial_simplex": simplex, "maxfev": 70}
-    constants[own] = optimize.minimize(cost, start, method="Nelder-Mead", options=options).x
-    print("loss, passed, failed or wild:", figures(cases, constants, pool), flush=True)
-    return np.r_[constants[:-1], abs(constants[-1])]
+    start, steps = np.array(list(CONSTANTS.values())).T
+    options = {"initial_simplex": np.vstack([start, start + np.diag(steps)]), "maxfev": 80}
+    return optimize.minimize(cost, start, method="Nelder-Mead", options=options).x
 
 
 def main() -> None:
@@ -63,10 +56,10 @@ def main() -> None:
         for name in names
         for n in LENGTHS
     ]
-    constants = np.array([start for start, _ in (ALONE | POOLED).values()], float)
-    constants = tuned(cases, tuned(cases, constants, False), True)
+    constants = tuned(cases)
+    print("loss, passed, failed or wild:", figures(cases, constants))
     text = HEADER.read_text(encoding="utf-8")
-    for name, value in zip(ALONE | POOLED, constants, strict=True):
+    for name, value in zip(CONSTANTS, constants, strict=True):
         text = re.sub(rf"(double {name} = )[^;]*", rf"\g<1>{value:.3g}", text)
         print(f"{name} = {value:.3g}")
     HEADER.write_text(text, encoding="utf-8")

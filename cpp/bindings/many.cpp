@@ -96,7 +96,7 @@ void register_many(py::module_& module) {
       .def(py::init([](const std::vector<Lent>& parts) {
         Lent all;
         for (const Lent& part : parts) all.append(part);
-        return pool_of(all);
+        return without_gil([&] { return pool_of(all, 0); });
       }))
       .def("part", &detail::part_of)
       .def(travelling<Pool>([](auto& io, Pool& pool) {
@@ -107,8 +107,8 @@ void register_many(py::module_& module) {
       .def_static("of_rows", &of_rows)
       .def_static("of_list", &of_list)
       .def("tune",
-           [](Prepared& own, const std::array<double, 6>& c) {
-             own.many.tuning = {c[0], c[1], c[2], c[3], c[4], c[5]};
+           [](Prepared& own, const std::array<double, 3>& c) {
+             own.many.tuning = {c[0], c[1], c[2]};
            })
       .def("lent",
            [](const Prepared& own, py::handle progress) { return own.run(progress, detail::lent_by); })

@@ -5,7 +5,7 @@
 
 #include "model/model.hpp"
 #include "pooling/lent.hpp"
-#include "pooling/tuning.hpp"
+#include "parametric/tuning.hpp"
 #include "tailwise/fit.hpp"
 
 namespace tailwise::detail {

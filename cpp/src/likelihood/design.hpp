@@ -29,8 +29,8 @@ struct Term {
 
 /// What is known beforehand of the shape and the scale.
 struct Prior {
-  /// A normal law for the shape, whose log density rises by `tilt` with it.
-  double shape = 0, precision = 0, tilt = 0;
+  /// A normal law for the shape.
+  double shape = 0, precision = 0;
   /// The log density falls by this over the scale. That raises the scale, and keeps ties from
   /// drawing it to 0.
   double lift = 0;

@@ -47,8 +47,8 @@ void add_prior(const Design& design, const Coordinates& x, Local<kAny>& out) {
   const Prior& prior = *design.prior;
   if (!design.gamma) {
     const double away = x[0] - prior.shape;
-    out.value += away * (prior.precision * away / 2 - prior.tilt);
-    out.gradient[0] += prior.precision * away - prior.tilt;
+    out.value += prior.precision * square(away) / 2;
+    out.gradient[0] += prior.precision * away;
     out.hessian(0, 0) += prior.precision;
   }
   const int at = design.scale_at();

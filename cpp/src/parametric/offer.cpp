@@ -10,7 +10,7 @@ namespace tailwise::detail {
 namespace {
 
 /// It only has to find the shapes that are worth a look, and to keep ties from spoiling them.
-constexpr Prior kFinding{0.15, 1 / (0.3 * 0.3), 0, 0.05};
+constexpr Prior kFinding{0.15, 1 / (0.3 * 0.3), 0.05};
 /// Nearer to -1 the likelihood is no smooth function of the location and the scale.
 constexpr double kLeastShape = -0.85;
 /// What the log likelihood is taken to fall by in a step, where there is no optimum.
@@ -56,7 +56,7 @@ Moves moves_of(const Request& request, const Setup& setup, const Eigen::MatrixX2
 bool look_at(const Design& fixed, const Observations& data, std::size_t place, Coordinates& x,
              Offer& offer) {
   const Criterion criterion(fixed, data);
-  Solution<kAny> found = criterion.optimum_from(x, 1e-2);
+  Solution<kAny> found = criterion.optimum_from(x, 2e-2);
   if (found.status != Status::ok) found = criterion.optimum();
   if (found.status != Status::ok) return false;
   x = found.x;
@@ -127,7 +127,7 @@ void offer(const Request& request, Lent& lent) {
   moved.col(1) = covariance.col(design.scale_at());
   if (!design.gamma) {
     // A short tail seems surer of its shape than it is.
-    own.step = std::min(std::max(std::sqrt(covariance(0, 0)), 0.4 / std::sqrt(own.count)), 0.25);
+    own.step = kOfferedStep * std::min(std::max(std::sqrt(covariance(0, 0)), 0.4 / std::sqrt(own.count)), 0.25);
     own.first = std::max(own.first - own.step * (kOfferedShapes - 1) / 2, kLeastShape);
     along = covariance.col(0).tail(others) / covariance(0, 0) * own.step;
     moved.col(0) = covariance.col(0);

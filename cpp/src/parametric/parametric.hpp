@@ -6,7 +6,7 @@
 #include "model/model.hpp"
 #include "parametric/wrong_years.hpp"
 #include "pooling/lent.hpp"
-#include "pooling/tuning.hpp"
+#include "parametric/tuning.hpp"
 
 namespace tailwise::detail {
 

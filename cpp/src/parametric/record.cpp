@@ -8,7 +8,7 @@ namespace {
 
 template <class Io>
 void describe(Io& io, Prior& prior) {
-  io(prior.shape, prior.precision, prior.tilt, prior.lift, prior.relative);
+  io(prior.shape, prior.precision, prior.lift, prior.relative);
   describe(io, prior.pull);
 }
 

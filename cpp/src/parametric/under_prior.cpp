@@ -9,9 +9,9 @@
 namespace tailwise::detail {
 namespace {
 
-/// The prior for intervals. It is the tightest that covers the 100-year level from 15 maxima for
-/// shapes of -0.3 to 0.4, in the simulations of bench/maxima.py.
-constexpr Prior kLoose{0.1, 1 / (0.25 * 0.25), 0, 1};
+/// The prior for intervals. With it they hold the 100-year level nine times in ten or more, from 15
+/// maxima on and for shapes of -0.3 to 0.4, in the simulations of bench/maxima.py.
+constexpr Prior kLoose{0.1, 1 / (0.25 * 0.25), 1};
 constexpr double kCloseEnough = 3e-4;
 
 const GEV* with_prior(const Request& request) {
@@ -24,16 +24,11 @@ std::pair<Prior, Prior> priors_of(const Request& request, const Tuning& tuning) 
   Prior tight;
   Prior loose;
   if (with_prior(request) != nullptr) {
-    tight = {tuning.shape, 1 / square(tuning.shape_spread), 0, tuning.lift};
+    tight = {tuning.shape, 1 / square(tuning.shape_spread), tuning.lift};
     loose = kLoose;
   }
   if (!request.is_pooled()) return {tight, loose};
   const Borrowed& borrowed = *request.borrowed;
-  if (with_prior(request) != nullptr) {
-    tight.tilt = (1 - borrowed.unknown) * tuning.pooled_tilt;
-    tight.lift += (1 - borrowed.unknown) * (tuning.pooled_lift - tuning.lift);
-  }
-  tight.precision *= borrowed.unknown;
   loose.precision *= borrowed.unknown;
   tight.pull = borrowed.tight;
   loose.pull = borrowed.loose;

@@ -24,7 +24,7 @@ struct Borrowed {
   /// For the estimate, and a weaker one for its intervals.
   Pull tight{}, loose{};
   bool relative = false;
-  /// How much of the prior of a single series still applies: all where the pool is worth one.
+  /// How much of a single series' prior its intervals still need: all if the pool is worth one.
   double unknown = 1;
   /// The series' own shape, and that of the others.
   double own_shape = 0, shape = 0;

@@ -40,9 +40,10 @@ auto log_posterior(const Offer& offer, Normal prior) {
 }
 
 Normal mode_of(const Offer& offer, Normal prior) {
-  const double share = prior.variance / (prior.variance + square(offer.step));
+  const double error = offer.step / kOfferedStep;
+  const double share = prior.variance / (prior.variance + square(error));
   return peak_of(log_posterior(offer, prior), prior.mean + share * (offer.middle() - prior.mean),
-                 offer.step * std::sqrt(share));
+                 error * std::sqrt(share));
 }
 
 }  // namespace
@@ -79,7 +80,9 @@ Normal posterior_of(const Offer& offer, Normal prior) {
 }
 
 double distance_from(const Offer& offer, Normal law) {
-  const double best = *std::max_element(offer.log_likelihood.begin(), offer.log_likelihood.end());
+  double best = -kInfinity;
+  for (int i = 0; i <= 2 * kLastShape; ++i)
+    best = std::max(best, between_shapes(offer.log_likelihood, i / 2.0));
   return std::sqrt(2 * std::max(best - log_posterior(offer, law)(mode_of(offer, law).mean), 0.0));
 }
 

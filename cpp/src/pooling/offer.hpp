@@ -10,15 +10,16 @@
 
 namespace tailwise::detail {
 
-constexpr std::size_t kOfferedShapes = 7;
+constexpr std::size_t kOfferedShapes = 5;
+/// How many standard errors lie between two of them.
+constexpr double kOfferedStep = 1.3;
 
 struct Offer {
   using Curve = std::array<double, kOfferedShapes>;
 
   /// How many values it rests on, less the parameters. 0 if there is no estimate.
   double count = 0;
-  /// The curves are at evenly spaced shapes, about a standard error apart. A fixed shape has the
-  /// step 0.
+  /// The curves are at evenly spaced shapes. A fixed shape has the step 0.
   double first = 0, step = 0;
   Curve log_likelihood{};
   /// At each shape, the log of the scale, and of the scale over the size.

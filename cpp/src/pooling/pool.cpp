@@ -14,7 +14,8 @@ constexpr double kFarthestPull = 2;
 /// that they allow. They come from the simulations of bench/maxima.py.
 constexpr double kLooseMargin = 1.5;
 constexpr double kLeastLoose = 0.04;
-/// No real series are more alike than this.
+/// The same for the estimate. On real gauges it hardly matters, from none to twice as much.
+constexpr double kTightMargin = 0.5;
 constexpr double kLeastTight = 0.02;
 
 /// The prior that leaves a series as sure as the pool can make it. Errors that all share cannot be
@@ -36,12 +37,12 @@ Pull pull_on(const Region& region, const Site& site, const Matrix<2>& between, V
 
 }  // namespace
 
-Pool pool_of(const Lent& lent, const Tuning& tuning) {
+Pool pool_of(const Lent& lent, unsigned threads) {
   const std::vector<Offer>& offers = lent.offers();
   Pool pool{{0, 0, {kNaN, kNaN, 0}, {kNaN, kNaN, 0}}, std::vector<Borrowed>(offers.size())};
   const auto offered = [](const Offer& offer) { return offer.count > 0; };
   if (std::count_if(offers.begin(), offers.end(), offered) < 2) return pool;
-  const Region region = region_of(lent);
+  const Region region = region_of(lent, threads);
   if (region.size < 2) return pool;
   const Vector<2> spread = region.between.diagonal().cwiseMax(0).cwiseSqrt();
   Pooling& all = pool.summary;
@@ -50,7 +51,7 @@ Pool pool_of(const Lent& lent, const Tuning& tuning) {
          {region.mean[0], spread[0]},
          {std::exp(region.mean[1]), spread[1]},
          region.relative};
-  const Matrix<2> tight = region.cautious(tuning.pooled_margin, kLeastTight);
+  const Matrix<2> tight = region.cautious(kTightMargin, kLeastTight);
   const Matrix<2> loose = region.cautious(kLooseMargin, kLeastLoose);
   for (const Site& site : region.sites) {
     Borrowed& one = pool.borrowed[site.row];

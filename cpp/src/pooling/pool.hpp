@@ -5,7 +5,6 @@
 
 #include "pooling/borrowed.hpp"
 #include "pooling/lent.hpp"
-#include "pooling/tuning.hpp"
 #include "tailwise/pooling.hpp"
 
 namespace tailwise::detail {
@@ -16,7 +15,7 @@ struct Pool {
   std::vector<Borrowed> borrowed{};
 };
 
-Pool pool_of(const Lent& lent, const Tuning& tuning = {});
+Pool pool_of(const Lent& lent, unsigned threads);
 
 /// What these rows borrow. Its odd rows count from the first of them.
 Pool part_of(const Pool& pool, std::size_t first, std::size_t count);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numerics/parallel.hpp"
 #include "numerics/special.hpp"
 
 namespace tailwise::detail {
@@ -17,7 +18,8 @@ constexpr Normal kAnyShape{0.1, 0.3 * 0.3};
 constexpr double kBlur = 0.1;
 /// The noise found under kAnyShape counts as this many more series, which steadies a small pool.
 constexpr double kSteadying = 4;
-constexpr int kRounds = 5;
+constexpr int kRounds = 4;
+constexpr std::size_t kSitesAtOnce = 512;
 
 bool is_pooled(const Site& site) { return site.standing == Borrowed::Standing::pooled; }
 
@@ -43,9 +45,8 @@ Matrix<2> not_negative(const Matrix<2>& matrix, const Matrix<2>& noise) {
 
 class RegionSearch {
  public:
-  /// `side` is the sign of the sizes, or 0 to pool the scale itself.
-  RegionSearch(const Lent& lent, double side)
-      : offers_(lent.offers()), side_(side), region_{side != 0, lent.correlation()} {
+  RegionSearch(const Lent& lent, unsigned threads)
+      : offers_(lent.offers()), threads_(threads), region_{false, lent.correlation()} {
     for (std::size_t row = 0; row < offers_.size(); ++row) {
       if (offers_[row].count == 0) continue;
       region_.sites.push_back({row, offers_[row].count});
@@ -54,66 +55,111 @@ class RegionSearch {
   }
 
   Region run() {
-    score(kAnyShape, 0);
-    first_noise_ = region_.noise(0, 0);
-    start_from_medians();
+    start();
     for (int round = 0; round < kRounds; ++round) {
       name_odd();
       if (std::count_if(region_.sites.begin(), region_.sites.end(), is_pooled) < 2) {
         region_.size = 0;
         break;
       }
-      score({region_.mean[0], region_.between(0, 0)}, kBlur);
+      const Working working{{region_.mean[0], region_.between(0, 0)}, kBlur * region_.noise(0, 0)};
+      score(working, posteriors(working));
       estimate_law();
     }
     return std::move(region_);
   }
 
  private:
-  /// Sets the noise and each series' y, under this law of the shapes.
-  void score(Normal law, double blur) {
+  /// The law of the shapes that a round works under.
+  struct Working {
+    Normal law;
+    double blur;
+
+    double width(const Site& site) const { return law.variance + blur / site.count; }
+  };
+
+  void each_site(const std::function<void(std::size_t)>& visit) const {
+    const std::size_t size = region_.sites.size();
+    parallel_for((size + kSitesAtOnce - 1) / kSitesAtOnce, {threads_},
+                 [&](std::size_t part, const Checkpoint& /*unused*/) {
+                   const std::size_t end = std::min(size, (part + 1) * kSitesAtOnce);
+                   for (std::size_t i = part * kSitesAtOnce; i < end; ++i) visit(i);
+                 });
+  }
+
+  std::vector<Normal> posteriors(const Working& working) const {
+    std::vector<Normal> after(region_.sites.size());
+    each_site([&](std::size_t i) {
+      const Site& site = region_.sites[i];
+      const Offer& offer = offers_[site.row];
+      after[i] = region_.shaped ? posterior_of(offer, {working.law.mean, working.width(site)})
+                                : Normal{offer.first, 0};
+    });
+    return after;
+  }
+
+  // Rivers and rain share a ratio, and temperatures a scale. The ratio does not depend on each
+  // series' units, so it stands unless the scale is clearly more alike.
+  void start() {
+    const Working any{kAnyShape, 0};
+    const std::vector<Normal> after = posteriors(any);
+    const auto look = [&](bool relative) {
+      region_.relative = relative;
+      score(any, after);
+      start_from_medians();
+      return region_.between(1, 1);
+    };
+    std::array<double, 2> clear{};
+    for (const Site& site : region_.sites) {
+      const double size = offers_[site.row].size;
+      if (std::abs(size) > kLeastSize) ++clear[size > 0 ? 1 : 0];
+    }
+    side_ = clear[1] > clear[0] ? 1 : -1;
+    const bool sized = std::max(clear[0], clear[1]) >= 0.9 * static_cast<double>(after.size());
+    const double plain = look(false);
+    const double chance = region_.noise(1, 1) / region_.usual_count / 2;
+    if (sized && plain + chance < 0.7 * (look(true) + chance)) look(false);
+    first_noise_ = region_.noise(0, 0);
+  }
+
+  /// Sets the noise and each series' y.
+  void score(const Working& working, const std::vector<Normal>& after) {
     std::vector<Site>& sites = region_.sites;
-    std::vector<Normal> after(sites.size());
-    const double before = region_.noise(0, 0);
-    const auto width = [&](const Site& site) { return law.variance + blur * before / site.count; };
     double count = 0;
-    double information = 0;
+    double left = 0;
     double variance = 0;
     double slope = 0;  // of the dispersion in the shape
     for (std::size_t i = 0; i < sites.size(); ++i) {
       const Offer& offer = offers_[sites[i].row];
-      after[i] = region_.shaped ? posterior_of(offer, {law.mean, width(sites[i])})
-                                : Normal{offer.first, 0};
       if (!is_pooled(sites[i])) continue;
       ++count;
       variance += offer.count * offer.variance[region_.relative ? 1 : 0];
       if (!region_.shaped) continue;
-      information += after[i].variance / width(sites[i]);
+      left += after[i].variance / working.width(sites[i]);
       slope += (offer.dispersion_at(after[i].mean + offer.step / 2, region_.relative) -
                 offer.dispersion_at(after[i].mean - offer.step / 2, region_.relative)) /
                offer.step;
     }
     slope /= count;
-    const double noise = region_.shaped ? noise_for(information, width, count) : 1;
+    const double noise = region_.shaped ? noise_for(left, working, count) : 1;
     region_.noise << noise, slope * noise, slope * noise, variance / count + square(slope) * noise;
     for (std::size_t i = 0; i < sites.size(); ++i) {
       Site& site = sites[i];
       const double further =
-          region_.shaped ? (after[i].mean - law.mean) * noise / site.count / width(site) : 0;
+          region_.shaped ? (after[i].mean - working.law.mean) * noise / site.count / working.width(site) : 0;
       site.y = {after[i].mean + further,
                 offers_[site.row].dispersion_at(after[i].mean, region_.relative) + slope * further};
     }
   }
 
   /// That which leaves the series, in all, this much of their priors' variance.
-  template <class Width>
-  double noise_for(double left, const Width& width, double count) const {
+  double noise_for(double left, const Working& working, double count) const {
     double noise = first_noise_ > 0 ? region_.noise(0, 0) : 1;
     const double usual = first_noise_ > 0 ? first_noise_ : 1;
     for (int round = 0; round < 5; ++round) {
       double expected = 0;
       for (const Site& site : region_.sites)
-        expected += is_pooled(site) ? noise / (noise + site.count * width(site)) : 0;
+        expected += is_pooled(site) ? noise / (noise + site.count * working.width(site)) : 0;
       const double odds = left / std::max(count - left, 1e-9) * (count - expected) / expected;
       noise = std::clamp(noise * odds, usual / 50, usual * (first_noise_ > 0 ? 4 : 20));
     }
@@ -142,21 +188,23 @@ class RegionSearch {
     const Matrix<2> between = region_.cautious(0.5, 0.02);
     const Matrix<2> width =
         between + (between + region_.unshared(region_.usual_count)) / region_.size;
-    for (Site& site : region_.sites) {
+    each_site([&](std::size_t i) {
+      Site& site = region_.sites[i];
       const Offer& offer = offers_[site.row];
       const Normal shapes{region_.mean[0], width(0, 0)};
       // The dispersion is read where the series' own shape lies, as far as it knows that.
-      const double shape = region_.shaped ? offer.middle() : offer.first;
+      const double shape = offer.middle();
+      const bool near = square(shape - shapes.mean) <= shapes.variance + square(offer.step) / 3;
       const double own = std::max(offer.variance[region_.relative ? 1 : 0],
                                   region_.noise(1, 1) / site.count);
-      site.far = {region_.shaped ? distance_from(offer, shapes) : 0,
+      site.far = {near || !region_.shaped ? 0 : distance_from(offer, shapes),
                   std::abs(offer.dispersion_at(shape, region_.relative) - region_.mean[1]) /
                       std::sqrt(width(1, 1) + own)};
       if (region_.relative && !(side_ * offer.size > kLeastSize)) site.far[1] = kInfinity;
       site.standing = site.far.maxCoeff() < limit ? Standing::pooled
                       : site.far[0] > site.far[1] ? Standing::odd_shape
                                                   : Standing::odd_dispersion;
-    }
+    });
   }
 
   /// By weighted moments. The weights go by the counts alone, since a series' own variances move
@@ -189,8 +237,10 @@ class RegionSearch {
   }
 
   const std::vector<Offer>& offers_;
-  double side_;
+  unsigned threads_;
   Region region_;
+  /// The sign of the sizes.
+  double side_ = 1;
   double first_noise_ = 0;
 };
 
@@ -206,21 +256,6 @@ Vector<2> Region::mean_without(const Site& site) const {
   return site.weight == 0 ? mean : (weight * mean - site.weight * site.y) / (weight - site.weight);
 }
 
-// Rivers and rain share a ratio, and temperatures a scale. The ratio does not depend on each
-// series' units, so it stands unless the scale is clearly more alike.
-Region region_of(const Lent& lent) {
-  double count = 0;
-  std::array<double, 2> clear{};
-  for (const Offer& offer : lent.offers()) {
-    count += offer.count > 0 ? 1 : 0;
-    if (offer.count > 0 && std::abs(offer.size) > kLeastSize) ++clear[offer.size > 0 ? 1 : 0];
-  }
-  Region plain = RegionSearch(lent, 0).run();
-  if (std::max(clear[0], clear[1]) < std::max(0.9 * count, 2.0)) return plain;
-  Region ratio = RegionSearch(lent, clear[1] > clear[0] ? 1 : -1).run();
-  const double chance = plain.noise(1, 1) / plain.usual_count / 2;
-  const bool alike = plain.between(1, 1) + chance < 0.8 * (ratio.between(1, 1) + chance);
-  return alike && plain.size >= 0.9 * ratio.size ? plain : ratio;
-}
+Region region_of(const Lent& lent, unsigned threads) { return RegionSearch(lent, threads).run(); }
 
 }  // namespace tailwise::detail

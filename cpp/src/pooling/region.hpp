@@ -17,7 +17,7 @@ struct Site {
   double count;
   /// Its shape and log dispersion: what a scoring step from the region's mean makes of them.
   Vector<2> y = Vector<2>::Zero();
-  /// How many standard deviations each lies from the region's.
+  /// How many standard deviations each lies from the region's; 0 for a shape that is near.
   Vector<2> far = Vector<2>::Zero();
   Borrowed::Standing standing = Borrowed::Standing::pooled;
   /// In the region's mean.
@@ -47,6 +47,6 @@ struct Region {
 };
 
 /// There must be two offers or more.
-Region region_of(const Lent& lent);
+Region region_of(const Lent& lent, unsigned threads);
 
 }  // namespace tailwise::detail

@@ -105,7 +105,7 @@ Table fit_all(const Many& many) {
     if (!samples[row]) std::rethrow_exception(errors[row]);
     return *samples[row];
   };
-  const Pool pool = pool_of(lent_by(twice), many.tuning);
+  const Pool pool = pool_of(lent_by(twice), many.options.execution.threads);
   return fit_batch(twice, &pool);
 }
 

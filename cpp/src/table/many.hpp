@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 
+#include "parametric/tuning.hpp"
 #include "pooling/pool.hpp"
 #include "tailwise/table.hpp"
 

@@ -1,0 +1,14 @@
+// The prior for yearly maxima. bench/calibrate_maxima.py fits it to real gauges, and writes it here.
+#pragma once
+
+namespace tailwise::detail {
+
+struct Tuning {
+  /// The mean and the standard deviation of the shape.
+  double shape = 0.0836;
+  double shape_spread = 0.152;
+  /// Raises the scale by about this over the count of years, since short records miss great floods.
+  double lift = 2.59;
+};
+
+}  // namespace tailwise::detail
