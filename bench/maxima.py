@@ -43,7 +43,9 @@ def cases(name: str, records: list[Array]) -> Iterator[dict[str, Any]]:
     for n in real_maxima.LENGTHS:
         if not (case := list(real_maxima.splits(name, records, n))):
             continue
-        alone, pooled = ([tw.fit_many(one.fitted, PRIOR, pool=p) for one in case] for p in (False, True))
+        alone, pooled = (
+            [tw.fit_many(one.fitted, PRIOR, pool=p) for one in case] for p in (False, True)
+        )
         plain = [tw.fit_many(one.fitted, "gev") for one in case]
         own, both, theirs = (
             real_maxima.judged(case, [batch.isf(P) for batch in each])

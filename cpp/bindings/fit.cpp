@@ -98,16 +98,18 @@ void register_fit(py::module_& module) {
                       std::optional<double> target, unsigned threads, std::optional<double> bound) {
             return FitOptions{k, threshold, static_cast<Rule>(rule), target, {threads}, bound};
           }))
-      .def("add_covariate", [](FitOptions& o, bool scale, std::string name, const Array& values) {
-        (scale ? o.covariates.scale : o.covariates.location)
-            .push_back({std::move(name), {values.data(), values.data() + values.size()}});
-      })
-      .def("add_history", [](FitOptions& o, std::size_t years, double threshold,
-                             const std::vector<std::pair<double, double>>& floods) {
-        History& period = o.history.emplace_back(History{years, threshold});
-        for (const auto& [low, high] : floods) period.floods.emplace_back(low, high);
-        detail::check_history(o.history);
-      })
+      .def("add_covariate",
+           [](FitOptions& o, bool scale, std::string name, const Array& values) {
+             (scale ? o.covariates.scale : o.covariates.location)
+                 .push_back({std::move(name), {values.data(), values.data() + values.size()}});
+           })
+      .def("add_history",
+           [](FitOptions& o, std::size_t years, double threshold,
+              const std::vector<std::pair<double, double>>& floods) {
+             History& period = o.history.emplace_back(History{years, threshold});
+             for (const auto& [low, high] : floods) period.floods.emplace_back(low, high);
+             detail::check_history(o.history);
+           })
       .def_readwrite("pool", &FitOptions::pool);
   py::class_<Fit>(module, "Fit")
       .def(

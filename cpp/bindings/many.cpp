@@ -33,7 +33,8 @@ Prepared of_rows(const Array& matrix, const std::map<std::string, Array>& covari
   detail::Intake first{matrix.data(), n};
   py::list held;
   for (const auto& [name, values] : covariates) {
-    detail::require(values.size() == matrix.size(), "The columns differ in length. Make them alike.");
+    detail::require(values.size() == matrix.size(),
+                    "The columns differ in length. Make them alike.");
     first.covariates[name] = values.data();
     held.append(values);
   }
@@ -106,12 +107,10 @@ void register_many(py::module_& module) {
   py::class_<Prepared>(module, "Many")
       .def_static("of_rows", &of_rows)
       .def_static("of_list", &of_list)
-      .def("tune",
-           [](Prepared& own, const std::array<double, 3>& c) {
-             own.many.tuning = {c[0], c[1], c[2]};
-           })
-      .def("lent",
-           [](const Prepared& own, py::handle progress) { return own.run(progress, detail::lent_by); })
+      .def("tune", [](Prepared& own,
+                      const std::array<double, 3>& c) { own.many.tuning = {c[0], c[1], c[2]}; })
+      .def("lent", [](const Prepared& own,
+                      py::handle progress) { return own.run(progress, detail::lent_by); })
       .def("fit", [](const Prepared& own, const Pool* pool, py::handle progress) {
         return own.run(progress, [&](const Many& many) {
           return pool != nullptr ? fit_batch(many, pool) : fit_all(many);

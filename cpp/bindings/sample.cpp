@@ -56,9 +56,10 @@ void register_sample(py::module_& module) {
       .def("with_period", &detail::with_period)
       .def("with_marks", [](const Sample& s,
                             const Array& marks) { return detail::with_marks(s, to_vector(marks)); })
-      .def("with_covariate", [](const Sample& s, const std::string& name, const Array& values) {
-        return detail::with_covariate(s, name, to_vector(values));
-      })
+      .def("with_covariate",
+           [](const Sample& s, const std::string& name, const Array& values) {
+             return detail::with_covariate(s, name, to_vector(values));
+           })
       .def("with_tail",
            [](const Sample& s, bool lower) {
              return detail::with_tail(s, lower ? Tail::lower : Tail::upper);

@@ -59,7 +59,9 @@ py::array_t<double> table_answers(const Asked& asked, int kind, const Array& fir
 py::object pooling(const Table& table) {
   const std::optional<Pooling> found = table.pooling();
   if (!found) return py::none();
-  const auto figures = [](const Pooled& one) { return std::tuple(one.centre, one.spread, one.weight); };
+  const auto figures = [](const Pooled& one) {
+    return std::tuple(one.centre, one.spread, one.weight);
+  };
   return py::make_tuple(found->series, found->effective_series, figures(found->shape),
                         figures(found->dispersion), found->relative, found->odd);
 }

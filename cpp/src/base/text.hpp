@@ -53,6 +53,13 @@ inline std::string counted_odds(double p) {
                    : with_commas(static_cast<unsigned long long>(std::llround(1 / p)));
 }
 
+/// Those that are not empty, with a space between.
+inline std::string sentences(std::initializer_list<std::string> parts) {
+  std::string all;
+  for (const std::string& part : parts) all += (all.empty() || part.empty() ? "" : " ") + part;
+  return all;
+}
+
 /// "1 value", "2 values".
 inline std::string counted(std::size_t count, const char* noun) {
   return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");

@@ -38,9 +38,9 @@ void check_options_for_batch(const FitOptions& options, const Method& method) {
   const auto* gpd = std::get_if<GPD>(&method);
   const bool law = gev != nullptr || gpd != nullptr || std::holds_alternative<Auto>(method);
   require(law || (!options.pool && options.covariates.empty()), kNameALaw);
-  require(!options.pool || ((gev == nullptr || takes_ranges(method)) &&
-                            (gpd == nullptr ||
-                             (gpd->alpha.value == 0 && !gpd->alpha.chosen && !gpd->lmoments))),
+  require(!options.pool ||
+              ((gev == nullptr || takes_ranges(method)) &&
+               (gpd == nullptr || (gpd->alpha.value == 0 && !gpd->alpha.chosen && !gpd->lmoments))),
           "Pooling goes with the likelihood. Leave out alpha and lmoments.");
 }
 
@@ -59,7 +59,8 @@ Method method_for(const Sample& sample, const Method& method, const FitOptions& 
 
 Sample as_fitted_by(const Method& method, const Sample& sample) {
   if (takes_ranges(method)) return counted_by_years(sample);
-  return with_quiet_as_rate(std::holds_alternative<GEV>(method) ? counted_by_years(sample) : sample);
+  return with_quiet_as_rate(std::holds_alternative<GEV>(method) ? counted_by_years(sample)
+                                                                : sample);
 }
 
 std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates) {
@@ -114,6 +115,11 @@ Request request_for(const Sample& sample, const Method& asked, const FitOptions&
   require(request.sample.per_year().value_or(1) < 1.5,
           "History goes with yearly maxima, and these values come more often. Take block_maxima "
           "(--maxima) first.");
+  if (!request.sample.per_year()) {
+    SampleState yearly = request.data();
+    yearly.period.calendar.one_a_year = true;
+    request.sample = make_sample(std::move(yearly));
+  }
   request.history = std::make_shared<const std::vector<History>>(options.history);
   return request;
 }
@@ -125,7 +131,7 @@ std::string settle_k(Request& request, const FitOptions& options) {
     return {};
   Fitted alone = fit_over_threshold(request, options.rule, options.execution);
   request.k = alone.model->k();
-  return alone.explanation + " ";
+  return alone.explanation;
 }
 
 }  // namespace
@@ -143,7 +149,8 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
   if (is_parametric(request)) {
     const std::string reason = settle_k(request, options);
     Fitted fitted = fit_parametric(request, tuning);
-    fitted.explanation.insert(0, reason);
+    if (!reason.empty() || request.history)
+      fitted.explanation = sentences({reason, fitted.explanation, history_in_words(request)});
     return make_fit(std::move(fitted));
   }
   if (std::holds_alternative<Auto>(request.method)) {

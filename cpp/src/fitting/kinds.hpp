@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "model/model.hpp"
-#include "pooling/lent.hpp"
 #include "parametric/tuning.hpp"
+#include "pooling/lent.hpp"
 #include "tailwise/fit.hpp"
 
 namespace tailwise::detail {

@@ -92,7 +92,7 @@ Fitted fit_to_storms(const Fitted& fitted) {
   Fitted found = automatic
                      ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
                  : request.is_pooled() ? fit_parametric(request)
-                     : dynamic_cast<const ThresholdModel&>(model).refit(request);
+                                       : dynamic_cast<const ThresholdModel&>(model).refit(request);
   found.explanation = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "
       "values that none within ",

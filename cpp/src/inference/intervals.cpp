@@ -164,7 +164,9 @@ Interval Intervals::endpoint() const {
   const Interval range = of(&TailCurve::endpoint, kInfinity);
   // A resample may miss the largest value, but the endpoint cannot lie below it.
   const double seen =
-      view_.request.covariates ? range.low : std::min(std::max(view_.body().level(0), greatest_flood(view_.request)), range.high);
+      view_.request.covariates
+          ? range.low
+          : std::min(std::max(view_.body().level(0), greatest_flood(view_.request)), range.high);
   return ordered(sign * std::max(range.low, seen), sign * range.high);
 }
 

@@ -97,13 +97,14 @@ void note_pool(const Borrowed& borrowed, Notes& notes) {
         "This series was not pooled: it had nothing to offer, or no other had. It has its own "
         "answer.");
   } else if (!borrowed.pooled()) {
-    notes.push_back(text("This series is unlike the ", with_commas(borrowed.others),
-                         " that were pooled, and keeps its own answer. ",
-                         borrowed.standing == Standing::odd_shape
-                             ? text("Its shape is about ", std::round(100 * borrowed.own_shape) / 100,
-                                    " and theirs ", std::round(100 * borrowed.shape) / 100, ".")
-                             : "Its dispersion differs from theirs.",
-                         " Check its data, and whether it belongs with them."));
+    notes.push_back(
+        text("This series is unlike the ", with_commas(borrowed.others),
+             " that were pooled, and keeps its own answer. ",
+             borrowed.standing == Standing::odd_shape
+                 ? text("Its shape is about ", std::round(100 * borrowed.own_shape) / 100,
+                        " and theirs ", std::round(100 * borrowed.shape) / 100, ".")
+                 : "Its dispersion differs from theirs.",
+             " Check its data, and whether it belongs with them."));
   }
 }
 

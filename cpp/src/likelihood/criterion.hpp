@@ -32,7 +32,8 @@ class Criterion {
 
  private:
   bool evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* each) const;
-  /// Which of the kernel's three a coordinate moves, and by how much for each observation: null for 1.
+  /// Which of the kernel's three a coordinate moves, and by how much for each observation: null
+  /// for 1.
   int role(int coordinate) const;
   const double* factor(int coordinate) const;
   Coordinates start(double gamma, bool with_slopes) const;

@@ -59,6 +59,21 @@ double greatest_flood(const Request& request) {
   return greatest;
 }
 
+std::string history_in_words(const Request& request) {
+  if (!request.history) return {};
+  std::size_t years = 0;
+  std::size_t floods = 0;
+  for (const History& period : *request.history) {
+    years += period.years;
+    floods += period.floods.size();
+  }
+  return text("History adds ", counted(years, "year"), ", of which ", floods,
+              floods == 1 ? " is" : " are", " listed. The rest count as staying short of ",
+              request.history->size() == 1 ? text(request.history->front().threshold)
+                                           : "their periods' thresholds",
+              ".");
+}
+
 void add_incomplete(const Request& request, const Design& design, Observations& data) {
   const SampleState& sample = request.data();
   if (!design.maxima || !request.is_incomplete()) return;

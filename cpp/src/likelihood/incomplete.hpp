@@ -19,6 +19,9 @@ inline Flood facing_up(const Flood& flood, double sign) {
 /// The most extreme level that the floods are known to have reached, facing up.
 double greatest_flood(const Request& request);
 
+/// What history adds, as a sentence. Empty if there is none.
+std::string history_in_words(const Request& request);
+
 /// Adds them to the observations of the sample's values.
 void add_incomplete(const Request& request, const Design& design, Observations& data);
 

@@ -46,8 +46,16 @@ LossParts range_loss(double low, double high, double gamma, double location, dou
     h += (1 - share) / share * from.second;
   }
   h += g * g.transpose();
-  return {to.rate - std::log(share), g[0],    g[1],    g[2],    h(0, 0),
-          h(1, 0),                   h(1, 1), h(2, 0), h(2, 1), h(2, 2)};
+  return {to.rate - std::log(share),
+          g[0],
+          g[1],
+          g[2],
+          h(0, 0),
+          h(1, 0),
+          h(1, 1),
+          h(2, 0),
+          h(2, 1),
+          h(2, 2)};
 }
 
 }  // namespace tailwise::detail

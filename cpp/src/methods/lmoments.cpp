@@ -38,8 +38,7 @@ ExtremeLaw gev_with(const std::array<double, 3>& moments, std::optional<double> 
   }
   if (!(shape < 1 - 1e-9 && shape > -20 && moments[1] > 0)) return {shape, kNaN, kNaN};
   const double factor = std::tgamma(1 - shape);
-  const double mean =
-      std::abs(shape) < 1e-6 ? kEuler + 0.989056 * shape : (factor - 1) / shape;
+  const double mean = std::abs(shape) < 1e-6 ? kEuler + 0.989056 * shape : (factor - 1) / shape;
   const double scale = moments[1] / (box_cox(shape, kLog2) * factor);
   return {shape, moments[0] - scale * mean, scale};
 }

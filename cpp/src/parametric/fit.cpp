@@ -132,7 +132,8 @@ double deviance_of_covariates(const Design& design, const Observations& data,
                               const Coordinates& x) {
   Design plain{design.maxima, design.gamma, 0, design.sign, design.centre, design.unit};
   plain.prior = design.prior;
-  const Observations alone{data.y, data.last, data.exact, data.index, {}, {}, data.weight, data.ranges};
+  const Observations alone{data.y, data.last, data.exact,  data.index,
+                           {},     {},        data.weight, data.ranges};
   const Criterion criterion(plain, alone);
   Coordinates start(plain.size());
   for (int i = 0; i < 3; ++i) {
@@ -177,9 +178,9 @@ Setup setup_of(const Request& request) {
   add_terms(request, design);
   Observations data = observations_of(request, design);
   if (data.index.size() < static_cast<std::size_t>(design.size()) + 2) {
-    throw FitError(Status::too_few, text(gev != nullptr ? "GEV" : "GPD", " has no estimate: ",
-                                         counted(data.index.size(), "value"), " are too few for ",
-                                         design.size(),
+    throw FitError(Status::too_few, text(gev != nullptr ? "GEV" : "GPD",
+                                         " has no estimate: ", counted(data.index.size(), "value"),
+                                         " are too few for ", design.size(),
                                          " parameters. Use more, or fewer covariates."));
   }
   return {std::move(design), std::move(data)};

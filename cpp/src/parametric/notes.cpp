@@ -22,8 +22,7 @@ double misfit(std::vector<double> chances) {
 
 /// A fit that trusts every value bends to hold a gross one, so ask a fit that does not.
 void note_far_values(Request request, Notes& notes) {
-  if (request.data().has_runners_up() || request.sample.n() < 20 ||
-      request.sample.censored() > 0)
+  if (request.data().has_runners_up() || request.sample.n() < 20 || request.sample.censored() > 0)
     return;
   const double vouched = greatest_flood(request);
   request.history = nullptr;
@@ -33,9 +32,10 @@ void note_far_values(Request request, Notes& notes) {
   try {
     const std::vector<std::size_t> far = fit_parametric(request).model->apart().discounted.listed();
     if (far.empty() || request.data().top(far[0] + 1)[far[0]] < vouched) return;
-    notes.push_back(text("A robust fit discounts ", counted(far.size(), "value"), ", such as ",
-                         request.sample.top(far[0] + 1).back(),
-                         ", and this fit does not. Check the data, and compare the prior or alpha = 0.3."));
+    notes.push_back(
+        text("A robust fit discounts ", counted(far.size(), "value"), ", such as ",
+             request.sample.top(far[0] + 1).back(),
+             ", and this fit does not. Check the data, and compare the prior or alpha = 0.3."));
   } catch (const FitError&) {
     return;  // then there is nothing to compare with
   }
@@ -54,7 +54,9 @@ void note_history(const Request& request, const Optimum& optimum, Notes& notes) 
     });
     const std::size_t now = data.count_above(threshold);
     const auto fall = [](double passed, double years) {
-      const auto term = [&](double count) { return count > 0 ? count * std::log(count / years) : 0; };
+      const auto term = [&](double count) {
+        return count > 0 ? count * std::log(count / years) : 0;
+      };
       return 2 * (term(passed) + term(years - passed));
     };
     const auto [a, b, years] = std::array{static_cast<double>(then), static_cast<double>(now),
@@ -92,12 +94,15 @@ void note_parametric(const Request& request, const ParametricParts& parts,
         "Below gamma = -0.5 the large-sample theory fails, so the intervals are rough.");
   if (gev != nullptr && gev->alpha == 0 && !gev->prior) note_far_values(request, notes);
   if (parts.apart.suspects > 0 && design.has_covariates() && place.empty()) {
-    notes.push_back(text("The suspects, from ", request.sample.top(parts.apart.discounted.place_of(parts.apart.suspects - 1) + 1).back(),
-                         " outwards, stand apart from the rest and were given less weight. Check them."));
+    notes.push_back(text(
+        "The suspects, from ",
+        request.sample.top(parts.apart.discounted.place_of(parts.apart.suspects - 1) + 1).back(),
+        " outwards, stand apart from the rest and were given less weight. Check them."));
   }
   note_history(request, parts.optimum, notes);
   if (design.has_covariates() && !request.data().quiet.years.empty())
-    notes.emplace_back("The years without an event take their covariates from the years on either side.");
+    notes.emplace_back(
+        "The years without an event take their covariates from the years on either side.");
   std::vector<Term> all = design.location;
   all.insert(all.end(), design.scale.begin(), design.scale.end());
   for (const auto& given : place) {

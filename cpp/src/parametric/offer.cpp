@@ -33,7 +33,9 @@ Moves moves_of(const Request& request, const Setup& setup, const Eigen::MatrixX2
   const double span =
       dated ? sample.period.last - sample.period.first : static_cast<double>(sample.seen());
   const int exponent = yearly ? 0 : static_cast<int>(std::ceil(std::log2(span / kMostStretches)));
-  Moves moves{yearly ? -2 : dated ? -1 : static_cast<long long>(sample.seen()),
+  Moves moves{yearly  ? -2
+              : dated ? -1
+                      : static_cast<long long>(sample.seen()),
               dated ? exponent : std::max(exponent, 0)};
   const double per_stretch = std::ldexp(1.0, -static_cast<int>(moves.exponent));
   const auto stretch_of = [&](std::size_t row) {
@@ -127,13 +129,15 @@ void offer(const Request& request, Lent& lent) {
   moved.col(1) = covariance.col(design.scale_at());
   if (!design.gamma) {
     // A short tail seems surer of its shape than it is.
-    own.step = kOfferedStep * std::min(std::max(std::sqrt(covariance(0, 0)), 0.4 / std::sqrt(own.count)), 0.25);
+    own.step = kOfferedStep *
+               std::min(std::max(std::sqrt(covariance(0, 0)), 0.4 / std::sqrt(own.count)), 0.25);
     own.first = std::max(own.first - own.step * (kOfferedShapes - 1) / 2, kLeastShape);
     along = covariance.col(0).tail(others) / covariance(0, 0) * own.step;
     moved.col(0) = covariance.col(0);
   }
   trace(design, data, found.x.tail(others), along, own);
-  lent.add(own, moves_of(request, setup, Criterion(design, data).scores(found.x).lazyProduct(moved)));
+  lent.add(own,
+           moves_of(request, setup, Criterion(design, data).scores(found.x).lazyProduct(moved)));
 }
 
 }  // namespace tailwise::detail

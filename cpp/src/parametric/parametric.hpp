@@ -4,9 +4,9 @@
 
 #include "likelihood/spreads.hpp"
 #include "model/model.hpp"
+#include "parametric/tuning.hpp"
 #include "parametric/wrong_years.hpp"
 #include "pooling/lent.hpp"
-#include "parametric/tuning.hpp"
 
 namespace tailwise::detail {
 
@@ -19,7 +19,8 @@ struct Loosened {
     Eigen::MatrixXd covariance{};
   };
   WrongYears wrong{};
-  /// The optimum under the looser prior. With suspects there are two: with their whole weight, and with none.
+  /// The optimum under the looser prior. With suspects there are two: with their whole weight, and
+  /// with none.
   std::vector<Reading> readings{};
   /// The estimate without the suspects. Empty if there are none.
   Eigen::VectorXd without_suspects{};

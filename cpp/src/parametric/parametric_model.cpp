@@ -21,7 +21,9 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
   ModelKind kind() const override { return ModelKind::parametric; }
   double log_likelihood(const Request& /*request*/) const override { return parts_.log_likelihood; }
   double covariate_pvalue() const override { return parts_.covariate_pvalue; }
-  bool has_levels() const override { return !design().has_covariates() || !parts_.optimum.at.empty(); }
+  bool has_levels() const override {
+    return !design().has_covariates() || !parts_.optimum.at.empty();
+  }
   bool prefers_profile() const override { return design().maxima && by_likelihood(); }
 
   Abilities abilities() const override {

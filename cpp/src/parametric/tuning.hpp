@@ -1,4 +1,5 @@
-// The prior for yearly maxima. bench/calibrate_maxima.py fits it to real gauges, and writes it here.
+// The prior for yearly maxima. bench/calibrate_maxima.py fits it to real gauges, and writes it
+// here.
 #pragma once
 
 namespace tailwise::detail {

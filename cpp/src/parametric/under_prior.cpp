@@ -83,7 +83,8 @@ Prior scaled(Prior prior, const Design& design, const Survey& first) {
 
 // Where the top values are tied, the likelihood climbs all the way to gamma = -1. The prior for the
 // shape is then tightened until it has an optimum.
-Solution<kAny> solve_under_prior(Design& design, const Observations& data, const Coordinates& start) {
+Solution<kAny> solve_under_prior(Design& design, const Observations& data,
+                                 const Coordinates& start) {
   const Criterion criterion(design, data);
   Prior& prior = *design.prior;  // NOLINT(*-optional-access): every caller sets it
   for (int round = 0;; ++round, prior.precision *= 4) {
@@ -113,7 +114,8 @@ Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning
   design.prior = scaled(tight, design, first);
   Observations data = loosened.wrong.applied_to(setup.data);
   const Coordinates x = solve_under_prior(design, data, first.start).x;
-  if (doubtful) loosened.without_suspects = solve_under_prior(design, loosened.data_of(1, setup.data), x).x;
+  if (doubtful)
+    loosened.without_suspects = solve_under_prior(design, loosened.data_of(1, setup.data), x).x;
   const Prior used = *design.prior;
 
   double statistic = kInfinity;

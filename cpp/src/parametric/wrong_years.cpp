@@ -146,7 +146,8 @@ std::vector<std::size_t> by_value(const Observations& data) {
 /// Suspects are the most extreme of the values that are kept. Others are settled one way or the
 /// other, as all are if none is to be left in doubt.
 void settle(const Observations& data, bool discount, std::vector<double>& weights) {
-  if (std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == 1; })) return;
+  if (std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == 1; }))
+    return;
   bool leading = true;
   for (const std::size_t row : by_value(data)) {
     double& weight = weights[row];

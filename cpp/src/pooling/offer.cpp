@@ -11,7 +11,8 @@ constexpr double kLastShape = kOfferedShapes - 1;
 
 /// By the cubic through the nearest four, at a place from 0 to kLastShape.
 double between_shapes(const Offer::Curve& curve, double place) {
-  const std::size_t i = std::clamp<std::size_t>(static_cast<std::size_t>(place), 1, curve.size() - 3);
+  const std::size_t i =
+      std::clamp<std::size_t>(static_cast<std::size_t>(place), 1, curve.size() - 3);
   const double t = place - static_cast<double>(i);
   return ((1 - t) * (2 - t) * (3 * (1 + t) * curve[i] - t * curve[i - 1]) +
           t * (1 + t) * (3 * (2 - t) * curve[i + 1] - (1 - t) * curve[i + 2])) /

@@ -145,8 +145,9 @@ class RegionSearch {
     region_.noise << noise, slope * noise, slope * noise, variance / count + square(slope) * noise;
     for (std::size_t i = 0; i < sites.size(); ++i) {
       Site& site = sites[i];
-      const double further =
-          region_.shaped ? (after[i].mean - working.law.mean) * noise / site.count / working.width(site) : 0;
+      const double further = region_.shaped ? (after[i].mean - working.law.mean) * noise /
+                                                  site.count / working.width(site)
+                                            : 0;
       site.y = {after[i].mean + further,
                 offers_[site.row].dispersion_at(after[i].mean, region_.relative) + slope * further};
     }
@@ -173,8 +174,9 @@ class RegionSearch {
     region_.usual_count = median_over(sites, [](const Site& site) { return site.count; });
     for (int j = 0; j < 2; ++j) {
       const double centre = median_over(sites, [&](const Site& site) { return site.y[j]; });
-      const double usual =
-          1.4826 * median_over(sites, [&](const Site& site) { return std::abs(site.y[j] - centre); });
+      const double usual = 1.4826 * median_over(sites, [&](const Site& site) {
+                             return std::abs(site.y[j] - centre);
+                           });
       region_.mean[j] = centre;
       region_.between(j, j) =
           std::max(square(usual) - region_.unshared(region_.usual_count)(j, j), 0.0);
@@ -195,8 +197,8 @@ class RegionSearch {
       // The dispersion is read where the series' own shape lies, as far as it knows that.
       const double shape = offer.middle();
       const bool near = square(shape - shapes.mean) <= shapes.variance + square(offer.step) / 3;
-      const double own = std::max(offer.variance[region_.relative ? 1 : 0],
-                                  region_.noise(1, 1) / site.count);
+      const double own =
+          std::max(offer.variance[region_.relative ? 1 : 0], region_.noise(1, 1) / site.count);
       site.far = {near || !region_.shaped ? 0 : distance_from(offer, shapes),
                   std::abs(offer.dispersion_at(shape, region_.relative) - region_.mean[1]) /
                       std::sqrt(width(1, 1) + own)};

@@ -126,8 +126,9 @@ void describe(SampleState& maxima, const SampleState& series, const BlockMaxima&
   if (!found.left_out.empty())
     maxima.add_remark(text("Left out for too little data: ", listed(found.left_out), "."));
   if (!found.quiet.empty()) {
-    maxima.add_remark(text("The years without an event count as staying ", upper ? "under " : "over ",
-                           series.sign() * maxima.quiet.level, ": ", listed(found.quiet),
+    maxima.add_remark(text("The years without an event count as staying ",
+                           upper ? "under " : "over ", series.sign() * maxima.quiet.level, ": ",
+                           listed(found.quiet),
                            ". If they were not observed, fit the maxima's values alone."));
   } else if (series.period.stated && series.period.stated->source != detail::Stated::Source::table)
     maxima.add_remark("They count one a year, so the period given has no part in their rate.");

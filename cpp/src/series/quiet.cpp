@@ -33,7 +33,8 @@ std::vector<long long> years_watched(const Period& period, long long first, long
   std::map<long long, double> days;
   for (const Span span : period.stated->spans) {
     const long long end = year_of(span.last, start_month);
-    const long long begin = std::max(year_of(span.first, start_month), end - std::llround(stated) - 1);
+    const long long begin =
+        std::max(year_of(span.first, start_month), end - std::llround(stated) - 1);
     for (long long year = begin; year <= end; ++year) {
       const double from = days_of({year - (start_month > 1 ? 1 : 0), start_month, 1});
       days[year] += std::min(span.last, from + 365) - std::max(span.first, from);
@@ -57,8 +58,7 @@ std::vector<long long> quiet_years(const SampleState& events,
   const double rate =
       rate_with_mean(static_cast<double>(events.seen()) / static_cast<double>(rows.size()));
   // The caller who states a period says that all of it was watched.
-  const bool stated =
-      events.period.stated && events.period.stated->source != Stated::Source::table;
+  const bool stated = events.period.stated && events.period.stated->source != Stated::Source::table;
   const double longest =
       stated ? kInfinity : std::log(static_cast<double>(rows.size()) / kChanceOfRun) / rate;
   const auto has_rows = [&](long long year) { return rows.count(year) > 0; };

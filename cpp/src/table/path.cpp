@@ -1,9 +1,9 @@
 #include "table/path.hpp"
 
 #include "base/text.hpp"
+#include "series/quiet.hpp"
 #include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
-#include "series/quiet.hpp"
 #include "threshold/threshold_model.hpp"
 
 namespace tailwise {

@@ -246,9 +246,7 @@ std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& aske
   Sample series = in_time_order(sample, "A moving window");
   if (state_of(series).quiet.years.empty()) series = as_fitted_by(method, series);
   auto rows = std::make_shared<RollingRows>();
-  rows->request = {method,         series,
-                   options.k,      options.threshold,
-                   options.target, options.bound};
+  rows->request = {method, series, options.k, options.threshold, options.target, options.bound};
   rows->window = window;
   rows->by_calendar = true;
   rows->threads = options.execution.threads;
@@ -262,7 +260,8 @@ Rolling rolling(const Sample& sample, const Method& method, const Window& window
                 const FitOptions& options) {
   const auto rows = detail::windows_of(sample, method, window, options);
   rows->prepare();
-  const bool packs = rows->ends.size() > detail::kMostWhole && std::holds_alternative<Auto>(rows->method);
+  const bool packs =
+      rows->ends.size() > detail::kMostWhole && std::holds_alternative<Auto>(rows->method);
   rows->fit_each(options, [&](std::size_t row, const detail::OutcomePtr& outcome, bool starts_run) {
     const detail::Outcome* before = starts_run ? nullptr : rows->outcomes[row - 1].get();
     if (outcome.get() == before) {  // which spares working out gamma again

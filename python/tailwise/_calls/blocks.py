@@ -166,7 +166,9 @@ class _RemoteTable(_Remote):
         self._pooling = parts[0]["pooling"]
         if self._pooling is not None:
             pairs = zip(blocks.starts, parts, strict=False)
-            odd = [blocks.order[start + row] for start, part in pairs for row in part["pooling"][-1]]
+            odd = [
+                blocks.order[start + row] for start, part in pairs for row in part["pooling"][-1]
+            ]
             self._pooling = (*self._pooling[:-1], sorted(map(int, odd)))
 
     def pooling(self) -> Any:

@@ -14,7 +14,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.storage import write_whole
 from tailwise._calls import simulate as studies
 from tailwise._calls import single, windows
-from tailwise._cli import fits, methods, output
+from tailwise._cli import fits, groups, methods, output
 from tailwise._cli.parser import build_parser
 from tailwise._cli.samples import samples
 from tailwise._data.days import iso
@@ -33,10 +33,9 @@ def fit(options: argparse.Namespace) -> None:
     """Estimate the tail of a column of a file."""
     _check_output(options, options.plot)
     method = methods.method(options)
-    groups = samples(options)
     if options.by is not None:
-        return fits.fit_groups(groups, method, options)
-    one = fits.fit_of(groups[""], method, options)
+        return groups.fit_groups(samples(options), method, options)
+    one = fits.fit_of(samples(options)[""], method, options)
     ci, levels = fits.levels_of(one, options)
     if options.plot:
         output.save_figure(one.plot(), options.plot)
@@ -118,7 +117,9 @@ def _command(options: argparse.Namespace) -> str:
         if name in ("file", "output", "threads") or value == defaults[name]:
             continue
         flag = methods.flag_of(name)
-        if isinstance(value, list) and any(str(item).startswith("-") for item in value):
+        if name == "history":
+            words += [word for period in value for word in (flag, *period)]
+        elif isinstance(value, list) and any(str(item).startswith("-") for item in value):
             words += [f"{flag}={item}" for item in value]
         elif isinstance(value, (bool, list)):
             words += [flag, *(map(str, value) if isinstance(value, list) else ())]
@@ -130,17 +131,23 @@ def _command(options: argparse.Namespace) -> str:
 def report(options: argparse.Namespace) -> None:
     """Write a self-contained HTML page about the tail."""
     _check_output(options, options.output)
-    from tailwise._cli.report import render
+    from tailwise._cli.report import render, render_groups
 
     method, command = methods.method(options), _command(options)
-    one = fits.fit_of(samples(options)[""], method, options)
-    if not one._core.has_levels():
-        raise DataError(summary.NO_LEVELS)
+    read = samples(options)
     title = os.path.basename(options.example or options.file or "-")
     title = "standard input" if title == "-" else title
     if options.column:
         title += f", column {options.column}"
-    page = render(one, *fits.levels_of(one, options), title, command, options.per_year)
+    if options.by is not None:
+        records, batch = groups.records_of(read, method, options)
+        blocks = groups.blocks_of(records, options.by, None if batch is None else batch.pooling)
+        page = render_groups([f"{method!r} for each group.", *blocks], batch, title, command)
+    else:
+        one = fits.fit_of(read[""], method, options)
+        if not one._core.has_levels():
+            raise DataError(summary.NO_LEVELS)
+        page = render(one, *fits.levels_of(one, options), title, command, options.per_year)
     write_whole(options.output, page.encode(errors="replace"))
     print(f"Wrote {printable(options.output)}")
 

@@ -35,13 +35,12 @@ def flag_of(name: str) -> str:
 def method(options: argparse.Namespace) -> Method:
     given = {n: getattr(options, n) for n in SETTINGS if getattr(options, n) is not None}
     # A robustness or a second-order parameter with no method named is taken to mean EPD.
+    yearly = options.maxima or getattr(options, "history", None) or "prior" in given
     name = options.method or (
-        "gev"
-        if options.maxima
-        else "epd"
-        if {"alpha", "rho"} & set(given)
-        else options.default_method
+        "gev" if yearly else "epd" if {"alpha", "rho"} & set(given) else options.default_method
     )
+    if yearly and options.method is None and set(given) <= {"outliers"}:
+        given["prior"] = True
     for setting in given:
         if name not in TAKERS[setting]:
             raise DataError(

@@ -67,7 +67,9 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--censored", metavar="COLUMN", help="says yes where the value is only a lower bound")
     add("--limit", type=_or_word(float), help="a column or a number; reaching it is censoring")
-    add("--maxima", action="store_true", help="take each year's maximum; the method is then gev")
+    add(
+        "--maxima", action="store_true", help="take each year's maximum; the method is then --prior"
+    )
     add("--start-month", type=int, metavar="M", help="of those years; 10 for water years")
     add("--r", type=int, help="take this many of each year's largest values")
     add("--coverage", type=float, help="the least share of a year's days (default: 0.8)")
@@ -115,6 +117,18 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     add("--location", **many, metavar="COLUMN", help="that move it; the --time column is the year")
     add("--scale", **many, metavar="COLUMN", help="that move its logarithm")
     add("--given", **many, metavar="NAME=VALUE", help="where to give the levels")
+    add = parser.add_argument_group("yearly maxima").add_argument
+    add(
+        "--history",
+        nargs="+",
+        action="append",
+        metavar=("YEARS LEVEL", "FLOOD"),
+        help="a period before the record, in which only these floods passed the level; "
+        "5000..6500 is a range, and 2400.. has no upper end",
+    )
+    add = parser.add_argument_group("groups").add_argument
+    add("--by", metavar="COLUMN", help="fit each group of rows")
+    add("--pool", action="store_true", help="for gev and gpd: the groups lend each other strength")
     add = parser.add_argument_group("the answers").add_argument
     add("--p", type=float, nargs="+", action="extend", help="exceedance probabilities to report")
     add("--years", type=float, nargs="+", action="extend", help="return periods to report")
@@ -160,7 +174,6 @@ def build_parser(
 
     fit = command(commands["fit"])
     _add_fit_flags(fit)
-    fit.add_argument("--by", metavar="COLUMN", help="fit each group of rows on its own")
     _add_output_flags(fit)
 
     path = command(commands["path"])

@@ -8,7 +8,7 @@ from importlib import resources
 from typing import Any
 
 from tailwise import _core
-from tailwise._base.display import Grid, number
+from tailwise._base.display import Block, Grid, number
 from tailwise._base.errors import DataError, FitError
 from tailwise._base.extras import optional
 from tailwise._calls import single
@@ -25,8 +25,9 @@ from tailwise._results.methods import (
     TruncatedPareto,
     WeibullTail,
 )
+from tailwise._results.tables import Batch
 from tailwise._text import summary, years
-from tailwise.plot import mean_excess, series, weights
+from tailwise.plot import mean_excess, pooling, series, weights
 from tailwise.plot._fits import diagnostics
 from tailwise.plot._style import new_figure
 
@@ -41,6 +42,7 @@ _COMPARED = {
     TruncatedPareto(): "heavy, maybe cut off; not robust",
 }
 _COMPARED_MAXIMA: dict[Method, str] = {
+    GEV(prior=True): "like those of real records; robust",
     GEV(): "any; not robust",
     GEV(alpha=0.3): "any; robust",
     GEV(lmoments=True): "any with a mean; not robust",
@@ -57,12 +59,14 @@ def _comparison(
 
     gamma = (year or fit).gamma
     rows = [["This fit", "", *map(number, (gamma, lead["value"], lead["low"], lead["high"]))]]
-    whole = isinstance(fit.method, GEV)
+    whole, history = isinstance(fit.method, GEV), fit._history()
     for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
-        if fit.sample.censored and method not in (Hill(), GPD()):
+        by_likelihood = method in (Hill(), GPD(), GEV(prior=True), GEV(), GEV(gamma=0))
+        if (fit.sample.censored or history) and not by_likelihood:
             continue
         try:
-            other = single.fit(fit.sample, method, k=None if whole else k, bound=fit._core.bound())
+            given: dict[str, Any] = {"history": history} if whole else {"k": k}
+            other = single.fit(fit.sample, method, bound=fit._core.bound(), **given)
             rows.append([repr(method), assumes, *figures(other)])
         except (DataError, FitError):
             rows.append([repr(method), assumes, "no estimate", "", "", ""])
@@ -78,6 +82,14 @@ def _embedded(figure: Any) -> str:
     return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
 
 
+def _page(**parts: Any) -> str:
+    jinja2 = optional("jinja2", "plot")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["number"] = number
+    template = resources.files("tailwise._cli").joinpath("report.html").read_text(encoding="utf-8")
+    return str(environment.from_string(template).render(version=_core.VERSION, **parts))
+
+
 def render(
     fit: Fit,
     ci: Confidence,
@@ -86,7 +98,6 @@ def render(
     command: str,
     given_rate: float | None,
 ) -> str:
-    jinja2 = optional("jinja2", "plot")
     first = summary.leading_levels(fit, levels)
     year = fit._leading(given_rate) if first else None
     lead = (first or levels)[(len(first or levels) - 1) // 2]
@@ -102,10 +113,7 @@ def render(
         figure, ((ax,),) = new_figure(1, 1, (10, 3.5))
         series(fit, ax=ax)
         in_time = _embedded(figure)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["number"] = number
-    template = resources.files("tailwise._cli").joinpath("report.html").read_text(encoding="utf-8")
-    page: str = environment.from_string(template).render(
+    return _page(
         title=title,
         fit=fit,
         ci=ci,
@@ -125,6 +133,9 @@ def render(
         figures=[_embedded(diagnostics(fit, given_rate, ci)), _embedded(extra)],
         in_time=in_time,
         command=command,
-        version=_core.VERSION,
     )
-    return page
+
+
+def render_groups(blocks: list[Block], batch: Batch | None, title: str, command: str) -> str:
+    figure = None if batch is None else _embedded(pooling(batch).figure)
+    return _page(title=title, blocks=blocks, figure=figure, command=command)

@@ -51,6 +51,8 @@ def _keep(options: argparse.Namespace) -> int | None:
     if (
         options.maxima
         or options.method == "gev"
+        or options.prior
+        or getattr(options, "history", None)
         or listed(options, "location") + listed(options, "scale")
     ):
         return None

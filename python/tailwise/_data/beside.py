@@ -72,7 +72,13 @@ def as_array(held: Held, column: Any, name: str) -> Any:
         order = Rows(held, None, True).order_of(along, name)
         array = along.data if order is None else along.data[..., order]
     else:
-        array = column if is_dask(column) else as_floats(getattr(column, "data", column) if comes_from(column, "xarray") else column)
+        array = (
+            column
+            if is_dask(column)
+            else as_floats(
+                getattr(column, "data", column) if comes_from(column, "xarray") else column
+            )
+        )
         array = np.moveaxis(array, held.axis, -1) if array.ndim == held.data.ndim else array
     if array.shape != held.data.shape:
         raise DataError(f"{name} must have the shape of the data, or be one column for all series.")

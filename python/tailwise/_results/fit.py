@@ -16,6 +16,7 @@ from tailwise._base.hooks import provided
 from tailwise._base.progress import progress
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, as_floats
+from tailwise._data.history import History
 from tailwise._data.sample import Sample, origin_in
 from tailwise._results.confidence import Asked, Confidence, IntervalKind
 from tailwise._results.influence import Influence
@@ -120,6 +121,9 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
         `weights` says how much each of them counts.
         """
         return self._core.suspects().astype(np.int64)
+
+    def _history(self) -> list[History]:
+        return [History(*period) for period in self._core.history()]
 
     def _apart(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Where the outliers and the suspects stand among the top values, from 0."""

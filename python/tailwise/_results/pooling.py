@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from tailwise._base.display import Block, Displayable, Grid, number
+from tailwise._base.display import Block, Displayable, number
 
 _MOST_NAMED = 20
 
@@ -32,21 +32,25 @@ class Pooling(Displayable):
     def _record(self) -> dict[str, Any]:
         return vars(self) | {"shape": self.shape._asdict(), "dispersion": self.dispersion._asdict()}
 
-    def _blocks(self) -> list[Block]:
+    def _sentences(self) -> list[str]:
         if not self.series:
-            return ["Nothing was pooled: that takes two series with an estimate."]
+            return ["Nothing was pooled: that takes two series that have an estimate."]
         words = f"Pooled {self.series:,} series"
         if self.effective_series < self.series / 2:
-            words += f", which share storms and are worth {self.effective_series:,.1f} apart"
-        names = ("shape", "scale over size" if self.relative else "scale")
-        spreads = f"{self.shape.spread:.3f}", f"{self.dispersion.spread:.0%}"
-        rows = [
-            [name, number(one.centre), spread, f"{one.weight:.0%}"]
-            for name, one, spread in zip(names, (self.shape, self.dispersion), spreads, strict=True)
+            words += f", which share storms and are worth {self.effective_series:,.1f} that do not"
+        size = "scale over the size" if self.relative else "scale"
+        found = [
+            f"{words}. The shape is about {self.shape.centre:.3f}, and varies between them by "
+            f"{self.shape.spread:.3f}. The {size} is about {number(self.dispersion.centre)}, and "
+            f"varies by {self.dispersion.spread:.0%}. On average a series borrows "
+            f"{self.shape.weight:.0%} of what it knows of the first, and "
+            f"{self.dispersion.weight:.0%} for the second."
         ]
-        blocks: list[Block] = [words + ".", Grid(["", "centre", "spread", "borrowed"], rows)]
         if self.odd:
             named = ", ".join(map(str, self.odd[:_MOST_NAMED]))
             more = f" and {len(self.odd) - _MOST_NAMED:,} more" * (len(self.odd) > _MOST_NAMED)
-            blocks.append(f"Unlike the rest, and left with their own answers: {named}{more}.")
-        return blocks
+            found.append(f"Unlike the rest, and left with their own answers: {named}{more}.")
+        return found
+
+    def _blocks(self) -> list[Block]:
+        return list(self._sentences())

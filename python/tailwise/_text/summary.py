@@ -24,7 +24,7 @@ def strict(value: Any) -> Any:
     """The same, with None for the numbers that JSON lacks."""
     if isinstance(value, dict):
         return {key: strict(item) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, (list, tuple)):
         return [strict(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -138,6 +138,8 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "covariate_pvalue": fit.covariate_pvalue,
             "is_yearly": fit._core.yearly_rate() is not None,
             "yearly": years.record(fit, per_year),
+            "history": [vars(period) for period in fit._history()],
+            "quiet_years": sample._core.quiet_years(),
         }
     )
     return found

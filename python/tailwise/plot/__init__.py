@@ -3,6 +3,16 @@
 from tailwise.plot._curves import paths
 from tailwise.plot._data import mean_excess, qq
 from tailwise.plot._fits import return_levels, survival, weights
+from tailwise.plot._pools import pooling
 from tailwise.plot._series import series
 
-__all__ = ["mean_excess", "paths", "qq", "return_levels", "series", "survival", "weights"]
+__all__ = [
+    "mean_excess",
+    "paths",
+    "pooling",
+    "qq",
+    "return_levels",
+    "series",
+    "survival",
+    "weights",
+]

@@ -13,7 +13,7 @@ from tailwise._results.fit import Fit
 from tailwise._results.methods import GEV, GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
-from tailwise.plot._laws import residual_qq, residuals_in_order
+from tailwise.plot._laws import residual_qq, residuals_in_order, with_history
 from tailwise.plot._series import series
 from tailwise.plot._style import (
     BLUE,
@@ -50,6 +50,8 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
     if _has_covariates(fit):  # then each value has a law of its own
         return
+    if fit._core.places().size:
+        return with_history(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
     values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
     years, count = fit.sample._core.years(), fit.n
     if years.size > np.unique(years).size:  # the law is that of each block's maximum
@@ -73,6 +75,7 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
 
 
 def _probabilities(fit: Fit, rarest: float) -> Any:
+    rarest = min(rarest, np.nanmin(fit._core.places()[2::4], initial=1) / 2)
     most = min((fit.k - fit.outliers.size) / fit.n, 0.999 if np.isfinite(fit.threshold) else 0.98)
     if fit._core.yearly_rate():  # every year passes all that a record of hours or days holds
         most, rarest = min(_as_fitted(fit, most), 0.999), min(_as_fitted(fit, rarest), 0.01)

@@ -2,15 +2,35 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tailwise._results.fit import Fit
-from tailwise.plot._style import BLUE, DOTS, prepared, thinned
+from tailwise.plot._style import BLUE, CROSSES, DOTS, GREEN, RINGS, prepared, thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def with_history(ax: Axes, fit: Fit, place: Any) -> None:
+    """Draws each year at place(value, probability), where unmeasured years count too."""
+    low, high, p, historical = fit._core.places().reshape(-1, 4).T
+    low, high = np.where(np.isinf(low), high, low), np.where(np.isinf(high), low, high)
+    values, old = low + (high - low) / 2, historical == 1
+    top = fit.sample.top(fit.n)
+    discounted, suspect = (np.isin(values, top[ranks]) & ~old for ranks in fit._apart())
+    for own, label, style in (
+        (~(old | discounted | suspect), "data", DOTS),
+        (old, "history", {**DOTS, "marker": "s", "color": GREEN}),
+        (suspect, "suspect", RINGS),
+        (discounted, "discounted", CROSSES),
+    ):
+        if own.any():
+            ax.plot(*place(values[own], p[own]), label=label, **style)
+    if (ranged := low < high).any():
+        ends = np.array([low[ranged], high[ranged]]), np.array([p[ranged]] * 2)
+        ax.plot(*place(*ends), color=GREEN, linewidth=1)
 
 
 def residual_qq(fit: Fit, ax: Axes) -> None:
