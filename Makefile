@@ -42,6 +42,7 @@ cross: .venv/group-build
 bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/speed.py $(if $(SOA),--soa "$(SOA)")
 	"$(BIN)/python" bench/default_call.py
+	"$(BIN)/python" bench/many_maxima.py
 	"$(BIN)/python" bench/reading.py
 	"$(BIN)/python" bench/growth.py
 	"$(BIN)/python" bench/leaks.py
@@ -52,11 +53,13 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" bench/accuracy.py
 	"$(BIN)/python" bench/dependence.py
 	"$(BIN)/python" bench/censoring.py
+	"$(BIN)/python" bench/maxima.py $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/series.py "$(REAL)")
 
-calibrate: .venv/group-calibrate
+calibrate: .venv/installed .venv/group-calibrate
 	"$(BIN)/python" bench/calibrate.py "$(REAL)"
+	"$(BIN)/python" bench/calibrate_maxima.py "$(REAL)"
 
 clean:
 	rm -rf .venv build demo dist

@@ -15,6 +15,9 @@ series = pd.Series(x, pd.date_range("2000-01-01", periods=600))
 sample = tw.Sample(series, keep=250, nan_policy="omit")
 apart = series.dropna().clip(upper=300).where(np.arange(599) % 100 > 0, 150 + np.arange(599) / 9)
 zoned = series.tz_localize("Europe/Oslo").rename("x")
+gauges = np.random.default_rng(0).gumbel(5, size=(12, 30))
+wrong = np.r_[gauges[0], 24, -999]
+events = pd.to_datetime(np.sort(np.random.default_rng(0).integers(15_000, size=40)), unit="D")
 fits = {
     **{
         kind.name: tw.fit(sample, kind, k=120)
@@ -36,6 +39,10 @@ fits = {
     "yearly": tw.fit(sample, "hill", k=120).yearly(),
     "storms": tw.fit(series.ewm(alpha=0.3).mean()[90:]).yearly(),
     "read": tw.fit(tw.read(io.BytesIO(zoned.to_csv().encode()), 2, time=1, period=(2000, 2001))),
+    "prior": tw.fit(tw.block_maxima(wrong[:, None].repeat(2, axis=1))),
+    "history": tw.fit(gauges[0], "gev", history=tw.History(80, 9, [12, (9, None)])),
+    "quiet": tw.fit(tw.block_maxima(pd.Series(x[30:70], events))),
+    "pooled": tw.fit_many(gauges, tw.GEV(prior=True), pool=True).at(3).yearly(1),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

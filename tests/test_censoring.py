@@ -148,9 +148,9 @@ def test_a_gross_value_is_discounted_and_a_high_limit_is_not():
 @pytest.mark.parametrize(
     ("call", "said"),
     [
-        (lambda: tw.fit(X, "epd", censored=MARKS), "EPD cannot.*Hill, Moment and GPD"),
+        (lambda: tw.fit(X, "epd", censored=MARKS), "EPD cannot.*Hill, Moment, and GPD and GEV"),
         (lambda: tw.path(X, tw.GPD(0.2), censored=MARKS), "with alpha"),
-        (lambda: tw.fit(X, "gev", censored=MARKS), "GEV cannot"),
+        (lambda: tw.fit(X, tw.GEV(0.3), censored=MARKS), "GEV with alpha.* cannot"),
         (lambda: tw.fit(X, censored=MARKS[1:]), "one for each"),
         (lambda: tw.fit(X, censored=LIMITS), "True and False"),
         (

@@ -127,7 +127,7 @@ def test_the_command_line(cli, tmp_path):
     frame = pd.DataFrame({"flow": flow, "soi": soi}, days)
     frame.to_csv(file := tmp_path / "x.csv")
     yearly = frame[["soi"]].groupby(days.year).first().assign(day=lambda f: f.index)
-    fit = tw.fit(tw.block_maxima(frame.flow, r=3), "gev", covariates={"location": yearly})
+    fit = tw.fit(tw.block_maxima(frame.flow, r=3), covariates={"location": yearly})
     flags = (file, "--column", "flow", "--time", "day", "--maxima", "--r", 3)
     flags += ("--location", "soi", "day")
     assert cli("fit", *flags, "--json")["params"] == pytest.approx(fit.params)

@@ -41,9 +41,11 @@ class Case:
     @property
     def refusals(self):
         """The words of each cause that an error may have."""
+        # Only the GEV takes both censored values and covariates, or a reduction.
+        reduced = self.method != "gev" and (self.reduction or self.covariate)
         causes = {
             "lower tail": self.censored and self.lower,
-            "censored values": self.censored and (self.reduction or self.window or self.covariate),
+            "censored values": self.censored and (reduced or self.window),
             "only peaks": self.window and self.reduction in ("decluster", "count"),
             "not in time order": self.reduction == "count" and self.order != "sorted",
         }
@@ -58,7 +60,7 @@ class Case:
             noise = rng.gumbel(size=days.size + 1)
             x = 20 + 2 * (0.6 * noise[1:] + 0.6 * noise[:-1]) + np.linspace(0, 1, days.size)
             part = pd.DataFrame({"date": days, "site": site, "x": x.round(6)})
-            part["open"] = rng.random(days.size) < 0.1
+            part["open"] = rng.random(days.size) < (0.01 if self.method == "gev" else 0.1)
             part["c"] = rng.normal(size=days.size).round(4)
             if self.gaps:
                 part.loc[rng.random(days.size) < 0.04, "x"] = np.nan

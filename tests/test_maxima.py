@@ -160,7 +160,7 @@ def test_the_r_largest():
     assert fit.confidence(kind="bootstrap", draws=99).failed < 5
     assert len(fit.plot().axes[0].lines[1].get_xdata()) == 40
     with pytest.raises(tw.DataError, match="Only the GEV"):
-        tw.fit(fit.sample)
+        tw.fit(fit.sample, "gpd")
 
 
 @pytest.mark.parametrize("lazy", [False, True])

@@ -172,6 +172,60 @@ void maxima_with_a_trend() {
   CHECK(tw::detail::fit_from_bytes({tw::detail::to_bytes(then)}).isf(0.01) == then.isf(0.01));
 }
 
+std::vector<std::vector<double>> gauges(std::size_t count, std::size_t years) {
+  std::vector<std::vector<double>> all(count, std::vector<double>(years));
+  tw::detail::Random random(5, 0);
+  for (std::vector<double>& one : all) {
+    for (double& value : one) value = 100 + 150 * (std::pow(random.exponential(), -0.2) - 1);
+  }
+  return all;
+}
+
+constexpr tw::GEV kWithPrior{0, {}, false, true};
+
+void maxima_with_history_and_a_wrong_year() {
+  std::vector<double> x = gauges(1, 30)[0];
+  const tw::Fit alone = tw::fit(x, kWithPrior);
+  tw::FitOptions options;
+  options.history = {{200, 300, {420, {300, 380}}}};
+  const tw::Fit longer = tw::fit(x, tw::Auto{}, options);
+  const auto width = [](tw::Interval range) { return range.high - range.low; };
+  CHECK(width(longer.confidence().return_level(100)) < width(alone.confidence().isf(0.01)));
+  const tw::Fit opened = tw::detail::fit_from_bytes({tw::detail::to_bytes(longer)});
+  CHECK(opened.confidence().isf(0.01).high == longer.confidence().isf(0.01).high);
+  x.push_back(1e5);
+  const tw::Fit spoiled = tw::fit(x, kWithPrior);
+  CHECK(spoiled.outliers() == std::vector<std::size_t>{30});
+  CHECK_NEAR(spoiled.isf(0.01), alone.isf(0.01), 1e-4);
+}
+
+void a_pool_with_a_trend() {
+  std::vector<std::vector<double>> all = gauges(600, 25);
+  all[7].clear();
+  for (double& value : all[9]) value += 3000;
+  tw::FitOptions options;
+  options.pool = true;
+  options.covariates.location = {{"year", {}}};
+  std::vector<double> years(25);
+  for (std::size_t i = 0; i < years.size(); ++i) years[i] = static_cast<double>(i);
+  const auto series = [&](std::size_t row) {
+    tw::Sample sample(all[row]);
+    sample.set_covariate("year", years);
+    return sample;
+  };
+  const tw::Table batch = tw::fit_many(all.size(), series, kWithPrior, options);
+  const tw::Pooling pooling = batch.pooling().value_or(tw::Pooling{});
+  CHECK(pooling.series == 599 - pooling.odd.size() && pooling.shape.weight > 0.8);
+  CHECK_NEAR(pooling.shape.centre, 0.2, 0.2);
+  CHECK(batch.status()[7] == tw::Status::bad_data && batch.param("location.year").size() == 600);
+  const std::vector<double> levels = batch.given({{"year", {20}}}).isf(0.01);
+  CHECK(levels[0] == batch.row(0).given({{"year", 20}}).isf(0.01));
+  options.execution.threads = 1;
+  CHECK(same(tw::fit_many(all.size(), series, kWithPrior, options).gamma(), batch.gamma()));
+  const tw::Table opened = tw::detail::table_from_bytes({tw::detail::to_bytes(batch)});
+  CHECK(same(opened.given({{"year", {20}}}).isf(0.01), levels));
+}
+
 void censored_values_and_draws() {
   std::vector<double> x = frechet(5000);
   std::vector<bool> marks(x.size());
@@ -231,6 +285,11 @@ void awkward_numbers() {
     if (trial % 3 == 0) options.k = trial % 30 == 0 ? ~std::size_t{0} : x.size() / 2;
     answered +=
         static_cast<int>(ask_everything(x, methods()[random.below(methods().size())], options));
+    if (trial % 4 != 1) continue;
+    ask_everything(x, kWithPrior, {});
+    options = {};
+    options.pool = true;
+    CHECK(tw::fit_many({x, frechet(30), x, frechet(9, 1)}, kWithPrior, options).size() == 4);
   }
   CHECK(answered > 20);
 }
@@ -267,6 +326,6 @@ void derived_samples_keep_their_rate() {
 int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
-              years_and_storms, windows_and_blocks, maxima_with_a_trend, censored_values_and_draws,
+              years_and_storms, windows_and_blocks, maxima_with_a_trend, maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, censored_values_and_draws,
               awkward_numbers, damaged_bytes_are_refused, derived_samples_keep_their_rate});
 }

@@ -21,11 +21,10 @@ struct BlockOptions {
 struct BlockMaxima {
   /// Minima, for a lower tail. It counts one block a year.
   Sample sample;
-  /// The blocks that it holds, and those left out for too little data.
+  /// The blocks that it holds, and those left out for too little data. A year in which a list of
+  /// events has none is in neither, and counts as staying under the least event.
   std::vector<long long> years;
   std::vector<long long> left_out;
-  /// The years of a list of events that had none. The sample counts them too.
-  std::vector<long long> quiet{};
 };
 
 /// The sample must have times, and hold all of its values.

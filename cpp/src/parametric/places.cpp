@@ -30,11 +30,13 @@ std::vector<Place> places_of(const Request& request) {
     for (const Flood& flood : period.floods) {
       const auto [low, high] = facing_up(flood, sign);
       const double value = std::isinf(low) ? high : std::isinf(high) ? low : low + (high - low) / 2;
-      years.push_back({value, 1, Place{flood.low, flood.high, 0, true}});
+      // One that was listed though it lies under the threshold says nothing of the others there.
+      years.push_back({std::max(value, sign * period.threshold), 1, Place{flood.low, flood.high, 0, true}});
     }
   }
-  const auto key = [](const Year& year) {
-    return std::tuple(year.value, year.place.has_value(), year.censored);
+  const auto key = [sign](const Year& year) {
+    const double own = year.place ? sign * year.place->low : 0;
+    return std::tuple(year.value, year.place.has_value(), year.censored, own);
   };
   std::stable_sort(years.begin(), years.end(),
                    [&](const Year& a, const Year& b) { return key(a) > key(b); });

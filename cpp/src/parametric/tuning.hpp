@@ -6,10 +6,10 @@ namespace tailwise::detail {
 
 struct Tuning {
   /// The mean and the standard deviation of the shape.
-  double shape = 0.0836;
-  double shape_spread = 0.152;
+  double shape = 0.101;
+  double shape_spread = 0.158;
   /// Raises the scale by about this over the count of years, since short records miss great floods.
-  double lift = 2.59;
+  double lift = 2.13;
 };
 
 }  // namespace tailwise::detail

@@ -64,16 +64,26 @@ double log_likelihood_of(const Optimum& optimum, const Observations& all, const 
 
 }  // namespace
 
-Survey survey_of(const Request& request, const Setup& setup) {
-  const Design& design = setup.design;
+Survey survey_of(const Request& request, Setup& setup) {
+  Design& design = setup.design;
   if (!design.maxima) {
     Survey plain{{}, Coordinates::Zero(design.size())};
     plain.start[0] = 0.1;
     return plain;
   }
   const GEV* gev = with_prior(request);
-  return survey(design, setup.data, gev != nullptr ? std::optional(gev->outliers) : std::nullopt,
-                (greatest_flood(request) - design.centre) / design.unit);
+  const auto look = [&] {
+    return survey(design, setup.data, gev != nullptr ? std::optional(gev->outliers) : std::nullopt,
+                  (greatest_flood(request) - design.centre) / design.unit);
+  };
+  Survey first = look();
+  // The solver takes steps of about one unit. Ties, a strong trend and gross values all leave the
+  // quartiles a poor one.
+  const double log_scale = first.start[design.scale_at()];
+  if (std::abs(log_scale) < 1.5) return first;
+  design.unit *= std::exp(log_scale);
+  setup.data = observations_of(request, design);
+  return look();
 }
 
 Prior scaled(Prior prior, const Design& design, const Survey& first) {

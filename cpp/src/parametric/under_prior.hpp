@@ -7,8 +7,8 @@ namespace tailwise::detail {
 
 Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning);
 
-/// Only the GEV with its prior doubts any value.
-Survey survey_of(const Request& request, const Setup& setup);
+/// Only the GEV with its prior doubts any value. It may give the setup another unit.
+Survey survey_of(const Request& request, Setup& setup);
 /// The same prior, with its lift in the units of the record's own scale.
 Prior scaled(Prior prior, const Design& design, const Survey& first);
 /// It may tighten the design's prior. Throws FitError if there is no optimum.

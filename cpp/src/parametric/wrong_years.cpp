@@ -10,10 +10,10 @@ namespace tailwise::detail {
 namespace {
 
 // A value stands apart if its distance from the median is this many times both the root mean square
-// of the others' and the next one's. About one real record in a hundred has such a value, and four
-// in five do once a year is multiplied by ten.
-constexpr double kFarOfUsual = 12;
-constexpr double kFarOfNext = 3;
+// of the others' and the next one's. One or two real records in a hundred have such a value, and
+// about five in six do once a year is multiplied by ten.
+constexpr double kFarOfUsual = 9;
+constexpr double kFarOfNext = 2.7;
 /// Where the others are too tied to show a spread, it is this many times the farthest of them.
 constexpr double kFarOfTies = 100;
 /// At most one value in so many stands apart at either end, or is among the lowest.
@@ -22,13 +22,14 @@ constexpr std::size_t kMostLowest = 3;
 /// With less weight than this, a value is discounted.
 constexpr double kLeastWeight = 0.05;
 
-/// The weight falls from 1 at `reach` beyond the centre to 0 at twice that.
+/// From `reach` beyond the centre, the weight falls as the cube of the distance.
 struct Fence {
   double centre = 0, reach = kInfinity;
 
   double weight(double value) const {
-    const double own = 2 - (value - centre) / reach;
-    return own >= 1 ? 1 : own < kLeastWeight ? 0 : own;
+    if (!(value - centre > reach)) return 1;
+    const double own = std::pow(reach / (value - centre), 3);
+    return own < kLeastWeight ? 0 : own;
   }
 };
 
@@ -176,7 +177,9 @@ ExtremeLaw gumbel_of(const Observations& data, Detrended& own, double ceiling) {
   }
   for (double& value : values) value = std::max(value, ceiling);
   const std::array<double, 3> moments = lmoments(values.data(), values.size());
-  const double scale = moments[1] > 1e-6 ? moments[1] / kLog2 : 1e-6;
+  // What a perfect trend leaves is rounding error.
+  const double least = own.slopes.size() > 0 || !(moments[1] > 0) ? 1e-7 : 0;
+  const double scale = std::max(least, moments[1] / kLog2);
   return {0, moments[0] - kEuler * scale, scale};
 }
 

@@ -125,10 +125,10 @@ void describe(SampleState& maxima, const SampleState& series, const BlockMaxima&
   maxima.add_remark(words + ".");
   if (!found.left_out.empty())
     maxima.add_remark(text("Left out for too little data: ", listed(found.left_out), "."));
-  if (!found.quiet.empty()) {
+  if (!maxima.quiet.years.empty()) {
     maxima.add_remark(text("The years without an event count as staying ",
                            upper ? "under " : "over ", series.sign() * maxima.quiet.level, ": ",
-                           listed(found.quiet),
+                           listed(maxima.quiet.years),
                            ". If they were not observed, fit the maxima's values alone."));
   } else if (series.period.stated && series.period.stated->source != detail::Stated::Source::table)
     maxima.add_remark("They count one a year, so the period given has no part in their rate.");
@@ -139,7 +139,7 @@ BlockMaxima largest_of(const SampleState& series, std::vector<Block> blocks, std
   require(r >= 1, "r must be at least 1, not 0.");
   require(r == 1 || series.censored == 0,
           "Censored maxima take one value from each block. Use r = 1.");
-  BlockMaxima found{Sample(), {}, {}, quiet};
+  BlockMaxima found;
   detail::Buffer<std::uint8_t> marks;
   detail::Buffer<std::size_t> index;
   detail::Buffer<long long> years;

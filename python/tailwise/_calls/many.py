@@ -15,7 +15,7 @@ from tailwise._calls.job import Job, fitted
 from tailwise._calls.single import Rule, method_for
 from tailwise._data import beside
 from tailwise._data.arrays import is_dask
-from tailwise._data.holders import Held, several
+from tailwise._data.holders import Held, one, several
 from tailwise._data.rows import Rows
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.methods import Method, as_method
@@ -30,7 +30,7 @@ def _with_covariates(job: Job, x: Any, held: Held, covariates: Any) -> tuple[Job
         words, differs = f"The covariate {name!r}", beside.differs_by_series(column)
         if differs and not listed:
             values = beside.as_array(held, column, words)
-        elif differs or (held.groups is not None and _is_of_table(x, column)):
+        elif differs or (held.groups is not None and len(one(column).data) == len(x.obj)):
             values = beside.for_each(x, held, column, words)
         elif listed and (held.index is None or held.groups is not None):
             values = [column] * held.layout.size  # each series finds its own rows in it
@@ -40,13 +40,7 @@ def _with_covariates(job: Job, x: Any, held: Held, covariates: Any) -> tuple[Job
             raise DataError(f"{words} is given twice, and differs. Rename one.")
         is_shared = not differs and isinstance(values, np.ndarray)
         (shared if is_shared else own)[name] = values
-    return replace(job, covariates=tuple(one[:2] for one in named), shared=shared), own
-
-
-def _is_of_table(groups: Any, column: Any) -> bool:
-    return len(getattr(column, "data", column) if isinstance(column, Held) else column) == len(
-        groups.obj
-    )
+    return replace(job, covariates=tuple(each[:2] for each in named), shared=shared), own
 
 
 def _same(first: Any, second: Any) -> bool:
@@ -54,7 +48,7 @@ def _same(first: Any, second: Any) -> bool:
         return all(map(_same, first, second))
     if is_dask(first) and is_dask(second) and first.name == second.name:
         return True
-    first, second = (one.data if isinstance(one, Held) else one for one in (first, second))
+    first, second = one(first).data, one(second).data
     return first is second or np.array_equal(first, second, equal_nan=True)
 
 

@@ -15,6 +15,7 @@ from tailwise._data.rows import Rows, covariates_in
 
 
 def differs_by_series(column: Any) -> bool:
+    column = column.data if isinstance(column, Held) else column
     if isinstance(column, Mapping) or hasattr(column, "ngroups"):
         return True
     if isinstance(column, (list, tuple)):
