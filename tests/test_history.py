@@ -73,7 +73,9 @@ def test_published_rivers(river, floods, right):
     if not file.exists():
         pytest.skip("TAILWISE_DATA does not hold the river")
     old = pd.read_csv(file.with_name(f"{river}_historical.csv"), index_col="year")
-    years, level, old = (351, 300, old.to_numpy()) if river == "kamp" else (71, 2400, old.peak.loc[1892:])
+    years, level, old = (
+        (351, 300, old.to_numpy()) if river == "kamp" else (71, 2400, old.peak.loc[1892:])
+    )
     history = tw.History(years, level, map(floods, old))
     fit = tw.fit(pd.read_csv(file).peak, "gev", history=history)
     found = fit.return_level(100), *fit.confidence().return_level(100), fit.log_likelihood
@@ -83,7 +85,10 @@ def test_published_rivers(river, floods, right):
 @pytest.mark.parametrize("method", ["auto", "gev", tw.GEV(gamma=0)])
 def test_history_with_a_lower_tail_a_bootstrap_storage_and_plots(method):
     fit = tw.fit(X, method, history=HISTORY)
-    mirror = [tw.History(120, -250, [-310, (-340, -260), (None, -250), -230]), tw.History(300, -450)]
+    mirror = [
+        tw.History(120, -250, [-310, (-340, -260), (None, -250), -230]),
+        tw.History(300, -450),
+    ]
     assert_allclose(tw.fit(-X, method, history=mirror, tail="lower").isf(0.01), -fit.isf(0.01))
     own, drawn = (fit.confidence(kind=k, draws=199).isf(0.01) for k in ("profile", "bootstrap"))
     assert_allclose(drawn, own, rtol=0.15)
@@ -168,7 +173,9 @@ def test_quiet_years_follow_a_stated_period_windows_and_a_trend():
     last = tw.rolling(sample, window="20y").at(EVENTS.index[-1])
     assert last.n + len(last.to_dict()["quiet_years"]) == 21
     trend = tw.fit(sample, "gev", covariates={"location": pd.Series(range(40), range(1981, 2021))})
-    gamma, origin, slope, scale = map(trend.params.get, ("gamma", "location", "location.x0", "scale"))
+    gamma, origin, slope, scale = map(
+        trend.params.get, ("gamma", "location", "location.x0", "scale")
+    )
     peaks = EVENTS.groupby(EVENTS.index.year).max().reindex(range(1981, 2021))
     law = stats.genextreme(-gamma, origin + slope * np.arange(40), scale)
     terms = np.where(peaks.isna(), law.logcdf(EVENTS.min()), law.logpdf(peaks))

@@ -22,7 +22,9 @@ def gauges(count, years, gamma=0.2, shared=0.0, seed=0, sizes=1):
     scores = shared**0.5 * rng.normal(size=years)
     scores = scores + (1 - shared) ** 0.5 * rng.normal(size=(count, years))
     size = np.exp(sizes * rng.normal(size=(count, 1)))
-    return stats.genextreme.isf(stats.norm.sf(scores), -np.reshape(gamma, (-1, 1)), 100 * size, 30 * size)
+    return stats.genextreme.isf(
+        stats.norm.sf(scores), -np.reshape(gamma, (-1, 1)), 100 * size, 30 * size
+    )
 
 
 def widths(batch):
@@ -98,7 +100,9 @@ def test_copies_of_one_series_add_nothing():
 
 def test_shared_storms_are_found_wherever_the_years_are_known():
     x, years = gauges(40, 40, shared=0.7), np.arange(1981, 2021)
-    ragged = {i: pd.Series(row, years)[i % 7 :].sample(frac=1, random_state=i) for i, row in enumerate(x)}
+    ragged = {
+        i: pd.Series(row, years)[i % 7 :].sample(frac=1, random_state=i) for i, row in enumerate(x)
+    }
     long = pd.concat(ragged, names=["site", "year"]).rename("x").reset_index("site")
     dated = {i: s.set_axis(pd.to_datetime(s.index.astype(str))) for i, s in ragged.items()}
     blocks = [tw.block_maxima(s) for s in dated.values()]
@@ -108,7 +112,9 @@ def test_shared_storms_are_found_wherever_the_years_are_known():
     apart = tw.fit_many(np.random.default_rng(0).permuted(x, axis=1), PRIOR, pool=True)
     assert apart.pooling.effective_series > 20
     assert widths(batch).mean() > 1.2 * widths(apart).mean()
-    assert tw.fit_many(np.sort(x), PRIOR, pool=True).pooling.effective_series == apart.pooling.series
+    assert (
+        tw.fit_many(np.sort(x), PRIOR, pool=True).pooling.effective_series == apart.pooling.series
+    )
 
 
 @pytest.mark.parametrize("how", [{"k": 40}, {"threshold": 3}, {}])
@@ -160,7 +166,11 @@ def test_a_dask_grid_gives_the_answer_in_memory(gathered, monkeypatch):
     monkeypatch.setattr("tailwise._calls.blocks.GATHERED_BYTES", gathered)
     x = gauges(48, 30, shared=0.4)
     x[13], x[30] = np.nan, x[30] + 1e5
-    labels = {"lat": np.arange(6), "lon": np.arange(8), "time": pd.date_range("1991", periods=30, freq="YS")}
+    labels = {
+        "lat": np.arange(6),
+        "lon": np.arange(8),
+        "time": pd.date_range("1991", periods=30, freq="YS"),
+    }
     grid = xr.DataArray(x.reshape(6, 8, 30), labels)
     lazy = grid.copy(data=da.from_array(grid.data, (4, 3, 10)))
     right, batch = (tw.fit_many(one, PRIOR, pool=True) for one in (grid, lazy))
@@ -189,7 +199,9 @@ def test_refusals(method, words):
 def test_the_command_line(cli, tmp_path, undrawn):
     x = gauges(12, 30)
     x[4] += 1e5
-    table = pd.DataFrame(x.T, pd.Index(range(1991, 2021), name="year"), [f"<s{i}>" for i in range(12)])
+    table = pd.DataFrame(
+        x.T, pd.Index(range(1991, 2021), name="year"), [f"<s{i}>" for i in range(12)]
+    )
     table.melt(var_name="site", ignore_index=False).to_csv(file := tmp_path / "x.csv")
     flags = (file, "--column", "value", "--time", "year", "--prior", "--pool")
     assert "--by" in cli("fit", *flags, status=2)

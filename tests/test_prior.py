@@ -37,7 +37,9 @@ def test_it_is_the_optimum_that_the_manual_describes():
     right = optimize.minimize(loss, [0.1, 100, 30], method="Nelder-Mead", tol=1e-9).x
     fit = tw.fit(x, PRIOR)
     assert_allclose(list(fit.params.values()), right, rtol=1e-4)
-    assert_allclose(fit.log_likelihood, stats.genextreme.logpdf(x, -right[0], *right[1:]).sum(), 1e-5)
+    assert_allclose(
+        fit.log_likelihood, stats.genextreme.logpdf(x, -right[0], *right[1:]).sum(), 1e-5
+    )
 
 
 @pytest.mark.parametrize("gamma", [-0.3, 0.5])
@@ -65,7 +67,9 @@ def test_there_is_always_an_estimate(n):
     top, low = np.quantile(x, [0.6, 0.7], axis=1)[..., None]
     one_apart = np.ones((2, n)) + np.outer([1, -1], np.arange(n) == 0)
     coded = np.where(rng.random(x.shape) < 0.1, rng.choice([-9999, 1e20], x.shape), x)
-    x = np.vstack([x, np.round(x / 25), np.minimum(x, top), np.maximum(x - low, 0), coded, one_apart])
+    x = np.vstack(
+        [x, np.round(x / 25), np.minimum(x, top), np.maximum(x - low, 0), coded, one_apart]
+    )
     batch = tw.fit_many(x[np.ptp(x, axis=1) > 0], PRIOR)
     assert set(batch.status) == {"ok"}
     level, (low, high) = batch.isf(0.01), batch.confidence().isf(0.01)

@@ -109,7 +109,9 @@ def test_missing_years_the_scale_censoring_and_the_gpd():
     how = {"covariates": {"scale": {"t": np.arange(500)}}, "k": 100}
     x = RNG.pareto(3, (3, 500))
     batch = tw.fit_many(x, "gpd", **how)
-    assert {name: column[1] for name, column in batch.params.items()} == tw.fit(x[1], "gpd", **how).params
+    assert {name: column[1] for name, column in batch.params.items()} == tw.fit(
+        x[1], "gpd", **how
+    ).params
 
 
 def test_a_bad_covariate_of_one_series_spoils_only_that():

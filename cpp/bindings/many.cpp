@@ -25,13 +25,17 @@ struct Prepared {
   }
 };
 
-/// Each covariate is a matrix like the values.
-Prepared of_rows(const Array& matrix, const std::map<std::string, Array>& covariates,
-                 const SampleOptions& reading, const MethodHandle& method,
-                 const FitOptions& options) {
+/// `dated` has the times that all the rows share. Each covariate is a matrix like the values.
+Prepared of_rows(const Array& matrix, const py::object& dated,
+                 const std::map<std::string, Array>& covariates, const SampleOptions& reading,
+                 const MethodHandle& method, const FitOptions& options) {
   const auto n = static_cast<std::size_t>(matrix.shape(1));
-  detail::Intake first{matrix.data(), n};
+  detail::Intake first =
+      dated.is_none() ? detail::Intake{nullptr, n} : dated.cast<const Rows&>().intake;
+  detail::require(first.size == n, "The columns differ in length. Make them alike.");
+  first.values = matrix.data();
   py::list held;
+  held.append(dated);
   for (const auto& [name, values] : covariates) {
     detail::require(values.size() == matrix.size(),
                     "The columns differ in length. Make them alike.");
@@ -40,7 +44,7 @@ Prepared of_rows(const Array& matrix, const std::map<std::string, Array>& covari
   }
   const auto row = [first, reading, owner = keep_alive(matrix)](std::size_t i) {
     const std::size_t offset = i * first.size;
-    if (first.covariates.empty())
+    if (first.covariates.empty() && first.times == nullptr)
       return Sample::borrow(first.values + offset, first.size, reading, owner);
     detail::Intake own = first;
     own.values += offset;

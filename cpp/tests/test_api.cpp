@@ -326,6 +326,7 @@ void derived_samples_keep_their_rate() {
 int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
-              years_and_storms, windows_and_blocks, maxima_with_a_trend, maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, censored_values_and_draws,
+              years_and_storms, windows_and_blocks, maxima_with_a_trend,
+              maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, censored_values_and_draws,
               awkward_numbers, damaged_bytes_are_refused, derived_samples_keep_their_rate});
 }

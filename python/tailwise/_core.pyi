@@ -255,6 +255,7 @@ class Many(metaclass=_Bound):
     @staticmethod
     def of_rows(
         matrix: _Floats,
+        dated: Rows | None,
         covariates: dict[str, _Floats],
         reading: SampleOptions,
         method: Method,

@@ -9,14 +9,20 @@
 namespace tailwise::detail {
 namespace {
 
-/// Kolmogorov and Smirnov's distance from uniform, or 0 if chance can account for it.
+/// Kolmogorov and Smirnov's distance from uniform, or 0 if chance can account for it. Rounded
+/// values stand at the middle of their ties, unless those are over a third of the data.
 double misfit(std::vector<double> chances) {
   std::sort(chances.begin(), chances.end());
   const auto size = static_cast<double>(chances.size());
   double distance = 0;
-  for (std::size_t i = 0; i < chances.size(); ++i)
-    distance = std::max(distance,
-                        std::abs(chances[i] - (static_cast<double>(i) + 0.5) / size) + 0.5 / size);
+  for (auto first = chances.begin(); first != chances.end();) {
+    const auto last = std::upper_bound(first + 1, chances.end(), *first);
+    const auto tied = static_cast<double>(last - first);
+    const double middle = static_cast<double>(first - chances.begin()) + tied / 2;
+    const double own = 3 * tied > size ? tied : 1;
+    distance = std::max(distance, std::abs(*first - middle / size) + own / 2 / size);
+    first = last;
+  }
   return distance > std::max(1.36 / std::sqrt(size), 0.03) ? distance : 0;
 }
 

@@ -31,7 +31,8 @@ std::vector<Place> places_of(const Request& request) {
       const auto [low, high] = facing_up(flood, sign);
       const double value = std::isinf(low) ? high : std::isinf(high) ? low : low + (high - low) / 2;
       // One that was listed though it lies under the threshold says nothing of the others there.
-      years.push_back({std::max(value, sign * period.threshold), 1, Place{flood.low, flood.high, 0, true}});
+      years.push_back(
+          {std::max(value, sign * period.threshold), 1, Place{flood.low, flood.high, 0, true}});
     }
   }
   const auto key = [sign](const Year& year) {

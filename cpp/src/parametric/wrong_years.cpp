@@ -10,8 +10,7 @@ namespace tailwise::detail {
 namespace {
 
 // A value stands apart if its distance from the median is this many times both the root mean square
-// of the others' and the next one's. One or two real records in a hundred have such a value, and
-// about five in six do once a year is multiplied by ten.
+// of the others' and the next one's. About three real records in a hundred have such a value.
 constexpr double kFarOfUsual = 9;
 constexpr double kFarOfNext = 2.7;
 /// Where the others are too tied to show a spread, it is this many times the farthest of them.

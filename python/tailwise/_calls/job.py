@@ -90,9 +90,10 @@ class Job:
         """The series run along the last axis, and so do their `own` covariates."""
         rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
         own = {name: as_floats(values).reshape(rows.shape) for name, values in own.items()}
-        if self.times or np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
+        if np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
             return self.of_list([Held(row, times=self.times) for row in rows], own=own)
-        return _core.Many.of_rows(as_floats(rows), own, *self._settings())
+        dated = self.times and _core.Rows(self.times.times, self.times._asdict(), {})
+        return _core.Many.of_rows(as_floats(rows), dated, own, *self._settings())
 
     def on_none(self) -> _core.Table:
         """It refuses bad arguments."""
