@@ -42,7 +42,7 @@ fits = {
     "prior": tw.fit(tw.block_maxima(wrong[:, None].repeat(2, axis=1))),
     "history": tw.fit(gauges[0], "gev", history=tw.History(80, 9, [12, (9, None)])),
     "quiet": tw.fit(tw.block_maxima(pd.Series(x[30:70], events))),
-    "pooled": tw.fit_many(gauges, tw.GEV(prior=True), pool=True).at(3).yearly(1),
+    "pooled": tw.fit_many([tw.block_maxima(np.c_[g, g]) for g in gauges], pool=True).at(3),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

@@ -52,6 +52,13 @@ def test_fit_many_maps_over_blocks():
     assert many.status[3, 2] == "bad_data"
 
 
+def test_a_pool_is_formed_across_the_workers():
+    x, how = X[:2400].reshape(60, 40), {"covariates": {"scale": np.arange(40)}, "pool": True}
+    many, right = (tw.fit_many(v, "gev", **how) for v in (da.from_array(x, (17, 40)), x))
+    assert many.pooling.shape == pytest.approx(right.pooling.shape)
+    assert many.given(x0=5).isf(0.01) == pytest.approx(right.given(x0=5).isf(0.01))
+
+
 def test_bad_data_are_reported_from_the_workers():
     with pytest.raises(tw.DataError, match="NaN"):
         tw.fit(da.from_array(np.r_[X[:999], np.nan], chunks=300))

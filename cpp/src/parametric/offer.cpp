@@ -11,6 +11,8 @@ namespace {
 
 /// It only has to find the shapes that are worth a look, and to keep ties from spoiling them.
 constexpr Prior kFinding{0.15, 1 / (0.3 * 0.3), 0.05};
+/// The last Newton step may be this long. It is allowed for, and its square hardly counts.
+constexpr double kRoughly = 2e-2;
 /// Nearer to -1 the likelihood is no smooth function of the location and the scale.
 constexpr double kLeastShape = -0.85;
 /// What the log likelihood is taken to fall by in a step, where there is no optimum.
@@ -58,7 +60,7 @@ Moves moves_of(const Request& request, const Setup& setup, const Eigen::MatrixX2
 bool look_at(const Design& fixed, const Observations& data, std::size_t place, Coordinates& x,
              Offer& offer) {
   const Criterion criterion(fixed, data);
-  Solution<kAny> found = criterion.optimum_from(x, 2e-2);
+  Solution<kAny> found = criterion.optimum_from(x, kRoughly);
   if (found.status != Status::ok) found = criterion.optimum();
   if (found.status != Status::ok) return false;
   x = found.x;
@@ -119,7 +121,7 @@ void offer(const Request& request, Lent& lent) {
   design.prior = scaled(kFinding, design, first);
   // Suspects count in full. Most are real, and without them the pool would find too short a tail.
   const Observations data = first.wrong.applied_to(setup.data, 1);
-  const Solution<kAny> found = solve_under_prior(design, data, first.start);
+  const Solution<kAny> found = solve_under_prior(design, data, first.start, kRoughly);
   const Eigen::MatrixXd covariance = inverse_of(found.local.hessian);
 
   Offer own{static_cast<double>(data.index.size()) - design.size(), design.gamma_of(found.x)};

@@ -12,7 +12,6 @@ namespace {
 /// The prior for intervals. With it they hold the 100-year level nine times in ten or more, from 15
 /// maxima on and for shapes of -0.3 to 0.4, in the simulations of bench/maxima.py.
 constexpr Prior kLoose{0.1, 1 / (0.25 * 0.25), 1};
-constexpr double kCloseEnough = 3e-4;
 
 const GEV* with_prior(const Request& request) {
   const auto* gev = std::get_if<GEV>(&request.method);
@@ -93,12 +92,12 @@ Prior scaled(Prior prior, const Design& design, const Survey& first) {
 
 // Where the top values are tied, the likelihood climbs all the way to gamma = -1. The prior for the
 // shape is then tightened until it has an optimum.
-Solution<kAny> solve_under_prior(Design& design, const Observations& data,
-                                 const Coordinates& start) {
+Solution<kAny> solve_under_prior(Design& design, const Observations& data, const Coordinates& start,
+                                 double tolerance) {
   const Criterion criterion(design, data);
   Prior& prior = *design.prior;  // NOLINT(*-optional-access): every caller sets it
   for (int round = 0;; ++round, prior.precision *= 4) {
-    Solution<kAny> found = criterion.optimum_from(start, kCloseEnough);
+    Solution<kAny> found = criterion.optimum_from(start, tolerance);
     if (found.status != Status::ok) found = criterion.optimum();
     if (found.status == Status::ok) return found;
     if (round == 12 || prior.precision == 0) refuse_estimate(design, found.status, false);

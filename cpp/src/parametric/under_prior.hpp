@@ -12,8 +12,8 @@ Survey survey_of(const Request& request, Setup& setup);
 /// The same prior, with its lift in the units of the record's own scale.
 Prior scaled(Prior prior, const Design& design, const Survey& first);
 /// It may tighten the design's prior. Throws FitError if there is no optimum.
-Solution<kAny> solve_under_prior(Design& design, const Observations& data,
-                                 const Coordinates& start);
+Solution<kAny> solve_under_prior(Design& design, const Observations& data, const Coordinates& start,
+                                 double tolerance = 3e-4);
 Eigen::MatrixXd inverse_of(const Matrix<kAny>& hessian);
 
 }  // namespace tailwise::detail

@@ -25,7 +25,9 @@ from tailwise._results.tables import Batch
 def _with_covariates(job: Job, x: Any, held: Held, covariates: Any) -> tuple[Job, dict[str, Any]]:
     """Returns those that differ by series too: as arrays if the data are one, or else as lists."""
     named = list(beside.covariates_of(x, held, covariates))
-    listed, shared, own = isinstance(held.data, list), {}, {}
+    listed = isinstance(held.data, list)
+    shared: dict[str, Any] = {}
+    own: dict[str, Any] = {}
     for _, name, column in named:
         words, differs = f"The covariate {name!r}", beside.differs_by_series(column)
         if differs and not listed:
@@ -89,7 +91,8 @@ def fit_many(
     job.on_none()  # before any data are touched
     held = several(x, axis, in_memory=censored is not None)
     rows = Rows(held, tail, job.omit)  # refuses a tail that the data are not of
-    job, own = replace(job, method=method_for(held, job.method, k, threshold)), {}
+    job = replace(job, method=method_for(held, job.method, k, threshold))
+    own: dict[str, Any] = {}
     if covariates is not None:
         job, own = _with_covariates(job, x, held, covariates)
     if isinstance(held.data, list) or censored is not None:

@@ -69,7 +69,8 @@ def fit(
     """
     handle = handle_of(method)
     usual = k is threshold is target is bound is threads is None
-    if usual and censored is covariates is history is None and is_floats(x) and x.ndim == 1:
+    alone = censored is covariates is None and history is None
+    if usual and alone and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
     options = fit_options(k, threshold, target, threads, bound)
