@@ -16,6 +16,8 @@ using Series = std::variant<Array, std::pair<const Rows*, SampleOptions>, Sample
 struct Prepared {
   Many many;
   py::object held;
+  /// Not held by `many`, whose copies may be let go without the GIL.
+  std::shared_ptr<const std::vector<Series>> list{};
 
   template <class Work>
   auto run(py::handle progress, const Work& work) const {
@@ -56,11 +58,8 @@ Prepared of_rows(const Array& matrix, const py::object& dated,
 
 Prepared of_list(const py::list& items, const SampleOptions& of_values, const MethodHandle& method,
                  const FitOptions& options) {
-  // The capsule frees them, with the GIL held.
-  auto owned = std::make_unique<std::vector<Series>>(items.cast<std::vector<Series>>());
+  auto owned = std::make_shared<const std::vector<Series>>(items.cast<std::vector<Series>>());
   const std::vector<Series>& list = *owned;
-  const py::capsule base(&list, [](void* p) { delete static_cast<std::vector<Series>*>(p); });
-  static_cast<void>(owned.release());
   const auto item = [&list, of_values](std::size_t i) {
     if (const auto* sample = std::get_if<Sample>(&list[i])) return *sample;
     if (const auto* why = std::get_if<std::string>(&list[i])) throw DataError(*why);
@@ -69,7 +68,7 @@ Prepared of_list(const py::list& items, const SampleOptions& of_values, const Me
     const auto& [rows, reading] = std::get<1>(list[i]);
     return detail::sample_of(rows->intake, reading);
   };
-  return {{list.size(), item, method.method, options}, py::make_tuple(base, items)};
+  return {{list.size(), item, method.method, options}, items, owned};
 }
 
 /// For the way between a Dask worker and the caller. It is no stored format.
