@@ -87,6 +87,15 @@ def test_wrong_years_are_discounted(wrong):
     assert not fit.trusting().outliers.size
 
 
+def test_wrong_years_among_the_r_largest():
+    spoiled = RAIN.mask(RAIN.index.year == 1950, -999).mask(RAIN.index == "1960-05-05", 9999)
+    fit = tw.fit(tw.block_maxima(spoiled, r=3))
+    assert_allclose(fit.isf(0.01), tw.fit(tw.block_maxima(RAIN, r=3)).isf(0.01), rtol=0.01)
+    assert "4 values, from -999 to 9999, were discounted" in fit.notes[0]
+    (line,) = (x for x in fit.plot().axes[0].lines if x.get_label() == "discounted")
+    assert line.get_ydata().tolist() == [9999, -999]
+
+
 def test_no_single_year_moves_the_level_far():
     x = maxima(25)
     batch = tw.fit_many([np.r_[x, one] for one in np.r_[-1e4:1e4:2001j]], PRIOR)

@@ -47,11 +47,11 @@ py::list history(const Fit& fit) {
   return all;
 }
 
-/// Four numbers for each. There are none unless the fit has history or quiet years.
+/// Four numbers for each. There are none unless the fit has history, quiet years or runners-up.
 py::array_t<double> places(const Fit& fit) {
   const detail::Request& request = detail::state_of(fit).request;
   std::vector<double> flat;
-  if (request.history || !request.data().quiet.years.empty()) {
+  if (request.history || !request.data().quiet.years.empty() || request.data().has_runners_up()) {
     for (const detail::Place& one : places_of(request))
       flat.insert(flat.end(), {one.low, one.high, one.chance, one.historical ? 1.0 : 0.0});
   }

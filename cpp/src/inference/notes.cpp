@@ -29,10 +29,15 @@ void note_outliers(const Fit& whole, Notes& notes) {
   const std::size_t end = ranks.runs().back().first + ranks.runs().back().count;
   const Top top = fit.data().top(end);
   const bool alike = top[ranks.runs()[0].first] == top[end - 1];
-  notes.push_back(text(counted(count, "value"), alike ? " of " : " from ",
-                       fit.data().sign() * top[end - 1], alike ? " " : " outwards ",
-                       count == 1 ? "was" : "were", " discounted as ",
-                       count == 1 ? "an outlier." : "outliers.", effect));
+  // A whole law has a lower end too, and may discount values at both.
+  const bool both_ends = !ranks.leading() && fit.model->threshold() == -kInfinity;
+  const double sign = fit.data().sign();
+  const std::string which = alike       ? text(" of ", sign * top[end - 1])
+                            : both_ends ? text(", from ", sign * top[end - 1], " to ",
+                                               sign * top[ranks.runs()[0].first], ",")
+                                        : text(" from ", sign * top[end - 1], " outwards");
+  notes.push_back(text(counted(count, "value"), which, count == 1 ? " was" : " were",
+                       " discounted as ", count == 1 ? "an outlier." : "outliers.", effect));
 }
 
 void note_suspects(const Fit& whole, Notes& notes) {

@@ -87,8 +87,7 @@ void note_parametric(const Request& request, const ParametricParts& parts,
                          " times a year. Take block_maxima (--maxima) first."));
   }
   const bool clean = parts.apart.discounted.size() == 0;
-  if (const double distance = misfit(std::move(chances));
-      distance > 0 && clean && request.sample.censored() == 0) {
+  if (const double distance = misfit(std::move(chances)); distance > 0 && clean) {
     notes.push_back(text("The model is a poor fit (Kolmogorov-Smirnov distance ", distance,
                          "). Look at the plots, and try a robust fit or covariates."));
   }

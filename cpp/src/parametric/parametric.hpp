@@ -76,7 +76,7 @@ std::optional<Coordinates> estimate(const Design& design, const Observations& da
 /// Each observation's depth under its own law: -log of the chance of passing it for a GPD, and a
 /// standard Gumbel value for a GEV.
 std::vector<double> depths_of(const Optimum& optimum, const Observations& data);
-/// The chance that each measured maximum or excess had of being passed.
+/// The chance that each maximum or excess had of being passed.
 std::vector<double> chances_of(const Request& request, const Optimum& optimum);
 /// The weight of each of the sample's values, from 0 to 1, the most extreme first.
 std::vector<double> weights_of(const Optimum& optimum, const Observations& data);

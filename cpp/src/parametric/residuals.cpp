@@ -33,10 +33,14 @@ std::vector<double> chances_of(const Request& request, const Optimum& optimum) {
     return design.maxima ? -std::expm1(-std::exp(-depth)) : std::exp(-depth);
   };
   std::vector<double> chances;
+  double share = 0;
   for (std::size_t i = 0; i < data.index.size(); ++i) {
     if (i > 0 && !data.last.empty() && data.last[i - 1] == 0) continue;
-    if (!data.weight.empty() && data.weight[i] == 0) continue;
     chances.push_back(chance(depths[i]) / (floored ? chance(floors[i]) : 1));
+    if (data.weight.empty() || data.weight[i] > 0) continue;
+    // A censored one lies anywhere beyond. Steps of the golden ratio spread them evenly.
+    share = std::fmod(share + 0.618033988749895, 1.0);
+    chances.back() *= share;
   }
   return chances;
 }

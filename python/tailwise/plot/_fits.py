@@ -13,7 +13,7 @@ from tailwise._results.fit import Fit
 from tailwise._results.methods import GEV, GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
-from tailwise.plot._laws import residual_qq, residuals_in_order, with_history
+from tailwise.plot._laws import residual_qq, residuals_in_order, each_year
 from tailwise.plot._series import series
 from tailwise.plot._style import (
     BLUE,
@@ -51,16 +51,12 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
     if _has_covariates(fit):  # then each value has a law of its own
         return
     if fit._core.places().size:
-        return with_history(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
+        return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
     values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
-    years, count = fit.sample._core.years(), fit.n
-    if years.size > np.unique(years).size:  # the law is that of each block's maximum
-        maxima = fit.sample._core.values()[np.unique(years, return_index=True)[1]]
-        values, count = _sign(fit) * np.sort(_sign(fit) * maxima)[::-1], maxima.size
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
     trusted = np.delete(values, outliers)
     own = thinned(trusted.size)
-    p = (own + 0.5) / (count - outliers.size)
+    p = (own + 0.5) / (fit.n - outliers.size)
     if fit.sample.censored:  # then only the exact values have a place, by Kaplan and Meier
         p = np.delete(fit.sample._core.survival(fit.k), outliers)[own]
     p, plain = _as_fitted(fit, p), own >= suspects.size

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def with_history(ax: Axes, fit: Fit, place: Any) -> None:
+def each_year(ax: Axes, fit: Fit, place: Any) -> None:
     """Draws each year at place(value, probability), where unmeasured years count too."""
     low, high, p, historical = fit._core.places().reshape(-1, 4).T
     low, high = np.where(np.isinf(low), high, low), np.where(np.isinf(high), low, high)
