@@ -10,7 +10,7 @@ namespace {
 
 /// The chance that a pool of alike series has one named as odd, if the law of the region were
 /// known. It is widened for not being known, which leaves about a third of this.
-constexpr double kFalseAlarm = 0.15;
+constexpr double kFalseAlarm = 0.1;
 /// A size that is less than this many scales is too near 0 to divide by.
 constexpr double kLeastSize = 0.3;
 /// Where the search for the law of the shapes begins.
