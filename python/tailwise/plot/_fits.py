@@ -13,7 +13,7 @@ from tailwise._results.fit import Fit
 from tailwise._results.methods import GEV, GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
-from tailwise.plot._laws import residual_qq, residuals_in_order, each_year
+from tailwise.plot._laws import each_year, residual_qq, residuals_in_order
 from tailwise.plot._series import series
 from tailwise.plot._style import (
     BLUE,
