@@ -143,7 +143,7 @@ void the_solver_reports_what_it_found() {
   CHECK(found.status == Status::ok);
   CHECK_NEAR((found.x - Vector<2>(1, 1)).norm(), 0, 1e-7);
   CHECK(minimise<2>(rosenbrock, {0, 0}, {{-5, -5}, {0.5, 5}}).status == Status::no_optimum);
-  const Solution<2> resting = minimise<2>(rosenbrock, {0, 0}, {{-5, -5}, {0.5, 5}, 1, 1e-6, 0});
+  const Solution<2> resting = minimise<2>(rosenbrock, {0, 0}, {{-5, -5}, {0.5, 5}, 1, 1e-6, 0b1});
   CHECK(resting.status == Status::ok);
   CHECK_NEAR(resting.x[1], 0.25, 1e-9);
 

@@ -42,6 +42,12 @@ struct Covariates {
   bool empty() const { return location.empty() && scale.empty(); }
 };
 
+/// What is divided out of a series before its tail is fitted. See docs/volatility.md.
+enum class Volatility : std::uint8_t {
+  none,
+  garch,  ///< a GARCH(1,1) with a constant mean; the fit is then of the next value
+};
+
 struct FitOptions {
   /// The number of top values to use. Give at most one of k, threshold and rule.
   std::optional<std::size_t> k{};
@@ -57,6 +63,7 @@ struct FitOptions {
   std::vector<History> history{};
   /// For `fit_many` with a GEV or a GPD: the series lend each other their shape and dispersion.
   bool pool = false;
+  Volatility volatility = Volatility::none;
 };
 
 /// Immutable, cheap to copy, and safe to use from many threads.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "tailwise/clusters.hpp"
@@ -48,6 +49,14 @@ struct Backtest {
   double rate_pvalue = 1;
   /// Of Christoffersen's test that passing does not depend on the value before.
   double independence_pvalue = 1;
+  /// The mean of the values beyond each level, by the same fit.
+  std::vector<double> shortfalls{};
+  /// Of the one-sided test that they do not understate the risk. NaN if none is finite.
+  double shortfall_pvalue = 1;
+  /// The most exceedances among any 250 values in a row.
+  std::size_t most_in_250 = 0;
+  /// What to distrust in the series.
+  std::vector<std::string> notes{};
 };
 
 /// Sets each value against the level of probability p. Throws FitError if no window has one.

@@ -163,12 +163,12 @@ Slips find_slips(const Top& all, std::size_t absurd) {
                                 static_cast<double>(all.count_above(inner.value)));
   const double start = std::log(slope);
   const Solution<3> plain =
-      minimise<3>(posterior, {start, 0, 0}, {{-15, -4, -6}, {6, 8, 6}, 0.7, 2e-2, -1, 40});
+      minimise<3>(posterior, {start, 0, 0}, {{-15, -4, -6}, {6, 8, 6}, 0.7, 2e-2, 0, 40});
   const double without = evidence(plain);
 
   const auto solve = [&] {
     return minimise<4>(posterior, {start, 0.3, 0, kUsualLogShare},
-                       {{-15, -4, -6, -14}, {6, 8, 6, -2.3}, 0.7, 3e-2, -1, 40});
+                       {{-15, -4, -6, -14}, {6, 8, 6, -2.3}, 0.7, 3e-2, 0, 40});
   };
 
   Slips best;

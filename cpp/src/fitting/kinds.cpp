@@ -1,6 +1,7 @@
 #include "fitting/kinds.hpp"
 
 #include "automatic/automatic.hpp"
+#include "fitting/filtered.hpp"
 #include "format1/blend_model.hpp"
 #include "inference/fit_state.hpp"
 #include "likelihood/incomplete.hpp"
@@ -29,6 +30,7 @@ void check_options(const FitOptions& options, const Method& method) {
           "target is an exceedance probability and must lie strictly between 0 and 1.");
   require(!options.bound || std::isfinite(*options.bound),
           "The bound must be a finite number. Leave it out if there is none.");
+  check_filtered(options, method);
 }
 
 void check_options_for_batch(const FitOptions& options, const Method& method) {
@@ -63,8 +65,14 @@ Sample as_fitted_by(const Method& method, const Sample& sample) {
                                                                 : sample);
 }
 
-std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates) {
+std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates,
+                                         bool filtered) {
   std::vector<ParameterName> all;
+  if (filtered) {
+    all = parameters_of(method, covariates, false);
+    for (const char* name : Filter::kNames) all.push_back({name});
+    return all;
+  }
   const auto* gev = std::get_if<GEV>(&method);
   if (gev == nullptr && (covariates == nullptr || !std::holds_alternative<GPD>(method))) {
     EstimatorPtr estimator = make_estimator(method);
@@ -107,6 +115,10 @@ Request request_for(const Sample& sample, const Method& asked, const FitOptions&
   request.set_covariates(options.covariates);
   require(!request.data().has_runners_up() || std::holds_alternative<GEV>(method),
           "Only the GEV takes several values from each block. Name it, or use r = 1.");
+  if (options.volatility != Volatility::none) {
+    std::shared_ptr<const Filter> filter = filter_for(request);
+    return filtered(std::move(request), std::move(filter));
+  }
   if (options.history.empty()) return request;
   require(takes_ranges(method),
           "History goes with the GEV by likelihood, with or without its prior. Name that, with "

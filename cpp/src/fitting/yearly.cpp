@@ -114,6 +114,7 @@ std::size_t values_for_yearly(const Fitted& fitted) {
 
 Fit Fit::yearly(std::optional<double> per_year) const {
   const detail::Request& request = state_->request;
+  if (request.filter) detail::refuse_years();
   if (request.yearly) {
     detail::require(per_year.value_or(*request.yearly) == *request.yearly,
                     "This fit is of the year's most extreme value already. Leave per_year out.");

@@ -28,7 +28,7 @@ Interval Confidence::answer(const detail::Quantity& quantity) const {
 
 std::map<std::string, Interval> Confidence::params() const {
   std::map<std::string, Interval> named;
-  const auto parameters = detail::state_of(state_->fit).model->parameters();
+  const auto parameters = detail::state_of(state_->fit).view().parameters();
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     if (i == 0 || parameters[i].fitted) named[parameters[i].name] = state_->parameter(i);
   }

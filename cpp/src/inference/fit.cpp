@@ -21,22 +21,36 @@ void check_bound(const Fitted& fitted) {
   const SampleState& data = fitted.request.data();
   const std::size_t rank = fitted.model->apart().discounted.place_of(0);
   const double largest = std::max(data.top(rank + 1)[rank], greatest_flood(fitted.request));
-  const double bound = fitted.request.bound.value_or(0);
-  require(largest <= data.sign() * bound, "The bound ", bound, " is passed by the value ",
-          data.sign() * largest,
-          ". A bound is a limit that no value passes: correct it or the data, or check the tail.");
+  check_within(data, largest, fitted.request.bound.value_or(0));
 }
 
 }  // namespace
 
-double Levels::answer(const Quantity& quantity) const {
+double Levels::answer(const Quantity& quantity, double stretch) const {
   if (!has_levels) curve.level(1);  // says why not
-  Question question(quantity, body());
+  Body own = body();
+  own.stretch = stretch;
+  Question question(quantity, own);
   return bounded(curve, [&](const TailCurve& stopped) { return question.answer(stopped); });
 }
 
 double Levels::endpoint() const {
-  return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint));
+  return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint)) + request.shift();
+}
+
+std::vector<Parameter> View::parameters() const {
+  std::vector<Parameter> all = model.parameters();
+  for (std::size_t i = 0; request.filter && i < Filter::kNames.size(); ++i)
+    all.push_back({Filter::kNames[i], request.filter->parameters()[i]});
+  return all;
+}
+
+std::vector<double> View::standard_errors() const {
+  std::vector<double> all = model.standard_errors();
+  all.resize(model.parameters().size(), kNaN);
+  if (!request.filter) return all;
+  for (const double error : errors_of(*request.filter, request.data()).own) all.push_back(error);
+  return all;
 }
 
 std::vector<std::size_t> suspect_ranks(const Apart& apart) {
@@ -46,7 +60,7 @@ std::vector<std::size_t> suspect_ranks(const Apart& apart) {
 }
 
 Fit make_fit(Fitted fitted) {
-  if (fitted.request.bound) check_bound(fitted);
+  if (fitted.request.bound && !fitted.request.filter) check_bound(fitted);
   auto state = std::make_shared<FitState>(FitState{std::move(fitted)});
   const Apart& apart = state->model->apart();
   state->outliers = positions_at(state->request.sample, apart.discounted.listed());
@@ -67,7 +81,7 @@ const Method& Fit::method() const { return state_->request.method; }
 const Sample& Fit::sample() const { return state_->request.sample; }
 std::size_t Fit::n() const { return sample().n(); }
 std::size_t Fit::k() const { return state_->model->k(); }
-double Fit::threshold() const { return state_->data().sign() * state_->model->threshold(); }
+double Fit::threshold() const { return state_->data().sign() * state_->model->threshold() + state_->request.shift(); }
 double Fit::gamma() const { return state_->model->parameters()[0].value(); }
 double Fit::endpoint() const { return state_->view().endpoint(); }
 const std::string& Fit::explanation() const { return state_->explanation; }
@@ -87,14 +101,14 @@ std::vector<double> Fit::weights() const {
 
 std::map<std::string, double> Fit::params() const {
   std::map<std::string, double> named;
-  for (const auto& parameter : state_->model->parameters())
+  for (const auto& parameter : state_->view().parameters())
     named[parameter.name] = parameter.value();
   return named;
 }
 
 std::map<std::string, double> Fit::standard_errors() const {
-  const auto parameters = state_->model->parameters();
-  const auto errors = state_->model->standard_errors();
+  const auto parameters = state_->view().parameters();
+  const auto errors = state_->view().standard_errors();
   std::map<std::string, double> named;
   for (std::size_t i = 0; i < errors.size(); ++i) {
     if (parameters[i].fitted) named[parameters[i].name] = errors[i];
@@ -124,7 +138,7 @@ Fit Fit::trusting() const {
   detail::Request request = state_->request;
   const double sign = request.data().sign();
   // Values that pass the bound cannot be real while it stands.
-  if (request.bound && request.data().top(1)[0] > sign * *request.bound) request.bound.reset();
+  if (request.bound && !request.filter && request.data().top(1)[0] > sign * *request.bound) request.bound.reset();
   std::optional<detail::Fitted> other = state_->model->trusting(request);
   return other ? detail::make_fit(std::move(*other)) : *this;
 }

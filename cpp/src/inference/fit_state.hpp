@@ -19,14 +19,19 @@ struct Levels {
   const Ranks& left_out;
   bool has_levels = true;
 
-  Body body() const { return {request.sample, left_out, request.yearly.has_value()}; }
+  Body body() const { return body_without(left_out); }
+  Body body_without(const Ranks& ranks) const {
+    return {request.sample, ranks, request.yearly.has_value(),
+            request.filter ? std::optional(request.shift()) : std::nullopt};
+  }
   /// f of some curve, as far as the bound lets it go.
   template <class Function>
   double bounded(const TailCurve& any, const Function& f) const {
     if (!request.bound) return f(any);
     return f(BoundedCurve(any, request.data().sign() * *request.bound));
   }
-  double answer(const Quantity& quantity) const;
+  /// `stretch` multiplies the volatility of a fit of the next value.
+  double answer(const Quantity& quantity, double stretch = 1) const;
   /// In the caller's sign.
   double endpoint() const;
 };
@@ -36,6 +41,11 @@ struct View : Levels {
   View(const Request& asked, const Model& fitted)
       : Levels{asked, fitted.curve(), fitted.apart().taken_out(), fitted.abilities().has_levels()},
         model(fitted) {}
+  /// The model's, and then those of any filter.
+  std::vector<Parameter> parameters() const;
+  /// One for each.
+  std::vector<double> standard_errors() const;
+
   const Model& model;
 };
 

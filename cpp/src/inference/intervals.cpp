@@ -49,7 +49,7 @@ bool has_clusters(const Request& request) {
 }
 
 bool has_storms(const Request& request) {
-  return !std::holds_alternative<GEV>(request.method) && request.data().years.empty() &&
+  return !request.filter && !std::holds_alternative<GEV>(request.method) && request.data().years.empty() &&
          has_clusters(request) && request.sample.per_year().value_or(0) >= 2;
 }
 
@@ -65,6 +65,7 @@ void check_confidence(double level, const ConfidenceOptions& options) {
 
 Intervals::Intervals(const View& view, double level, const ConfidenceOptions& options)
     : view_(view), level_(level), z_(critical_value(level)), kind_(options.kind) {
+  if (view.request.filter) filter_ = errors_of(*view.request.filter, view.request.data());
   if (kind_ == IntervalKind::standard) {
     kind_ =
         view.model.abilities().prefers_profile() ? IntervalKind::profile : IntervalKind::asymptotic;
@@ -154,7 +155,9 @@ Interval Intervals::of(const Functional& f, double depth) const {
 }
 
 Interval Intervals::parameter(std::size_t index) const {
-  const Parameter own = view_.model.parameters()[index];
+  const Parameter own = view_.parameters()[index];
+  if (const std::size_t count = view_.model.parameters().size(); filter_ && index >= count)
+    return interval_of(*view_.request.filter, *filter_, index - count, z_);
   if (index > 0 && !own.fitted) return {own.value(), own.value()};
   return of([index](const TailCurve& tail) { return tail.parameters()[index].value(); }, kInfinity);
 }
@@ -167,13 +170,14 @@ Interval Intervals::endpoint() const {
       view_.request.covariates
           ? range.low
           : std::min(std::max(view_.body().level(0), greatest_flood(view_.request)), range.high);
-  return ordered(sign * std::max(range.low, seen), sign * range.high);
+  const double shift = view_.request.shift();
+  return ordered(sign * std::max(range.low, seen) + shift, sign * range.high + shift);
 }
 
 // However unsure a model is, a level that was passed in many clusters is no rare one. The bounds
 // are stricter than the interval, so they take away next to no coverage.
 Interval Intervals::allowed_by_data(const Quantity& quantity, double count) const {
-  const Question question(quantity, {view_.request.sample, view_.model.apart().discounted});
+  const Question question(quantity, view_.body_without(view_.model.apart().discounted));
   const Interval allowed = question.allowed_by_data(1.15 * z_ * sizes_->widening(count));
   const double least =
       question.least_by_peaks(peaks_, 1.5 * z_ * std::pow(sizes_->persistence, 0.25));
@@ -209,7 +213,30 @@ Interval Intervals::answer(const Quantity& quantity) const {
   }
   if (view_.request.bound && question.is_level())
     range.high = std::min(range.high, view_.request.data().sign() * *view_.request.bound);
-  return ordered(question.finish(range.low), question.finish(range.high));
+  range = ordered(question.finish(range.low), question.finish(range.high));
+  return filter_ ? with_filter(range, quantity, question, z_ * filter_->of_levels) : range;
+}
+
+// The two errors are taken to be independent, so their squares add on each side.
+Interval Intervals::with_filter(Interval range, const Quantity& quantity, const Question& question,
+                                double reach) const {
+  const double centre = view_.answer(quantity);
+  if (!std::isfinite(centre) || std::isnan(range.low)) return range;
+  const Interval moved =
+      ordered(view_.answer(quantity, std::exp(-reach)), view_.answer(quantity, std::exp(reach)));
+  const auto apart = [&](double own, double other) { return std::hypot(own - centre, other - centre); };
+  Interval wider{centre - apart(range.low, moved.low), centre + apart(range.high, moved.high)};
+  if (!question.is_level() && centre > 0) {
+    wider.low =
+        centre * std::exp(-std::hypot(std::log(range.low / centre), std::log(moved.low / centre)));
+  }
+  if (question.is_probability()) wider.high = std::min(wider.high, 1.0);
+  if (view_.request.bound && question.is_level()) {
+    const double bound = *view_.request.bound + view_.request.shift();
+    wider = view_.request.data().sign() > 0 ? Interval{wider.low, std::min(wider.high, bound)}
+                                            : Interval{std::max(wider.low, bound), wider.high};
+  }
+  return wider;
 }
 
 std::string Intervals::warning_on_draws() const {
@@ -241,6 +268,11 @@ std::string Intervals::assumptions() const {
     words += "They allow for the dependence that blocks of the series show at each level. ";
   }
   words += view_.model.assumptions(blocks ? "a stationary series" : "independent observations");
+  if (filter_) {
+    words +=
+        " Those are the filter's residuals. They allow for the error in its parameters, and take "
+        "its form to be right.";
+  }
   if (view_.request.sample.censored() > 0)
     words += " They assume that limits do not depend on the losses.";
   if (view_.model.apart().discounted.size() > 0)

@@ -46,6 +46,9 @@ class Intervals {
   void allow_for_order();
   SpreadPtr widened(double widening) const;
   Interval allowed_by_data(const Quantity& quantity, double count) const;
+  /// `reach` is how far the log of the volatility may be out.
+  Interval with_filter(Interval range, const Quantity& quantity, const Question& question,
+                       double reach) const;
   /// `depth` is where on the curve f looks.
   Interval of(const Functional& f, double depth) const;
 
@@ -59,6 +62,7 @@ class Intervals {
   Top peaks_{};
   /// Set, in place of the spreads, if each level has a widening of its own.
   std::shared_ptr<const Widenings> widenings_;
+  std::optional<FilterErrors> filter_;
   std::size_t draws_ = 0;
   std::size_t failed_ = 0;
   bool from_curve_ = false;

@@ -70,7 +70,7 @@ void note_suspects(const Fit& whole, Notes& notes) {
 /// Data of one sign, such as flows, seldom can have the other.
 void note_sign(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
-  if (fit.request.bound || !fit.model->abilities().has_levels() || fit.view().body().level(0) > 0)
+  if (fit.request.bound || fit.request.filter || !fit.model->abilities().has_levels() || fit.view().body().level(0) > 0)
     return;
   const double n = fit.view().body().n();
   const double rarest = fit.request.yearly
@@ -131,7 +131,7 @@ void note_clusters(const FitState& fit, Notes& notes) {
 Notes notes_on(const Fit& whole) {
   constexpr std::size_t kFew = 25;
   const FitState& fit = state_of(whole);
-  Notes notes;
+  Notes notes = fit.request.filter ? notes_on(*fit.request.filter, fit.data()) : Notes();
   note_outliers(whole, notes);
   note_suspects(whole, notes);
   const auto survival = survival_of(fit.data());

@@ -3,6 +3,7 @@
 #include "kernels/density_kernels.hpp"
 #include "kernels/drift_kernel.hpp"
 #include "kernels/extreme_kernel.hpp"
+#include "kernels/garch_kernel.hpp"
 #include "kernels/sort_kernel.hpp"
 #include "kernels/spacing_kernels.hpp"
 
@@ -33,6 +34,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     ratio_erm,
     drift,
     extreme,
+    garch,
 };
 
 }  // namespace tailwise::detail

@@ -66,6 +66,13 @@ struct ExtremeTerms {
   double integral[3];
 };
 
+struct GarchTerms {
+  double mean, omega, alpha, beta;
+};
+
+constexpr std::size_t kGarchStretches = 8;
+/// A value, its derivatives in the four terms, and the lower triangle of their Hessian by rows.
+constexpr std::size_t kGarchParts = 15;
 constexpr int kLossParts = 10;
 constexpr int kPanelNodes = 16;
 constexpr int kRankNodes = 8;
@@ -134,6 +141,10 @@ struct Kernels {
   /// False if a value is impossible at alpha = 0.
   bool (*extreme)(const ExtremeColumns& data, const ExtremeTerms& terms, double* sums,
                   double* each);
+  /// Half the sum of log h + e^2 / h over `size` values of variance 1. They are cut into
+  /// kGarchStretches stretches of `length`, at least 2, which are the columns of `rows`.
+  void (*garch)(const double* rows, std::size_t length, std::size_t size, const GarchTerms& terms,
+                double* sums);
 };
 
 // NOLINTEND(*-avoid-c-arrays)

@@ -76,7 +76,7 @@ void solve_erm(const Spacings& data, SpacingSums& sums, SpacingSums* joint, doub
     if (fixed.status != Status::ok) x << 0, 0, rho;
     const Solution<3> found =
         minimise<3>(ErmCriterion<3>{*joint, e.k, data.log_rank[e.k - 1], unit, e.alpha}, x,
-                    {{-kReach, kCollapsed, kLowestRho}, {kReach, kReach, kHighestRho}, 1, 2e-5, 2});
+                    {{-kReach, kCollapsed, kLowestRho}, {kReach, kReach, kHighestRho}, 1, 2e-5, 0b100});
     e.status = found.status;
     x = found.x;
   }

@@ -15,6 +15,7 @@ double probability(double p, const char* name) {
 }
 
 double rate(const Quantity& quantity, const Body& body) {
+  if (body.shift) refuse_years();
   if (!body.yearly) return values_a_year(body.sample, quantity.second);
   require(quantity.second.value_or(1) == 1,
           "This fit is of the year's most extreme value, and a year has one. Leave per_year out.");
@@ -22,6 +23,12 @@ double rate(const Quantity& quantity, const Body& body) {
 }
 
 }  // namespace
+
+void refuse_years() {
+  refuse(
+      "With the volatility, the fit is of the next value alone, so it says nothing of years. Ask "
+      "by probability (isf, --p), or fit without the volatility.");
+}
 
 double values_a_year(const Sample& sample, std::optional<double> given) {
   const std::optional<double> per_year = given ? given : sample.per_year();
@@ -106,7 +113,8 @@ Question::Question(const Quantity& quantity, const Body& body)
               ".");
       break;
   }
-  argument_ *= sign_;
+  argument_ = sign_ * (argument_ - body.shift.value_or(0)) / body.stretch;
+  limit_ /= body.stretch;
 }
 
 void Question::settle_layer(double from, double to, double scale) {
@@ -215,7 +223,8 @@ double Question::least_by_peaks(const Top& peaks, double z) const {
 
 double Question::finish(double value) const {
   if (per_year_ > 0) return 1 / (per_year_ * value);
-  return is_level() ? sign_ * value + 0.0 : value;  // adding 0 turns -0 into 0
+  if (!is_level()) return is_probability() ? value : body_.stretch * value;
+  return sign_ * body_.stretch * value + body_.shift.value_or(0);  // adding 0 turns -0 into 0
 }
 
 }  // namespace tailwise::detail

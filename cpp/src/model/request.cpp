@@ -30,9 +30,14 @@ void Request::set_covariates(Covariates given) {
 std::size_t Request::count_beyond_threshold() const {
   const double given = threshold.value_or(0);
   const std::size_t count = data().count_above(data().sign() * given);
-  require(count > 0, "No value is beyond the threshold ", given, "; the most extreme is ",
-          sample.top(1)[0], ". Use a less extreme threshold.");
+  require(count > 0, "No value is beyond the threshold ", given + shift(), "; the most extreme is ", sample.top(1)[0] + shift(), ". Use a less extreme threshold.");
   return count;
+}
+
+void check_within(const SampleState& sample, double largest, double bound) {
+  require(largest <= sample.sign() * bound, "The bound ", bound, " is passed by the value ",
+          sample.sign() * largest,
+          ". A bound is a limit that no value passes: correct it or the data, or check the tail.");
 }
 
 void check_k(const SampleState& sample, std::size_t k) {

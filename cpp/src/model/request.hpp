@@ -7,6 +7,7 @@
 #include "pooling/borrowed.hpp"
 #include "sample/sample_state.hpp"
 #include "tailwise/fit.hpp"
+#include "volatility/filter.hpp"
 
 namespace tailwise::detail {
 
@@ -30,7 +31,11 @@ struct Request {
   std::shared_ptr<const std::vector<History>> history{};
   /// Null unless the series was offered to a pool.
   std::shared_ptr<const Borrowed> borrowed{};
+  /// Set for a fit of the next value. The sample then holds what `rescaled` gave, and it, the
+  /// threshold, the bound and the curve all lack the filter's mean.
+  std::shared_ptr<const Filter> filter{};
 
+  double shift() const { return filter ? filter->mean : 0; }
   const SampleState& data() const { return state_of(sample); }
   bool is_pooled() const { return borrowed && borrowed->pooled(); }
   /// Whether some years' maxima are known only roughly, or from outside the sample.
@@ -43,7 +48,7 @@ struct Request {
   }
   /// The one that notes quote a level for.
   double probability_to_quote() const {
-    if (yearly) return 0.01;
+    if (yearly || filter) return 0.01;
     return target.value_or(std::pow(10.0, -std::ceil(std::log10(sample.n()))));
   }
   /// Joins their values to the sample. One without values names a column that it has already.
@@ -56,6 +61,8 @@ constexpr const char* kNameALaw =
     "Only GEV and GPD take covariates or a pool. Name one of them: for yearly maxima, "
     "GEV(prior=True) or --prior.";
 
+/// Throws DataError if `largest`, which faces up, passes the bound.
+void check_within(const SampleState& sample, double largest, double bound);
 /// Throws DataError unless the sample has a value below its top k.
 void check_k(const SampleState& sample, std::size_t k);
 /// The top k values, and then the threshold. The `spare` values after them follow it.

@@ -48,8 +48,8 @@ struct Search {
   double longest_step = 1;
   /// A Newton step this short is taken unchecked, which leaves an error near its square.
   double tolerance = 2e-5;
-  /// A coordinate whose optimum may lie on its bound, or -1.
-  int may_rest = -1;
+  /// A bit for each coordinate whose optimum may lie on its bound.
+  unsigned may_rest = 0;
   int most_evaluations = 150;
 };
 
@@ -74,6 +74,8 @@ bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>&
     bool convex = hessian(0, 0) > 0 && hessian.determinant() > 1e-13 * size;
     if constexpr (N > 2)
       convex = convex && hessian.template topLeftCorner<2, 2>().determinant() > 0;
+    if constexpr (N > 3)
+      convex = convex && hessian.template topLeftCorner<3, 3>().determinant() > 0;
     if (convex) {
       step = -(hessian.inverse() * gradient);
       return true;
@@ -112,7 +114,7 @@ Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>&
     for (int i = 0; i < at.x.size(); ++i) {
       const double outward = at.x[i] <= search.lower[i] ? -1 : at.x[i] >= search.upper[i] ? 1 : 0;
       if (outward == 0 || (outward * gradient[i] > 0 && outward * step[i] < 0)) continue;
-      if (i != search.may_rest) return {Status::no_optimum, at.x, at.local};
+      if ((search.may_rest >> i & 1U) == 0) return {Status::no_optimum, at.x, at.local};
       gradient[i] = 0;
       hessian.row(i).setZero();
       hessian.col(i).setZero();

@@ -102,6 +102,7 @@ void describe(Io& io, Request& request) {
     require_intact(rate > 0 && std::isfinite(rate));
     describe(io, request.history);
     describe(io, request.borrowed);
+    describe(io, request.filter);
   }
 }
 
@@ -161,11 +162,11 @@ void describe(Io& io, BatchRows& rows) {
   if (io.version() >= 3) {
     describe(io, rows.covariates);
     bool pooled = rows.pooling.has_value();
-    io(pooled);
+    io(pooled, rows.filtered);
     if (pooled) describe(io, rows.pooling ? *rows.pooling : rows.pooling.emplace());
   }
   rows.resize(io.length(rows.entries.size(), 24));
-  const std::size_t width = parameters_of(rows.method, rows.covariates.get()).size();
+  const std::size_t width = parameters_of(rows.method, rows.covariates.get(), false).size();
   for (const std::size_t row : rows.pooling.value_or(Pooling{}).odd)
     require_intact(row < rows.entries.size());
   for (std::size_t row = 0; row < rows.entries.size(); ++row) {
@@ -175,6 +176,7 @@ void describe(Io& io, BatchRows& rows) {
     io(entry.n, entry.message);
     if (status == Status::ok) describe(io, entry.fit);
     if (entry.fit) {
+      require_intact(rows.filtered == (state_of(*entry.fit).request.filter != nullptr));
       require_intact(std::holds_alternative<Auto>(rows.method) ||
                      (entry.fit->method().index() == rows.method.index() &&
                       state_of(*entry.fit).model->parameters().size() >= width));
@@ -190,7 +192,7 @@ void describe(Io& io, RollingRows& rows) {
   describe(io, rows.request);
   io(rows.window.length, rows.window.step);
   io.choice(rows.window.unit, RunUnit::days);
-  if (io.version() >= 3) io(rows.by_calendar);
+  if (io.version() >= 3) io(rows.by_calendar, rows.filtered);
   if constexpr (Io::kReads) {
     require_intact(rows.request.sample.kept() == rows.request.sample.n());
     rows.lay_out();
@@ -207,9 +209,11 @@ void describe(Io& io, RollingRows& rows) {
     RollingRows::Outcome outcome = Io::kReads ? RollingRows::Outcome{} : *rows.whole(row);
     io.choice(outcome.status, Status::bad_data);
     if (outcome.status == Status::ok) {
-      Fitted fitted{Io::kReads ? rows.request_of(row) : Request{}, outcome.model, outcome.words};
+      if (rows.filtered) describe(io, outcome.filter);
+      require_intact(rows.filtered == (outcome.filter != nullptr));
+      Fitted fitted{Io::kReads ? rows.request_of(row, outcome.filter) : Request{}, outcome.model, outcome.words};
       describe(io, fitted);
-      outcome = {Status::ok, fitted.model, fitted.explanation};
+      outcome = {Status::ok, fitted.model, fitted.explanation, nullptr, outcome.filter};
     } else {
       io(outcome.words);
     }

@@ -1,78 +1,102 @@
 // Each value of a series against the level fitted to the values before it.
-#include <array>
+#include <algorithm>
 
 #include "base/text.hpp"
 #include "table/rolling.hpp"
+#include "table/verdicts.hpp"
 
 namespace tailwise {
+namespace detail {
 namespace {
 
-/// Twice the log likelihood ratio of these counts at their own rate, against the rate p.
-double deviance(double passed, double others, double p) {
-  const auto term = [&](double count, double chance) {
-    return count > 0 ? 2 * count * std::log(count / ((passed + others) * chance)) : 0;
-  };
-  return term(passed, p) + term(others, 1 - p);
+/// What one window foretells of the next value.
+struct Forecast {
+  double level = kNaN, shortfall = kNaN, gamma = kNaN;
+};
+
+Forecast forecast_of(const View& view, double p) {
+  const bool rare = 1 - p == 1;
+  return {view.answer({Quantity::Kind::isf, p}),
+          rare ? kNaN : view.answer({Quantity::Kind::expected_shortfall, 1 - p}),
+          view.model.parameters()[0].value()};
 }
 
-/// Kupiec (1995) and Christoffersen (1998). A value without a level breaks the chain of pairs.
-void test(Backtest& check, double p, double sign) {
-  std::array<std::array<double, 2>, 2> pairs{};
-  std::optional<std::size_t> before;
-  for (std::size_t i = 0; i < check.values.size(); ++i) {
-    if (std::isnan(check.levels[i])) {
-      ++check.without_estimate;
-      before.reset();
-      continue;
-    }
-    const std::size_t passed = sign * check.values[i] > sign * check.levels[i] ? 1 : 0;
-    ++check.tested;
-    check.observed += passed;
-    if (before) ++pairs[*before][passed];
-    before = passed;
+/// Sets the days from this window's end to the next one's. A filter follows each day's value.
+void foretell(const RollingRows& rows, std::size_t row, Forecast next, const Filter* filter,
+              Backtest& check) {
+  const Column column = rows.request.data().column();
+  const std::size_t end = row + 1 < rows.ends.size() ? rows.ends[row + 1] : column.size;
+  const double sign = column.sign;
+  const double bound = rows.request.bound ? sign * *rows.request.bound : kInfinity;
+  double h = filter != nullptr ? filter->variance : 0;
+  const auto today = [&](double level) {
+    if (filter == nullptr || h == filter->variance || std::isnan(level)) return level;
+    const double moved = filter->mean + (level - filter->mean) * std::sqrt(h / filter->variance);
+    return sign * std::min(sign * moved, bound);
+  };
+  for (std::size_t i = rows.ends[row]; i < end; ++i) {
+    check.levels[i - rows.ends[0]] = today(next.level);
+    check.shortfalls[i - rows.ends[0]] = today(next.shortfall);
+    if (filter != nullptr && !std::isnan(column.x[i])) h = filter->after(h, column.x[i]);
   }
-  const auto tested = static_cast<double>(check.tested);
-  const auto observed = static_cast<double>(check.observed);
-  check.expected = p * tested;
-  check.rate_pvalue = detail::chi_squared_sf(deviance(observed, tested - observed, p), 1);
-  const double rate =
-      (pairs[0][1] + pairs[1][1]) / (pairs[0][0] + pairs[0][1] + pairs[1][0] + pairs[1][1]);
-  check.independence_pvalue = detail::chi_squared_sf(
-      deviance(pairs[0][1], pairs[0][0], rate) + deviance(pairs[1][1], pairs[1][0], rate), 1);
+}
+
+/// Fills in the values, and drops the days that have none.
+void add_values(const SampleState& series, std::size_t first, Backtest& check) {
+  const Column column = series.column();
+  for (std::size_t i = first; i < column.size; ++i) {
+    if (std::isnan(column.x[i])) continue;
+    check.levels[check.values.size()] = check.levels[i - first];
+    check.shortfalls[check.values.size()] = check.shortfalls[i - first];
+    check.positions.push_back(series.label(i));
+    if (!series.times.empty()) check.times.push_back(series.shown_time(i));
+    check.values.push_back(column.x[i]);
+  }
+  check.levels.resize(check.values.size());
+  check.shortfalls.resize(check.values.size());
+  require(!check.values.empty(),
+          "No value comes after the first window, so none can be tested. Use a shorter one.");
 }
 
 }  // namespace
+}  // namespace detail
 
 Backtest backtest(const Sample& sample, const Method& method, double p, const Window& window,
                   const FitOptions& options) {
   detail::require(p > 0 && p < 1, "p must lie strictly between 0 and 1, not ", p, ".");
   const auto windows = detail::windows_of(sample, method, window, options);
   const detail::RollingRows& rows = *windows;
-  // Each fit is let go once it has given its level.
-  std::vector<double> levels(rows.ends.size(), detail::kNaN);
+  const detail::SampleState& series = rows.request.data();
+  Backtest check;
+  check.levels.assign(series.column().size - rows.ends[0], detail::kNaN);
+  check.shortfalls = check.levels;
+  // Each fit is let go once it has given its forecast.
+  std::vector<detail::Forecast> forecasts(rows.ends.size());
   detail::RollingRows::OutcomePtr first;
-  rows.fit_each(options, [&](std::size_t row, const auto& outcome, bool /*starts_run*/) {
+  rows.fit_each(options, [&](const detail::RollingRows::Visited& one) {
+    const auto& [row, outcome, request, repeats, starts_run] = one;
     if (row == 0) first = outcome;
     if (!outcome->model) return;
-    levels[row] = detail::View(rows.bare_request_of(row), *outcome->model)
-                      .answer({detail::Quantity::Kind::isf, p});
+    const bool in_tail = p * static_cast<double>(rows.n(row)) < static_cast<double>(outcome->model->k());
+    forecasts[row] = repeats && in_tail ? forecasts[row - 1]
+                     : request != nullptr
+                         ? detail::forecast_of({*request, *outcome->model}, p)
+                         : detail::forecast_of({rows.bare_request_of(row), *outcome->model}, p);
+    detail::foretell(rows, row, forecasts[row], outcome->filter.get(), check);
   });
-  const detail::SampleState& series = rows.request.data();
-  const detail::Column column = series.column();
-  Backtest check;
-  for (std::size_t i = rows.ends[0]; i < column.size; ++i) {
-    if (std::isnan(column.x[i])) continue;
-    check.positions.push_back(series.label(i));
-    if (!series.times.empty()) check.times.push_back(series.shown_time(i));
-    check.values.push_back(column.x[i]);
-    check.levels.push_back(levels[(i - rows.ends[0]) / window.step]);
+  detail::add_values(series, rows.ends[0], check);
+  double gamma = 0;
+  double count = 0;
+  for (const detail::Forecast& one : forecasts) {
+    if (!std::isnan(one.gamma)) gamma += (std::clamp(one.gamma, -1.0, 1.0) - gamma) / ++count;
   }
-  detail::require(
-      !check.values.empty(),
-      "No value comes after the first window, so none can be tested. Use a shorter one.");
-  test(check, p, series.sign());
+  detail::judge(check, p, series.sign(), gamma);
   if (check.tested == 0) {
     throw FitError(first->status, "No window has an estimate. Of the first: " + first->words);
+  }
+  if (rows.filtered) {
+    std::string note = detail::note_on_prices(series.column().x, series.column().size);
+    if (!note.empty()) check.notes.push_back(std::move(note));
   }
   return check;
 }

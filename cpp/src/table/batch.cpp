@@ -88,6 +88,7 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
     const BatchRows& part = batch_of(table);
     whole->method = part.method;
     whole->covariates = part.covariates;
+    whole->filtered = part.filtered;
     if (part.pooling) {
       for (const std::size_t row : part.pooling->odd) odd.push_back(order.at(next + row));
       whole->pooling = part.pooling;
@@ -108,7 +109,7 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
 Table without_bodies(const Table& batch) {
   auto lean = std::make_shared<BatchRows>(batch_of(batch));
   for (BatchRows::Entry& entry : lean->entries) {
-    if (!entry.fit || !state_of(*entry.fit).data().marks.empty()) continue;
+    if (!entry.fit || lean->filtered || !state_of(*entry.fit).data().marks.empty()) continue;
     FitState state = state_of(*entry.fit);
     SampleState data = state.data();
     // Room for a bootstrap, and for intervals that allow for dependence.
@@ -125,6 +126,7 @@ Table without_bodies(const Table& batch) {
 
 Table Table::yearly(std::optional<double> per_year) const {
   // A bad rate is the caller's mistake, and must not pass for so many bad series.
+  if (state_->filtered) detail::refuse_years();
   if (per_year) detail::values_a_year(Sample(), per_year);
   std::atomic<bool> rated = per_year.has_value();
   std::atomic<bool> fitted = false;

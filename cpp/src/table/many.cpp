@@ -71,6 +71,7 @@ Table fit_batch(const Many& many, const Pool* pool) {
   auto rows = std::make_shared<BatchRows>();
   rows->method = many.method;
   rows->covariates = names_of(many.options.covariates);
+  rows->filtered = many.options.volatility != Volatility::none;
   rows->threads = many.options.execution.threads;
   rows->resize(many.count);
   parallel_for(many.count, many.options.execution, [&](std::size_t row, const auto& checkpoint) {

@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "calendar/observed.hpp"
+#include "fitting/filtered.hpp"
 #include "fitting/kinds.hpp"
 #include "series/order.hpp"
 #include "table/moving_top.hpp"
@@ -32,10 +33,14 @@ std::vector<double> by_months(const SampleState& series) {
   return times;
 }
 
-OutcomePtr single_fit(const RollingRows& rows, std::size_t row, const FitOptions& options) {
+/// Sets `whole` if there is an estimate.
+OutcomePtr single_fit(const RollingRows& rows, std::size_t row, const FitOptions& options,
+                      std::optional<Fit>& whole) {
   try {
-    const Fit one = fit(rows.request_of(row).sample, rows.method, options);
-    return std::make_shared<Outcome>(Outcome{Status::ok, state_of(one).model, one.explanation()});
+    const FitState& one =
+        state_of(whole.emplace(fit(rows.request_of(row, nullptr).sample, rows.method, options)));
+    return std::make_shared<Outcome>(
+        Outcome{Status::ok, one.model, one.explanation, nullptr, one.request.filter});
   } catch (const FitError& error) {
     return std::make_shared<Outcome>(Outcome{error.status(), nullptr, error.what()});
   } catch (const DataError& error) {
@@ -137,7 +142,7 @@ void RollingRows::prepare() {
   gamma.resize(ends.size());
 }
 
-Request RollingRows::request_of(std::size_t row) const {
+Request RollingRows::request_of(std::size_t row, const std::shared_ptr<const Filter>& filter) const {
   Request own = request;
   own.sample = slice_of(request.sample, begins[row], ends[row]);
   if (by_calendar) {
@@ -147,10 +152,11 @@ Request RollingRows::request_of(std::size_t row) const {
     plain.years = {};
     own.sample = make_sample(std::move(plain));
   }
-  return own;
+  return filter ? detail::filtered(std::move(own), filter) : own;
 }
 
 Request RollingRows::bare_request_of(std::size_t row) const {
+  if (filtered) return request_of(row);
   const SampleState& series = request.data();
   auto bare = std::make_shared<SampleState>();
   bare->options = {0, series.options.tail, series.options.nan_policy};
@@ -172,9 +178,10 @@ void RollingRows::set(std::size_t row, const OutcomePtr& outcome) {
 
 OutcomePtr RollingRows::whole(std::size_t row) const {
   if (!outcomes[row]->packed) return outcomes[row];
+  std::optional<Fit> again;
   return single_fit(
       *this, row,
-      {request.k, request.threshold, Rule::standard, request.target, {1}, request.bound});
+      {request.k, request.threshold, Rule::standard, request.target, {1}, request.bound}, again);
 }
 
 std::size_t RollingRows::k(std::size_t row) const {
@@ -184,7 +191,8 @@ std::size_t RollingRows::k(std::size_t row) const {
 
 double RollingRows::threshold(std::size_t row) const {
   const Outcome& own = *outcomes[row];
-  return request.data().sign() * (own.packed  ? own.packed->knots.threshold
+  const double shift = own.filter ? own.filter->mean : 0;
+  return shift + request.data().sign() * (own.packed  ? own.packed->knots.threshold
                                   : own.model ? own.model->curve().threshold()
                                               : kNaN);
 }
@@ -216,7 +224,7 @@ Fit RollingRows::fit(std::size_t row) const {
 }
 
 void RollingRows::fit_each(const FitOptions& options, const Visit& visit) const {
-  const bool by_top = options.k && !options.bound && !estimates_rho(method);
+  const bool by_top = options.k && !options.bound && !filtered && !estimates_rho(method);
   const EstimatorPtr estimator = by_top ? make_estimator(method) : nullptr;
   const std::size_t size = ends.size();
   // A run begins by sorting its first window, so it must be long beside that.
@@ -230,10 +238,15 @@ void RollingRows::fit_each(const FitOptions& options, const Visit& visit) const 
                  if (estimator) quick.emplace(*this, estimator, options.k.value_or(0));
                  FitOptions own = options;
                  own.execution = nested(checkpoint);
+                 OutcomePtr before;
                  for (std::size_t row = part * run; row < std::min(size, (part + 1) * run); ++row) {
                    if (row % 16 == 0 && options.k > std::size_t{1000}) checkpoint();
-                   const OutcomePtr found = quick ? quick->at(row) : nullptr;
-                   visit(row, found ? found : single_fit(*this, row, own), row == part * run);
+                   std::optional<Fit> whole;
+                   OutcomePtr found = quick ? quick->at(row) : nullptr;
+                   if (!found) found = single_fit(*this, row, own, whole);
+                   visit({row, found, whole ? &state_of(*whole).request : nullptr, found == before,
+                          row == part * run});
+                   before = std::move(found);
                  }
                });
 }
@@ -247,6 +260,7 @@ std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& aske
   if (state_of(series).quiet.years.empty()) series = as_fitted_by(method, series);
   auto rows = std::make_shared<RollingRows>();
   rows->request = {method, series, options.k, options.threshold, options.target, options.bound};
+  rows->filtered = options.volatility != Volatility::none;
   rows->window = window;
   rows->by_calendar = true;
   rows->threads = options.execution.threads;
@@ -261,10 +275,11 @@ Rolling rolling(const Sample& sample, const Method& method, const Window& window
   const auto rows = detail::windows_of(sample, method, window, options);
   rows->prepare();
   const bool packs =
-      rows->ends.size() > detail::kMostWhole && std::holds_alternative<Auto>(rows->method);
-  rows->fit_each(options, [&](std::size_t row, const detail::OutcomePtr& outcome, bool starts_run) {
+      rows->ends.size() > detail::kMostWhole && !rows->filtered && std::holds_alternative<Auto>(rows->method);
+  rows->fit_each(options, [&](const detail::RollingRows::Visited& one) {
+    const auto& [row, outcome, request, repeats, starts_run] = one;
     const detail::Outcome* before = starts_run ? nullptr : rows->outcomes[row - 1].get();
-    if (outcome.get() == before) {  // which spares working out gamma again
+    if (repeats) {  // which spares working out gamma again
       rows->outcomes[row] = outcome;
       rows->status[row] = outcome->status;
       rows->gamma[row] = rows->gamma[row - 1];

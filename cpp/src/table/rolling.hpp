@@ -29,6 +29,7 @@ class RollingRows final : public Rows {
     std::string words{};
     /// In place of those two.
     std::shared_ptr<const Packed> packed{};
+    std::shared_ptr<const Filter> filter{};
   };
   using OutcomePtr = std::shared_ptr<const Outcome>;
 
@@ -48,14 +49,25 @@ class RollingRows final : public Rows {
   void lay_out();
   /// Makes room for their outcomes.
   void prepare();
-  Request request_of(std::size_t row) const;
+  /// Of the window's residuals, if it has a filter.
+  Request request_of(std::size_t row, const std::shared_ptr<const Filter>& filter) const;
+  Request request_of(std::size_t row) const { return request_of(row, outcomes[row]->filter); }
   /// Its sample has the window's values alone, and reads them where they are.
   Request bare_request_of(std::size_t row) const;
   void set(std::size_t row, const OutcomePtr& outcome);
   /// With its model, if it has an estimate.
   OutcomePtr whole(std::size_t row) const;
+  struct Visited {
+    std::size_t row;
+    const OutcomePtr& outcome;
+    /// That of its fit, or null if it was fitted from its top values alone.
+    const Request* request;
+    /// Whether it has the outcome of the row before.
+    bool repeats;
+    bool starts_run;
+  };
+  using Visit = std::function<void(const Visited&)>;
   /// Fits every window, on threads. A thread visits a run of rows in order.
-  using Visit = std::function<void(std::size_t row, const OutcomePtr& outcome, bool starts_run)>;
   void fit_each(const FitOptions& options, const Visit& visit) const;
 
   /// Its sample is the whole series, in time order.

@@ -36,6 +36,8 @@ class Rows {
   /// Their names. Null if there are none.
   std::shared_ptr<const Covariates> covariates;
   std::optional<Pooling> pooling;
+  /// Whether each fit has a volatility filter.
+  bool filtered = false;
   /// For the columns that are computed when they are asked for.
   unsigned threads = 1;
   Buffer<Status> status;

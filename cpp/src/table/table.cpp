@@ -96,7 +96,7 @@ std::vector<double> Table::endpoint() const {
 
 std::vector<std::string> Table::param_names() const {
   std::vector<std::string> names;
-  for (auto& one : parameters_of(state_->method, state_->covariates.get()))
+  for (auto& one : parameters_of(state_->method, state_->covariates.get(), state_->filtered))
     names.push_back(std::move(one.name));
   return names;
 }
@@ -104,14 +104,14 @@ std::vector<std::string> Table::param_names() const {
 std::vector<double> Table::param(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
   if (param_names().size() == 1) return gamma();
-  return of_models(*state_, [&](const View& row) { return row.model.parameters()[index].value(); });
+  return of_models(*state_, [&](const View& row) { return row.parameters()[index].value(); });
 }
 
 std::vector<double> Table::standard_error(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
-  const bool fitted = parameters_of(state_->method, state_->covariates.get())[index].fitted;
+  const bool fitted = parameters_of(state_->method, state_->covariates.get(), state_->filtered)[index].fitted;
   return of_models(
-      *state_, [&](const View& row) { return fitted ? row.model.standard_errors()[index] : 0.0; });
+      *state_, [&](const View& row) { return fitted ? row.standard_errors()[index] : 0.0; });
 }
 
 std::vector<double> Table::covariate_pvalue() const {

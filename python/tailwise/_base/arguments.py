@@ -84,9 +84,11 @@ def generator(rng: Any) -> np.random.Generator:
         raise DataError("rng must be a seed of 0 or more, a NumPy Generator or None.") from error
 
 
-def fit_options(k: Any, threshold: Any, target: Any, threads: Any, bound: Any) -> _core.FitOptions:
+def fit_options(
+    k: Any, threshold: Any, target: Any, threads: Any, bound: Any, volatility: Any = None
+) -> _core.FitOptions:
     rule = one_of(k, "k, if it names a rule,", RULES) if isinstance(k, str) else 0
-    return _core.FitOptions(
+    options = _core.FitOptions(
         None if k is None or isinstance(k, str) else whole(k, "k"),
         real_or_none(threshold, "threshold"),
         rule,
@@ -94,3 +96,7 @@ def fit_options(k: Any, threshold: Any, target: Any, threads: Any, bound: Any) -
         thread_count(threads),
         real_or_none(bound, "bound"),
     )
+    if volatility is not None:
+        one_of(volatility, "volatility", ("garch",))
+        options.filter()
+    return options

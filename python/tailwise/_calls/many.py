@@ -12,7 +12,7 @@ from tailwise._base.arguments import omits
 from tailwise._base.errors import DataError
 from tailwise._calls.blocks import fit_blocks
 from tailwise._calls.job import Job, fitted
-from tailwise._calls.single import Rule, method_for
+from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data import beside
 from tailwise._data.arrays import is_dask
 from tailwise._data.holders import Held, one, several
@@ -65,6 +65,7 @@ def fit_many(
     censored: Any = None,
     covariates: Mapping[str, Any] | None = None,
     pool: bool = False,
+    volatility: Volatility | None = None,
     axis: int | str | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
@@ -86,7 +87,7 @@ def fit_many(
     """
     if not isinstance(pool, (bool, np.bool_)):
         raise DataError(f"pool must be True or False, not {pool!r}.")
-    options = (k, threshold, target, threads, bound)
+    options = (k, threshold, target, threads, bound, volatility)
     job = Job(as_method(method), options, tail, omits(nan_policy), bool(pool))
     job.on_none()  # before any data are touched
     held = several(x, axis, in_memory=censored is not None)

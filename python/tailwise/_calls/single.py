@@ -19,6 +19,7 @@ from tailwise._results.methods import GEV, Auto, Method, as_method, handle_of
 from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
+Volatility = Literal["garch"]
 _USUAL = fit_options(None, None, None, None, None)
 
 
@@ -40,6 +41,7 @@ def fit(
     censored: Any = None,
     covariates: Mapping[str, Any] | None = None,
     history: History | Iterable[History] | None = None,
+    volatility: Volatility | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -59,6 +61,8 @@ def fit(
             table is a data frame or a mapping of columns, with a row for each value or block.
             Like `censored`, it is matched to the data by its index if both have one.
         history: For yearly maxima, the periods before the record.
+        volatility: "garch" divides the volatility out of a series of returns, and gives the fit
+            of its next value.
         tail: "upper" or "lower". The default is a Sample's own, and otherwise "upper".
         nan_policy: "omit" leaves missing values out and counts them.
         threads: The default is every processor. No result depends on it.
@@ -69,12 +73,12 @@ def fit(
     """
     handle = handle_of(method)
     usual = k is threshold is target is bound is threads is None
-    alone = censored is covariates is None and history is None
+    alone = censored is covariates is None and history is None and volatility is None
     if usual and alone and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
-    options = fit_options(k, threshold, target, threads, bound)
-    whole = covariates is not None or history is not None
+    options = fit_options(k, threshold, target, threads, bound, volatility)
+    whole = covariates is not None or history is not None or volatility is not None
     rows = Rows(x, tail, omits(nan_policy), whole=whole, censored=censored)
     if rows.held.tail:
         handle = method_for(rows.held, as_method(method), k, threshold)._handle()

@@ -10,7 +10,7 @@ import numpy as np
 from tailwise import _core
 from tailwise._base.arguments import fit_options, omits, real, whole
 from tailwise._base.progress import progress
-from tailwise._calls.single import Rule, method_for
+from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data.arrays import Floats
 from tailwise._data.days import duration_days, stamps_of
 from tailwise._data.labels import Layout
@@ -46,6 +46,7 @@ def rolling(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    volatility: Volatility | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -60,7 +61,7 @@ def rolling(
     """
     method, rows = as_method(method), Rows(x, tail, omits(nan_policy), whole=True)
     handle = method_for(rows.held, method, k, threshold)._handle()
-    options = fit_options(k, threshold, target, threads, bound)
+    options = fit_options(k, threshold, target, threads, bound, volatility)
     with progress("rolling") as report:
         core, positions, times = _core.rolling(
             rows.sample(), handle, _window(window, step), options, report
@@ -82,17 +83,19 @@ def backtest(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    volatility: Volatility | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
 ) -> Backtest:
     """Sets each value against the level of probability `p` fitted to the window before it.
 
-    The fit is redone every `step` values. The other arguments are those of `rolling`.
+    The fit is redone every `step` values, and the volatility follows each one. The other arguments
+    are those of `rolling`.
     """
     method, p, rows = as_method(method), real(p, "p"), Rows(x, tail, omits(nan_policy), whole=True)
-    options, moving = fit_options(k, threshold, target, threads, bound), _window(window, step)
+    options, moving = fit_options(k, threshold, target, threads, bound, volatility), _window(window, step)
     handle = method_for(rows.held, method, k, threshold)._handle()
     with progress("backtest") as report:
         found = _core.backtest(rows.sample(), handle, p, moving, options, report)
-    return Backtest(method, p, rows.tail, _labels(rows, *found[:2]), *found[2:])
+    return Backtest(method, p, rows.tail, _labels(rows, *found[:2]), *found[2:-1], tuple(found[-1]), volatility)

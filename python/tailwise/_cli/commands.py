@@ -84,10 +84,9 @@ def backtest(options: argparse.Namespace) -> None:
     if options.plot:
         output.save_figure(check.plot().figure, options.plot)
     if options.json:
-        counts = ("tested", "without_estimate", "expected", "observed")
-        found = {
-            name: getattr(check, name) for name in (*counts, "rate_pvalue", "independence_pvalue")
-        }
+        counts = ("tested", "without_estimate", "expected", "observed", "most_in_250")
+        tests = ("rate_pvalue", "independence_pvalue", "shortfall_pvalue")
+        found = {name: getattr(check, name) for name in (*counts, *tests, "volatility", "notes")}
         head = {"method": method.name, "settings": vars(method), "tail": sample.tail, **moving}
         output.print_json(
             {**head, **summary.what_was_read(sample), **found, "remarks": sample.remarks}
@@ -95,12 +94,12 @@ def backtest(options: argparse.Namespace) -> None:
     elif options.csv:
         dated = check.labels.dtype.kind == "M"
         at = map(iso, as_days(check.labels)) if dated else check.labels.tolist()
-        columns = (column.tolist() for column in (check.values, check.levels, 1 * check.exceeded))
+        columns = check.values.tolist(), check.levels.tolist(), (1 * check.exceeded).tolist(), np.asarray(check.shortfalls).tolist()
         output.print_csv(
-            ["date" if dated else "row", "value", "level", "exceeded"],
+            ["date" if dated else "row", "value", "level", "exceeded", "shortfall"],
             zip(at, *columns, strict=True),
         )
-        output.print_remarks(read)
+        output.print_remarks([*read, *check.notes])
     else:
         print(as_text([*check._blocks(), " ".join(read)]))
 

@@ -25,9 +25,9 @@ ENDS = ("value", "low", "high")
 
 
 def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
-    return {
-        name: getattr(options, name) for name in ("k", "threshold", "target", "bound", "threads")
-    }
+    """In the order of `fit_options`."""
+    names = ("k", "threshold", "target", "threads", "bound", "volatility")
+    return {name: getattr(options, name) for name in names}
 
 
 def covariate_of(sample: Sample, name: str) -> Any:
@@ -82,7 +82,9 @@ def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
 
 
 def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[summary.Level]]:
-    per_year = fit.sample.per_year if options.per_year is None else options.per_year
+    per_year = fit._rate(options.per_year)
+    if options.years and options.volatility:
+        fit.return_level(options.years)  # says why not
     if options.years and per_year is None:
         raise DataError("--years needs a rate. Give --time COLUMN or --per-year N.")
     if per_year is not None and (fit._core.has_levels() or options.years):

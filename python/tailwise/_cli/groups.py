@@ -98,7 +98,7 @@ def _pooled(groups: dict[str, Sample], method: Method, options: argparse.Namespa
                 sample = Sample._of(sample._core.with_covariate(name, np.asarray(values, float)))
         return sample
 
-    settings = (options.k, options.threshold, options.target, options.threads, options.bound)
+    settings = tuple(fits.fit_settings(options).values())
     job = Job(method, settings, None, False, pool=True, covariates=tuple(names))
     table = fitted(job.of_list(list(map(with_years, groups.values()))))
     return Batch(table, Layout((len(groups),), keys=list(groups)))
@@ -112,7 +112,9 @@ def records_of(
         raise DataError("--history belongs to one series, so it does not go with --by.")
     placed = options.given or not (options.location or options.scale)
     if placed and not options.p and not options.years:  # the same columns for every group
-        if options.per_year or any(sample.per_year for sample in groups.values()):
+        if options.volatility:
+            options.p = [0.01]
+        elif options.per_year or any(sample.per_year for sample in groups.values()):
             options.years = [100.0]
         else:
             options.p = summary.usual_probabilities(max(one.n for one in groups.values()), None)[

@@ -108,6 +108,7 @@ def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
     add("--threshold", type=float, help="use the values beyond this level")
     add("--target", type=float, metavar="P", help="the probability that guides the choice of k")
     add("--bound", type=float, help="a known limit, which no level passes")
+    add("--volatility", choices=("garch",), help="divide it out of returns, and fit the next one")
 
 
 def _add_fit_flags(parser: argparse.ArgumentParser) -> None:

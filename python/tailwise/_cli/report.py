@@ -53,9 +53,14 @@ _COMPARED_MAXIMA: dict[Method, str] = {
 def _comparison(
     fit: Fit, ci: Confidence, lead: summary.Level, k: int, per_year: float | None, year: Fit | None
 ) -> Grid:
+    # The sample of a fit of the next value lacks its mean, and so do the other fits to it.
+    shift, bound = fit._core.shift() or 0, fit._core.bound()
+    bound = None if bound is None else bound - shift
+
     def figures(one: Fit) -> list[str]:
         one, p = one.yearly(per_year) if year else one, lead["p"]
-        return [*map(number, (one.gamma, one.isf(p), *one.confidence(ci.level).isf(p)))]
+        levels = one.isf(p), *one.confidence(ci.level).isf(p)
+        return [number(one.gamma), *(number(level + shift) for level in levels)]
 
     gamma = (year or fit).gamma
     rows = [["This fit", "", *map(number, (gamma, lead["value"], lead["low"], lead["high"]))]]
@@ -66,7 +71,7 @@ def _comparison(
             continue
         try:
             given: dict[str, Any] = {"history": history} if whole else {"k": k}
-            other = single.fit(fit.sample, method, bound=fit._core.bound(), **given)
+            other = single.fit(fit.sample, method, bound=bound, **given)
             rows.append([repr(method), assumes, *figures(other)])
         except (DataError, FitError):
             rows.append([repr(method), assumes, "no estimate", "", "", ""])

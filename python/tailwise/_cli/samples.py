@@ -52,6 +52,7 @@ def _keep(options: argparse.Namespace) -> int | None:
         options.maxima
         or options.method == "gev"
         or options.prior
+        or getattr(options, "volatility", None)
         or getattr(options, "history", None)
         or listed(options, "location") + listed(options, "scale")
     ):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ class Backtest(Displayable):
 
     `rate_pvalue` is of Kupiec's test that values pass their levels at the rate p, and
     `independence_pvalue` of Christoffersen's that passing does not depend on the value before.
+    `shortfall_pvalue` is of a one-sided test that the shortfalls do not understate the risk.
     """
 
     method: Method
@@ -38,6 +40,12 @@ class Backtest(Displayable):
     observed: int
     rate_pvalue: float
     independence_pvalue: float
+    # Those pickled by 0.2 have the defaults.
+    shortfalls: Floats | None = None
+    shortfall_pvalue: float = math.nan
+    most_in_250: int | None = None  # exceedances among any 250 values in a row
+    notes: tuple[str, ...] = ()
+    volatility: str | None = None
 
     @property
     def exceeded(self) -> NDArray[np.bool_]:
@@ -50,17 +58,24 @@ class Backtest(Displayable):
 
     def to_pandas(self) -> Any:
         columns = {"value": self.values, "level": self.levels, "exceeded": self.exceeded}
+        columns |= {} if self.shortfalls is None else {"shortfall": self.shortfalls}
         return optional("pandas", "all").DataFrame(columns, self.labels)
 
     def _verdicts(self) -> list[str]:
-        said = []
+        said = list(self.notes)
         if self.without_estimate:
             said.append(f"{self.without_estimate:,} values had no estimate, and were not tested.")
         if self.rate_pvalue < 0.05:
             way = "often" if self.observed > self.expected else "seldom"
             said.append(f"The levels were passed too {way}.")
         if self.independence_pvalue < 0.05:
-            said.append("Exceedances depend on the value before, so the risk varies over time.")
+            remedy = ' For returns, volatility="garch" (--volatility garch) follows it.'
+            said.append(
+                "Exceedances depend on the value before, so the risk varies over time."
+                + remedy * (self.volatility is None)
+            )
+        if self.shortfall_pvalue < 0.05:
+            said.append("The expected shortfalls understated the risk.")
         if self.expected < 10:
             said.append("Fewer than 10 exceedances were expected, so the tests can show little.")
         return said
@@ -72,5 +87,9 @@ class Backtest(Displayable):
             ["p-value of their rate (Kupiec)", number(self.rate_pvalue)],
             ["p-value of their independence (Christoffersen)", number(self.independence_pvalue)],
         ]
-        title = f"Backtest of {self.method!r} on the {self.tail} tail, at p = {self.p:g}"
+        if self.most_in_250 is not None:
+            rows.insert(2, ["most in any 250 values", f"{self.most_in_250:,}"])
+            rows.append(["p-value of the shortfalls", number(self.shortfall_pvalue)])
+        filtered = " with a GARCH filter" * (self.volatility is not None)
+        title = f"Backtest of {self.method!r}{filtered} on the {self.tail} tail, at p = {self.p:g}"
         return [title, Grid(["values tested", f"{self.tested:,}"], rows), *self._verdicts()]

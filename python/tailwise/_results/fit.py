@@ -156,7 +156,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     def _rate(self, per_year: float | None) -> float | None:
         """The rate given, or how many of the values that the fit describes a year has."""
-        if per_year is None:
+        if per_year is None and self._core.shift() is None:
             return self.sample.per_year if self._core.yearly_rate() is None else 1.0
         return per_year
 

@@ -17,6 +17,7 @@ from tailwise._text import years
 
 Level = dict[str, Any]
 MOST_OUTLIERS_LISTED = 10
+OF_TOMORROW = (0.025, 0.01, 0.001)  # the probabilities that a risk desk reports
 NO_LEVELS = "Levels depend on the covariates. Say where, with given(...) or --given NAME=VALUE."
 
 
@@ -70,7 +71,7 @@ def _levels(
     if p is None:
         if not fit._core.has_levels():
             return []
-        p = usual_probabilities(fit.n, per_year)
+        p = usual_probabilities(fit.n, per_year) if fit._core.shift() is None else OF_TOMORROW
         # The values below the threshold may be gone.
         if fit.sample.keep is not None and fit._core.yearly_rate() is None:
             p = [one for one in p if one * fit.n < fit.k or 2 * one * fit.n + 20 < fit.sample.keep]
@@ -138,6 +139,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "covariate_pvalue": fit.covariate_pvalue,
             "is_yearly": fit._core.yearly_rate() is not None,
             "yearly": years.record(fit, per_year),
+            "volatility": None if fit._core.shift() is None else "garch",
             "history": [vars(period) for period in fit._history()],
             "quiet_years": sample._core.quiet_years(),
         }
@@ -217,6 +219,7 @@ def headline(fit: Fit) -> str:
     what = (
         years.extreme(fit.sample.tail) if fit._core.yearly_rate() else f"the {fit.sample.tail} tail"
     )
+    what += " of the next value, by a GARCH filter" * (fit._core.shift() is not None)
     words = f"{method} of {what}: n = {fit.n:,}"
     if math.isfinite(fit.threshold):
         words += f", k = {fit.k:,}, threshold = {number(fit.threshold)}"

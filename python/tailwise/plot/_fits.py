@@ -52,7 +52,7 @@ def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
         return
     if fit._core.places().size:
         return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
-    values, (outliers, suspects) = fit.sample.top(fit.k), fit._apart()
+    values, (outliers, suspects) = fit.sample.top(fit.k) + (fit._core.shift() or 0), fit._apart()
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
     trusted = np.delete(values, outliers)
     own = thinned(trusted.size)
@@ -108,10 +108,14 @@ def return_levels(
     sign = _sign(fit)
     unit = "observations" if per_year is None else "years"
     rate = 1 if per_year is None else per_year
-    fit.return_period(fit.threshold, rate)  # refuses a bad rate before anything is drawn
+    if per_year is not None:
+        fit.return_period(fit.threshold, rate)  # refuses a bad rate before anything is drawn
     extreme = "highest" if sign > 0 else "lowest"
     title = f"Return levels of the year's {extreme} value" if yearly else "Return levels"
-    ax = prepared(ax, title, f"return period in {unit}", "level" if sign > 0 else "-level")
+    across = f"return period in {unit}"
+    if fit._core.shift() is not None:
+        title, across = "Levels of the next value", "passed with a chance of 1 in"
+    ax = prepared(ax, title, across, "level" if sign > 0 else "-level")
     ci = confidence or fit.confidence()
     p = _probabilities(fit, 0.03 / fit.n)
     periods, levels = 1 / (p * rate), sign * fit.isf(p)

@@ -45,6 +45,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     at = (stamps_of(times) if times.size else places)[present]
     places, values = places[present], values[present]
     title = "The series" if values.size == fit.n else f"The {values.size:,} values that were kept"
+    title += "" if fit._core.shift() is None else ", rescaled to the next value's volatility"
     ax = prepared(ax, title, "date" if times.size else "position", "value")
     shown = _outline(values)
     ax.plot(at[shown], values[shown], label="data", **(_PALE if values.size > 500 else DOTS))
@@ -68,6 +69,6 @@ def backtest(check: Backtest, ax: Axes | None) -> Axes:
     ax = prepared(ax, title, "date" if dated else "position", "value")
     shown, passed = _outline(check.values), check.exceeded
     ax.plot(at[shown], check.values[shown], label="data", **_PALE)
-    ax.plot(at[shown], check.levels[shown], color=BLUE, label=f"level at p = {check.p:g}")
+    ax.plot(at[shown], check.levels[shown], color=BLUE, linewidth=1, label=f"level at p = {check.p:g}")
     ax.plot(at[passed], check.values[passed], label="exceedance", **{**DOTS, "color": VERMILION})
     return _finished(ax, dated)

@@ -1,0 +1,11 @@
+// The tests of a backtest.
+#pragma once
+
+#include "tailwise/rolling.hpp"
+
+namespace tailwise::detail {
+
+/// Fills in the counts and the p-values. `gamma` is that of the fitted tails, on average.
+void judge(Backtest& check, double p, double sign, double gamma);
+
+}  // namespace tailwise::detail
