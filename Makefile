@@ -43,6 +43,7 @@ bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/speed.py $(if $(SOA),--soa "$(SOA)")
 	"$(BIN)/python" bench/default_call.py
 	"$(BIN)/python" bench/many_maxima.py
+	"$(BIN)/python" bench/filtered_backtest.py
 	"$(BIN)/python" bench/reading.py
 	"$(BIN)/python" bench/growth.py
 	"$(BIN)/python" bench/leaks.py
@@ -54,6 +55,7 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" bench/dependence.py
 	"$(BIN)/python" bench/censoring.py
 	"$(BIN)/python" bench/maxima.py $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" bench/markets.py $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/series.py "$(REAL)")
 

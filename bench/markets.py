@@ -32,7 +32,9 @@ def on_markets(folder: Path) -> bool:
     rows = []
     for file in sorted(folder.glob("series/*-daily-losses.csv.gz")):
         losses = pd.read_csv(file, index_col="time", parse_dates=True).value
-        checks = {name: tw.backtest(losses, p=P, window=WINDOW, **how) for name, how in FITS.items()}
+        checks = {
+            name: tw.backtest(losses, p=P, window=WINDOW, **how) for name, how in FITS.items()
+        }
         peer = quantile_loss(checks["GPD, filtered"])
         for name, check in checks.items():
             figures = check.observed / check.tested, quantile_loss(check) / peer, check.most_in_250
@@ -76,7 +78,10 @@ def shortfall_tests() -> Iterator[list[Any]]:
         cases: dict[str, tuple[Array, dict[str, Any]]] = {
             "right: independent, one long fit": (shocks, once),
             "right: independent, automatic": (short, moving),
-            "right: GARCH, automatic with the filter": (garch(short)[0], moving | FITS["automatic, filtered"]),
+            "right: GARCH, automatic with the filter": (
+                garch(short)[0],
+                moving | FITS["automatic, filtered"],
+            ),
             "right: GARCH, GPD with the filter": (garch(short)[0], moving | FITS["GPD, filtered"]),
             "wrong: the scale grows by 30%": (shocks * (1 + 0.3 * later), once),
             "wrong: the excesses alone double": (shocks + beyond * (shocks - law.isf(0.025)), once),

@@ -43,6 +43,7 @@ fits = {
     "history": tw.fit(gauges[0], "gev", history=tw.History(80, 9, [12, (9, None)])),
     "quiet": tw.fit(tw.block_maxima(pd.Series(x[30:70], events))),
     "pooled": tw.fit_many([tw.block_maxima(np.c_[g, g]) for g in gauges], pool=True).at(3),
+    "garch": tw.fit(np.log(x[30:]) * np.linspace(1, 2, 570), volatility="garch"),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 
@@ -61,6 +62,6 @@ with (folder / "expected.csv").open("w", newline="") as file:
                 fit.k,
                 fit.outliers.size,
                 fit.gamma,
-                fit.return_level(10),
+                fit.isf(0.01) if "volatility" in fit.params else fit.return_level(10),
             ]
         )

@@ -47,6 +47,7 @@ def test_commands(page, cli):
     flows = pd.DataFrame({"date": pd.date_range("1980", periods=14_610), "flow": frechet(14_610)})
     flows.to_csv("flows.csv", index=False)
     flows.assign(site=flows.index % 3).to_csv("gauges.csv", index=False)
+    frame.assign(ret=np.log(frame.paid) - 0.3).to_csv("returns.csv", index=False)
     pd.DataFrame({"peak": 1000 * frechet(30)}).to_csv("peaks.csv", index=False)
     for line in "".join(blocks(page, "console")).splitlines():
         assert cli(*shlex.split(line.removeprefix("$ tailwise ")))

@@ -143,7 +143,8 @@ def test_files_of_every_format_still_open(version):
     for row in expected.itertuples():
         fit = tw.load(folder / row.file)
         assert (repr(fit.method), fit.k, fit.outliers.size) == (row.method, row.k, row.outliers)
-        assert [fit.gamma, fit.return_level(10)] == pytest.approx([row.gamma, row.level], rel=1e-9)
+        level = fit.isf(0.01) if "volatility" in fit.params else fit.return_level(10)
+        assert [fit.gamma, level] == pytest.approx([row.gamma, row.level], rel=1e-9)
     assert len(expected) == len(list(folder.glob("*.tailwise"))) - 1 >= 11
 
 

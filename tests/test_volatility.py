@@ -45,10 +45,22 @@ def before(day):
     ("x", "right"),
     [
         (LOSSES, [-0.043230, 0.082831, 0.097529, 0.867054, 1.049956, 0.153639, 2.719186, 3.686531]),
-        (before("1985-01-02"), [-0.071493, 0.256299, 0.128897, 0.688833, 0.992538, 0.087345, 2.447192, 3.185567]),
-        (before("1987-10-19"), [-0.019132, 0.084807, 0.084226, 0.887268, 1.278978, -0.054352, 3.211213, 3.919985]),
-        (before("1987-10-20"), [-0.020167, 0.135148, 0.104301, 0.854899, 3.067192, 0.069783, 8.120656, 10.597062]),
-        (before("1990-01-02"), [-0.092005, 0.214167, 0.149586, 0.787147, 1.921946, 0.249872, 4.840812, 6.948938]),
+        (
+            before("1985-01-02"),
+            [-0.071493, 0.256299, 0.128897, 0.688833, 0.992538, 0.087345, 2.447192, 3.185567],
+        ),
+        (
+            before("1987-10-19"),
+            [-0.019132, 0.084807, 0.084226, 0.887268, 1.278978, -0.054352, 3.211213, 3.919985],
+        ),
+        (
+            before("1987-10-20"),
+            [-0.020167, 0.135148, 0.104301, 0.854899, 3.067192, 0.069783, 8.120656, 10.597062],
+        ),
+        (
+            before("1990-01-02"),
+            [-0.092005, 0.214167, 0.149586, 0.787147, 1.921946, 0.249872, 4.840812, 6.948938],
+        ),
     ],
 )
 def test_bmw(x, right):
@@ -59,7 +71,7 @@ def test_bmw(x, right):
 
 @every_method_and_auto
 def test_every_method_is_that_of_the_residuals(method):
-    k = None if method.name == "auto" else 100
+    k = None if method.name == "auto" else 100 if method.name != "dual" else 40
     fit = tw.fit(X, method, k=k, **GARCH)
     mean, h = fit.params["mean"], variances(X, *filter_of(fit))
     plain, sd = tw.fit((X - mean) / np.sqrt(h[:-1]), method, k=k), np.sqrt(h[-1])
@@ -67,7 +79,9 @@ def test_every_method_is_that_of_the_residuals(method):
     level = mean + sd * plain.isf(p)
     assert_allclose(fit.isf(p), level, rtol=1e-5)
     assert_allclose(fit.sf(level[1:]), plain.sf(plain.isf(p[1:])), rtol=1e-3, atol=1e-9)
-    assert_allclose(fit.expected_shortfall(1 - p), mean + sd * plain.expected_shortfall(1 - p), 1e-5)
+    assert_allclose(
+        fit.expected_shortfall(1 - p), mean + sd * plain.expected_shortfall(1 - p), 1e-5
+    )
     assert_allclose(fit.layer_premium(mean + sd, 2 * sd), sd * plain.layer_premium(1, 2), rtol=1e-5)
     ends = np.array([plain.threshold, plain.endpoint])
     assert_allclose([fit.threshold, fit.endpoint], mean + sd * ends, rtol=1e-4)
@@ -128,10 +142,19 @@ def test_awkward_returns(name, x, words):
     assert v[1] > 0 <= min(v[2:]) <= v[2] + v[3] <= 1 + 1e-12
     assert np.isfinite([fit.isf(0.01), *fit.confidence().isf(0.01), *fit.stderr.values()]).all()
     assert says(fit, words) if words else not says(fit, "filter")
+    if "tick" in name:
+        return
     y, box = x / x.std(), [(None, None), (1e-10, None), (0, 1), (0, 1)]
     most = {"type": "ineq", "fun": lambda u: 1 - u[2] - u[3]}
     peer = optimize.minimize(loss, [0, 0.05, 0.1, 0.85], (y,), bounds=box, constraints=most)
     assert loss(v / [x.std(), x.var(), 1, 1], y) < peer.fun + 0.01
+
+
+def test_a_bad_tick_counts_as_no_more_than_a_crash():
+    fits = [tw.fit(np.r_[X[:300], size, X[300:]], **GARCH) for size in (230, 1e4, 1e30)]
+    assert_allclose([filter_of(fit) for fit in fits], [filter_of(fits[0])] * 3, rtol=1e-3)
+    assert_allclose([fit.isf(0.01) for fit in fits], tw.fit(X, **GARCH).isf(0.01), rtol=0.25)
+    assert all(fit.outliers.tolist() == [300] and says(fit, "than a crash") for fit in fits)
 
 
 @pytest.mark.parametrize(
@@ -190,7 +213,10 @@ def test_the_volatility_moves_between_refits_and_nothing_looks_ahead():
         fit = tw.fit(x[start : start + 1000], **GPD)
         v, days = filter_of(fit), x[start + 1000 : start + 1060]
         sd = np.sqrt(variances(days, *v, first=fit.params["volatility"] ** 2)[:-1])
-        for found, own in ((check.levels, fit.isf(0.01)), (check.shortfalls, fit.expected_shortfall(0.99))):
+        for found, own in (
+            (check.levels, fit.isf(0.01)),
+            (check.shortfalls, fit.expected_shortfall(0.99)),
+        ):
             assert_allclose(found[start : start + 60], v[0] + (own - v[0]) * sd / sd[0])
     other = tw.backtest(np.r_[x[:1030], 3 * x[1030:]], window=1000, step=60, **GPD)
     assert_array_equal(other.levels[:31], check.levels[:31])
@@ -244,7 +270,10 @@ def test_the_command_line(cli, tmp_path, undrawn):
 @thorough
 def test_the_optimum_is_no_worse_than_scipys_on_real_windows():
     batch = tw.rolling(LOSSES, window=500, step=20, **GPD)
-    box, most = [(None, None), (1e-8, None), (0, 1), (0, 1)], optimize.LinearConstraint([0, 0, 1, 1], ub=1)
+    box, most = (
+        [(None, None), (1e-8, None), (0, 1), (0, 1)],
+        optimize.LinearConstraint([0, 0, 1, 1], ub=1),
+    )
     worse = []
     for i, v in enumerate(np.array([batch.params[name] for name in NAMES]).T):
         x = LOSSES[20 * i : 20 * i + 500]

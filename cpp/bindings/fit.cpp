@@ -140,10 +140,11 @@ void register_fit(py::module_& module) {
            [](const Fit& f, double p) {
              return without_suspects(detail::state_of(f), {detail::Quantity::Kind::isf, p});
            })
-      .def("bound", [](const Fit& f) {
-        const detail::Request& request = detail::state_of(f).request;
-        return request.bound ? std::optional(*request.bound + request.shift()) : std::nullopt;
-      })
+      .def("bound",
+           [](const Fit& f) {
+             const detail::Request& request = detail::state_of(f).request;
+             return request.bound ? std::optional(*request.bound + request.shift()) : std::nullopt;
+           })
       .def("shift", [](const Fit& f) { return detail::state_of(f).view().body().shift; })
       .def("log_likelihood", &Fit::log_likelihood)
       .def("covariate_pvalue", &Fit::covariate_pvalue)

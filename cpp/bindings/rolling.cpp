@@ -22,7 +22,8 @@ void register_rolling(py::module_& module) {
     return py::make_tuple(to_array(std::move(b.positions)), to_array(std::move(b.times)),
                           to_array(std::move(b.values)), to_array(std::move(b.levels)), b.tested,
                           b.without_estimate, b.expected, b.observed, b.rate_pvalue,
-                          b.independence_pvalue, to_array(std::move(b.shortfalls)), b.shortfall_pvalue, b.most_in_250, b.notes);
+                          b.independence_pvalue, to_array(std::move(b.shortfalls)),
+                          b.shortfall_pvalue, b.most_in_250, b.notes);
   });
 }
 

@@ -226,6 +226,29 @@ void a_pool_with_a_trend() {
   CHECK(same(opened.given({{"year", {20}}}).isf(0.01), levels));
 }
 
+void the_next_value() {
+  std::vector<double> x(1403);
+  tw::detail::Random random(9, 0);
+  double variance = 1;
+  for (double& value : x) {
+    const double size = random.exponential();
+    value = std::sqrt(variance / 2) * (random.uniform() < 0.5 ? size : -size);
+    variance = 0.05 + 0.1 * value * value + 0.85 * variance;
+  }
+  tw::FitOptions options;
+  options.volatility = tw::Volatility::garch;
+  const tw::Fit fit = tw::fit(x, tw::Auto{}, options);
+  const tw::Interval range = fit.confidence(0.999).params().at("volatility");
+  CHECK(range.low < std::sqrt(variance) && std::sqrt(variance) < range.high);
+  CHECK(throws<tw::DataError>([&] { fit.return_level(10, 250); }));
+  CHECK(tw::detail::fit_from_bytes({tw::detail::to_bytes(fit)}).isf(0.01) == fit.isf(0.01));
+  const tw::Backtest check = tw::backtest(x, tw::Auto{}, 0.025, {1000, {}, 10}, options);
+  const std::vector<double> first(x.begin(), x.begin() + 1000);
+  CHECK(check.levels[0] == tw::fit(first, tw::Auto{}, options).isf(0.025));
+  CHECK(check.levels[1] != check.levels[0] && check.shortfalls[1] > check.levels[1]);
+  CHECK(check.shortfall_pvalue > 0.001 && check.most_in_250 <= check.observed);
+}
+
 void censored_values_and_draws() {
   std::vector<double> x = frechet(5000);
   std::vector<bool> marks(x.size());
@@ -288,6 +311,9 @@ void awkward_numbers() {
     if (trial % 4 != 1) continue;
     ask_everything(x, kWithPrior, {});
     options = {};
+    options.volatility = tw::Volatility::garch;
+    ask_everything(x, tw::Auto{}, options);
+    options = {};
     options.pool = true;
     CHECK(tw::fit_many({x, frechet(30), x, frechet(9, 1)}, kWithPrior, options).size() == 4);
   }
@@ -327,6 +353,7 @@ int main() {
   return run({every_method_finds_the_level, threads_change_nothing, one_sample_serves_many_threads,
               one_thread_means_the_callers_and_progress_can_cancel, streams_and_clusters,
               years_and_storms, windows_and_blocks, maxima_with_a_trend,
-              maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, censored_values_and_draws,
-              awkward_numbers, damaged_bytes_are_refused, derived_samples_keep_their_rate});
+              maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, the_next_value,
+              censored_values_and_draws, awkward_numbers, damaged_bytes_are_refused,
+              derived_samples_keep_their_rate});
 }

@@ -42,7 +42,9 @@ void stored_files_give_their_numbers() {
       const tailwise::Fit fit =
           opened(folder + line.substr(0, line.find(',')), tailwise::detail::fit_from_bytes);
       const double level = last_number(line);
-      CHECK(fit.return_level(10) == level || std::abs(fit.return_level(10) / level - 1) < 1e-9);
+      const double own =
+          fit.params().count("volatility") > 0 ? fit.isf(0.01) : fit.return_level(10);
+      CHECK(own == level || std::abs(own / level - 1) < 1e-9);
       CHECK_NEAR(fit.gamma(), last_number(line), 1e-9);
       CHECK_NEAR(static_cast<double>(fit.outliers().size()), last_number(line), 0);
     }

@@ -286,7 +286,22 @@ def backtest(
     options: FitOptions,
     progress: _Progress,
     /,
-) -> tuple[NDArray[np.uint64], _Floats, _Floats, _Floats, int, int, float, int, float, float, _Floats, float, int, list[str]]: ...
+) -> tuple[
+    NDArray[np.uint64],
+    _Floats,
+    _Floats,
+    _Floats,
+    int,
+    int,
+    float,
+    int,
+    float,
+    float,
+    _Floats,
+    float,
+    int,
+    list[str],
+]: ...
 
 class BlockOptions(metaclass=_Bound):
     def __init__(self, start_month: int, r: int, coverage: float, /) -> None: ...

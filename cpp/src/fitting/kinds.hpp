@@ -25,7 +25,8 @@ struct ParameterName {
   bool fitted = true;
 };
 /// Those that a fit by this method will have, known before there is one.
-std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates, bool filtered);
+std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates,
+                                         bool filtered);
 
 /// `fit`, for a series that may have been offered to a pool.
 Fit fit_one(const Sample& sample, const Method& method, const FitOptions& options,

@@ -32,7 +32,8 @@ void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
                         : std::min(static_cast<std::size_t>(p * n), all.size - 1);
       };
       values[i] =
-          fit.request.shift() + data.sign() * (p <= share ? curve.level(-std::log(p)) : std::min(all[rank()], threshold));
+          fit.request.shift() +
+          data.sign() * (p <= share ? curve.level(-std::log(p)) : std::min(all[rank()], threshold));
     }
     return 0.0;
   });

@@ -35,7 +35,8 @@ double Levels::answer(const Quantity& quantity, double stretch) const {
 }
 
 double Levels::endpoint() const {
-  return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint)) + request.shift();
+  return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint)) +
+         request.shift();
 }
 
 std::vector<Parameter> View::parameters() const {
@@ -81,7 +82,9 @@ const Method& Fit::method() const { return state_->request.method; }
 const Sample& Fit::sample() const { return state_->request.sample; }
 std::size_t Fit::n() const { return sample().n(); }
 std::size_t Fit::k() const { return state_->model->k(); }
-double Fit::threshold() const { return state_->data().sign() * state_->model->threshold() + state_->request.shift(); }
+double Fit::threshold() const {
+  return state_->data().sign() * state_->model->threshold() + state_->request.shift();
+}
 double Fit::gamma() const { return state_->model->parameters()[0].value(); }
 double Fit::endpoint() const { return state_->view().endpoint(); }
 const std::string& Fit::explanation() const { return state_->explanation; }
@@ -138,7 +141,8 @@ Fit Fit::trusting() const {
   detail::Request request = state_->request;
   const double sign = request.data().sign();
   // Values that pass the bound cannot be real while it stands.
-  if (request.bound && !request.filter && request.data().top(1)[0] > sign * *request.bound) request.bound.reset();
+  if (request.bound && !request.filter && request.data().top(1)[0] > sign * *request.bound)
+    request.bound.reset();
   std::optional<detail::Fitted> other = state_->model->trusting(request);
   return other ? detail::make_fit(std::move(*other)) : *this;
 }

@@ -49,8 +49,9 @@ bool has_clusters(const Request& request) {
 }
 
 bool has_storms(const Request& request) {
-  return !request.filter && !std::holds_alternative<GEV>(request.method) && request.data().years.empty() &&
-         has_clusters(request) && request.sample.per_year().value_or(0) >= 2;
+  return !request.filter && !std::holds_alternative<GEV>(request.method) &&
+         request.data().years.empty() && has_clusters(request) &&
+         request.sample.per_year().value_or(0) >= 2;
 }
 
 void check_confidence(double level, const ConfidenceOptions& options) {
@@ -224,7 +225,9 @@ Interval Intervals::with_filter(Interval range, const Quantity& quantity, const 
   if (!std::isfinite(centre) || std::isnan(range.low)) return range;
   const Interval moved =
       ordered(view_.answer(quantity, std::exp(-reach)), view_.answer(quantity, std::exp(reach)));
-  const auto apart = [&](double own, double other) { return std::hypot(own - centre, other - centre); };
+  const auto apart = [&](double own, double other) {
+    return std::hypot(own - centre, other - centre);
+  };
   Interval wider{centre - apart(range.low, moved.low), centre + apart(range.high, moved.high)};
   if (!question.is_level() && centre > 0) {
     wider.low =
@@ -270,8 +273,8 @@ std::string Intervals::assumptions() const {
   words += view_.model.assumptions(blocks ? "a stationary series" : "independent observations");
   if (filter_) {
     words +=
-        " Those are the filter's residuals. They allow for the error in its parameters, and take "
-        "its form to be right.";
+        " They rest on the filter's residuals, allow for the error in its parameters, and take its "
+        "form to be right.";
   }
   if (view_.request.sample.censored() > 0)
     words += " They assume that limits do not depend on the losses.";

@@ -70,7 +70,8 @@ void note_suspects(const Fit& whole, Notes& notes) {
 /// Data of one sign, such as flows, seldom can have the other.
 void note_sign(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
-  if (fit.request.bound || fit.request.filter || !fit.model->abilities().has_levels() || fit.view().body().level(0) > 0)
+  if (fit.request.bound || fit.request.filter || !fit.model->abilities().has_levels() ||
+      fit.view().body().level(0) > 0)
     return;
   const double n = fit.view().body().n();
   const double rarest = fit.request.yearly

@@ -1,7 +1,8 @@
 // The quasi-likelihood of a GARCH(1,1), with a stretch of the series in each lane.
 //
-// The variance and its derivatives follow a linear recursion. So a first pass runs each stretch from
-// nothing, which gives the state that the next one begins in, and a second pass sums the terms.
+// The variance and its derivatives follow a linear recursion. So a first pass runs each stretch
+// from nothing, which gives the state that the next one begins in, and a second pass sums the
+// terms.
 #pragma once
 
 #include "kernels/kernels.hpp"

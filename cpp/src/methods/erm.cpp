@@ -74,9 +74,9 @@ void solve_erm(const Spacings& data, SpacingSums& sums, SpacingSums* joint, doub
   Vector<3> x(fixed.x[0], fixed.x[1], rho);
   if (joint != nullptr) {
     if (fixed.status != Status::ok) x << 0, 0, rho;
-    const Solution<3> found =
-        minimise<3>(ErmCriterion<3>{*joint, e.k, data.log_rank[e.k - 1], unit, e.alpha}, x,
-                    {{-kReach, kCollapsed, kLowestRho}, {kReach, kReach, kHighestRho}, 1, 2e-5, 0b100});
+    const Solution<3> found = minimise<3>(
+        ErmCriterion<3>{*joint, e.k, data.log_rank[e.k - 1], unit, e.alpha}, x,
+        {{-kReach, kCollapsed, kLowestRho}, {kReach, kReach, kHighestRho}, 1, 2e-5, 0b100});
     e.status = found.status;
     x = found.x;
   }

@@ -30,7 +30,8 @@ void Request::set_covariates(Covariates given) {
 std::size_t Request::count_beyond_threshold() const {
   const double given = threshold.value_or(0);
   const std::size_t count = data().count_above(data().sign() * given);
-  require(count > 0, "No value is beyond the threshold ", given + shift(), "; the most extreme is ", sample.top(1)[0] + shift(), ". Use a less extreme threshold.");
+  require(count > 0, "No value is beyond the threshold ", given + shift(), "; the most extreme is ",
+          sample.top(1)[0] + shift(), ". Use a less extreme threshold.");
   return count;
 }
 

@@ -211,7 +211,8 @@ void describe(Io& io, RollingRows& rows) {
     if (outcome.status == Status::ok) {
       if (rows.filtered) describe(io, outcome.filter);
       require_intact(rows.filtered == (outcome.filter != nullptr));
-      Fitted fitted{Io::kReads ? rows.request_of(row, outcome.filter) : Request{}, outcome.model, outcome.words};
+      Fitted fitted{Io::kReads ? rows.request_of(row, outcome.filter) : Request{}, outcome.model,
+                    outcome.words};
       describe(io, fitted);
       outcome = {Status::ok, fitted.model, fitted.explanation, nullptr, outcome.filter};
     } else {

@@ -77,7 +77,8 @@ Backtest backtest(const Sample& sample, const Method& method, double p, const Wi
     const auto& [row, outcome, request, repeats, starts_run] = one;
     if (row == 0) first = outcome;
     if (!outcome->model) return;
-    const bool in_tail = p * static_cast<double>(rows.n(row)) < static_cast<double>(outcome->model->k());
+    const bool in_tail =
+        p * static_cast<double>(rows.n(row)) < static_cast<double>(outcome->model->k());
     forecasts[row] = repeats && in_tail ? forecasts[row - 1]
                      : request != nullptr
                          ? detail::forecast_of({*request, *outcome->model}, p)
@@ -90,7 +91,7 @@ Backtest backtest(const Sample& sample, const Method& method, double p, const Wi
   for (const detail::Forecast& one : forecasts) {
     if (!std::isnan(one.gamma)) gamma += (std::clamp(one.gamma, -1.0, 1.0) - gamma) / ++count;
   }
-  detail::judge(check, p, series.sign(), gamma);
+  detail::judge(check, p, series.sign(), gamma, static_cast<double>(rows.n(rows.ends.size() / 2)));
   if (check.tested == 0) {
     throw FitError(first->status, "No window has an estimate. Of the first: " + first->words);
   }

@@ -142,7 +142,8 @@ void RollingRows::prepare() {
   gamma.resize(ends.size());
 }
 
-Request RollingRows::request_of(std::size_t row, const std::shared_ptr<const Filter>& filter) const {
+Request RollingRows::request_of(std::size_t row,
+                                const std::shared_ptr<const Filter>& filter) const {
   Request own = request;
   own.sample = slice_of(request.sample, begins[row], ends[row]);
   if (by_calendar) {
@@ -193,8 +194,8 @@ double RollingRows::threshold(std::size_t row) const {
   const Outcome& own = *outcomes[row];
   const double shift = own.filter ? own.filter->mean : 0;
   return shift + request.data().sign() * (own.packed  ? own.packed->knots.threshold
-                                  : own.model ? own.model->curve().threshold()
-                                              : kNaN);
+                                          : own.model ? own.model->curve().threshold()
+                                                      : kNaN);
 }
 
 double RollingRows::read(std::size_t row, const std::function<double(const View&)>& f) const {
@@ -274,8 +275,8 @@ Rolling rolling(const Sample& sample, const Method& method, const Window& window
                 const FitOptions& options) {
   const auto rows = detail::windows_of(sample, method, window, options);
   rows->prepare();
-  const bool packs =
-      rows->ends.size() > detail::kMostWhole && !rows->filtered && std::holds_alternative<Auto>(rows->method);
+  const bool packs = rows->ends.size() > detail::kMostWhole && !rows->filtered &&
+                     std::holds_alternative<Auto>(rows->method);
   rows->fit_each(options, [&](const detail::RollingRows::Visited& one) {
     const auto& [row, outcome, request, repeats, starts_run] = one;
     const detail::Outcome* before = starts_run ? nullptr : rows->outcomes[row - 1].get();

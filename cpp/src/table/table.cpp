@@ -109,9 +109,10 @@ std::vector<double> Table::param(const std::string& name) const {
 
 std::vector<double> Table::standard_error(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
-  const bool fitted = parameters_of(state_->method, state_->covariates.get(), state_->filtered)[index].fitted;
-  return of_models(
-      *state_, [&](const View& row) { return fitted ? row.standard_errors()[index] : 0.0; });
+  const bool fitted =
+      parameters_of(state_->method, state_->covariates.get(), state_->filtered)[index].fitted;
+  return of_models(*state_,
+                   [&](const View& row) { return fitted ? row.standard_errors()[index] : 0.0; });
 }
 
 std::vector<double> Table::covariate_pvalue() const {

@@ -53,21 +53,30 @@ void judge_levels(Backtest& check, double p, double sign) {
 
 /// The chance that so many days give this total or more, if each passes its level with chance p,
 /// and then by a GPD excess of mean 1. By simulation, from a fixed seed.
-double chance_of_total(double total, double days, double p, double gamma) {
+///
+/// A sound fit is out by chance too, as far as the total over its own window is. That raises the
+/// total on average, and spreads it unless the record is long enough for the errors to cancel.
+double chance_of_total(double total, double days, double p, double gamma, double window) {
   constexpr int kDraws = 1999;
   constexpr double kMostExpected = 250;
+  constexpr double kMostError = 0.3;
+  const double error = std::min(2 / (window * p), kMostError);  // a relative variance
+  total /= 1 + error;
+  double spread = std::sqrt(error) * window / (window + days);
   // A longer record is judged by a shorter one that is as many standard deviations out.
   if (const double share = kMostExpected / (days * p); share < 1) {
     total = kMostExpected + (total - days * p) * std::sqrt(share);
     days *= share;
+    spread /= std::sqrt(share);
   }
   const double gap = -1 / std::log1p(-p);
   int reached = 0;
   for (int draw = 0; draw < kDraws; ++draw) {
     Random random(0, static_cast<std::uint64_t>(draw));
+    const double luck = std::exp(spread * (normal_isf((draw + 0.5) / kDraws) - spread / 2));
     double own = 0;
     for (double day = std::floor(gap * random.exponential()); day < days && own < total;) {
-      own += (1 - gamma) * box_cox(gamma, random.exponential());
+      own += luck * (1 - gamma) * box_cox(gamma, random.exponential());
       day += 1 + std::floor(gap * random.exponential());
     }
     reached += own >= total ? 1 : 0;
@@ -77,7 +86,7 @@ double chance_of_total(double total, double days, double p, double gamma) {
 
 // Each excess over the level is measured against the one that the shortfall foretold. If level and
 // shortfall are right, those ratios add up to the expected count of exceedances.
-void judge_shortfalls(Backtest& check, double p, double sign, double gamma) {
+void judge_shortfalls(Backtest& check, double p, double sign, double gamma, double window) {
   double total = 0;
   double days = 0;
   for (std::size_t i = 0; i < check.values.size(); ++i) {
@@ -88,14 +97,14 @@ void judge_shortfalls(Backtest& check, double p, double sign, double gamma) {
     if (excess > 0) total += excess / foretold;
   }
   check.shortfall_pvalue =
-      days > 0 ? chance_of_total(total, days, p, std::clamp(gamma, -1.0, 0.8)) : kNaN;
+      days > 0 ? chance_of_total(total, days, p, std::clamp(gamma, -1.0, 0.8), window) : kNaN;
 }
 
 }  // namespace
 
-void judge(Backtest& check, double p, double sign, double gamma) {
+void judge(Backtest& check, double p, double sign, double gamma, double window) {
   judge_levels(check, p, sign);
-  judge_shortfalls(check, p, sign, gamma);
+  judge_shortfalls(check, p, sign, gamma, window);
 }
 
 }  // namespace tailwise::detail

@@ -9,8 +9,8 @@
 namespace tailwise::detail {
 namespace {
 
-/// Calls visit(row, e, h) with each value's distance from the mean and its variance, in the filter's
-/// units. It undoes `rescaled`.
+/// Calls visit(row, e, h) with each value's distance from the mean and its variance, in the
+/// filter's units. It undoes `rescaled`.
 template <class Visit>
 void each_return(const Filter& filter, const SampleState& residuals, const Visit& visit) {
   const Column column = residuals.column();
@@ -20,7 +20,7 @@ void each_return(const Filter& filter, const SampleState& residuals, const Visit
     if (std::isnan(column.x[row])) continue;
     const double e = column.x[row] / volatility * std::sqrt(h);
     visit(row, e, h);
-    h = filter.omega + filter.alpha * square(e) + filter.beta * h;
+    h = filter.omega + filter.alpha * square(filter.heeded(e)) + filter.beta * h;
   }
 }
 
@@ -33,7 +33,8 @@ FilterErrors errors_of(const Filter& filter, const SampleState& residuals) {
   // None of them can be out by more than about 1, even where the data say nothing of beta.
   Matrix<4> information = Matrix<4>::Identity();
   Matrix<4> scores = Matrix<4>::Identity();
-  each_return(filter, residuals, [&](std::size_t /*row*/, double e, double h) {
+  each_return(filter, residuals, [&](std::size_t /*row*/, double given, double h) {
+    const double e = filter.heeded(given);
     const Vector<4> of_log = slope / (2 * h);
     Vector<4> score = (square(e) / h - 1) * of_log;
     score[0] += e / h;
@@ -53,7 +54,8 @@ FilterErrors errors_of(const Filter& filter, const SampleState& residuals) {
           error(next - usual)};
 }
 
-Interval interval_of(const Filter& filter, const FilterErrors& errors, std::size_t index, double z) {
+Interval interval_of(const Filter& filter, const FilterErrors& errors, std::size_t index,
+                     double z) {
   constexpr std::array<Interval, 5> kAllowed{
       {{-kInfinity, kInfinity}, {0, kInfinity}, {0, 1}, {0, 1}, {0, kInfinity}}};
   const double own = filter.parameters()[index];
@@ -77,7 +79,8 @@ std::string note_on_prices(const double* values, std::size_t size) {
     products += (values[i] - mean) * std::exchange(before, values[i] - mean);
   }
   if (!(products > kMostAlike * squares)) return {};
-  return "Each value is much like the one before, as prices are. The volatility is for returns, and "
+  return "Each value is much like the one before, as prices are. The volatility is for returns, "
+         "and "
          "these levels mean nothing: give the differences of the prices' logarithms.";
 }
 
@@ -89,6 +92,7 @@ std::vector<std::string> notes_on(const Filter& filter, const SampleState& resid
   std::vector<double> values;
   double farthest = 0;
   std::size_t farthest_at = 0;
+  std::size_t absurd = 0;
   std::size_t run = 0;
   std::size_t longest = 0;
   each_return(filter, residuals, [&](std::size_t row, double e, double h) {
@@ -98,20 +102,25 @@ std::vector<std::string> notes_on(const Filter& filter, const SampleState& resid
       farthest = std::abs(e) / std::sqrt(h);
       farthest_at = row;
     }
+    absurd += filter.heeded(e) != e ? 1 : 0;
     values.push_back(e);
   });
   if (std::string note = note_on_prices(values.data(), values.size()); !note.empty()) return {note};
   std::vector<std::string> notes;
-  if (farthest > kFarthest) {
-    notes.push_back(text("The value at ", residuals.place(), " ", residuals.label(farthest_at), " is ",
-                         std::lround(farthest),
+  if (farthest > kFarthest || absurd > 0) {
+    notes.push_back(text("The value at ", residuals.place(), " ", residuals.label(farthest_at),
+                         " is ", std::lround(farthest),
                          " times its day's volatility, and sways the filter. If it is a bad tick "
-                         "and no crash, remove it."));
+                         "and no crash, remove it.",
+                         absurd > 0 ? text(" The filter counts ", counted(absurd, "such value"),
+                                           " as no more than a crash.")
+                                    : ""));
   }
   if (run >= kLongestAtEnd || longest >= kLongestHoliday) {
-    notes.push_back(text(run >= kLongestAtEnd ? text("The last ", run) : text(longest, " successive"),
-                         " values are 0, which the filter takes for calm. If there was no trading, "
-                         "leave them out."));
+    notes.push_back(
+        text(run >= kLongestAtEnd ? text("The last ", run) : text(longest, " successive"),
+             " values are 0, which the filter takes for calm. If there was no trading, "
+             "leave them out."));
   }
   if (residuals.n < kShortRecord) {
     notes.push_back(text("The filter rests on ", residuals.n,

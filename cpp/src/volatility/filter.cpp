@@ -10,8 +10,12 @@ namespace tailwise::detail {
 namespace {
 
 constexpr std::size_t kFewestReturns = 100;
-/// Of omega, in units of the series' variance. One bad tick can be nearly all of that.
-constexpr double kLeastOmega = 1e-10;
+/// In units of the series' variance.
+constexpr double kLeastOmega = 1e-9;
+/// In mean absolute deviations. The crash of October 1987 was 18 to 33 of them on four stock
+/// markets.
+constexpr double kAbsurd = 60;
+constexpr double kCrash = 15;
 /// How far the solver's units are stretched, so that a step of 1 is a large one in each.
 constexpr double kOfMean = 0.25;
 constexpr double kOfLogOmega = 2;
@@ -100,6 +104,25 @@ GarchTerms optimum_of(const Buffer<double>& standard) {
   return QuasiLikelihood::terms_at(best.x);
 }
 
+/// Makes a crash of each absurd value. Returns the mean absolute deviation of the others.
+double draw_in_ticks(Eigen::Map<Eigen::ArrayXd>& values) {
+  double centre = values.mean();
+  double usual = (values - centre).abs().mean();
+  for (Eigen::Index found = 0;;) {
+    const auto sound = ((values - centre).abs() <= kAbsurd * usual).eval();
+    const Eigen::Index absurd = values.size() - sound.count();
+    if (absurd == 0) return usual;
+    if (absurd <= found) {
+      values = sound.select(values, centre + (values - centre).sign() * kCrash * usual);
+      return usual;
+    }
+    found = absurd;
+    centre = sound.select(values, 0).sum() / static_cast<double>(values.size() - absurd);
+    usual = sound.select((values - centre).abs(), 0).sum() /
+            static_cast<double>(values.size() - absurd);
+  }
+}
+
 void check_returns(const Buffer<double>& values) {
   require(values.size() >= kFewestReturns, "The volatility needs at least ", kFewestReturns,
           " values, and several hundred to be of use. There are ", values.size(), ".");
@@ -129,15 +152,19 @@ Filter fit_filter(const SampleState& series) {
   const double largest = all.abs().maxCoeff();
   require(largest > 1e-150 && largest < 1e150,
           "The values' squares are beyond what a floating-point number can hold. Rescale them.");
+  const double usual = draw_in_ticks(all);
   const double centre = all.mean();
   all -= centre;
   const double unit = std::sqrt(all.square().mean());
   all /= unit;
   const GarchTerms best = optimum_of(values);
   Filter filter{centre + unit * best.mean, unit, best.omega, best.alpha, best.beta};
+  filter.absurd = kAbsurd * usual / unit;
+  filter.crash = kCrash * usual / unit;
   filter.variance = filter.first_variance();
-  for (const double value : values)
-    filter.variance = (best.omega + best.alpha * square(value - best.mean)) + best.beta * filter.variance;
+  for (std::size_t i = 0; i < column.size; ++i) {
+    if (!std::isnan(column.x[i])) filter.variance = filter.after(filter.variance, column.x[i]);
+  }
   return filter;
 }
 

@@ -16,16 +16,21 @@ struct Filter {
   static constexpr std::array<const char*, 5> kNames{"mean", "garch_omega", "garch_alpha",
                                                      "garch_beta", "volatility"};
   double mean = 0;
-  /// The series' standard deviation. Omega and the variances are in units of its square.
+  /// The series' standard deviation, bad ticks aside. Omega and the variances are in units of its
+  /// square.
   double unit = 1;
   double omega = 1, alpha = 0, beta = 0;
   /// That of the next value.
   double variance = 1;
+  /// A value further than `absurd` from the mean is likely a bad tick, and would leave no filter
+  /// worth having. It counts as a crash of the second size. Both are in units too.
+  double absurd = kInfinity, crash = 0;
 
+  double heeded(double e) const { return std::abs(e) > absurd ? std::copysign(crash, e) : e; }
   double first_variance() const { return omega + alpha + beta; }
   /// The variance after a value that had the variance h.
   double after(double h, double value) const {
-    return (omega + alpha * square((value - mean) / unit)) + beta * h;
+    return (omega + alpha * square(heeded((value - mean) / unit))) + beta * h;
   }
   double volatility() const { return unit * std::sqrt(variance); }
   std::array<double, 5> parameters() const {
@@ -35,7 +40,7 @@ struct Filter {
 
 template <class Io>
 void describe(Io& io, Filter& f) {
-  io(f.mean, f.unit, f.omega, f.alpha, f.beta, f.variance);
+  io(f.mean, f.unit, f.omega, f.alpha, f.beta, f.variance, f.absurd, f.crash);
 }
 
 /// By quasi-likelihood. The series is in time order, and missing values are passed over. Throws

@@ -94,8 +94,13 @@ def backtest(
     are those of `rolling`.
     """
     method, p, rows = as_method(method), real(p, "p"), Rows(x, tail, omits(nan_policy), whole=True)
-    options, moving = fit_options(k, threshold, target, threads, bound, volatility), _window(window, step)
+    options, moving = (
+        fit_options(k, threshold, target, threads, bound, volatility),
+        _window(window, step),
+    )
     handle = method_for(rows.held, method, k, threshold)._handle()
     with progress("backtest") as report:
         found = _core.backtest(rows.sample(), handle, p, moving, options, report)
-    return Backtest(method, p, rows.tail, _labels(rows, *found[:2]), *found[2:-1], tuple(found[-1]), volatility)
+    return Backtest(
+        method, p, rows.tail, _labels(rows, *found[:2]), *found[2:-1], tuple(found[-1]), volatility
+    )

@@ -94,7 +94,12 @@ def backtest(options: argparse.Namespace) -> None:
     elif options.csv:
         dated = check.labels.dtype.kind == "M"
         at = map(iso, as_days(check.labels)) if dated else check.labels.tolist()
-        columns = check.values.tolist(), check.levels.tolist(), (1 * check.exceeded).tolist(), np.asarray(check.shortfalls).tolist()
+        columns = (
+            check.values.tolist(),
+            check.levels.tolist(),
+            (1 * check.exceeded).tolist(),
+            np.asarray(check.shortfalls).tolist(),
+        )
         output.print_csv(
             ["date" if dated else "row", "value", "level", "exceeded", "shortfall"],
             zip(at, *columns, strict=True),

@@ -69,6 +69,8 @@ def backtest(check: Backtest, ax: Axes | None) -> Axes:
     ax = prepared(ax, title, "date" if dated else "position", "value")
     shown, passed = _outline(check.values), check.exceeded
     ax.plot(at[shown], check.values[shown], label="data", **_PALE)
-    ax.plot(at[shown], check.levels[shown], color=BLUE, linewidth=1, label=f"level at p = {check.p:g}")
+    ax.plot(
+        at[shown], check.levels[shown], color=BLUE, linewidth=1, label=f"level at p = {check.p:g}"
+    )
     ax.plot(at[passed], check.values[passed], label="exceedance", **{**DOTS, "color": VERMILION})
     return _finished(ax, dated)
