@@ -1,4 +1,4 @@
-"""Times a backtest with the volatility filter, beside `arch` and SciPy's GPD on each window: S22."""
+"""Times a backtest with the volatility filter, beside `arch` and SciPy on each window: S22."""
 
 from __future__ import annotations
 

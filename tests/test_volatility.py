@@ -135,7 +135,7 @@ def awkward():
     yield "short", X[:120], "rests on 120"
 
 
-@pytest.mark.parametrize(("name", "x", "words"), awkward(), ids=[one[0] for one in awkward()])
+@pytest.mark.parametrize(("name", "x", "words"), list(awkward()), ids=[one[0] for one in awkward()])
 def test_awkward_returns(name, x, words):
     fit = tw.fit(x, **GARCH)
     v = filter_of(fit)
@@ -163,6 +163,7 @@ def test_a_bad_tick_counts_as_no_more_than_a_crash():
         (lambda: tw.fit(X, volatility="egarch"), "'garch'"),
         (lambda: tw.fit(X[:50], **GARCH), "at least 100"),
         (lambda: tw.fit(np.where(X > 0.5, X, 0), **GARCH), "without trading"),
+        (lambda: tw.fit(np.r_[X * 1e-200, 1], **GARCH), "Rescale"),
         (lambda: tw.fit(X, "gev", **GARCH), "not for maxima"),
         (lambda: tw.fit(X, censored=X > 4, **GARCH), "censored"),
         (lambda: tw.fit(tw.Sample(X, keep=500), **GARCH), "without keep"),
@@ -234,6 +235,15 @@ def test_the_backtests_of_bmw():
     pinball = np.mean((filtered.exceeded - 0.01) * (filtered.values - filtered.levels))
     assert pinball == pytest.approx(0.048, abs=5e-4)
     assert "prices" in repr(tw.backtest(np.cumsum(X), window=900, step=50, **GARCH))
+
+
+def test_a_backtest_that_was_pickled_without_shortfalls():
+    check = tw.backtest(X, window=900)
+    for name in ("shortfalls", "shortfall_pvalue", "most_in_250", "notes", "volatility"):
+        del vars(check)[name]
+    old = pickle.loads(pickle.dumps(check))
+    assert "Kupiec" in repr(old)
+    assert list(old.to_pandas()) == ["value", "level", "exceeded"]
 
 
 def shortfall_pvalues(count, days, growth):

@@ -149,13 +149,14 @@ Filter fit_filter(const SampleState& series) {
                [](double value) { return !std::isnan(value); });
   check_returns(values);
   Eigen::Map<Eigen::ArrayXd> all(values.data(), static_cast<Eigen::Index>(values.size()));
-  const double largest = all.abs().maxCoeff();
-  require(largest > 1e-150 && largest < 1e150,
-          "The values' squares are beyond what a floating-point number can hold. Rescale them.");
+  const char* beyond =
+      "The values' squares are beyond what a floating-point number can hold. Rescale them.";
+  require(all.abs().maxCoeff() < 1e145, beyond);
   const double usual = draw_in_ticks(all);
   const double centre = all.mean();
   all -= centre;
   const double unit = std::sqrt(all.square().mean());
+  require(unit > 1e-150, beyond);
   all /= unit;
   const GarchTerms best = optimum_of(values);
   Filter filter{centre + unit * best.mean, unit, best.omega, best.alpha, best.beta};
