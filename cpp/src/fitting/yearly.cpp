@@ -93,10 +93,11 @@ Fitted fit_to_storms(const Fitted& fitted) {
                      ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
                  : request.is_pooled() ? fit_parametric(request)
                                        : dynamic_cast<const ThresholdModel&>(model).refit(request);
-  found.explanation = text(
+  const std::string why = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "
       "values that none within ",
-      duration(storms.days), " passes.", found.explanation.empty() ? "" : " ", found.explanation);
+      duration(storms.days), " passes.");
+  found.explanation = sentences({why, found.explanation});
   return found;
 }
 
@@ -127,10 +128,10 @@ Fit Fit::yearly(std::optional<double> per_year) const {
   const bool storms = detail::has_storms(request);
   detail::Fitted each = storms ? detail::fit_to_storms(*state_) : detail::Fitted(*state_);
   if (!storms) {
-    each.explanation +=
-        detail::text(each.explanation.empty() ? "" : " ", "A year is taken to hold ", rate,
-                     " values, and their ", request.data().declustered ? "clusters" : "extremes",
-                     " to be independent.");
+    const std::string assumed =
+        detail::text("A year is taken to hold ", rate, " values, and their ",
+                     request.data().declustered ? "clusters" : "extremes", " to be independent.");
+    each.explanation = detail::sentences({each.explanation, assumed});
   }
   return detail::make_fit(detail::make_yearly(std::move(each), rate));
 }

@@ -45,10 +45,11 @@ std::string explain(const Request& request) {
   if (!request.is_pooled()) return words;
   const auto percent = [](double share) { return std::to_string(std::lround(100 * share)) + "%"; };
   const Borrowed& borrowed = *request.borrowed;
-  return words + (words.empty() ? "" : " ") + "It was pooled with " + with_commas(borrowed.others) +
-         " other series, which give " + percent(borrowed.shape_weight) +
-         " of what is known of its shape and " + percent(borrowed.dispersion_weight) +
-         " for its dispersion.";
+  const std::string pooled = "It was pooled with " + with_commas(borrowed.others) +
+                             " other series, which give " + percent(borrowed.shape_weight) +
+                             " of what is known of its shape and " +
+                             percent(borrowed.dispersion_weight) + " for its dispersion.";
+  return sentences({words, pooled});
 }
 
 /// Of the values that are kept, each at face value if the law allows them all.

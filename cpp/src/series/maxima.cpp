@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "base/text.hpp"
 #include "calendar/dates.hpp"
@@ -179,11 +180,11 @@ BlockMaxima largest_of(const SampleState& series, std::vector<Block> blocks, std
 /// For a series that is not regular.
 std::vector<long long> quiet_of(const SampleState& series, const BlockOptions& options) {
   if (!series.years.empty() || series.period.calendar.one_a_year) return {};
-  std::map<long long, std::size_t> rows;
-  for (std::size_t row = 0; row < series.values.size(); ++row)
-    ++rows[detail::year_of(series.local(row), options.start_month)];
   if (detail::comes_once_a_year(series)) return {};
-  return detail::quiet_years(series, rows, options.start_month, options.coverage);
+  std::set<long long> with_rows;
+  for (std::size_t row = 0; row < series.values.size(); ++row)
+    with_rows.insert(detail::year_of(series.local(row), options.start_month));
+  return detail::quiet_years(series, with_rows, options.start_month, options.coverage);
 }
 
 }  // namespace

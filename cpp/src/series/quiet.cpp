@@ -1,6 +1,7 @@
 #include "series/quiet.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "base/text.hpp"
 #include "calendar/dates.hpp"
@@ -48,20 +49,19 @@ std::vector<long long> years_watched(const Period& period, long long first, long
 
 }  // namespace
 
-std::vector<long long> quiet_years(const SampleState& events,
-                                   const std::map<long long, std::size_t>& rows, int start_month,
-                                   double coverage) {
+std::vector<long long> quiet_years(const SampleState& events, const std::set<long long>& with_rows,
+                                   int start_month, double coverage) {
   std::vector<long long> quiet;
-  if (rows.empty()) return quiet;
-  const std::vector<long long> watched = years_watched(events.period, rows.begin()->first,
-                                                       rows.rbegin()->first, start_month, coverage);
+  if (with_rows.empty()) return quiet;
+  const std::vector<long long> watched =
+      years_watched(events.period, *with_rows.begin(), *with_rows.rbegin(), start_month, coverage);
   const double rate =
-      rate_with_mean(static_cast<double>(events.seen()) / static_cast<double>(rows.size()));
+      rate_with_mean(static_cast<double>(events.seen()) / static_cast<double>(with_rows.size()));
   // The caller who states a period says that all of it was watched.
   const bool stated = events.period.stated && events.period.stated->source != Stated::Source::table;
   const double longest =
-      stated ? kInfinity : std::log(static_cast<double>(rows.size()) / kChanceOfRun) / rate;
-  const auto has_rows = [&](long long year) { return rows.count(year) > 0; };
+      stated ? kInfinity : std::log(static_cast<double>(with_rows.size()) / kChanceOfRun) / rate;
+  const auto has_rows = [&](long long year) { return with_rows.count(year) > 0; };
   for (auto run = watched.begin(); run != watched.end();) {
     const auto end = std::find_if(run, watched.end(), has_rows);
     if (static_cast<double>(end - run) <= longest) quiet.insert(quiet.end(), run, end);

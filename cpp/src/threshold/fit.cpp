@@ -94,8 +94,7 @@ std::string alpha_explanation(const Traits& traits, const Estimate& e) {
 
 Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
                    const Estimate& e, std::string explanation) {
-  const std::string chosen = alpha_explanation(estimator->traits, e);
-  explanation += (explanation.empty() || chosen.empty() ? "" : " ") + chosen;
+  explanation = sentences({std::move(explanation), alpha_explanation(estimator->traits, e)});
   return {request, model_from(estimator, rho, e, top_of(request, e)), std::move(explanation)};
 }
 

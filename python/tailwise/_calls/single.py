@@ -83,9 +83,11 @@ def fit(
     if rows.held.tail:
         handle = method_for(rows.held, as_method(method), k, threshold)._handle()
     sample = sample_for(rows, k, threshold)
-    for of_scale, name, column in covariates_in({} if covariates is None else covariates):
-        options.add_covariate(of_scale, name, rows.covariate(name, column))
-    add_history(options, () if history is None else history)
+    if covariates is not None:
+        for of_scale, name, column in covariates_in(covariates):
+            options.add_covariate(of_scale, name, rows.covariate(name, column))
+    if history is not None:
+        add_history(options, history)
     return Fit(_core.Fit(sample, handle, options))
 
 
