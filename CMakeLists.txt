@@ -23,6 +23,14 @@ function(tailwise_flags target)
   target_compile_options(${target} PRIVATE ${flags})
 endfunction()
 
+function(tailwise_sanitize target)
+  if(TAILWISE_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${TAILWISE_SANITIZE}
+                                             -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=${TAILWISE_SANITIZE})
+  endif()
+endfunction()
+
 # The suffix finds the cmeel-eigen wheel; a system Eigen is found as usual.
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 find_package(Threads REQUIRED)
@@ -44,11 +52,7 @@ function(tailwise_private_settings target)
   endif()
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
                         CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
-  if(TAILWISE_SANITIZE)
-    target_compile_options(${target} PRIVATE -fsanitize=${TAILWISE_SANITIZE}
-                                             -fno-sanitize-recover=all)
-    target_link_options(${target} PRIVATE -fsanitize=${TAILWISE_SANITIZE})
-  endif()
+  tailwise_sanitize(${target})
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
@@ -64,6 +68,7 @@ target_include_directories(tailwise PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DI
                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(tailwise PUBLIC cxx_std_17)
 target_link_libraries(tailwise PRIVATE Threads::Threads)
+target_compile_definitions(tailwise PRIVATE TAILWISE_VERSION="${PROJECT_VERSION}")
 set_target_properties(tailwise PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 # Eigen's headers take longer to read than most of our files take to compile.
@@ -110,6 +115,7 @@ else()
   include(cmake/install.cmake)
 endif()
 if(TAILWISE_TESTS)
+  enable_language(C)
   enable_testing()
   add_subdirectory(cpp/tests)
 endif()

@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
-CPP_SOURCES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
+CPP_SOURCES := $(shell find cpp examples -name '*.[ch]pp' -o -name '*.[ch]')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
 
 .PHONY: demo test lint format sanitize package cross bench accuracy calibrate clean
@@ -12,7 +12,7 @@ demo: .venv/installed
 	"$(BIN)/tailwise" report --example danish --years 10 100 1000 -o demo/danish-report.html
 
 test: .venv/installed .venv/group-test
-	"$(BIN)/cmake" --build build/main --target test_numerics test_api test_stored
+	"$(BIN)/cmake" --build build/main --target tailwise_tests
 	"$(BIN)/ctest" --test-dir build/main --output-on-failure -j 2
 	"$(BIN)/pytest" -q -n 2
 
@@ -44,6 +44,7 @@ bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/default_call.py
 	"$(BIN)/python" bench/many_maxima.py
 	"$(BIN)/python" bench/filtered_backtest.py
+	"$(BIN)/python" bench/monitor_speed.py
 	"$(BIN)/python" bench/reading.py
 	"$(BIN)/python" bench/growth.py
 	"$(BIN)/python" bench/leaks.py
@@ -58,6 +59,7 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" bench/markets.py $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/series.py "$(REAL)")
+	$(if $(REAL),"$(BIN)/python" bench/monitor_rates.py "$(REAL)")
 
 calibrate: .venv/installed .venv/group-calibrate
 	"$(BIN)/python" bench/calibrate.py "$(REAL)"

@@ -65,3 +65,9 @@ with (folder / "expected.csv").open("w", newline="") as file:
                 fit.isf(0.01) if "volatility" in fit.params else fit.return_level(10),
             ]
         )
+
+monitor = tw.Monitor("hill", p=0.01, window=500, k=50)
+monitor.update(np.r_[np.nan, frechet(1500)[:1234]])
+(folder / "monitor").mkdir(exist_ok=True)
+monitor.save(folder / "monitor/monitor.tailwise")
+(folder / "monitor/level.txt").write_text(f"{monitor.level!r}\n")

@@ -101,5 +101,6 @@ void register_table(py::module_& module);
 void register_many(py::module_& module);
 void register_rolling(py::module_& module);
 void register_maxima(py::module_& module);
+void register_monitor(py::module_& module);
 
 }  // namespace tailwise::bindings

@@ -13,21 +13,17 @@ using detail::Setting;
 
 /// The Python layer has checked the value against the setting's kind and words.
 void assign(const Setting& setting, py::handle value) {
-  const bool word = py::isinstance<py::str>(value);
-  const auto found =
-      word ? std::find(setting.words.begin(), setting.words.end(), value.cast<std::string>())
-           : setting.words.end();
-  const auto index = found - setting.words.begin();
+  if (py::isinstance<py::str>(value)) {
+    const auto found =
+        std::find(setting.words.begin(), setting.words.end(), value.cast<std::string>());
+    return setting.set_word(static_cast<std::size_t>(found - setting.words.begin()));
+  }
   const auto set = [&](auto* field) {
     using Field = std::remove_pointer_t<decltype(field)>;
-    if constexpr (std::is_enum_v<Field>) {
-      *field = static_cast<Field>(index);
-    } else if constexpr (std::is_same_v<Field, Alpha>) {
-      *field = word ? Alpha::automatic() : Alpha(value.cast<double>());
-    } else if constexpr (std::is_same_v<Field, Rho>) {
-      *field = word ? Rho(-1, static_cast<Rho::Source>(index + 1)) : Rho(value.cast<double>());
-    } else {
-      *field = word ? Field{} : value.cast<Field>();
+    if constexpr (std::is_same_v<Field, Alpha> || std::is_same_v<Field, Rho>) {
+      *field = value.cast<double>();
+    } else if constexpr (!std::is_enum_v<Field>) {
+      *field = value.cast<Field>();
     }
   };
   std::visit(set, setting.field);

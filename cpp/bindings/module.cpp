@@ -45,4 +45,5 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_many(module);
   tailwise::bindings::register_rolling(module);
   tailwise::bindings::register_maxima(module);
+  tailwise::bindings::register_monitor(module);
 }

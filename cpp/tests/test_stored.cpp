@@ -1,24 +1,16 @@
 // Opens the stored files of every format, so that `make cross` can show that they travel.
-#include <cstring>
 #include <fstream>
-#include <sstream>
 
 #include "check.hpp"
+#include "storage/header.hpp"
+#include "storage/sha256.hpp"
 #include "storage/storage.hpp"
 
 namespace {
 
-/// docs/storage.md gives the envelope, which only Python reads for users.
-template <class Read>
-auto opened(const std::string& file, const Read& read) {
-  std::stringstream content;
-  content << std::ifstream(file, std::ios::binary).rdbuf();
-  const std::string bytes = content.str();
-  std::uint32_t version = 0;
-  std::uint64_t header = 0;
-  std::memcpy(&version, &bytes.at(12), sizeof version);
-  std::memcpy(&header, &bytes.at(16), sizeof header);
-  return read({bytes.substr(24 + header, bytes.size() - 24 - header - 32), version});
+template <class Item>
+Item opened(const std::string& file) {
+  return std::get<Item>(tailwise::load(file));
 }
 
 /// Takes the last number off a line of CSV.
@@ -31,16 +23,14 @@ double last_number(std::string& line) {
 void stored_files_give_their_numbers() {
   for (std::uint32_t format = 1; format <= tailwise::detail::kFormatVersion; ++format) {
     const std::string folder = TAILWISE_STORED "/" + std::to_string(format) + "/";
-    const tailwise::Sample sample =
-        opened(folder + "sample.tailwise", tailwise::detail::sample_from_bytes);
+    const tailwise::Sample sample = opened<tailwise::Sample>(folder + "sample.tailwise");
     CHECK(sample.n() == 599 && sample.positions(1)[0] == 9);
     std::ifstream expected(folder + "expected.csv");
     std::string line;
     std::getline(expected, line);
     int count = 0;
     for (; std::getline(expected, line); ++count) {
-      const tailwise::Fit fit =
-          opened(folder + line.substr(0, line.find(',')), tailwise::detail::fit_from_bytes);
+      const tailwise::Fit fit = opened<tailwise::Fit>(folder + line.substr(0, line.find(',')));
       const double level = last_number(line);
       const double own =
           fit.params().count("volatility") > 0 ? fit.isf(0.01) : fit.return_level(10);
@@ -52,6 +42,36 @@ void stored_files_give_their_numbers() {
   }
 }
 
+void a_stored_monitor_has_its_level() {
+  double level = 0;
+  std::ifstream(TAILWISE_STORED "/3/monitor/level.txt") >> level;
+  const auto monitor = opened<tailwise::Monitor>(TAILWISE_STORED "/3/monitor/monitor.tailwise");
+  CHECK(monitor.level() == level && monitor.seen() == 1235 && monitor.missing() == 1);
+}
+
+// The examples of FIPS 180-2. The second needs a block of padding alone.
+void the_digest_is_sha_256() {
+  using tailwise::detail::sha256;
+  CHECK(sha256("abc").substr(0, 8) == "\xba\x78\x16\xbf\x8f\x01\xcf\xea");
+  CHECK(sha256("abcdbcdecdefdefgefghfghighijhijkijkljklmklmnlmnomnopnopq").substr(0, 8) ==
+        "\x24\x8d\x6a\x61\xd2\x06\x38\xb8");
+}
+
+void old_headers_keep_their_words() {
+  using tailwise::detail::read_header;
+  const std::string json = R"({"kind": "fit", "remarks": ["a \"b\"\n\\", ""], "rows": true, )"
+                           R"("column": "\u00e9\u20ac\ud83c\udf0a\u001b"})";
+  const auto [kind, origin] = read_header(json);
+  CHECK(kind == "fit" && origin->rows);
+  CHECK(origin->remarks == std::vector<std::string>{"a \"b\"\n\\", ""});
+  CHECK(origin->column == "\xC3\xA9\xE2\x82\xAC\xF0\x9F\x8C\x8A\x1B");
+  for (std::size_t size = 0; size < json.size(); ++size)
+    CHECK(throws<tailwise::DataError>([&] { read_header(json.substr(0, size)); }));
+}
+
 }  // namespace
 
-int main() { return run({stored_files_give_their_numbers}); }
+int main() {
+  return run({stored_files_give_their_numbers, a_stored_monitor_has_its_level,
+              the_digest_is_sha_256, old_headers_keep_their_words});
+}

@@ -13,6 +13,7 @@ from tailwise._base.storage import load
 from tailwise._calls.diagnostics import decluster, extremal_index, truncation_test
 from tailwise._calls.many import fit_many
 from tailwise._calls.maxima import block_maxima
+from tailwise._calls.monitor import Monitor
 from tailwise._calls.simulate import simulate
 from tailwise._calls.single import fit, path
 from tailwise._calls.windows import backtest, rolling
@@ -68,6 +69,7 @@ __all__ = [
     "Kernel",
     "Method",
     "Moment",
+    "Monitor",
     "Path",
     "Pickands",
     "Pooled",

@@ -173,8 +173,12 @@ AutomaticParts fit_censored(const Survival& survival, const Request& request, Ou
   return parts;
 }
 
-AutomaticParts fit_exact(const Request& request, std::size_t depth, Outliers policy) {
-  const Screening found = screen(request.data(), depth, policy == Outliers::discount);
+AutomaticParts fit_exact(const Request& request, std::size_t depth, Outliers policy,
+                         bool of_stream) {
+  const SampleState& data = request.data();
+  const std::size_t spikes =
+      of_stream && policy != Outliers::keep ? spike_group(data.top(data.kept())) : 0;
+  const Screening found = screen(data, depth, policy == Outliers::discount, spikes);
   require(std::isfinite(found.rest[0] - found.rest[found.rest.size - 1]),
           "The values span more than a floating-point number can hold. Rescale them.");
   return policy == Outliers::keep ? fit_keeping(found, request)
@@ -207,19 +211,7 @@ Fitted finished(const Request& request, AutomaticParts parts) {
   return {request, make_automatic(request, std::move(parts)), std::move(explanation)};
 }
 
-}  // namespace
-
-Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
-                               std::vector<double> weights) {
-  if (std::get<Auto>(request.method).outliers == Outliers::keep) return fit_automatic(request);
-  const Top rest = gross.taken_from(request.data().top(request.data().kept()));
-  const std::size_t far = weights.size();
-  weights.erase(std::find(weights.begin(), weights.end(), 1.0), weights.end());
-  return finished(request,
-                  fit_screened({gross, rest, {}, far, std::move(weights)}, request, false));
-}
-
-Fitted fit_automatic(const Request& request) {
+Fitted fit_whole(const Request& request, bool of_stream) {
   const SampleState& data = request.data();
   const std::size_t given =
       request.threshold ? request.count_beyond_threshold() : request.k.value_or(0);
@@ -232,10 +224,25 @@ Fitted fit_automatic(const Request& request) {
           ". Supply more, or name a method and give k.");
   const Outliers policy = std::get<Auto>(request.method).outliers;
   const auto survival = survival_of(data);
-  AutomaticParts parts =
-      survival ? fit_censored(*survival, request, policy) : fit_exact(request, given + 1, policy);
+  AutomaticParts parts = survival ? fit_censored(*survival, request, policy)
+                                  : fit_exact(request, given + 1, policy, of_stream);
   if (clusters_in_time(data)) raise_to_storms(parts, data);
   return finished(request, std::move(parts));
 }
+
+}  // namespace
+
+Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
+                               std::vector<double> weights) {
+  if (std::get<Auto>(request.method).outliers == Outliers::keep) return fit_automatic(request);
+  const Top rest = gross.taken_from(request.data().top(request.data().kept()));
+  const std::size_t far = weights.size();
+  weights.erase(std::find(weights.begin(), weights.end(), 1.0), weights.end());
+  return finished(request,
+                  fit_screened({gross, rest, {}, far, std::move(weights)}, request, false));
+}
+
+Fitted fit_automatic(const Request& request) { return fit_whole(request, false); }
+Fitted fit_automatic_to_stream(const Request& request) { return fit_whole(request, true); }
 
 }  // namespace tailwise::detail

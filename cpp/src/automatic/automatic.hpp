@@ -11,6 +11,9 @@ Fitted fit_automatic(const Request& request);
 /// whole series stands: `gross` are errors, and the top others are suspects with these `weights`.
 Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
                                std::vector<double> weights);
+/// For a monitor. Elsewhere a small group far beyond the rest may be a population of its own, and
+/// is kept. Here it is what the alarms are for, and is discounted.
+Fitted fit_automatic_to_stream(const Request& request);
 ModelPtr read_automatic(Reader& in, const Request& request);
 
 }  // namespace tailwise::detail

@@ -87,12 +87,13 @@ void find_suspects(const SampleState& sample, std::size_t far, Screening& found)
 
 }  // namespace
 
-Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too) {
+Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too,
+                 std::size_t spikes) {
   constexpr int kRounds = 12;
   constexpr std::size_t kFewestLeft = 10;
   const bool whole = sample.kept() == sample.n;
   depth = std::max(depth, whole && sample.n <= kSortedWhole ? sample.n : kScreened);
-  Screening found{{}, top_without(sample, {}, depth), {}};
+  Screening found{Ranks(spikes), top_without(sample, Ranks(spikes), depth), {}};
   const auto take_out = [&](Ranks::Run run) {
     found.gross.add(run);
     found = {found.gross, top_without(sample, found.gross, depth), {}};

@@ -22,7 +22,8 @@ struct Screening {
 };
 
 /// Reads at least the top `depth` values, if the sample kept them. With `doubtful_too`, values
-/// that are merely far count as gross.
-Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too);
+/// that are merely far count as gross. The top `spikes` are gross in any case.
+Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too,
+                 std::size_t spikes);
 
 }  // namespace tailwise::detail

@@ -18,6 +18,11 @@ struct Access {
     object.state_ = std::move(state);
     return object;
   }
+  /// For a class that takes its state in a private constructor.
+  template <class Public, class State>
+  static Public around(State state) {
+    return Public(std::move(state));
+  }
   template <class Public>
   static auto answer(const Public& object, const Quantity& quantity) {
     return object.answer(quantity);

@@ -173,6 +173,11 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
   return make_fit(fit_over_threshold(request, options.rule, options.execution));
 }
 
+Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& options) {
+  if (!std::holds_alternative<Auto>(method)) return fit_one(sample, method, options);
+  return make_fit(fit_automatic_to_stream(request_for(sample, method, options)));
+}
+
 }  // namespace detail
 
 Fit fit(const Sample& sample, const Method& method, const FitOptions& options) {

@@ -33,6 +33,8 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
             const Borrowed* borrowed = nullptr, const Tuning& tuning = {});
 /// Makes that offer. Throws as `fit` does.
 void lend(const Sample& sample, const Method& method, const FitOptions& options, Lent& lent);
+/// `fit`, for the past of a monitor.
+Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& options);
 /// Reads what Model::write wrote.
 ModelPtr read_model(Reader& in, ModelKind kind, const Request& request);
 

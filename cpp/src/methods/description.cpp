@@ -20,6 +20,22 @@ Setting outliers_setting(Outliers& outliers, std::uint32_t since) {
 
 }  // namespace
 
+void Setting::set_word(std::size_t place) const {
+  const auto set = [&](auto* own) {
+    using Field = std::remove_pointer_t<decltype(own)>;
+    if constexpr (std::is_enum_v<Field>) {
+      *own = static_cast<Field>(place);
+    } else if constexpr (std::is_same_v<Field, Alpha>) {
+      *own = Alpha::automatic();
+    } else if constexpr (std::is_same_v<Field, Rho>) {
+      *own = Rho(-1, static_cast<Rho::Source>(place + 1));
+    } else {
+      *own = Field{};
+    }
+  };
+  std::visit(set, field);
+}
+
 Description describe(Auto& method) { return {"auto", {outliers_setting(method.outliers, 2)}}; }
 
 Description describe(GEV& method) {

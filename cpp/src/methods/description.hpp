@@ -30,6 +30,9 @@ struct Setting {
   std::uint32_t since = 1;
   /// Its flag, if that does not follow from its name.
   const char* flag = "";
+
+  /// Gives the field the meaning of one of the words.
+  void set_word(std::size_t place) const;
 };
 
 struct Description {

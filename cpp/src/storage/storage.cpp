@@ -6,6 +6,7 @@
 #include "fitting/kinds.hpp"
 #include "format1/blend_model.hpp"
 #include "likelihood/incomplete.hpp"
+#include "monitor/monitor_state.hpp"
 #include "pooling/pool.hpp"
 #include "storage/sample_record.hpp"
 #include "table/batch.hpp"
@@ -43,6 +44,10 @@ void describe(Io& io, Method& method) {
 }
 
 using detail::describe;
+
+bool is_printable(const std::string& words) {
+  return std::all_of(words.begin(), words.end(), [](char c) { return c >= ' ' && c <= '~'; });
+}
 
 /// Format 1 has one record for its two kinds of fit.
 void read_format_1(Reader& in, Fitted& fitted) {
@@ -126,8 +131,7 @@ void describe(Io& io, std::optional<Fit>& fit) {
   if (io.version() >= 2) describe(io, fitted);
   if constexpr (Io::kReads) {
     if (io.version() < 2) read_format_1(io, fitted);
-    require_intact(std::all_of(fitted.explanation.begin(), fitted.explanation.end(),
-                               [](char c) { return c >= ' ' && c <= '~'; }));
+    require_intact(is_printable(fitted.explanation));
     fit = make_fit(std::move(fitted));
   }
 }
@@ -222,6 +226,31 @@ void describe(Io& io, RollingRows& rows) {
   }
 }
 
+template <class Io>
+void describe(Io& io, std::optional<MonitorState>& held) {
+  Method method = held ? held->method : Method{};
+  MonitorOptions options = held ? held->options : MonitorOptions{};
+  std::size_t keep = held ? held->recent.keep() : 0;
+  describe(io, method);
+  io(options.p, options.window, options.step, options.k, options.bound, keep);
+  io.choice(options.tail, Tail::lower);
+  io.choice(options.rule, Rule::ks);
+  require_intact(io.version() >= 3 && keep > 0 && keep <= options.window);
+  MonitorState& state = held ? *held : held.emplace(method, options, keep);
+  bool fitted = state.fit.has_value();
+  io(state.seen, state.missing, state.alarms, state.due, state.level, state.fitted_at,
+     state.failure, fitted);
+  io.choice(state.status, Status::bad_data);
+  state.recent.describe(static_cast<std::conditional_t<Io::kReads, Reader, Writer>&>(io),
+                        state.seen);
+  if (fitted) describe(io, state.fit);
+  const std::size_t taken = state.recent.taken();
+  require_intact(state.seen < std::size_t{1} << 62U && state.missing <= state.seen - taken &&
+                 state.due > taken && state.fitted_at <= state.seen &&
+                 (fitted ? std::isfinite(state.level) : std::isnan(state.level)) &&
+                 is_printable(state.failure));
+}
+
 enum class TableKind : std::uint8_t { batch, path, rolling };
 
 template <class Record>
@@ -253,6 +282,16 @@ std::string to_bytes(const Table& table) {
   if (path != nullptr) return write(*path, writer);
   if (rolling != nullptr) return write(*rolling, writer);
   return write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
+}
+
+std::string to_bytes(const Monitor& monitor) {
+  return write(std::optional<MonitorState>(*Access::state(monitor)));
+}
+
+Monitor monitor_from_bytes(const Stored& stored) {
+  // NOLINTNEXTLINE(*-optional-access): always set
+  MonitorState state = read<std::optional<MonitorState>>(StoredReader(stored)).value();
+  return Access::around<Monitor>(std::make_unique<MonitorState>(std::move(state)));
 }
 
 Sample sample_from_bytes(const Stored& stored) { return read<Sample>(StoredReader(stored)); }

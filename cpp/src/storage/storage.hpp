@@ -1,4 +1,4 @@
-// Samples, fits and tables as bytes. docs/storage.md describes the format.
+// Samples, fits, tables and monitors as bytes. docs/storage.md describes the format.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,7 @@
 
 #include "base/archive.hpp"
 #include "sample/sample_state.hpp"
+#include "tailwise/monitor.hpp"
 #include "tailwise/table.hpp"
 
 namespace tailwise::detail {
@@ -14,6 +15,7 @@ namespace tailwise::detail {
 std::string to_bytes(const Sample& sample);
 std::string to_bytes(const Fit& fit);
 std::string to_bytes(const Table& table);
+std::string to_bytes(const Monitor& monitor);
 
 struct Stored {
   std::string_view bytes;
@@ -26,5 +28,6 @@ struct Stored {
 Sample sample_from_bytes(const Stored& stored);
 Fit fit_from_bytes(const Stored& stored);
 Table table_from_bytes(const Stored& stored);
+Monitor monitor_from_bytes(const Stored& stored);
 
 }  // namespace tailwise::detail

@@ -96,7 +96,7 @@ def from_bytes(content: bytes) -> Any:
 
 
 def load(file: str | os.PathLike[str]) -> Any:
-    """Reads what `save` wrote: a Sample or a Fit. Loading runs no code from the file."""
+    """Reads what `save` wrote: a Sample, a Fit or a Monitor. No code from the file is run."""
     with open(file, "rb") as source:
         head = source.read(_HEAD.size)
         _check_head(head)

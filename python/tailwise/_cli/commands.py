@@ -17,6 +17,7 @@ from tailwise._calls import single, windows
 from tailwise._cli import fits, groups, methods, output
 from tailwise._cli.parser import build_parser
 from tailwise._cli.samples import samples
+from tailwise._cli.watch import monitor
 from tailwise._data.days import iso
 from tailwise._data.times import as_days
 from tailwise._results.methods import METHODS
@@ -181,4 +182,6 @@ def simulate(options: argparse.Namespace) -> None:
         print(study)
 
 
-COMMANDS = {command.__name__: command for command in (fit, path, backtest, report, simulate)}
+COMMANDS = {
+    command.__name__: command for command in (fit, path, backtest, monitor, report, simulate)
+}

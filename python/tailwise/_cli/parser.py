@@ -14,6 +14,8 @@ from tailwise._cli.samples import EXAMPLES
 from tailwise._results.confidence import KINDS
 from tailwise._results.methods import METHODS, settings_of
 
+_K_HELP = f"top values to use, or a rule: {', '.join(RULES[1:])}"
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
@@ -32,6 +34,11 @@ def _or_word(convert: Callable[[str], Any]) -> Callable[[str], Any]:
             return text
 
     return number_or_word
+
+
+def _count(text: str) -> Any:
+    """1e6 will do. Whatever is no whole number is refused where it is used."""
+    return int(text) if text.isdecimal() else _or_word(float)(text)
 
 
 def _add_file_flags(parser: argparse.ArgumentParser) -> None:
@@ -104,7 +111,7 @@ def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
     _add_file_flags(parser)
     _add_method_flags(parser, "auto")
     add = parser.add_argument_group("the fit").add_argument
-    add("--k", type=_or_word(int), help=f"top values to use, or a rule: {', '.join(RULES[1:])}")
+    add("--k", type=_or_word(int), help=_K_HELP)
     add("--threshold", type=float, help="use the values beyond this level")
     add("--target", type=float, metavar="P", help="the probability that guides the choice of k")
     add("--bound", type=float, help="a known limit, which no level passes")
@@ -160,6 +167,22 @@ def _add_study_flags(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0)
 
 
+def _add_monitor_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the alarms").add_argument
+    add("--p", type=float, help="the share of ordinary values that raise one (default: 0.0001)")
+    add("--window", type=_count, help="how many values make the past (default: 100000)")
+    add("--step", type=_count, help="values from one fit to the next (default: window / 20)")
+    add("--tail", choices=("upper", "lower"))
+    add("--k", type=_or_word(int), help=_K_HELP)
+    add("--bound", type=float, help="a known limit; a value that passes it is an alarm")
+    add("--state", metavar="FILE", help="resume from this file if it exists, and save to it")
+    _add_method_flags(parser, "auto")
+    add = parser.add_argument_group("the input, one number to a line").add_argument
+    add("--missing", nargs="+", action="extend", metavar="CODE", help="what means no value")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
+    parser.set_defaults(maxima=False)
+
+
 def build_parser(
     commands: Mapping[str, Callable[[argparse.Namespace], None]],
 ) -> argparse.ArgumentParser:
@@ -169,7 +192,8 @@ def build_parser(
 
     def command(run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        sub.add_argument("--threads", type=int, help="(default: every processor)")
+        if run.__name__ != "monitor":  # which starts none
+            sub.add_argument("--threads", type=int, help="(default: every processor)")
         sub.set_defaults(run=run, by=None)
         return sub
 
@@ -191,6 +215,8 @@ def build_parser(
     add("--window", type=_or_word(int), default=1000, help="rows, or as in 3y (default: 1000)")
     add("--step", type=int, default=1, help="rows from one fit to the next (default: 1)")
     _add_output_flags(backtest)
+
+    _add_monitor_flags(command(commands["monitor"]))
 
     report = command(commands["report"])
     _add_fit_flags(report)

@@ -92,6 +92,17 @@ def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
         yield last + b"\n"
 
 
+def lines_of(
+    chunks: Iterator[bytes], head: bytes, encoding: str | None, names: list[str], remarks: list[str]
+) -> Iterator[bytes]:
+    """The whole lines that each chunk completes."""
+    name = encoding or _marked(head)
+    try:
+        yield from _whole_lines(_as_utf8(chunks, name, bool(encoding), names, remarks))
+    except UnicodeError as error:
+        raise DataError(f"The file is not {name} text. Give the right --encoding.") from error
+
+
 def pieces(
     stream: IO[bytes], head: bytes, encoding: str | None, names: list[str], remarks: list[str]
 ) -> Iterator[bytes]:
@@ -100,9 +111,6 @@ def pieces(
         b"\0\0\0\0".decode(encoding or "utf-8", "ignore")
     except LookupError as error:
         raise DataError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from error
-    chunks = iter(lambda: stream.read(LONGEST_LINE), b"")
-    try:
-        name = encoding or _marked(head)
-        yield from _whole_lines(_as_utf8(chunks, name, bool(encoding), names, remarks))
-    except UnicodeError as error:
-        raise DataError(f"The file is not {name} text. Give the right --encoding.") from error
+    yield from lines_of(
+        iter(lambda: stream.read(LONGEST_LINE), b""), head, encoding, names, remarks
+    )

@@ -1,0 +1,101 @@
+// A monitor changes while the GIL is released, so it has a lock of its own. No thread waits for
+// that while it holds the GIL.
+#include <mutex>
+
+#include "bindings.hpp"
+#include "monitor/monitor_state.hpp"
+
+namespace tailwise::bindings {
+namespace {
+
+class SharedMonitor {
+ public:
+  explicit SharedMonitor(Monitor monitor) : monitor_(std::move(monitor)) {}
+
+  template <class Work>
+  auto with(const Work& work) {
+    std::unique_lock lock(mutex_, std::try_to_lock);
+    if (!lock) without_gil([&] { lock.lock(); });
+    return work(monitor_);
+  }
+
+ private:
+  Monitor monitor_;
+  /// A signal handler may use the monitor that it interrupted.
+  std::recursive_mutex mutex_;
+};
+
+/// In parts, between which Ctrl-C is heard.
+py::array_t<bool> update_all(SharedMonitor& shared, const Array& values) {
+  const std::size_t size = size_of(values);
+  const double* x = values.data();
+  py::array_t<bool> alarms(values.size());
+  bool* out = alarms.mutable_data();
+  shared.with([&](Monitor& monitor) {
+    const std::size_t step = monitor.options().step.value_or(1);
+    const std::size_t part = 32 * std::min<std::size_t>(step, 1U << 15U);
+    // Giving up the GIL can cost more than a few values do.
+    if (size <= std::min<std::size_t>(step, 4096)) return void(monitor.update(x, size, out));
+    without_gil([&] { detail::check_for_monitor(x, size); });
+    for (std::size_t from = 0; from < size; from += part) {
+      if (from > 0 && PyErr_CheckSignals() != 0) throw py::error_already_set();
+      without_gil(
+          [&] { detail::judge_all(monitor, x + from, std::min(part, size - from), out + from); });
+    }
+  });
+  return alarms;
+}
+
+template <class Result>
+auto locked(Result (Monitor::*read)() const) {
+  return [read](SharedMonitor& shared) { return shared.with(std::mem_fn(read)); };
+}
+
+}  // namespace
+
+void register_monitor(py::module_& module) {
+  py::class_<SharedMonitor>(module, "Monitor")
+      .def(py::init([](const MethodHandle& method, double p, std::size_t window,
+                       std::optional<std::size_t> step, bool lower, const FitOptions& fit) {
+        const Tail tail = lower ? Tail::lower : Tail::upper;
+        return std::make_unique<SharedMonitor>(
+            Monitor(method.method, {p, window, step, tail, fit.k, fit.rule, fit.bound}));
+      }))
+      .def("update_one",
+           [](SharedMonitor& shared, double value) {
+             return shared.with([&](Monitor& monitor) { return monitor.update(value); });
+           })
+      .def("update", &update_all)
+      .def("level", locked(&Monitor::level))
+      .def("stale", locked(&Monitor::stale))
+      .def("failing",  // stale, or without a level for the same reason
+           [](SharedMonitor& shared) {
+             return shared.with([](Monitor& monitor) {
+               return detail::Access::state(monitor)->status != Status::ok;
+             });
+           })
+      .def("fit", locked(&Monitor::fit))
+      .def("notes", locked(&Monitor::notes))
+      .def("seen", locked(&Monitor::seen))
+      .def("missing", locked(&Monitor::missing))
+      .def("alarms", locked(&Monitor::alarms))
+      .def("keep", locked(&Monitor::keep))
+      .def("method",
+           [](SharedMonitor& shared) { return MethodHandle{locked(&Monitor::method)(shared)}; })
+      .def("options",
+           [](SharedMonitor& shared) {
+             const MonitorOptions o = locked(&Monitor::options)(shared);
+             return py::make_tuple(o.p, o.window, o.step, o.tail == Tail::lower, o.k,
+                                   static_cast<int>(o.rule), o.bound);
+           })
+      .def("to_bytes",
+           [](SharedMonitor& shared) {
+             return py::bytes(
+                 shared.with([](const Monitor& monitor) { return detail::to_bytes(monitor); }));
+           })
+      .def_static("from_bytes", [](std::string_view bytes, std::uint32_t version) {
+        return std::make_unique<SharedMonitor>(detail::monitor_from_bytes({bytes, version}));
+      });
+}
+
+}  // namespace tailwise::bindings

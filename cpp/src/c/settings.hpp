@@ -1,0 +1,55 @@
+// Settings given as text, such as "alpha=0.3, k=200".
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tailwise/fit.hpp"
+
+namespace tailwise::c {
+
+/// Each call takes the settings that it knows, and `finish` refuses any that are left.
+class Settings {
+ public:
+  using Words = std::vector<const char*>;
+
+  /// Null stands for none.
+  explicit Settings(const char* text);
+
+  std::optional<double> number(const char* name);
+  std::optional<std::size_t> count(const char* name);
+  /// Its place among the words.
+  std::optional<std::size_t> word(const char* name, const Words& words);
+  std::optional<bool> truth(const char* name);
+  /// The same as `word`, but leaves a number to be taken as one.
+  std::optional<std::size_t> word_if_any(const char* name, const Words& words);
+
+  /// With its own settings.
+  Method method(const char* name);
+  Tail tail();
+  /// Sets k, or the rule that is named in its place.
+  void choose_k(std::optional<std::size_t>& k, Rule& rule);
+  Execution execution();
+  void finish() const;
+
+ private:
+  std::optional<std::string> take(const char* name);
+
+  std::map<std::string, std::string> given_;
+  std::vector<const char*> known_;
+};
+
+/// All that a fit, or each fit of a batch, is told.
+struct FitSettings {
+  FitSettings(const char* method_name, const char* text, bool of_batch);
+
+  Method method;
+  SampleOptions reading;
+  FitOptions options;
+  std::optional<double> years;
+};
+
+}  // namespace tailwise::c

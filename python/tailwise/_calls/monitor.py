@@ -1,0 +1,150 @@
+"""A live stream, judged value by value."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailwise import _core
+from tailwise._base.arguments import RULES, fit_options, is_lower, real, whole
+from tailwise._base.display import Block, Displayable, number
+from tailwise._base.errors import DataError
+from tailwise._base.storage import Savable
+from tailwise._calls.single import Rule
+from tailwise._data.arrays import as_floats, is_dask
+from tailwise._data.sample import Sample, Tail
+from tailwise._results.fit import Fit
+from tailwise._results.methods import Method, handle_of, method_of
+
+
+class Monitor(Displayable, Savable, kind="monitor"):
+    """Judges each value against the level fitted to the recent past, and then takes it in.
+
+    Its answers do not depend on how the stream is cut into calls. See docs/monitor.md.
+
+    Args:
+        p: The share of ordinary values that should raise an alarm.
+        window: How many of the latest values make the past. Missing ones do not count.
+        step: How many values lie from one refit to the next; a twentieth of the window by default.
+        bound: A known limit. A value that passes it is an alarm, and is left out of the past.
+
+    The other arguments are those of `fit`.
+    """
+
+    def __init__(
+        self,
+        method: Method | str = "auto",
+        *,
+        p: float = 1e-4,
+        window: int = 100_000,
+        step: int | None = None,
+        k: int | Rule | None = None,
+        tail: Tail = "upper",
+        bound: float | None = None,
+    ) -> None:
+        self._core: _core.Monitor = _core.Monitor(
+            handle_of(method),
+            real(p, "p"),
+            whole(window, "window, which counts values,"),
+            None if step is None else whole(step, "step"),
+            is_lower(tail),
+            fit_options(k, None, None, 1, bound),
+        )
+
+    @overload
+    def update(self, values: float | None) -> bool: ...
+    @overload
+    def update(self, values: Any) -> Any: ...
+    def update(self, values: Any) -> bool | NDArray[np.bool_]:
+        """Whether each value is an alarm: a bool for a number, and an array for an array.
+
+        Values are taken in the order given. A missing one is counted, and is no alarm. An infinite
+        one raises DataError, and leaves the monitor as it was.
+        """
+        if isinstance(values, float):
+            return self._core.update_one(values)
+        if is_dask(values) or isinstance(values, (Sample, set, frozenset)):
+            raise DataError(
+                "A monitor takes values in the order that they came. Pass an array or a list; of "
+                "Dask data, compute one block after another."
+            )
+        array = as_floats(values)
+        if array.ndim == 0:
+            return self._core.update_one(float(array))
+        if array.ndim > 1:
+            raise DataError(
+                f"The values have the shape {array.shape}. A monitor watches one stream: pass one "
+                "column, and make a monitor for each."
+            )
+        return self._core.update(array)
+
+    @property
+    def level(self) -> float:
+        """What the next value is judged against. NaN until there has been enough to go on."""
+        return self._core.level()
+
+    @property
+    def stale(self) -> bool:
+        """Whether the level is an earlier one, because the latest refit had no estimate."""
+        return self._core.stale()
+
+    def fit(self) -> Fit:
+        """The fit behind the level. Its positions count from the start of the stream."""
+        return Fit(self._core.fit())
+
+    @property
+    def notes(self) -> list[str]:
+        """Why there is no level or why it is stale, and then the notes of the fit."""
+        return self._core.notes()
+
+    @property
+    def seen(self) -> int:
+        """How many values it was given, missing ones included."""
+        return self._core.seen()
+
+    @property
+    def missing(self) -> int:
+        return self._core.missing()
+
+    @property
+    def alarms(self) -> int:
+        return self._core.alarms()
+
+    @property
+    def keep(self) -> int:
+        """How many of the window's most extreme values a fit is given."""
+        return self._core.keep()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that make another like it."""
+        p, window, step, lower, k, rule, bound = self._core.options()
+        return {
+            "method": method_of(self._core.method()),
+            "p": p,
+            "window": window,
+            "step": step,
+            "k": RULES[rule] if rule else k,
+            "tail": "lower" if lower else "upper",
+            "bound": bound,
+        }
+
+    def _blocks(self) -> list[Block]:
+        own, level = self.settings, self.level
+        side = "below" if own["tail"] == "lower" else "above"
+        state = (
+            f"Monitor of the {own['tail']} tail by {own['method']!r}, with p = {own['p']:g} and a "
+            f"window of {own['window']:,}. Values seen: {self.seen:,}. Missing: {self.missing:,}. "
+            f"Alarms: {self.alarms:,}."
+        )
+        now = "" if math.isnan(level) else f" A value {side} {number(level)} is now an alarm."
+        return [state + now, *self.notes]
+
+    @classmethod
+    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Monitor:
+        monitor = cls.__new__(cls)
+        monitor._core = _core.Monitor.from_bytes(payload, version)
+        return monitor
