@@ -15,6 +15,7 @@ from typing import Any
 
 import libspot
 import numpy as np
+import pandas as pd
 from tabulate import tabulate
 
 import real_columns
@@ -108,6 +109,16 @@ def is_near(rates: Array) -> Any:
     return (rates >= 0.5) & (rates <= 2)
 
 
+def in_time_order(folder: Path) -> None:
+    """Real series as they came, at a p that they are long enough for."""
+    p, rates = 1e-3, []
+    for file in sorted((folder / "series").glob("*.csv.gz")):
+        values = pd.read_csv(file)["value"].dropna().to_numpy(float)
+        window = min(10_000, values.size // 3)
+        rates.append(tw.Monitor(p=p, window=window).update(values)[window:].mean() / p)
+    print(f"{len(rates)} series in order: median {np.median(rates):.2f} p, most {max(rates):.2f} p")
+
+
 def main(folder: Path) -> bool:
     every = {name: np.sort(column) for name, column in real_columns.load(folder).items()}
     columns = {name: column for name, column in every.items() if has_such_a_level(column)}
@@ -124,6 +135,7 @@ def main(folder: Path) -> bool:
         table.append([*row, "" if name in HIDDEN else "yes" if near.mean() >= 0.9 else "NO"])
     header = ["stream", "within 2x", "held out", "median / p", "libspot's", "its median", ">= 0.9"]
     print(tabulate(table, header, tablefmt="github", floatfmt=".2f"))
+    in_time_order(folder)
     return all(row[-1] != "NO" for row in table)
 
 

@@ -53,24 +53,24 @@ def test_commands(page, cli):
         assert cli(*shlex.split(line.removeprefix("$ tailwise ")))
 
 
-@pages_with("cpp")
-def test_cpp(page):
+def check_program(source, compile_it):
     library = ROOT / "build" / "main" / "libtailwise.a"
     if not library.exists():
         pytest.skip("make test builds the library")
-    (source,) = blocks(page, "cpp")
-    command = [
-        "c++",
-        "-std=c++17",
-        f"-I{ROOT}/cpp/include",
-        "-xc++",
-        "-",
-        "-xnone",
-        library,
-        "-pthread",
-    ]
+    command = [*compile_it, f"-I{ROOT}/cpp/include", "-c", "-", "-o", "main.o"]
     subprocess.run(command, input=source, text=True, check=True)
+    subprocess.run(["c++", "main.o", library, "-pthread"], check=True)
     assert float(subprocess.check_output("./a.out").split()[0]) == pytest.approx(100, rel=0.1)
+
+
+@pages_with("cpp")
+def test_cpp(page):
+    check_program(*blocks(page, "cpp"), ["c++", "-std=c++17", "-xc++"])
+
+
+@pages_with("c")
+def test_c(page):
+    check_program(*blocks(page, "c"), ["cc", "-std=c99", "-pedantic-errors", "-xc"])
 
 
 def test_links_lead_somewhere():
@@ -82,6 +82,15 @@ def test_links_lead_somewhere():
 def test_the_reference_lists_every_public_name():
     text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     names = {*tw.__all__, *tw.plot.__all__, *tw.laws.__all__}
-    for result in (tw.Fit, tw.Confidence, tw.Path, tw.Batch, tw.Sample, tw.Study, tw.Influence):
+    for result in (
+        tw.Fit,
+        tw.Confidence,
+        tw.Path,
+        tw.Batch,
+        tw.Sample,
+        tw.Study,
+        tw.Influence,
+        tw.Monitor,
+    ):
         names |= {name for name in dir(result) if not name.startswith("_")}
     assert [name for name in names if not re.search(f"`{name}[`(]", text)] == []

@@ -54,7 +54,7 @@ def test_it_prints_the_alarms_of_the_library(watch):
         (lines(X).replace("\n", "\r\n").encode("utf-16"), []),
         (lines(X).replace("\n", "\r").encode("utf-8-sig"), []),
         (lines(X).strip(), []),
-        (lines(X, ' "{:,.2f}" '), []),
+        (lines(X, ' "{:,.2f}", '), []),
         (lines(X, "{:.12e}"), []),
         (lines(X).replace(".", ","), ["--decimal", ","]),
     ],

@@ -18,7 +18,8 @@ std::size_t fail_in = 0;
 // NOLINTBEGIN(*-no-malloc)
 [[gnu::noinline]] void* operator new(std::size_t size) {
   ++allocations;
-  void* memory = fail_in > 0 && --fail_in == 0 ? nullptr : std::malloc(size + 1);
+  void* memory = fail_in == 1 ? nullptr : std::malloc(size + 1);
+  if (fail_in > 0) --fail_in;
   if (memory == nullptr) throw std::bad_alloc();
   return memory;
 }

@@ -116,7 +116,7 @@ Method Settings::method(const char* name) {
         } else if (const auto place = word_if_any(setting.name, setting.words)) {
           setting.set_word(*place);
         } else if (const auto value = number(setting.name)) {
-          *field = *value;
+          *field = *value;  // NOLINT(*-optional-value-conversion): only some fields are optional
         }
       };
       std::visit(set, setting.field);

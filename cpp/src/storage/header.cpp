@@ -15,8 +15,7 @@ bool take_token(Text& json, Text token) {
 
 unsigned take_hex(Text& json) {
   unsigned unit = 0;
-  require_intact(json.size() >= 4 &&
-                 std::from_chars(json.data(), json.data() + 4, unit, 16).ptr == json.data() + 4);
+  require_intact(json.size() > 4 && std::from_chars(&json[0], &json[4], unit, 16).ptr == &json[4]);
   json.remove_prefix(4);
   return unit;
 }

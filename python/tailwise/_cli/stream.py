@@ -35,7 +35,7 @@ class Stream:
 
     def _spelled(self, line: str) -> float:
         """Raises ValueError with the reason."""
-        text = line.strip().strip('"').strip()
+        text = line.strip().rstrip(",;").strip('"').strip()
         if _core.is_missing(text) or text.lower() in self._words:
             return math.nan
         if _core.split_unit(text)[1]:
