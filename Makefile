@@ -45,6 +45,7 @@ bench: .venv/installed .venv/group-bench
 	"$(BIN)/python" bench/many_maxima.py
 	"$(BIN)/python" bench/filtered_backtest.py
 	"$(BIN)/python" bench/monitor_speed.py
+	"$(BIN)/python" bench/counted.py
 	"$(BIN)/python" bench/reading.py
 	"$(BIN)/python" bench/growth.py
 	"$(BIN)/python" bench/leaks.py
@@ -55,6 +56,7 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" bench/accuracy.py
 	"$(BIN)/python" bench/dependence.py
 	"$(BIN)/python" bench/censoring.py
+	"$(BIN)/python" bench/reported.py
 	"$(BIN)/python" bench/maxima.py $(if $(REAL),"$(REAL)")
 	"$(BIN)/python" bench/markets.py $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")

@@ -44,6 +44,8 @@ fits = {
     "quiet": tw.fit(tw.block_maxima(pd.Series(x[30:70], events))),
     "pooled": tw.fit_many([tw.block_maxima(np.c_[g, g]) for g in gauges], pool=True).at(3),
     "garch": tw.fit(np.log(x[30:]) * np.linspace(1, 2, 570), volatility="garch"),
+    "counted": tw.fit(tw.Sample(x[30:], counts=np.arange(570) ** 3 * (x[30:] < 3) + 1, period=9)),
+    "reported": tw.fit(series[30:], "gpd", k=300, reported_above=np.where(x[30:] > 2, 1.5, 0)),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 
@@ -58,7 +60,7 @@ with (folder / "expected.csv").open("w", newline="") as file:
         rows.writerow(
             [
                 f"{name}.tailwise",
-                fit.method,
+                repr(fit.method),
                 fit.k,
                 fit.outliers.size,
                 fit.gamma,

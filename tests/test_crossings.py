@@ -18,6 +18,7 @@ from common import seeds
 FILES = ("csv", "parquet", "xlsx")
 CONTAINERS = ("array", "pandas", "polars", "xarray", "dask", "dask series", *FILES)
 THRESHOLD = 26
+COLUMNS = {"censored": "open", "reported_above": "floor", "counts": "rows"}
 
 
 @dataclass
@@ -37,6 +38,13 @@ class Case:
         self.method = "gev" if self.reduction == "maxima" else "gpd"
         if self.method == "gpd" and not self.covariate and rng.random() < 0.5:
             self.method = "auto"
+        self.counted, self.reported = rng.random(2) < (0.35, 0.2)
+
+    @property
+    def beside(self):
+        """The columns that are given beside the values, by their arguments."""
+        given = {"censored": self.censored, "reported_above": self.reported, "counts": self.counted}
+        return {name: COLUMNS[name] for name, applies in given.items() if applies}
 
     @property
     def refusals(self):
@@ -46,6 +54,9 @@ class Case:
         causes = {
             "lower tail": self.censored and self.lower,
             "censored values": self.censored and (reduced or self.window),
+            "upper tail": self.reported and self.lower,
+            "thresholds of their own": self.reported
+            and (self.reduction or self.window or self.covariate),
             "only peaks": self.window and self.reduction in ("decluster", "count"),
             "not in time order": self.reduction == "count" and self.order != "sorted",
         }
@@ -62,10 +73,12 @@ class Case:
             part = pd.DataFrame({"date": days, "site": site, "x": x.round(6)})
             part["open"] = rng.random(days.size) < (0.01 if self.method == "gev" else 0.1)
             part["c"] = rng.normal(size=days.size).round(4)
+            part["rows"] = rng.choice([0, 1, 1, 1, 1, 1, 1, 2, 3], days.size)
+            part["floor"] = np.where(self.reported, rng.choice([0, 21, 23, 27], days.size), 0.0)
             if self.gaps:
                 part.loc[rng.random(days.size) < 0.04, "x"] = np.nan
                 part = part.drop(range(200, 240))
-            parts.append(part)
+            parts.append(part[~(part.x <= part.floor)])
         return pd.concat(parts).sort_values("date", kind="stable").reset_index(drop=True)
 
     def given(self, table):
@@ -88,19 +101,19 @@ class Case:
         threshold = THRESHOLD if tail == "upper" else -THRESHOLD
         return {"threshold": threshold} if self.method == "gpd" else {}
 
-    def answer(self, x, tail, covariate=None, censored=None):
+    def answer(self, x, tail, covariate=None, **beside):
         """Of a column or a sample, with its sign taken out."""
         sign = 1 if tail == "upper" else -1
         how = {"tail": tail, "nan_policy": "omit", **self.settings(tail)}
-        if censored is not None and (self.reduction or self.window):
-            x, censored = tw.Sample(x, tail=tail, nan_policy="omit", censored=censored), None
+        if beside and (self.reduction or self.window):
+            x, beside = tw.Sample(x, tail=tail, nan_policy="omit", **beside), {}
         x = self.reduced(x, tail) if self.reduction else x
         if self.window:
             moving = {"window": "12y"} if self.method == "gev" else {"window": "700d", "step": 90}
             batch = tw.rolling(x, self.method, **moving, **how)
             return [*batch.n, *(sign * batch.return_level(30))]
         covariates = {"scale": {"c": covariate}} if self.covariate else None
-        fit = tw.fit(x, self.method, censored=censored, covariates=covariates, **how)
+        fit = tw.fit(x, self.method, covariates=covariates, **beside, **how)
         return figures(fit.given(c=1) if self.covariate else fit)
 
 
@@ -116,24 +129,29 @@ def kind_for(method):
     return "asymptotic" if method == "gev" else None  # a profile is slow, and no more telling
 
 
-def plain(case, rows):
-    x, c = rows.x.to_numpy(), rows.c.to_numpy()
-    marks = rows.open.to_numpy() if case.censored else None
-    sample = tw.Sample(x, time=rows.date.to_numpy(), nan_policy="omit", censored=marks)
-    if case.reduction == "maxima":
-        c = c[pd.Index(rows.date).get_indexer(dates_of(case.reduced(sample, "upper"), rows))]
-    return case.answer(sample, "upper", c)
-
-
-def dates_of(maxima, rows):
-    return rows.set_index("x").date.loc[maxima.to_pandas().to_numpy()]
+def plain(case, table, as_groups):
+    """Counted rows are repeated. As groups, sites whose rows are irregular share their period."""
+    each = table.loc[table.index.repeat(table.rows)] if case.counted else table
+    sites, cores, found = dict(list(each.groupby("site"))), [], {}
+    for rows in sites.values():
+        beside = {name: rows[own].to_numpy() for name, own in case.beside.items() if own != "rows"}
+        x, time = rows.x.to_numpy(), rows.date.to_numpy()
+        cores.append(tw.Sample(x, time=time, nan_policy="omit", **beside)._core)
+    irregular = as_groups and (case.counted or case.reported)
+    cores = tw._core.share_period(cores) if irregular else cores
+    for (site, rows), sample in zip(sites.items(), map(tw.Sample._of, cores), strict=True):
+        c = rows.c.to_numpy()
+        if case.reduction == "maxima":
+            c = rows.groupby("x").c.first()[case.reduced(sample, "upper").to_pandas()].to_numpy()
+        found[site] = case.answer(sample, "upper", c)
+    return found
 
 
 def in_memory(case, rows, tail):
     """The columns beside the values come in an order of their own, wherever they have labels."""
     rows = rows.set_index("date")
     beside = rows.sample(frac=1, random_state=0)
-    x, marks, c = rows.x, beside.open, beside.c
+    x, c, columns = rows.x, beside.c, {name: beside[own] for name, own in case.beside.items()}
     if case.container in ("array", "polars", "dask"):
         hold = {
             "array": np.array,
@@ -142,19 +160,20 @@ def in_memory(case, rows, tail):
         }
         hold = hold[case.container]
         time = pl.Series(rows.index) if case.container == "polars" else rows.index
-        marks = hold(rows.open) if case.censored else None
-        sample = tw.Sample(hold(x), time=time, tail=tail, nan_policy="omit", censored=marks)
+        columns = {name: hold(rows[own]) for name, own in case.beside.items()}
+        sample = tw.Sample(hold(x), time=time, tail=tail, nan_policy="omit", **columns)
         return case.answer(sample, tail, c if case.reduction == "maxima" else hold(rows.c))
     if case.container == "xarray":
-        x, marks, c = map(xr.DataArray, (x, marks, c))
+        x, c = map(xr.DataArray, (x, c))
+        columns = {name: xr.DataArray(column) for name, column in columns.items()}
     if case.container == "dask series":
         x = dd.from_pandas(x, 3, sort=False)
-    return case.answer(x, tail, c, marks if case.censored else None)
+    return case.answer(x, tail, c, **columns)
 
 
 def of_a_groupby(case, table, tail):
     table = table.set_index("date")
-    how = {"censored": table.open.to_numpy() if case.censored else None, **case.settings(tail)}
+    how = {name: table[own].to_numpy() for name, own in case.beside.items()} | case.settings(tail)
     batch = tw.fit_many(table.groupby("site").x, case.method, tail=tail, nan_policy="omit", **how)
     return {site: figures(batch.at(site)) for site in batch.labels}
 
@@ -163,7 +182,7 @@ def from_a_file(case, table, tail, cli, file):
     write = {"csv": table.to_csv, "parquet": table.to_parquet, "xlsx": table.to_excel}
     write[case.container](file, index=False)
     if not case.covariate:
-        how = {"time": "date", "tail": tail, "censored": "open" if case.censored else None}
+        how = {"time": "date", "tail": tail, **case.beside}
         groups = tw.read(io.BytesIO(file.read_bytes()), "x", by="site", **how)
         return {site: case.answer(sample, tail) for site, sample in groups.items()}
     flags = f"--column x --time date --tail {tail} --method {case.method}"
@@ -173,7 +192,8 @@ def from_a_file(case, table, tail, cli, file):
         "decluster": " --decluster 3d",
         "count": " --decluster 3",
     }.get(case.reduction, "")
-    flags += " --by site" * bool(case.groups) + " --censored open" * bool(case.censored)
+    flags += " --by site" * bool(case.groups)
+    flags += "".join(f" --{name.replace('_', '-')} {own}" for name, own in case.beside.items())
     flags += "".join(f" --threshold={value}" for value in case.settings(tail).values())
     if case.refusals:
         raise tw.DataError(cli("fit", file, *flags.split(), status=2))
@@ -198,11 +218,12 @@ def test_the_answer_is_that_of_plain_sorted_arrays(container, seed, cli, tmp_pat
     case = Case(container, np.random.default_rng([seed, CONTAINERS.index(container)]))
     table, tail = case.table(), "lower" if case.lower else "upper"
     given = case.given(table)
+    grouped = container == "pandas" and not (case.reduction or case.window or case.covariate)
 
     def answers():
         if container in FILES:
             return from_a_file(case, given, tail, cli, tmp_path / f"f.{container}")
-        if container == "pandas" and not (case.reduction or case.window or case.covariate):
+        if grouped:
             return of_a_groupby(case, given, tail)
         return {site: in_memory(case, rows, tail) for site, rows in given.groupby("site")}
 
@@ -211,7 +232,7 @@ def test_the_answer_is_that_of_plain_sorted_arrays(container, seed, cli, tmp_pat
             answers()
         return
     try:
-        right = {site: plain(case, rows) for site, rows in table.groupby("site")}
+        right = plain(case, table, container in FILES or grouped)
     except tw.FitError:
         pytest.skip("these few maxima have no estimate")
     found = answers()

@@ -4,6 +4,7 @@ import io
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 
 import tailwise as tw
@@ -80,3 +81,52 @@ def test_results_are_tables_in_a_notebook_and_labels_stay_text():
         assert "<table>" in result._repr_html_()
         assert "<i>" not in result._repr_html_()
     study.plot().savefig(io.BytesIO())
+
+
+def line(ax, label):
+    (found,) = (one for one in ax.lines if one.get_label().startswith(label))
+    return found
+
+
+def test_the_automatic_gamma_stands_at_the_k_that_it_describes():
+    fit = tw.fit(X)
+    assert fit.k == 1000
+    assert line(fit.plot().axes[3], "this fit").get_xydata().tolist() == [[45, fit.gamma]]
+
+
+def test_axes_carry_the_columns_name(tmp_path):
+    series = pd.Series(X, pd.date_range("1990", periods=X.size, freq="5D"), name="$ paid $")
+    tw.fit(series).save(tmp_path / "fit")
+    fit, name = tw.load(tmp_path / "fit"), r"\$ paid \$"
+    first, second, third, _ = fit.plot().axes
+    assert (first.get_ylabel(), second.get_xlabel()) == (name, name)
+    assert third.get_ylabel() == f"log({name})"
+    assert tw.plot.mean_excess(-series, tail="lower").get_xlabel() == f"-{name}"
+    assert tw.plot.series(tw.fit(tw.block_maxima(series))).get_ylabel() == name
+    assert tw.backtest(series, window=500, step=500).plot().get_ylabel() == name
+    assert tw.plot.return_levels(tw.fit(X)).get_ylabel() == "level"
+
+
+def test_a_trend_is_drawn_and_its_table_says_where_it_stands(cli, tmp_path):
+    years = np.arange(1961, 2021)
+    x = np.random.default_rng(0).gumbel(size=60) + years / 20
+    fit = tw.fit(tw.Sample(x, period=60), "gev", covariates={"location": {"year": years}})
+    levels = [fit.given(year=year).return_level(100) for year in years]
+    assert line(fit.plot().axes[1], "100-year level").get_ydata() == pytest.approx(levels)
+    then = fit.given(year=2030)
+    assert repr(then).startswith("GEV() of the upper tail")
+    assert "with levels at year = 2030" in " ".join(repr(then).split())
+    assert then.to_dict()["given"] == then.yearly().to_dict()["given"] == {"year": 2030}
+    assert then.plot().axes[0].get_title().endswith("at year = 2030")
+    pd.DataFrame({"x": x, "year": years, "g": years % 2}).to_csv(tmp_path / "f.csv")
+    flags = ["--column", "x", "--by", "g", "--prior", "--location", "year", "--given", "year=2030"]
+    assert "The levels are those at year = 2030." in cli("fit", tmp_path / "f.csv", *flags)
+
+
+def test_only_the_settings_that_differ_are_shown():
+    assert [str(method) for method in (tw.GEV(), tw.EPD(0.3), tw.GEV(gamma=0, prior=True))] == [
+        *("GEV()", "EPD(alpha=0.3)", "GEV(gamma=0.0, prior=True)")
+    ]
+    path = tw.path(X, tw.EPD(rho=-2), k=[100, 200])
+    assert repr(path).startswith("EPD(rho=-2.0) at")
+    assert path.plot().lines[0].get_label() == "EPD(rho=-2.0)"

@@ -1,5 +1,6 @@
 #include "base/access.hpp"
 #include "bindings.hpp"
+#include "censoring/survival.hpp"
 #include "inference/intervals.hpp"
 #include "likelihood/incomplete.hpp"
 #include "numerics/parallel.hpp"
@@ -88,6 +89,25 @@ void register_confidence(py::module_& module) {
           Unlocked());
 }
 
+/// For these ranks among the values that were not discounted: their ranks among all, and the middle
+/// of each one's step in the data's own law. That is NaN for a censored value.
+py::tuple sound_at(const Fit& fit, std::vector<std::size_t> ranks) {
+  const detail::FitState& state = detail::state_of(fit);
+  const detail::Ranks& gone = state.model->apart().discounted;
+  const auto survival = survival_of(state.data());
+  std::vector<double> chances;
+  for (std::size_t& rank : ranks) {
+    const double plain =
+        (static_cast<double>(rank) + 0.5) / static_cast<double>(fit.n() - gone.size());
+    rank = gone.place_of(rank);
+    chances.push_back(!survival ? plain
+                      : survival->censored(rank)
+                          ? detail::kNaN
+                          : (survival->among(rank) + survival->among(rank + 1)) / 2);
+  }
+  return py::make_tuple(to_array(std::move(ranks)), to_array(std::move(chances)));
+}
+
 }  // namespace
 
 void register_fit(py::module_& module) {
@@ -133,8 +153,25 @@ void register_fit(py::module_& module) {
       .def("suspects", [](const Fit& f) { return to_array(f.suspects()); })
       .def("ranks_apart",
            [](const Fit& f) {
+             const detail::FitState& state = detail::state_of(f);
+             return std::pair(to_array(outlier_rows(state).ranks),
+                              to_array(suspect_rows(state).ranks));
+           })
+      .def("counts_apart",  // of values: discounted, suspected, and given less than their weight
+           [](const Fit& f) {
              const detail::Apart& apart = detail::state_of(f).model->apart();
-             return std::pair(to_array(apart.discounted.listed()), to_array(suspect_ranks(apart)));
+             return std::tuple(apart.discounted.size(), apart.suspects, apart.weights.size());
+           })
+      .def("sound_at", &sound_at)
+      .def("per_year",
+           [](const Fit& f) -> std::optional<double> {
+             if (!f.sample().per_year()) return std::nullopt;
+             return values_a_year(f.sample(), {}, &detail::state_of(f).model->curve());
+           })
+      .def("place",
+           [](const Fit& f) {
+             const auto* own = detail::state_of(f).model->abilities().conditional;
+             return own != nullptr ? own->place() : std::map<std::string, double>();
            })
       .def("isf_without_suspects",
            [](const Fit& f, double p) {

@@ -22,6 +22,11 @@ Rows::Rows(const Array& values, const py::dict& columns,
   intake.times = hold<double>(get("times"));
   intake.locals = hold<double>(get("locals"));
   intake.marks = hold<double>(get("censored"));
+  intake.reported_above = hold<double>(get("reported_above"));
+  intake.counts = hold<double>(get("counts"));
+  if (const py::object name = get("name"); !name.is_none())
+    intake.origin =
+        std::make_shared<const detail::Origin>(detail::Origin{name.cast<std::string>()});
   intake.labels = hold<std::size_t>(get("labels"));
   intake.day = get("day", 1).cast<double>();
   for (const auto& [name, column] : covariates) intake.covariates[name] = hold<double>(column);

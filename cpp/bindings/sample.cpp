@@ -1,6 +1,5 @@
 // Samples are the one mutable class. They change only while the GIL is held, and work that
 // releases it takes its own copy of the handle first.
-#include "censoring/survival.hpp"
 #include "dependence/clusters.hpp"
 #include "rows.hpp"
 #include "storage/storage.hpp"
@@ -12,9 +11,10 @@ Sample make(const Rows& rows, const SampleOptions& options, bool may_borrow) {
   const auto owner = keep_alive(rows.held[0]);
   const detail::Intake& in = rows.intake;
   return without_gil([&] {
-    return may_borrow && rows.held.size() == 1
-               ? detail::borrow_if_large(in.values, in.size, options, owner)
-               : detail::sample_of(in, options);
+    if (!may_borrow || rows.held.size() > 1) return detail::sample_of(in, options);
+    Sample sample = detail::borrow_if_large(in.values, in.size, options, owner);
+    detail::Access::state(sample)->origin = in.origin;
+    return sample;
   });
 }
 
@@ -39,6 +39,11 @@ std::vector<double> to_vector(const Array& array) {
   return {array.data(), array.data() + array.size()};
 }
 
+auto joined(Sample (*join)(const Sample&, const std::vector<double>&)) {
+  return
+      [join](const Sample& sample, const Array& column) { return join(sample, to_vector(column)); };
+}
+
 py::tuple to_tuple(Curve curve) {
   return py::make_tuple(to_array(std::move(curve.x)), to_array(std::move(curve.y)), curve.k,
                         curve.odds);
@@ -54,8 +59,9 @@ void register_sample(py::module_& module) {
       .def("copy", [](const Sample& s) { return s; })
       .def("merge", &Sample::merge)
       .def("with_period", &detail::with_period)
-      .def("with_marks", [](const Sample& s,
-                            const Array& marks) { return detail::with_marks(s, to_vector(marks)); })
+      .def("with_censored", joined(&detail::with_marks))
+      .def("with_reported_above", joined(&detail::with_thresholds))
+      .def("with_counts", joined(&detail::with_counts))
       .def("with_covariate",
            [](const Sample& s, const std::string& name, const Array& values) {
              return detail::with_covariate(s, name, to_vector(values));
@@ -107,16 +113,26 @@ void register_sample(py::module_& module) {
              return to_array(without_gil([&] { return s.positions(count); }));
            })
       .def("censored", &Sample::censored)
-      .def("survival",
-           [](const Sample& s, std::size_t count) {
-             // The middle of each exact value's step; NaN for a censored one.
-             const auto survival = survival_of(detail::state_of(s));
-             std::vector<double> chances(survival ? std::min(count, s.n()) : 0);
-             for (std::size_t j = 0; j < chances.size(); ++j)
-               chances[j] = survival->censored(j)
-                                ? detail::kNaN
-                                : (survival->among(j) + survival->among(j + 1)) / 2;
-             return to_array(std::move(chances));
+      .def("is_partial", [](const Sample& s) { return detail::state_of(s).is_partial(); })
+      .def("hides_some", [](const Sample& s) { return detail::state_of(s).hides_some(); })
+      .def("is_counted", [](const Sample& s) { return detail::state_of(s).is_counted(); })
+      .def("values_at",
+           [](const Sample& s, const std::vector<std::size_t>& ranks) {
+             const State& state = detail::state_of(s);
+             std::vector<double> values(ranks.size());
+             // From the last, which is usually the deepest.
+             for (std::size_t i = ranks.size(); i-- > 0;)
+               values[i] = state.sign() * state.value_at(ranks[i]);
+             return to_array(std::move(values));
+           })
+      .def("counts", kept_column<std::int64_t>([](const State& s, std::size_t row) {
+             return static_cast<std::int64_t>(s.count(row));
+           }))
+      .def("covariate",
+           [](const Sample& s, const std::string& name) {
+             const State all = detail::state_of(s).owned();
+             const detail::Buffer<double>& column = all.covariates.at(name);
+             return to_array(std::vector<double>(column.begin(), column.end()));
            })
       .def("years",
            [](const Sample& s) {

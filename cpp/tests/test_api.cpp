@@ -347,6 +347,46 @@ void derived_samples_keep_their_rate() {
   CHECK(tw::fit({x.data(), 40, {}, years.data()}, tw::GEV{}).sample().per_year() == 1.0);
 }
 
+void counted_rows_and_thresholds() {
+  const std::vector<double> x = frechet(900);
+  std::vector<double> counts, floors, repeated, their_floors;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    counts.push_back(static_cast<double>(i % 4));
+    floors.push_back(x[i] > 1.5 && i % 2 == 0 ? 1.5 : 0);
+    repeated.insert(repeated.end(), i % 4, x[i]);
+    their_floors.insert(their_floors.end(), i % 4, floors[i]);
+  }
+  tw::Sample counted(x);
+  tw::Sample plain(repeated);
+  counted.set_counts(counts);
+  counted.set_reported_above(floors);
+  plain.set_reported_above(their_floors);
+  for (const tw::Method& method : std::vector<tw::Method>{tw::Auto{}, tw::Hill{}, tw::GPD{}}) {
+    const auto fit =
+        std::get<tw::Fit>(tw::deserialize(tw::serialize(tw::fit(counted, method, 600))));
+    CHECK(fit.confidence().isf(1e-4).high ==
+          tw::fit(plain, method, 600).confidence().isf(1e-4).high);
+  }
+  CHECK(throws<tw::DataError>([&] { tw::fit(counted, tw::EPD{}); }));
+
+  // 10^12 values, of which a code is a ten-thousandth and one is past that.
+  std::vector<double> values{99999, 2e5};
+  counts = {1e8, 1};
+  for (int step = 0; step < 1400; ++step) {
+    values.push_back(std::exp(step / 400.0));
+    counts.push_back(std::floor(2e10 * std::exp(-step / 50.0)));
+  }
+  tw::Sample chunk(values);
+  chunk.set_counts(counts);
+  tw::Sample stream(tw::SampleOptions{500'000'000});
+  stream.merge(chunk);
+  stream.merge(chunk);
+  CHECK(tw::fit(chunk).outliers() == std::vector<std::size_t>{1, 0});
+  CHECK(tw::fit(stream).outliers().size() == 4 && !tw::fit(stream).notes().empty());
+  CHECK_NEAR(tw::fit(chunk).isf(1e-8), 10, 0.1);
+  CHECK_NEAR(tw::fit(chunk, tw::GPD{0.3}, {{}, 1.5}).gamma(), 0.125, 0.02);
+}
+
 }  // namespace
 
 int main() {
@@ -355,5 +395,5 @@ int main() {
               years_and_storms, windows_and_blocks, maxima_with_a_trend,
               maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, the_next_value,
               censored_values_and_draws, awkward_numbers, damaged_bytes_are_refused,
-              derived_samples_keep_their_rate});
+              derived_samples_keep_their_rate, counted_rows_and_thresholds});
 }

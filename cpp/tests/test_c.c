@@ -110,6 +110,15 @@ static void columns_stand_beside_the_values(void) {
   CHECK(fabs(answer(yearly, TAILWISE_ISF, 0.01, 0) / level - 1) < 0.01);
   tailwise_fit_free(yearly);
   tailwise_fit_free(fit);
+  static double twos[N], ones[N];
+  for (int i = 0; i < N; ++i) {
+    twos[i] = 2;
+    ones[i] = 1;
+  }
+  const tailwise_column rows[] = {{"counts", twos, N}, {"reported_above", ones, N}};
+  OK(tailwise_fit_with_columns(x, N, rows, 2, "hill", "threshold=0.5", &fit, &error));
+  CHECK(get(fit, "n") == 2 * N && get(fit, "threshold") == 1);
+  tailwise_fit_free(fit);
   columns[1].size = N - 1;
   REFUSED(tailwise_fit_with_columns(x, N, columns, 2, NULL, NULL, &fit, &error), "one entry");
   columns[1] = columns[0];

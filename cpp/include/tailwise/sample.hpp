@@ -57,12 +57,20 @@ class TAILWISE_API Sample {
   std::size_t kept() const;
   const SampleOptions& options() const;
   /// Observations per year of time observed, if that is stated or follows from the values' times.
+  /// With thresholds it counts all that pass the lowest, whether or not they were reported.
   std::optional<double> per_year() const;
   /// States the time observed.
   void set_years(double years);
   /// Marks the values that are only lower bounds, with a mark for each value held. The sample, and
   /// any that it is merged into, then holds all of its values whatever its `keep`.
   void set_censored(const std::vector<bool>& marks);
+  /// Each row is here only because its value passed this threshold. All values are then held, as
+  /// they are with marks. Auto, Hill and GPD by likelihood allow for those that went unreported.
+  void set_reported_above(const std::vector<double>& thresholds);
+  /// Each row stands for this many values: a whole number, which may be 0. Every answer is that of
+  /// the repeated rows, but positions go on counting rows. For a stream, count each chunk as a
+  /// sample of its own without `keep`, and merge it.
+  void set_counts(const std::vector<double>& counts);
   /// Gives the sample a covariate of its own, for a batch whose covariates differ by series.
   void set_covariate(const std::string& name, const std::vector<double>& values);
   /// How many are marked.

@@ -49,8 +49,9 @@ typedef struct tailwise_error {
   char message[1024];
 } tailwise_error;
 
-/* What stands beside the values, with an entry for each: "time", in days since 1970-01-01, or
- * "censored", which is 1 where the value is only a lower bound and otherwise 0. */
+/* What stands beside the values, with an entry for each: "time", in days since 1970-01-01;
+ * "censored", which is 1 where the value is only a lower bound and otherwise 0; "reported_above",
+ * the threshold that it had to pass; or "counts", how many values it stands for. */
 typedef struct tailwise_column {
   const char* name;
   const double* values;

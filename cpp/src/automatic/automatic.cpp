@@ -25,14 +25,16 @@ constexpr std::size_t kFewestUsed = 8;
 Top window_of(const Top& sound, const Pile& pile, const Request& request, std::size_t gone) {
   if (request.threshold) {
     const double threshold = request.data().sign() * *request.threshold;
-    Buffer<double> values(sound.x, sound.x + sound.count_above(threshold));
-    values.push_back(threshold);
-    return make_top(std::move(values), sound.n);
+    return sound.first(sound.count_above(threshold)).followed_by(threshold);
   }
   if (request.k)
     return sound.first(std::min(sound.size, *request.k - std::min(gone, *request.k) + 1));
   const std::size_t half = std::min(sound.n / 2, kDeepestDrift);
-  return sound.first(std::min(sound.size, std::max(half, 2 * pile.end()) + 1));
+  // In a very large sample, ties may fill all that. It takes two steps above the threshold.
+  const std::size_t second = sound.end_of_ties(std::min(sound.end_of_ties(0), sound.size - 1));
+  const std::size_t depth =
+      std::max({half, 2 * pile.end(), pile.sure() ? 0 : std::min(second, sound.n / 2)});
+  return sound.first(std::min(sound.size, depth + 1));
 }
 
 /// One of every `stride` values and then the last, from a sample that much smaller.
@@ -125,7 +127,7 @@ AutomaticParts fit_keeping(const Screening& found, const Request& request) {
   const std::size_t evident = found.slips.sure ? found.slips.evident : 0;
   const std::size_t errors = found.gross.size() + evident;
   const bool on_top = found.gross.leading();
-  const Top all = request.data().top(found.rest.size + found.gross.size());
+  const Top all = request.data().ranked(found.rest.size + found.gross.size());
   AutomaticParts parts =
       fit_sound(all.without_first(on_top ? errors : 0), request, on_top ? errors : 0);
   parts.vouched = on_top ? errors : 0;
@@ -136,22 +138,27 @@ AutomaticParts fit_keeping(const Screening& found, const Request& request) {
 }
 
 AutomaticParts fit_completed(const Survival& survival, Request request) {
-  const Completion whole = complete(survival);
   const std::optional<std::size_t> k = request.k;
-  if (k) request.threshold = request.data().top(*k + 1)[*k];
+  if (k) request.threshold = request.data().value_at(*k);
   request.k.reset();
+  const Completion whole = complete(survival, request.threshold);
   AutomaticParts parts = fit_sound(whole.values, request, 0);
   parts.k = std::max(k.value_or(parts.k), parts.pile.stragglers + 1);
   parts.used = std::min(parts.used, parts.k);
   parts.fan = parts.fan.less_sure(whole.unseen, whole.widening);
+  if (survival.has_floors())
+    parts.fan =
+        parts.fan.stretched({whole.thinning, whole.thinning}).with_rate_error(whole.rate_error);
   return parts;
 }
 
-// A value at a limit is no error, however far out it lies or however round it is.
+// A value at a limit is no error, however far out it lies or however round it is. Nor is one that
+// stands apart because its threshold does.
 AutomaticParts fit_censored(const Survival& survival, const Request& request, Outliers policy) {
   const FarGroup group = policy == Outliers::keep ? FarGroup{} : far_group(survival.values());
   const auto if_exact = [&](std::size_t count) {
-    return survival.exact_among(count) == count ? count : 0;
+    const bool lifted = request.data().reporting.highest >= survival.values()[count];
+    return survival.exact_among(count) == count && !(survival.has_floors() && lifted) ? count : 0;
   };
   const std::size_t absurd = if_exact(group.absurd);
   const Top rest = survival.values().without_first(absurd);
@@ -206,7 +213,7 @@ Fitted finished(const Request& request, AutomaticParts parts) {
   const std::size_t discounted = parts.apart.discounted.size();
   parts.k = std::max(
       parts.k, parts.apart.discounted.place_of(parts.apart.suspects) + (discounted > 0 ? 1 : 0));
-  if (discounted > 0) parts.k = std::max(parts.k, parts.apart.discounted.listed().back() + 1);
+  parts.k = std::max(parts.k, parts.apart.discounted.end());
   std::string explanation = explain(parts);
   return {request, make_automatic(request, std::move(parts)), std::move(explanation)};
 }
@@ -217,7 +224,7 @@ Fitted fit_whole(const Request& request, bool of_stream) {
       request.threshold ? request.count_beyond_threshold() : request.k.value_or(0);
   if (request.k) {
     check_k(data, given);
-    data.top(given + 1);  // refuses a sample that kept too few
+    data.ranked(given + 1);  // refuses a sample that kept too few
   }
   require(data.kept() >= 20,
           "The data are too short for the automatic fit: it needs 20 values and has ", data.kept(),

@@ -108,7 +108,7 @@ class AutomaticModel final : public Model, ClusteredSpread {
   }
 
   Resampling resampling(const Request& request) const override {
-    if (request.sample.censored() > 0) return resampling_with_marks(request, fit_automatic);
+    if (request.data().is_partial()) return resampling_with_marks(request, fit_automatic);
     const KnotCurve& sound = *parts_.fan.centre();
     const auto refit = [this, &sound](const Random& random) {
       const Source source = [&](double p) { return sound.level(-std::log(p)); };
@@ -163,7 +163,7 @@ void AutomaticModel::add_notes(const Request& request, Notes& notes) const {
   const KnotCurve& sound = *parts_.fan.centre();
   if (const Pile& pile = parts_.pile; pile.count > 0 && vouched_.size == 0) {
     const std::size_t place = parts_.apart.discounted.place_of(pile.stragglers);
-    const double value = sign * request.data().top(place + 1)[place];
+    const double value = sign * request.data().value_at(place);
     if (request.bound != value) {
       notes.push_back(
           text(pile.count, " values pile up at ", value,
@@ -203,7 +203,7 @@ ModelPtr make_automatic(const Request& request, AutomaticParts parts) {
   const double slips = parts.slip_share * static_cast<double>(request.sample.n());
   parts.apart.unnamed = parts.slip_factor > 0 && !parts.doubted &&
                         slips > 1.05 * static_cast<double>(parts.apart.discounted.size()) + 3;
-  Top vouched = parts.vouched > 0 ? request.data().top(parts.vouched)
+  Top vouched = parts.vouched > 0 ? request.data().ranked(parts.vouched)
                                   : Top{{}, nullptr, 0, request.sample.n()};
   const Ranks& gone = parts.apart.discounted;
   const std::size_t doubted = request.of_storms ? parts.apart.weights.size() : 0;
@@ -220,10 +220,11 @@ ModelPtr read_automatic(Reader& in, const Request& request) {
   if (in.version() >= 3) in(p.apart.weights);
   if (!p.apart.weights.empty()) p.trusted = Fan::read(in);
   const std::size_t sound = p.k - p.apart.discounted.size();
-  require_intact(p.k <= request.sample.kept() && p.used <= p.k && p.apart.suspects <= sound &&
-                 p.apart.weights.size() <= p.apart.suspects && p.vouched < sound &&
-                 p.pile.stragglers < sound && p.fan.n() >= 1 &&
-                 p.fan.n() <= static_cast<double>(request.sample.n()));
+  require_intact(
+      p.k <= request.sample.kept() && p.used <= p.k && p.apart.suspects <= sound &&
+      p.apart.weights.size() <= p.apart.suspects && p.vouched < sound &&
+      p.pile.stragglers < sound && p.fan.n() >= 1 &&
+      (p.fan.n() <= static_cast<double>(request.sample.n()) || request.data().hides_some()));
   return make_automatic(request, std::move(p));
 }
 

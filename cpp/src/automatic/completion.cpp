@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "automatic/drift.hpp"
 #include "base/text.hpp"
 #include "likelihood/excesses.hpp"
 
@@ -42,9 +43,46 @@ std::pair<double, double> tail_at(const Survival& survival, double end, double h
   return {0, total / wanted};
 }
 
+/// How many of the top n values to give. Deep under most of the thresholds, a few rows would pass
+/// for very many.
+std::size_t depth_for(const Survival& survival, double n, std::optional<double> threshold) {
+  constexpr double kLeastReported = 0.15;
+  if (!survival.has_floors()) return survival.values().size;
+  const double wanted =
+      threshold ? n * survival.beyond(*threshold) + 2
+                : std::clamp(n * survival.beyond(survival.reported_from(kLeastReported)), 41.0,
+                             static_cast<double>(2 * kDeepestDrift));
+  if (!(n < 1e15 &&
+        wanted <= static_cast<double>(std::max(kMostRepeated, survival.values().size)))) {
+    throw FitError(Status::invalid,
+                   "The reporting thresholds seem to hide nearly all of the values. Check them, or "
+                   "raise the lowest of them and leave out the rows under it.");
+  }
+  return static_cast<std::size_t>(std::min(wanted, n));
+}
+
+/// The most that Greenwood's variance passes that of n plain values, among the top `count` rows but
+/// for the very first.
+double rate_error_of(const Survival& survival, double n, std::size_t count) {
+  double added = 0;
+  for (std::size_t j = survival.first_exact() + 3; survival.has_floors() && j <= count; ++j) {
+    const double chance = survival.among(j);
+    added = std::max(added, survival.variance(j) - (1 - chance) / (n * chance));
+  }
+  return std::sqrt(added);
+}
+
+/// The trend is mostly that of the top 45 values. Where only some of those were reported, it is as
+/// unsure as so many fewer would make it.
+double thinning_of(const Survival& survival, double n) {
+  if (!survival.has_floors()) return 1;
+  const double all = std::min(45.0, n / 2);
+  return std::sqrt(std::max(all / static_cast<double>(survival.rank_at(all / n) + 1), 1.0));
+}
+
 }  // namespace
 
-Completion complete(const Survival& survival) {
+Completion complete(const Survival& survival, std::optional<double> threshold) {
   const Top& top = survival.values();
   const std::size_t exact = survival.exact_among(top.size);
   if (exact < 20) {
@@ -53,14 +91,14 @@ Completion complete(const Survival& survival) {
         text("Only ", counted(exact, "value"), " of ", top.size,
              " are exact, and the automatic fit needs 20. Check the marks of censoring."));
   }
-  const auto n = static_cast<double>(top.size);
+  const double n = std::round(survival.total());
   const std::vector<Point> points = steps_of(survival);
   const Point end = points.back();
   const double hidden = n * survival.among(survival.first_exact() + 1);
   const auto [gamma, scale] = tail_at(survival, end.level, hidden);
-  Buffer<double> values(top.size);
+  Buffer<double> values(depth_for(survival, n, threshold));
   std::size_t next = 0;
-  for (std::size_t j = top.size; j-- > 0;) {
+  for (std::size_t j = values.size(); j-- > 0;) {
     const double depth = std::log(n / (static_cast<double>(j) + 0.5));
     while (next < points.size() && points[next].depth < depth - 1e-9) ++next;
     double level = end.level + scale * box_cox(gamma, depth - end.depth);
@@ -72,11 +110,15 @@ Completion complete(const Survival& survival) {
       if (next > 0 && short_by > 1e-9)
         level -= (above.level - below.level) * short_by / (above.depth - below.depth);
     }
-    values[j] = std::max(level, top[j]);  // the true value of any rank is at least the one seen
+    // The true value of any rank is at least the one seen.
+    values[j] = j < top.size ? std::max(level, top[j]) : level;
   }
   const std::size_t count = std::min(top.size, survival.first_exact() + 30);
-  return {make_top(std::move(values), top.size), std::log(hidden),
-          std::sqrt(n * survival.among(count) / static_cast<double>(count))};
+  const double chance = survival.among(count);
+  return {make_top(std::move(values), static_cast<std::size_t>(n)),
+          std::log(survival.has_floors() ? std::max(hidden, 1.0) : hidden),
+          std::sqrt(n * chance / static_cast<double>(count)), rate_error_of(survival, n, count),
+          thinning_of(survival, n)};
 }
 
 }  // namespace tailwise::detail

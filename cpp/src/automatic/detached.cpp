@@ -34,11 +34,13 @@ std::optional<Gap> gap_below(const Top& top, std::size_t count) {
   std::size_t steps = 0;
   for (; known < most && (known < 30 || steps < 6); ++steps) known = rest.end_of_ties(known);
   if (steps < 6 || !(rest[known] > origin)) return std::nullopt;
-  const std::vector<double> y = unrounded_logs(rest, known + 1, origin);
+  // Of more counted values than can be written out, an even share has the same mean.
+  const std::size_t stride = rest.runs ? known / kFewRepeated + 1 : 1;
+  const std::vector<double> y = unrounded_logs(rest, known + 1, origin, stride);
   const double slope =
-      std::accumulate(y.begin(), y.end() - 1, 0.0) / static_cast<double>(known) - y[known];
+      std::accumulate(y.begin(), y.end() - 1, 0.0) / static_cast<double>(y.size() - 1) - y.back();
   const double width = log_ratio(top[count - 1] - origin, rest[0] - origin);
-  return Gap{width, slope, (y[0] - y[known]) / static_cast<double>(steps),
+  return Gap{width, slope, (y[0] - y.back()) / static_cast<double>(steps),
              static_cast<double>(count) * width / slope};
 }
 

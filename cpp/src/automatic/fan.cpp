@@ -25,8 +25,9 @@ void describe(Io& io, std::vector<KnotCurve::Knot>& knots, double& floor, double
 }
 
 /// The reaches are those of a 95% interval.
+constexpr double kUsual = 1.959963984540054;
+
 double stretch_for(double z, const Fan::Parts& parts) {
-  constexpr double kUsual = 1.959963984540054;
   return std::pow(std::abs(z) / kUsual, z < 0 ? parts.low_shape : parts.high_shape);
 }
 
@@ -137,6 +138,29 @@ Fan Fan::less_sure(double unseen, double widening) const {
   parts.reaches.clear();
   for (const KnotCurve::Knot& knot : centre_->knots())
     parts.reaches.push_back(reach_at(knot.depth + unseen));
+  return {*centre_, std::move(parts)};
+}
+
+// It adds to the model's error beyond the data, and to that of the ranks within them.
+Fan Fan::with_rate_error(double error) const {
+  Parts parts = parts_;
+  parts.reaches.clear();
+  for (const KnotCurve::Knot& knot : centre_->knots()) {
+    const double distance = knot.level - parts_.origin;
+    const auto wider = [&](double own, double sign) {
+      const auto reach = [&](double by) {
+        const double depth = std::max(knot.depth + sign * kUsual * by, centre_->start());
+        const double moved = std::max(centre_->level(depth) - parts_.origin, 1e-9 * distance);
+        return distance > 0 ? std::abs(log_ratio(moved, distance)) : 0;
+      };
+      const double expected = parts_.n * std::exp(-knot.depth);
+      const double of_rank = (1 - expected / parts_.n) / (expected + 1.5);
+      return std::max(std::hypot(own, reach(error)),
+                      expected > 2 ? reach(std::sqrt(square(error) + std::max(of_rank, 0.0))) : 0);
+    };
+    const Reach own = reach_at(knot.depth);
+    parts.reaches.push_back({wider(own.below, -1), wider(own.above, 1)});
+  }
   return {*centre_, std::move(parts)};
 }
 

@@ -54,6 +54,8 @@ class Fan {
   Fan stretched(Reach by) const;
   /// For data that reach less deep than they seem to, by `unseen`, and are noisier by `widening`.
   Fan less_sure(double unseen, double widening) const;
+  /// For data whose probabilities all share this standard error, on the log scale.
+  Fan with_rate_error(double error) const;
 
   void write(Writer& out) const;
   static Fan read(Reader& in);

@@ -21,7 +21,8 @@ bool ends_the_data(const Top& top, std::size_t first, std::size_t end) {
   // Among other heaps, or on a coarse scale such as a rating: if the counts fell on as they do,
   // the next step would not be empty.
   const std::size_t below = top.end_of_ties(end) - end;
-  return first == 0 && groups > 1 && (count >= below ? count >= 10 : count * count >= 40 * below);
+  return first == 0 && groups > 1 &&
+         (count >= below ? count >= 10 : count >= (40 * below + count - 1) / count);
 }
 
 }  // namespace

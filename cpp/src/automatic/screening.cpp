@@ -20,16 +20,19 @@ constexpr std::size_t kSortedWhole = 100'000;
 
 /// The top of what is left, and enough of it to see well past any great run of ties.
 Top top_without(const SampleState& sample, const Ranks& gone, std::size_t depth) {
-  const std::size_t past =
-      gone.size() == 0 ? 0 : gone.runs().back().first + gone.runs().back().count;
-  for (std::size_t size = std::min(sample.kept(), past + depth);;
+  constexpr int kFewestSteps = 4;  // as many as it takes to tell a pile-up from a coarse scale
+  for (std::size_t size = std::min(sample.kept(), gone.end() + depth);;
        size = std::min(sample.kept(), 2 * size)) {
-    Top rest = gone.taken_from(sample.top(size));
+    Top rest = gone.taken_from(sample.ranked(size));
     const double last = rest[rest.size - 1];
     const bool swamped = 4 * rest.count_above(rest[rest.size / 2]) < rest.size &&
                          rest[rest.size / 2] == rest[rest.size * 3 / 4];
-    if (!swamped || size == sample.n) return rest;
+    std::size_t shown = 0;
+    for (int steps = 0; steps < kFewestSteps && shown < rest.size; ++steps)
+      shown = rest.end_of_ties(shown);
+    if ((!swamped && shown < rest.size) || size == sample.n) return rest;
     if (size < sample.kept()) continue;
+    if (!swamped) return rest;
     require(rest[0] > last && !is_usual_code(last), "Nearly all of the ", size,
             " values that the sample kept are ", sample.sign() * last,
             ". If that is a code, leave it out as missing. Otherwise use a larger keep.");
@@ -42,7 +45,14 @@ Top some_rows(const SampleState& sample, const Top& rest) {
   const Column column = sample.column();
   Buffer<double> some(kScreened / 2);
   Random random(0, 0);
-  for (double& x : some) x = column.sign * column.x[random.below(column.size)];
+  const auto any_row = [&]() -> std::size_t {
+    if (!sample.is_counted()) return random.below(column.size);
+    const Buffer<std::size_t>& starts = sample.positions;
+    const auto next =
+        std::upper_bound(starts.begin() + 1, starts.end(), random.below(sample.seen()));
+    return static_cast<std::size_t>(next - starts.begin()) - 1;
+  };
+  for (double& x : some) x = column.sign * column.x[any_row()];
   some.erase(std::remove_if(some.begin(), some.end(), [&](double x) { return !(x <= rest[0]); }),
              some.end());
   const std::size_t size = some.size();
@@ -53,6 +63,8 @@ Top some_rows(const SampleState& sample, const Top& rest) {
 /// A large sample is sorted whole only if some of its rows show slips, or a group too large for its
 /// top to hold. Slips then count only if likely. Otherwise its answer is that of its top alone.
 void look_deeper(const SampleState& sample, std::size_t absurd, bool for_slips, Screening& found) {
+  // Slips are taken out one by one.
+  for_slips = for_slips && !(sample.is_counted() && sample.n > kMostRepeated);
   if (found.rest.size < found.rest.n) {
     const Top some = some_rows(sample, found.rest);
     if (some.size < 100) return;

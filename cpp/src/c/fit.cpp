@@ -11,8 +11,11 @@ detail::Intake intake_of(const double* values, std::size_t size, const tailwise_
   using detail::Intake;
   check_array(values, size, "values");
   check_array(columns, count, "columns");
-  const std::map<std::string, const double* Intake::*> fields{{"time", &Intake::times},
-                                                              {"censored", &Intake::marks}};
+  const std::map<std::string, const double* Intake::*> fields{
+      {"time", &Intake::times},
+      {"censored", &Intake::marks},
+      {"counts", &Intake::counts},
+      {"reported_above", &Intake::reported_above}};
   Intake rows{values, size};
   for (std::size_t i = 0; i < count; ++i) {
     const tailwise_column& column = columns[i];

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "sample/counted.hpp"
 #include "series/order.hpp"
 
 namespace tailwise {
@@ -31,6 +32,11 @@ Exceedances exceedances(const SampleState& sample, std::optional<double> thresho
   return found;
 }
 
+Sample in_rows(const Sample& sample, const char* what) {
+  refuse_hidden(detail::state_of(sample), what);
+  return detail::repeated(sample, what);
+}
+
 void refuse_declustered(const SampleState& state) {
   require(!state.declustered, "This sample is declustered already. Start from the original data.");
 }
@@ -52,7 +58,8 @@ std::string words_for(Run run) {
 }  // namespace
 
 // The intervals estimator of Ferro and Segers (2003), from the first two moments of the gaps.
-double extremal_index(const Sample& sample, std::optional<double> threshold) {
+double extremal_index(const Sample& given, std::optional<double> threshold) {
+  const Sample sample = in_rows(given, "The extremal index");
   const SampleState& state = detail::state_of(sample);
   const auto events = detail::events_of(state, exceedances(state, threshold).index.size());
   std::vector<double> gaps;
@@ -70,7 +77,8 @@ double extremal_index(const Sample& sample, std::optional<double> threshold) {
 }
 
 // Ferro and Segers again: with C clusters, the C - 1 longest gaps are those between them.
-Run choose_run(const Sample& sample, std::optional<double> threshold) {
+Run choose_run(const Sample& given, std::optional<double> threshold) {
+  const Sample sample = in_rows(given, "Choosing a run");
   const SampleState& state = detail::state_of(sample);
   refuse_declustered(state);
   const Exceedances found = exceedances(state, threshold);
@@ -100,8 +108,9 @@ Sample decluster(const Sample& sample, double run, RunUnit unit, std::optional<d
   return detail::declustered(sample, Run{run, unit}, threshold);
 }
 
-Sample detail::declustered(const Sample& sample, std::optional<Run> given,
+Sample detail::declustered(const Sample& series, std::optional<Run> given,
                            std::optional<double> threshold) {
+  const Sample sample = in_rows(series, "Declustering");
   const SampleState& state = detail::state_of(sample);
   const Run used = given ? *given : choose_run(sample, threshold);
   const RunUnit unit = used.unit;

@@ -116,8 +116,10 @@ double Widenings::at(double depth) const {
 std::size_t events_needed(std::size_t n) { return std::clamp<std::size_t>(n / 10, 15, 12'800); }
 
 bool clusters_in_order(const SampleState& sample) {
-  return !sample.declustered && !sample.has_runners_up() && sample.n >= kShortest &&
-         dependence_of(sample)->clustered;
+  // Where a threshold was high, every row is large. That is no burst. Rows that are still counted
+  // have no order.
+  return !sample.declustered && !sample.has_runners_up() && !sample.hides_some() &&
+         !sample.is_counted() && sample.n >= kShortest && dependence_of(sample)->clustered;
 }
 
 bool clusters_in_time(const SampleState& sample) {
@@ -126,6 +128,7 @@ bool clusters_in_time(const SampleState& sample) {
 
 std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
   constexpr double kFewestClusters = 6;
+  refuse_hidden(sample, "A block interval");
   require(!sample.has_runners_up(), "Block intervals take one value from each year. Use r = 1.");
   require(sample.n >= kShortest, "Block intervals need at least ", kShortest,
           " values, and there are ", sample.n, ". Use the default intervals.");
@@ -177,7 +180,8 @@ std::size_t repeats(const SampleState& sample) {
 }
 
 bool is_storm(const SampleState& sample, std::size_t first, std::size_t count) {
-  if (!sample.period.lasts() || sample.declustered || count == 0) return false;
+  if (!sample.period.lasts() || sample.declustered || sample.hides_some() || count == 0)
+    return false;
   if (count == 1 && !clusters_in_time(sample)) return false;
   const std::size_t depth = first + count + std::min(sample.n / 100, events_needed(sample.n));
   const std::vector<Event> events = events_of(sample, std::min(depth, sample.kept()));

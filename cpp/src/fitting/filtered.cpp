@@ -16,6 +16,8 @@ void check_filtered(const FitOptions& options, const Method& method) {
 
 std::shared_ptr<const Filter> filter_for(Request& request) {
   refuse_censored(request.data(), "The volatility");
+  require(request.data().reported_above.empty(),
+          "The volatility needs every return, and not just those above a threshold.");
   require(
       request.data().years.empty(),
       "The volatility is for a series of returns, and not for maxima. Leave out one of the two.");

@@ -1,11 +1,13 @@
 #include "fitting/kinds.hpp"
 
 #include "automatic/automatic.hpp"
+#include "censoring/survival.hpp"
 #include "fitting/filtered.hpp"
 #include "format1/blend_model.hpp"
 #include "inference/fit_state.hpp"
 #include "likelihood/incomplete.hpp"
 #include "parametric/parametric.hpp"
+#include "sample/counted.hpp"
 #include "series/maxima.hpp"
 #include "series/quiet.hpp"
 #include "threshold/threshold_model.hpp"
@@ -105,14 +107,47 @@ ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
 
 namespace {
 
+/// Counted rows are written out for a fit that takes the values one by one.
+Sample in_rows(const Request& request, const FitOptions& options) {
+  if (!request.data().is_counted()) return request.sample;
+  const char* what = std::holds_alternative<GEV>(request.method) ? "The GEV"
+                     : request.covariates                        ? "A fit with covariates"
+                     : options.pool                              ? "A pooled fit"
+                     : options.volatility != Volatility::none    ? "The volatility"
+                                                                 : nullptr;
+  if (what != nullptr) return repeated(request.sample, what);
+  return with_dates_repeated(
+      request.sample, request.threshold ? request.count_beyond_threshold() : request.k.value_or(0));
+}
+
+/// How the reporting thresholds were allowed for.
+std::string thresholds_in_words(const Fitted& fitted, const FitOptions& options) {
+  const SampleState& data = fitted.request.data();
+  const double lowest = data.reporting.lowest;
+  std::string words;
+  if (!data.reported_above.empty() && options.threshold.value_or(lowest) < lowest)
+    words = text("The threshold was raised to ", lowest, ", under which nothing was reported.");
+  if (!data.hides_some()) return words;
+  const double total = survival_of(data)->total() * fitted.model->curve().rate_factor();
+  return sentences(
+      {words, text("Each row was reported only above its own threshold. Probabilities and the "
+                   "yearly rate are those of all values",
+                   lowest > -kInfinity ? text(" above ", lowest) : "", ": about ",
+                   std::max(std::round(total), static_cast<double>(data.n)), ", of which ", data.n,
+                   " were reported.")});
+}
+
 Request request_for(const Sample& sample, const Method& asked, const FitOptions& options) {
   const Method method = method_for(sample, asked, options);
-  Request request{method,         as_fitted_by(method, sample),
-                  options.k,      options.threshold,
-                  options.target, options.bound};
+  Request request{method, sample, options.k, options.threshold, options.target, options.bound};
   check_options(options, method);
   check_sample(request.data());
   request.set_covariates(options.covariates);
+  if (std::holds_alternative<GEV>(method)) refuse_hidden(request.data(), "The GEV");
+  // No model can be fitted where nothing was reported.
+  if (request.threshold && !request.data().reported_above.empty())
+    request.threshold = std::max(*request.threshold, request.data().reporting.lowest);
+  request.sample = as_fitted_by(method, in_rows(request, options));
   require(!request.data().has_runners_up() || std::holds_alternative<GEV>(method),
           "Only the GEV takes several values from each block. Name it, or use r = 1.");
   if (options.volatility != Volatility::none) {
@@ -165,12 +200,16 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
       fitted.explanation = sentences({reason, fitted.explanation, history_in_words(request)});
     return make_fit(std::move(fitted));
   }
-  if (std::holds_alternative<Auto>(request.method)) {
-    require(borrowed == nullptr, kNameALaw);
-    return make_fit(fit_automatic(request));
+  const bool automatic = std::holds_alternative<Auto>(request.method);
+  if (borrowed != nullptr) {
+    require(!automatic, kNameALaw);
+    refuse_censored(request.data(), "A pooled GPD");
   }
-  if (borrowed != nullptr) refuse_censored(request.data(), "A pooled GPD");
-  return make_fit(fit_over_threshold(request, options.rule, options.execution));
+  Fitted fitted = automatic ? fit_automatic(request)
+                            : fit_over_threshold(request, options.rule, options.execution);
+  if (!request.data().reported_above.empty())
+    fitted.explanation = sentences({fitted.explanation, thresholds_in_words(fitted, options)});
+  return make_fit(std::move(fitted));
 }
 
 Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& options) {

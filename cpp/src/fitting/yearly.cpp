@@ -121,7 +121,7 @@ Fit Fit::yearly(std::optional<double> per_year) const {
                     "This fit is of the year's most extreme value already. Leave per_year out.");
     return *this;
   }
-  const double rate = detail::values_a_year(sample(), per_year);
+  const double rate = detail::values_a_year(sample(), per_year, &state_->model->curve());
   if (rate == 1 && (!request.data().years.empty() || std::holds_alternative<GEV>(method())))
     return *this;
   if (!state_->model->abilities().has_levels()) state_->model->curve().level(1);  // says why not

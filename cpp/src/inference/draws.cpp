@@ -19,7 +19,7 @@ void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
           "Fit the whole data, without keep or declustering.");
   const View view = fit.view();
   const Body body = view.body();
-  const Top all = body.left_out.taken_from(data.top(data.n));
+  const Top all = body.left_out.taken_from(data.ranked(data.n));
   const auto survival = survival_of(data);
   view.bounded(fit.model->curve(), [&](const TailCurve& curve) {
     const double share = std::exp(-curve.start());

@@ -5,22 +5,16 @@
 #include "base/text.hpp"
 #include "inference/fit_state.hpp"
 #include "likelihood/incomplete.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise {
 namespace detail {
 namespace {
 
-std::vector<std::size_t> positions_at(const Sample& sample, std::vector<std::size_t> ranks) {
-  if (ranks.empty()) return ranks;
-  const std::vector<std::size_t> positions = sample.positions(ranks.back() + 1);
-  for (std::size_t& rank : ranks) rank = positions[rank];
-  return ranks;
-}
-
 void check_bound(const Fitted& fitted) {
   const SampleState& data = fitted.request.data();
   const std::size_t rank = fitted.model->apart().discounted.place_of(0);
-  const double largest = std::max(data.top(rank + 1)[rank], greatest_flood(fitted.request));
+  const double largest = std::max(data.value_at(rank), greatest_flood(fitted.request));
   check_within(data, largest, fitted.request.bound.value_or(0));
 }
 
@@ -54,18 +48,20 @@ std::vector<double> View::standard_errors() const {
   return all;
 }
 
-std::vector<std::size_t> suspect_ranks(const Apart& apart) {
-  std::vector<std::size_t> ranks(apart.suspects);
-  for (std::size_t j = 0; j < ranks.size(); ++j) ranks[j] = apart.discounted.place_of(j);
-  return ranks;
+RankedRows outlier_rows(const Fitted& fitted) {
+  return rows_at(fitted.request.sample, fitted.model->apart().discounted.runs());
+}
+
+RankedRows suspect_rows(const Fitted& fitted) {
+  const Apart& apart = fitted.model->apart();
+  return rows_at(fitted.request.sample, apart.discounted.first_others(apart.suspects));
 }
 
 Fit make_fit(Fitted fitted) {
   if (fitted.request.bound && !fitted.request.filter) check_bound(fitted);
   auto state = std::make_shared<FitState>(FitState{std::move(fitted)});
-  const Apart& apart = state->model->apart();
-  state->outliers = positions_at(state->request.sample, apart.discounted.listed());
-  state->suspects = positions_at(state->request.sample, suspect_ranks(apart));
+  state->outliers = outlier_rows(*state).positions;
+  state->suspects = suspect_rows(*state).positions;
   return Access::make<Fit>(std::move(state));
 }
 
@@ -93,6 +89,7 @@ const std::vector<std::size_t>& Fit::outliers() const { return state_->outliers;
 const std::vector<std::size_t>& Fit::suspects() const { return state_->suspects; }
 
 std::vector<double> Fit::weights() const {
+  if (state_->data().is_counted()) detail::check_repeats(k(), "A list of weights");
   if (const auto* own = state_->model->abilities().weighing) return own->weights(state_->request);
   std::vector<double> weights(k(), 1.0);
   const detail::Apart& apart = state_->model->apart();

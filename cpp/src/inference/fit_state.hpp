@@ -21,8 +21,12 @@ struct Levels {
 
   Body body() const { return body_without(left_out); }
   Body body_without(const Ranks& ranks) const {
-    return {request.sample, ranks, request.yearly.has_value(),
-            request.filter ? std::optional(request.shift()) : std::nullopt};
+    return {request.sample,
+            ranks,
+            request.yearly.has_value(),
+            request.filter ? std::optional(request.shift()) : std::nullopt,
+            1,
+            &curve};
   }
   /// f of some curve, as far as the bound lets it go.
   template <class Function>
@@ -63,8 +67,8 @@ inline const FitState& state_of(const Fit& fit) { return *Access::state(fit); }
 Fit make_fit(Fitted fitted);
 /// A level or a return level if the suspects are errors. NaN if they are not in doubt.
 double without_suspects(const FitState& fit, const Quantity& quantity);
-/// Where in the descending order the suspects stand.
-std::vector<std::size_t> suspect_ranks(const Apart& apart);
+RankedRows outlier_rows(const Fitted& fitted);
+RankedRows suspect_rows(const Fitted& fitted);
 /// Turns each exceedance probability, above 0 and up to 1, into its level.
 void to_levels(const FitState& fit, double* values, std::size_t size);
 Notes notes_on(const Fit& whole);

@@ -6,6 +6,7 @@
 #include "dependence/storms.hpp"
 #include "likelihood/incomplete.hpp"
 #include "numerics/parallel.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -16,7 +17,7 @@ double rounding_at(const View& view, double end) {
   const double at_top = view.model.abilities().rounding;
   if (at_top == 0) return 0;
   const SampleState& data = view.request.data();
-  const Top top = data.top(std::min(view.model.k() + 1, data.kept()));
+  const Top top = data.ranked(std::min(view.model.k() + 1, data.kept()));
   const std::size_t above = top.count_above(std::max(end, top[top.size - 1]));
   return above == 0 ? at_top : std::min(at_top, top[above - 1] - top[above]);
 }
@@ -112,6 +113,7 @@ void Intervals::allow_for_order() {
 }
 
 void Intervals::bootstrap(const ConfidenceOptions& options) {
+  if (view_.request.data().is_counted()) check_repeats(view_.model.k(), "Each draw of a bootstrap");
   const Resampling resampling = view_.model.resampling(view_.request);
   Curves draws(options.draws);
   parallel_for(draws.size(), options.execution, [&](std::size_t i, const Checkpoint& /*unused*/) {
@@ -278,6 +280,8 @@ std::string Intervals::assumptions() const {
   }
   if (view_.request.sample.censored() > 0)
     words += " They assume that limits do not depend on the losses.";
+  if (view_.request.data().hides_some())
+    words += " They assume that the losses have one law, whatever their reporting threshold.";
   if (view_.model.apart().discounted.size() > 0)
     words += " They assume that the discounted values are errors.";
   return words;

@@ -26,8 +26,8 @@ void note_outliers(const Fit& whole, Notes& notes) {
   }
   if (ranks.leading() && is_storm(fit.data(), 0, count))
     effect += " They lie next to other extremes in time, as a storm's values do, and may be real.";
-  const std::size_t end = ranks.runs().back().first + ranks.runs().back().count;
-  const Top top = fit.data().top(end);
+  const std::size_t end = ranks.end();
+  const Top top = fit.data().ranked(end);
   const bool alike = top[ranks.runs()[0].first] == top[end - 1];
   // A whole law has a lower end too, and may discount values at both.
   const bool both_ends = !ranks.leading() && fit.model->threshold() == -kInfinity;
@@ -42,7 +42,7 @@ void note_outliers(const Fit& whole, Notes& notes) {
 
 void note_suspects(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
-  const std::size_t count = fit.suspects.size();
+  const std::size_t count = fit.model->apart().suspects;
   if (count == 0 || fit.model->abilities().without_suspects == nullptr) return;
   const double p = fit.request.probability_to_quote();
   const std::size_t last = fit.model->apart().discounted.place_of(count - 1);
@@ -58,7 +58,7 @@ void note_suspects(const Fit& whole, Notes& notes) {
                      whole.trusting().isf(p), ".");
   }
   notes.push_back(text(counted(count, "value"), one ? " of " : " from ",
-                       fit.data().sign() * fit.data().top(last + 1)[last],
+                       fit.data().sign() * fit.data().value_at(last),
                        one ? " stands" : " outwards stand", " apart from the rest, and ", fate,
                        one ? ". Without it" : ". Without them", " the 1-in-", counted_odds(p),
                        " level is ", without_suspects(fit, {Quantity::Kind::isf, p}), " and not ",
@@ -92,7 +92,9 @@ void note_sign(const Fit& whole, Notes& notes) {
 
 void note_censoring(const FitState& fit, Notes& notes) {
   const auto survival = survival_of(fit.data());
-  if (!survival || survival->first_exact() < 3) return;
+  if (!survival) return;
+  if (std::string thin = thin_stretch(*survival); !thin.empty()) notes.push_back(std::move(thin));
+  if (survival->first_exact() < 3) return;
   notes.push_back(reach_of(*survival) + " Levels beyond that rest on the model alone.");
 }
 
@@ -136,8 +138,8 @@ Notes notes_on(const Fit& whole) {
   note_outliers(whole, notes);
   note_suspects(whole, notes);
   const auto survival = survival_of(fit.data());
-  const std::size_t used =
-      (survival ? survival->exact_among(whole.k()) : whole.k()) - fit.outliers.size();
+  const std::size_t used = (survival ? survival->exact_among(whole.k()) : whole.k()) -
+                           fit.model->apart().discounted.size();
   if (used < kFew && !fit.request.history) {
     notes.push_back(text("There are few ",
                          fit.model->threshold() > -kInfinity ? "exceedances" : "maxima",

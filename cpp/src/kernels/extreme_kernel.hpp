@@ -60,7 +60,7 @@ inline bool extreme(const ExtremeColumns& data, const ExtremeTerms& terms, doubl
     const Pack per_scale = data.log_scale != nullptr ? exponential(-s).value : all(per_usual_scale);
     const Pack weight = present(left) * column(data.weight, 1);
     const Pack away = column(data.y, terms.location) - column(data.location, terms.location);
-    const Pack z = weight > 0.0 ? away * per_scale : Pack{};
+    const Pack z = weight != 0.0 ? away * per_scale : Pack{};
     if (terms.alpha == 0 && greater(all(1e-13), 1.0 + terms.gamma * z) != 0) return false;
     const auto outside = (1.0 + terms.gamma * z < 1e-13) | (abs(z) > 1e100);
     Parts loss = likelihood_loss(terms.alpha > 0 ? (outside ? Pack{} : z) : z, s, per_scale,

@@ -161,11 +161,11 @@ Matrix<kAny> Criterion::covariance(const Coordinates& x) const {
 double Criterion::log_likelihood(const Coordinates& x) const {
   LossParts sums{};
   if (!Criterion(design_, data_, 0).evaluate(x, sums.data(), nullptr)) return -kInfinity;
-  const auto censored = std::count(data_.exact.begin(), data_.exact.end(), 0.0);
-  const double count = data_.weight.empty()
-                           ? static_cast<double>(data_.y.size())
-                           : std::accumulate(data_.weight.begin(), data_.weight.end(), 0.0);
-  return -sums[0] - (count - static_cast<double>(censored)) * std::log(design_.unit);
+  double densities = 0;
+  for (std::size_t i = 0; i < data_.y.size(); ++i)
+    densities +=
+        (data_.weight.empty() ? 1 : data_.weight[i]) * (data_.exact.empty() ? 1 : data_.exact[i]);
+  return -sums[0] - densities * std::log(design_.unit);
 }
 
 // The law of this shape whose quartiles are the data's, widened until every value is possible.

@@ -87,7 +87,8 @@ struct Observations {
   /// A column for each covariate.
   Eigen::MatrixXd location{};
   Eigen::MatrixXd scale{};
-  /// How much each value counts; 0 where a range stands in for it. Empty if all count once.
+  /// How much each value counts; 0 where a range stands in for it, and negative for a reporting
+  /// threshold, whose chance of being passed is divided out. Empty if all count once.
   std::vector<double> weight{};
   std::vector<Range> ranges{};
 };

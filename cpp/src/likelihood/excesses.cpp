@@ -1,5 +1,7 @@
 #include "likelihood/excesses.hpp"
 
+#include <algorithm>
+
 #include "likelihood/criterion.hpp"
 
 namespace tailwise::detail {
@@ -7,9 +9,21 @@ namespace tailwise::detail {
 Observations excesses_of(const Top& top, std::size_t count, double threshold, double scale,
                          const Survival* survival) {
   Observations data;
-  for (std::size_t j = 0; j < count && (survival == nullptr || top[j] > threshold); ++j) {
+  const bool by_runs = top.runs && survival == nullptr;
+  for (std::size_t j = 0, next = 0; j < count && (survival == nullptr || top[j] > threshold);
+       j = next) {
+    next = by_runs ? std::min(top.end_of_ties(j), count) : j + 1;
     data.y.push_back((top[j] - threshold) / scale);
+    if (by_runs) data.weight.push_back(static_cast<double>(next - j));
     if (survival != nullptr) data.exact.push_back(survival->censored(j) ? 0 : 1);
+  }
+  if (survival == nullptr) return data;
+  const Runs& floors = survival->thresholds();
+  for (std::size_t i = 0; i < floors.values.size() && floors.values[i] > threshold; ++i) {
+    data.weight.resize(data.y.size(), 1);
+    data.y.push_back((floors.values[i] - threshold) / scale);
+    data.exact.push_back(0);
+    data.weight.push_back(-static_cast<double>(floors.count(i)));
   }
   return data;
 }

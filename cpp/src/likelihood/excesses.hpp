@@ -1,4 +1,5 @@
-// The GPD of the excesses over a threshold, of which some may be censored.
+// The GPD of the excesses over a threshold, of which some may be censored, or have been reported
+// only above a higher one.
 #pragma once
 
 #include "censoring/survival.hpp"

@@ -36,14 +36,15 @@ namespace {
 class DualEstimator final : public Estimator {
  public:
   explicit DualEstimator(const DualDivergence& method)
-      : Estimator({"DualDivergence", 3, 2, Traits::takes_logs | Traits::heavy_only, 0.0,
+      : Estimator({"DualDivergence", 3, 2,
+                   Traits::takes_logs | Traits::takes_runs | Traits::heavy_only, 0.0,
                    ", a beta from 0 to 1"}),
         method_(method) {}
 
   Solvers prepare(const Top& top) const override {
-    const auto drops = std::make_shared<const Buffer<double>>(log_drops(top));
+    const auto drops = std::make_shared<const Drops>(top);
     return [drops, method = method_](std::size_t largest_k, bool /*many*/) -> Solver {
-      return [=, points = CompressedPoints(drops->data(), largest_k)](Estimate& e) mutable {
+      return [=, points = drops->points(largest_k)](Estimate& e) mutable {
         double escort = method.escort.value_or(median_index(*drops, e.k));
         if (escort == 0 && method.beta == 0) escort = (*drops)[e.k];  // any escort gives Hill
         if (!(escort > 0)) {

@@ -94,31 +94,31 @@ double exact_depth(const Estimate& e, double t) {
 class EpdEstimator final : public Estimator {
  public:
   EpdEstimator(const EPD& method, double estimate)
-      : Estimator({"EPD", 5, 4, Traits::takes_logs | Traits::near_ties | Traits::heavy_only,
+      : Estimator({"EPD", 5, 4,
+                   Traits::takes_logs | Traits::takes_runs | Traits::near_ties | Traits::heavy_only,
                    method.alpha}),
         setting_(method.rho),
         estimate_(estimate),
         rho_(rho_in_use(method.rho, estimate)) {}
 
   Solvers prepare(const Top& top) const override {
-    const auto drops = std::make_shared<const Buffer<double>>(log_drops(top));
+    const auto drops = std::make_shared<const Drops>(top);
     return [drops, rho = rho_](std::size_t largest_k, bool /*many*/) -> Solver {
-      return
-          [drops, rho, points = CompressedPoints(drops->data(), largest_k)](Estimate& e) mutable {
-            const double start = median_index(*drops, e.k);
-            if (!(start > 0)) {
-              e.status = Status::ties;
-              return;
-            }
-            const EpdCriterion criterion{points, e.k, (*drops)[e.k], e.alpha, rho};
-            const double centre = std::log(start);
-            const Solution<2> found =
-                minimise<2>(criterion, {centre, 0}, {{centre - 7, -10}, {centre + 7, 10}});
-            const double gamma = std::exp(found.x[0]);
-            const double delta = criterion.delta(found.x);
-            e.status = found.status;
-            e.value = {gamma, delta, rho, delta > gamma / -rho ? 1.0 : 0.0};
-          };
+      return [drops, rho, points = drops->points(largest_k)](Estimate& e) mutable {
+        const double start = median_index(*drops, e.k);
+        if (!(start > 0)) {
+          e.status = Status::ties;
+          return;
+        }
+        const EpdCriterion criterion{points, e.k, (*drops)[e.k], e.alpha, rho};
+        const double centre = std::log(start);
+        const Solution<2> found =
+            minimise<2>(criterion, {centre, 0}, {{centre - 7, -10}, {centre + 7, 10}});
+        const double gamma = std::exp(found.x[0]);
+        const double delta = criterion.delta(found.x);
+        e.status = found.status;
+        e.value = {gamma, delta, rho, delta > gamma / -rho ? 1.0 : 0.0};
+      };
     };
   }
 

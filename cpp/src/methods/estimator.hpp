@@ -68,6 +68,7 @@ struct Traits {
     near_ties = 512U,        // as model_draws, but fits of stored format 1 resample the data
     gpd_likelihood = 1024U,  // its coordinates are a GPD's gamma and log scale
     gpd_maximised = 2048U,   // and with alpha = 0 they maximise its likelihood
+    takes_runs = 4096U,      // it can be prepared with values that are held as runs
   };
   unsigned flags;
   Alpha alpha = 0.0;
@@ -94,6 +95,8 @@ class Estimator {
   virtual double gamma(const Estimate& e) const { return e.value[0]; }
   /// -log of the chance of passing the threshold.
   virtual double start(const Estimate& e) const { return e.start(); }
+  /// As in TailCurve.
+  virtual double rate_factor(const Estimate& /*e*/) const { return 1; }
   /// Fills in all but the variance of the shift, which is 1 / k unless it is set too.
   virtual void covariance(const Estimate& e, Covariance& out) const = 0;
 
@@ -185,6 +188,7 @@ class MethodTail final : public TailCurve {
     if (!estimator_->traits.has(Traits::has_parent)) return TailCurve::parent_level(depth);
     return estimator_->parent_level(estimate_, depth - start_);
   }
+  double rate_factor() const override { return estimator_->rate_factor(estimate_); }
   const Estimate& estimate() const { return estimate_; }
 
  private:

@@ -73,12 +73,14 @@ Sandwich gpd_sandwich(const Estimate& e) {
 class GpdEstimator final : public ParetoExcessEstimator {
  public:
   explicit GpdEstimator(const GPD& method)
-      : ParetoExcessEstimator({"GPD", 5, 2, Traits::gpd_likelihood | Traits::gpd_maximised,
+      : ParetoExcessEstimator({"GPD", 5, 2,
+                               Traits::gpd_likelihood | Traits::gpd_maximised | Traits::takes_runs,
                                method.alpha, ", L-moments (lmoments)"}) {}
 
   Solvers prepare(const Top& top) const override {
     return [top](std::size_t largest_k, bool /*many*/) -> Solver {
-      return [top, points = CompressedPoints(top.x, largest_k)](Estimate& e) mutable {
+      return [top, points = top.runs ? CompressedPoints(top.runs->values.data(), top.runs->ends)
+                                     : CompressedPoints(top.x, largest_k)](Estimate& e) mutable {
         // Pickands' estimate from two quantiles starts it, kept where every value is possible.
         const double median = top[e.k / 2] - e.threshold;
         const double upper = top[e.k / 4] - e.threshold;

@@ -8,10 +8,17 @@ namespace {
 class HillEstimator final : public Estimator {
  public:
   HillEstimator()
-      : Estimator({"Hill", 1, 1, Traits::takes_logs | Traits::heavy_only | Traits::constant_time}) {
-  }
+      : Estimator({"Hill", 1, 1,
+                   Traits::takes_logs | Traits::takes_runs | Traits::heavy_only |
+                       Traits::constant_time}) {}
 
   Solvers prepare(const Top& top) const override {
+    if (top.runs) {
+      return [drops = std::make_shared<const Drops>(top)](std::size_t /*largest_k*/,
+                                                          bool /*many*/) -> Solver {
+        return [drops](Estimate& e) { e.value[0] = drops->moments(e.k)[0]; };
+      };
+    }
     auto totals = std::make_shared<Buffer<double>>(spacings(top));
     accumulate(*totals);
     return [totals](std::size_t /*largest_k*/, bool /*many*/) -> Solver {

@@ -2,8 +2,10 @@
 // the data's unit drops out and close values do not cancel.
 #pragma once
 
+#include <array>
 #include <cstddef>
 
+#include "numerics/panels.hpp"
 #include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
@@ -45,6 +47,38 @@ inline Buffer<double> log_drops(const Top& top) {
   return drops;
 }
 
+/// Those log drops, however the values are held. Values that are held as runs must start at the
+/// first of them.
+class Drops {
+ public:
+  explicit Drops(const Top& top) : runs_(top.runs) {
+    const std::size_t size = runs_ ? runs_->holding(top.size - 1) + 1 : 0;
+    drops_ = log_drops(runs_ ? Top{{}, runs_->values.data(), size, top.n} : top);
+  }
+  double operator[](std::size_t rank) const { return drops_[runs_ ? runs_->holding(rank) : rank]; }
+  CompressedPoints points(std::size_t largest_k) const {
+    return runs_ ? CompressedPoints(drops_.data(), runs_->ends)
+                 : CompressedPoints(drops_.data(), largest_k);
+  }
+  /// The mean and the variance of the top k log excesses. It takes a step for each run.
+  std::array<double, 2> moments(std::size_t k) const {
+    const double last = (*this)[k];
+    const auto mean_of = [&](const auto& f) {
+      double total = 0;
+      for (std::size_t i = 0, from = 0; from < k; from = runs_->ends[i++])
+        total += static_cast<double>(std::min(runs_->ends[i], k) - from) * f(last - drops_[i]);
+      return total / static_cast<double>(k);
+    };
+    const double mean = mean_of([](double excess) { return excess; });
+    const bool tied = runs_->ends[0] >= k;
+    return {mean, tied ? 0 : mean_of([&](double excess) { return square(excess - mean); })};
+  }
+
+ private:
+  std::shared_ptr<const Runs> runs_;
+  Buffer<double> drops_;
+};
+
 /// [j] = log(j + 1).
 inline Buffer<double> log_ranks(std::size_t count) {
   Buffer<double> logs(count);
@@ -53,7 +87,8 @@ inline Buffer<double> log_ranks(std::size_t count) {
 }
 
 /// The median log excess over log 2: the robust start for gamma. 0 if most values are tied.
-inline double median_index(const Buffer<double>& drops, std::size_t k) {
+template <class LogDrops>
+double median_index(const LogDrops& drops, std::size_t k) {
   return ((drops[k] - drops[(k - 1) / 2]) + (drops[k] - drops[k / 2])) / (2 * kLog2);
 }
 

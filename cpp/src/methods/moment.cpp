@@ -10,13 +10,26 @@ Vector<2> shape_gradient(double m1, double m2) {
   return Vector<2>(-m1 * m2, m1 * m1 / 2) / square(m2 - m1 * m1);
 }
 
+void from_moments(const std::array<double, 2>& moments, Estimate& e) {
+  const auto [m1, variance] = moments;
+  if (variance == 0) e.status = Status::ties;
+  e.value = {m1, (1 - m1 * m1 / variance) / 2};
+}
+
 class MomentEstimator final : public LogExcessEstimator {
  public:
   MomentEstimator()
-      : LogExcessEstimator(
-            {"Moment", 3, 2, Traits::takes_logs | Traits::constant_time | Traits::derived_gamma}) {}
+      : LogExcessEstimator({"Moment", 3, 2,
+                            Traits::takes_logs | Traits::takes_runs | Traits::constant_time |
+                                Traits::derived_gamma}) {}
 
   Solvers prepare(const Top& top) const override {
+    if (top.runs) {
+      return [drops = std::make_shared<const Drops>(top)](std::size_t /*largest_k*/,
+                                                          bool /*many*/) -> Solver {
+        return [drops](Estimate& e) { from_moments(drops->moments(e.k), e); };
+      };
+    }
     // Welford's update of the variance: each new value lies the previous mean below the others.
     auto moments = std::make_shared<Buffer<std::array<double, 2>>>(top.size - 1);
     const Buffer<double> gaps = log_gaps(top);
@@ -31,11 +44,7 @@ class MomentEstimator final : public LogExcessEstimator {
       (*moments)[j] = {mean, spread / count};
     }
     return [moments](std::size_t /*largest_k*/, bool /*many*/) -> Solver {
-      return [moments](Estimate& e) {
-        const auto [m1, variance] = (*moments)[e.k - 1];
-        if (variance == 0) e.status = Status::ties;
-        e.value = {m1, (1 - m1 * m1 / variance) / 2};
-      };
+      return [moments](Estimate& e) { from_moments((*moments)[e.k - 1], e); };
     };
   }
 

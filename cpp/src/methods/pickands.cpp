@@ -8,7 +8,8 @@ namespace {
 
 class PickandsEstimator final : public ParetoExcessEstimator {
  public:
-  PickandsEstimator() : ParetoExcessEstimator({"Pickands", 4, 2, Traits::constant_time}) {}
+  PickandsEstimator()
+      : ParetoExcessEstimator({"Pickands", 4, 2, Traits::takes_runs | Traits::constant_time}) {}
 
   Solvers prepare(const Top& top) const override {
     return [top](std::size_t /*largest_k*/, bool /*many*/) -> Solver {

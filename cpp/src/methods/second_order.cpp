@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "methods/logs.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise::detail {
 
@@ -15,6 +16,7 @@ double estimate_rho(const SampleState& sample) {
           sample.kept(), ". Fix rho, or keep every value.");
   require(positive >= 5, "Estimating rho takes at least 5 positive values, and there are ",
           positive, ". Fix rho, or use GPD, which needs none.");
+  if (sample.is_counted()) check_repeats(positive, "Estimating rho");
   return estimate_rho(sample.top(positive));
 }
 

@@ -58,6 +58,8 @@ struct Conditional {
   virtual double covariate_pvalue() const = 0;
   /// False until they have values. Its curve then has parameters only.
   virtual bool has_levels() const = 0;
+  /// The values that were given. Empty until then.
+  virtual std::map<std::string, double> place() const = 0;
   virtual ModelPtr given(const std::map<std::string, double>& values) const = 0;
 };
 

@@ -34,6 +34,9 @@ class TailCurve {
   virtual std::vector<Parameter> parameters() const = 0;
   /// By default there is no parent, and it throws DataError.
   virtual double parent_level(double depth) const;
+  /// Where reporting thresholds lie within the curve, it says for itself how many values they hid.
+  /// This is its count of all the values, over that of the product-limit estimate.
+  virtual double rate_factor() const { return 1; }
   /// The mean of min(X - retention, limit) among the values deeper than `from`, where the level
   /// is the retention. By default it is integrated numerically.
   virtual double mean_payment(double from, double retention, double limit, double precision) const;

@@ -10,6 +10,9 @@ void refuse_influence(const Request& request) {
   require(request.sample.censored() == 0,
           "A fit to censored values has no influence function. Fit without the marks to see that "
           "of the method.");
+  require(!request.data().hides_some(),
+          "A fit with reporting thresholds has no influence function. Fit without them to see "
+          "that of the method.");
   refuse(
       "This method has no influence function. Hill, Moment, GPD, EPD, ERM, RatioERM and "
       "DualDivergence have one.");
@@ -19,14 +22,17 @@ Resampling resampling_with_marks(const Request& request, Fitted (*fit)(const Req
   const auto refit = [request, fit, all = survival_of(request.data())](Random random) -> CurvePtr {
     std::vector<double> values(request.sample.n());
     std::vector<bool> marks(values.size());
+    std::vector<double> floors;
     for (std::size_t i = 0; i < values.size(); ++i) {
       const std::size_t rank = random.below(values.size());
       values[i] = all->values()[rank];
       marks[i] = all->censored(rank);
+      if (all->has_floors()) floors.push_back(all->floor(rank));
     }
     Request drawn = request;
     drawn.sample = values;
     drawn.sample.set_censored(marks);
+    if (all->has_floors()) drawn.sample.set_reported_above(floors);
     const ModelPtr model = fit(drawn).model;
     return {model, &model->curve()};
   };

@@ -98,7 +98,7 @@ class Model {
   virtual void write(Writer& out) const = 0;
 };
 
-/// For censored data: refits to resamples of the values with their marks.
+/// Refits to resamples of the values with their marks and their thresholds.
 Resampling resampling_with_marks(const Request& request, Fitted (*fit)(const Request&));
 
 /// Turns an exceedance probability into a value.

@@ -16,7 +16,7 @@ double probability(double p, const char* name) {
 
 double rate(const Quantity& quantity, const Body& body) {
   if (body.shift) refuse_years();
-  if (!body.yearly) return values_a_year(body.sample, quantity.second);
+  if (!body.yearly) return values_a_year(body.sample, quantity.second, body.fitted);
   require(quantity.second.value_or(1) == 1,
           "This fit is of the year's most extreme value, and a year has one. Leave per_year out.");
   return 1;
@@ -30,7 +30,7 @@ void refuse_years() {
       "by probability (isf, --p), or fit without the volatility.");
 }
 
-double values_a_year(const Sample& sample, std::optional<double> given) {
+double values_a_year(const Sample& sample, std::optional<double> given, const TailCurve* fitted) {
   const std::optional<double> per_year = given ? given : sample.per_year();
   if (!per_year) {
     throw DataError(
@@ -43,14 +43,12 @@ double values_a_year(const Sample& sample, std::optional<double> given) {
   const bool yearly = !data.years.empty() && data.period.known();
   require(!given || !yearly || *per_year <= 1, "These are yearly maxima, and a year has one, not ",
           *per_year, ". Leave per_year (--per-year) out.");
-  return *per_year;
+  return given || fitted == nullptr ? *per_year : *per_year * fitted->rate_factor();
 }
 
 double Body::effective_n(double p) const {
   const auto survival = survival_of(state_of(sample));
-  if (!survival) return n();
-  const std::size_t at_risk = survival->rank_at(p) + 1;
-  return static_cast<double>(at_risk) / survival->among(at_risk);
+  return survival ? survival->effective_n(p) : n();
 }
 
 Interval Body::range_of(double p, double z) const {
@@ -64,9 +62,9 @@ double Body::level(double p) const {
   if (const auto survival = survival_of(state_of(sample)))
     return survival->values()[survival->rank_at(p)];
   // The allowance keeps p = j / n on the j-th step whichever way it was rounded.
-  const auto rank = static_cast<std::size_t>(std::clamp(p * n() * (1 + 1e-14), 0.0, n() - 1));
-  const std::size_t place = left_out.place_of(rank);
-  return state_of(sample).top(place + 1)[place];
+  const auto rank =
+      static_cast<std::size_t>(std::clamp(p * n() + std::min(1e-14 * p * n(), 0.01), 0.0, n() - 1));
+  return state_of(sample).value_at(left_out.place_of(rank));
 }
 
 double Body::probability(double x) const {
@@ -121,14 +119,19 @@ void Question::settle_layer(double from, double to, double scale) {
   require(std::isfinite(to - from),
           "The layer is wider than a floating-point number can hold. Rescale the data.");
   const SampleState& sample = state_of(body_.sample);
-  const Top top = sample.top(sample.count_above(from));
   const auto survival = survival_of(sample);
+  const std::size_t above = sample.count_above(from);
+  const Top top = survival ? sample.top(above) : sample.ranked(above);
+  const Ranks& gone = body_.left_out;
   double total = 0;
   double squares = 0;
-  for (std::size_t j = 0; to > from && body_.left_out.place_of(j) < top.size; ++j) {
-    const double share = (std::min(top[body_.left_out.place_of(j)], to) - from) / (to - from);
-    total += survival ? share * survival->mass(j) : share / body_.n();
-    squares += survival ? share * share * survival->mass(j) : share * share / body_.n();
+  for (std::size_t j = 0, next = 0; to > from && gone.place_of(j) < top.size; j = next) {
+    const std::size_t place = gone.place_of(j);
+    next = top.runs ? top.end_of_ties(place) - gone.before(top.end_of_ties(place)) : j + 1;
+    const double share = (std::min(top[place], to) - from) / (to - from);
+    const double mass = survival ? survival->mass(j) : static_cast<double>(next - j) / body_.n();
+    total += share * mass;
+    squares += share * share * mass;
   }
   straddles_ = true;
   from_body_ += scale * (to - from) * total;

@@ -12,13 +12,16 @@
 
 namespace tailwise::detail {
 
-/// The rate given, or else the sample's own. Throws DataError if there is none, or it is bad.
-double values_a_year(const Sample& sample, std::optional<double> given);
+/// The rate given, or else the sample's own as the fitted curve corrects it. Throws DataError if
+/// there is none, or it is bad.
+double values_a_year(const Sample& sample, std::optional<double> given,
+                     const TailCurve* fitted = nullptr);
 
 /// Throws the DataError of a fit of the next value that is asked about years.
 [[noreturn]] void refuse_years();
 
-/// The empirical distribution, less the values that the fit left out; or Kaplan and Meier's.
+/// The empirical distribution, less the values that the fit left out; or the product-limit
+/// estimate.
 struct Body {
   const Sample& sample;
   const Ranks& left_out;
@@ -27,6 +30,7 @@ struct Body {
   /// Set if they are about the next value: that is the sample's, times `stretch`, plus this.
   std::optional<double> shift{};
   double stretch = 1;
+  const TailCurve* fitted = nullptr;
 
   double n() const { return static_cast<double>(sample.n() - left_out.size()); }
   /// As many exact values as would say as much about this probability.

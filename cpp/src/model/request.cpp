@@ -45,7 +45,9 @@ void check_k(const SampleState& sample, std::size_t k) {
   require(k >= 1 && k < sample.n, "k must be from 1 to n - 1 = ", sample.n - 1, ", not ", k, ".");
 }
 
-Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare) {
+Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare,
+             bool as_runs) {
+  if (spare == 0) return (as_runs ? sample.ranked(k) : sample.top(k)).followed_by(threshold);
   const Top above = sample.top(k + spare);
   Buffer<double> values(above.x, above.x + above.size);
   values.insert(values.begin() + static_cast<std::ptrdiff_t>(k), threshold);

@@ -40,7 +40,7 @@ struct Request {
   bool is_pooled() const { return borrowed && borrowed->pooled(); }
   /// Whether some years' maxima are known only roughly, or from outside the sample.
   bool is_incomplete() const {
-    return history || data().censored > 0 || !data().quiet.years.empty();
+    return history || data().is_partial() || !data().quiet.years.empty();
   }
   /// The probability that rules for k have in mind.
   double probability_of_interest() const {
@@ -65,7 +65,9 @@ constexpr const char* kNameALaw =
 void check_within(const SampleState& sample, double largest, double bound);
 /// Throws DataError unless the sample has a value below its top k.
 void check_k(const SampleState& sample, std::size_t k);
-/// The top k values, and then the threshold. The `spare` values after them follow it.
-Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare = 0);
+/// The top k values, and then the threshold. The `spare` values after them follow it. `as_runs` is
+/// whether they may be held as runs.
+Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare = 0,
+             bool as_runs = false);
 
 }  // namespace tailwise::detail

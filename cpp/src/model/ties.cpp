@@ -13,7 +13,7 @@ bool note_ties(const Top& all, std::size_t discounted, double sign, bool on_spac
   std::size_t second = 0;
   std::size_t biggest = 0;
   for (std::size_t begin = 0, end = 0; begin < top.size; begin = end, ++distinct) {
-    while (end < top.size && top[end] == top[begin]) ++end;
+    end = top.end_of_ties(begin);
     if (distinct == 0) at_top = end;
     if (distinct > 0 && distinct < 4) second = std::max(second, end - begin);
     if (distinct > 0) biggest = std::max(biggest, end - begin);

@@ -99,10 +99,14 @@ class CompressedPoints {
  public:
   CompressedPoints(const double* points, std::size_t size)
       : points_(points), tree_(points, size, kFew) {}
+  /// Points that recur, and are short enough as they are. `ends` counts them, up to and with each.
+  CompressedPoints(const double* points, const std::vector<std::size_t>& ends)
+      : points_(points), tree_(points, 1, kFew), ends_(&ends) {}
 
   /// `smooth(first, last)` says whether the criterion is well interpolated between two points.
   template <class Smooth>
   Points first(std::size_t k, const Smooth& smooth) {
+    if (ends_ != nullptr) return with_counts(k);
     if (k <= kWorthwhile) return {points_, nullptr, k};
     size_ = 0;
     const auto direct = [&](std::size_t begin, std::size_t end) {
@@ -129,6 +133,13 @@ class CompressedPoints {
     Nodes weights = Nodes::Zero();
   };
   using Tree = PanelTree<Moments>;
+
+  Points with_counts(std::size_t k) {
+    weight_.clear();
+    for (std::size_t i = 0, from = 0; from < k; from = (*ends_)[i++])
+      weight_.push_back(static_cast<double>(std::min((*ends_)[i], k) - from));
+    return {points_, weight_.data(), weight_.size()};
+  }
 
   void make_room() {
     if (size_ + kFew <= at_.size()) return;
@@ -161,6 +172,7 @@ class CompressedPoints {
 
   const double* points_;
   Tree tree_;
+  const std::vector<std::size_t>* ends_ = nullptr;
   std::vector<double> at_;
   std::vector<double> weight_;
   std::size_t size_ = 0;

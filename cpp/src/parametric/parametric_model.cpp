@@ -155,7 +155,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     all.insert(all.end(), design().scale.begin(), design().scale.end());
     return all;
   }
-  std::map<std::string, double> place() const {
+  std::map<std::string, double> place() const override {
     std::map<std::string, double> values;
     const std::vector<Term> all = terms();
     for (std::size_t j = 0; j < parts_.optimum.at.size(); ++j)

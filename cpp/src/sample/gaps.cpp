@@ -62,20 +62,24 @@ double cell_of_ties(const Top& top, std::size_t begin, std::size_t end) {
   return std::min(top[begin] - top[end], other);
 }
 
-std::vector<double> unrounded_logs(const Top& top, std::size_t count, double origin) {
-  std::vector<double> logs(count);
-  for (std::size_t j = 0; j < count; ++j) logs[j] = top[j] - origin;
-  for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
-    while (end < top.size && top[end] == top[begin]) ++end;
-    if (end - begin == 1) continue;
-    const double cell = cell_of_ties(top, begin, end);
-    for (std::size_t j = begin; j < std::min(end, count); ++j) {
-      const double place =
-          (static_cast<double>(j - begin) + 0.5) / static_cast<double>(end - begin);
-      logs[j] += cell * (0.5 - place);
+std::vector<double> unrounded_logs(const Top& top, std::size_t count, double origin,
+                                   std::size_t stride) {
+  std::vector<double> logs((count + stride - 1) / stride);
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  double cell = 0;
+  for (std::size_t i = 0, j = (count - 1) % stride; i < logs.size(); ++i, j += stride) {
+    if (j >= end) {
+      begin = stride == 1 ? j : top.count_above(top[j]);
+      end = top.end_of_ties(j);
+      if (end - begin > 1) cell = cell_of_ties(top, begin, end);
     }
+    logs[i] = top[j] - origin;
+    if (end - begin == 1) continue;
+    const double place = (static_cast<double>(j - begin) + 0.5) / static_cast<double>(end - begin);
+    logs[i] += cell * (0.5 - place);
   }
-  kernels().logs(logs.data(), count);
+  kernels().logs(logs.data(), logs.size());
   return logs;
 }
 
@@ -92,9 +96,7 @@ std::vector<std::size_t> suspect_gaps(const Top& top, double false_alarms) {
   const std::size_t most = std::min(above / (2 * top.size < top.n ? 2 : 6) + 1, most_outliers(top));
   std::vector<std::size_t> ranks = improbable_gaps(
       unrounded_logs(top, std::min(above * 2 / 3, 3 * most + 50), origin), most, false_alarms);
-  for (std::size_t& rank : ranks) {
-    while (top[rank] == top[rank - 1]) ++rank;  // ties stand or fall together
-  }
+  for (std::size_t& rank : ranks) rank = top.end_of_ties(rank - 1);  // ties stand or fall together
   return ranks;
 }
 

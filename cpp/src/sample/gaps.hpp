@@ -18,8 +18,10 @@ double allowance(double budget, double j);
 double cell_of_ties(const Top& top, std::size_t begin, std::size_t end);
 
 /// Log excesses over `origin`. Tied values are spread over the cell they were rounded into, so
-/// that the step to the next cell is not taken for a gap.
-std::vector<double> unrounded_logs(const Top& top, std::size_t count, double origin);
+/// that the step to the next cell is not taken for a gap. With a `stride`, one in so many is
+/// given, back from the last.
+std::vector<double> unrounded_logs(const Top& top, std::size_t count, double origin,
+                                   std::size_t stride = 1);
 
 /// Ranks above gaps that may be too wide for chance, the least probable first. In a clean sample
 /// there is one with a probability of at most `false_alarms`.

@@ -23,6 +23,11 @@ struct Intake {
   std::map<std::string, const double*> covariates{};
   /// As in Calendar.
   double day = 1;
+  /// Anything where the value is missing.
+  const double* reported_above = nullptr;
+  /// Whole numbers. A row with 0 is as if it were not there, whatever else it has.
+  const double* counts = nullptr;
+  std::shared_ptr<const Origin> origin{};
 };
 
 /// Checks the values, and refers to them where they are.
@@ -32,6 +37,8 @@ Sample sample_of(const Intake& rows, const SampleOptions& options);
 /// These join a column to a sample by position. It may have an entry for each row that there was,
 /// for each that is held, for each value, or for each block.
 Sample with_marks(const Sample& sample, const std::vector<double>& marks);
+Sample with_thresholds(const Sample& sample, const std::vector<double>& thresholds);
+Sample with_counts(const Sample& sample, const std::vector<double>& counts);
 Sample with_covariate(const Sample& sample, const std::string& name,
                       const std::vector<double>& values);
 

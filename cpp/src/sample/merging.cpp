@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "calendar/observed.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -22,6 +23,12 @@ void check_may_follow(const SampleState& state, const SampleState& later) {
               (state.kept() == state.n && later.kept() == later.n),
           "Censoring needs every value, and some were let go. Give marks with every chunk, from "
           "the first.");
+  require(
+      state.n == 0 || later.n == 0 || state.reported_above.empty() == later.reported_above.empty(),
+      "Some values came with reporting thresholds and some without. Give them for all or for "
+      "none.");
+  require(state.seen() + later.seen() <= kMostCounted,
+          "Together these are more than the 10^14 values that a sample can hold.");
   if (later.column().checksum) later.column().scan(kInfinity);
 }
 
@@ -32,7 +39,8 @@ void append_rows(SampleState& state, const SampleState& later, std::size_t label
   // Most rows need no shift: those of a first chunk, and those with neither labels nor positions.
   const bool natural =
       all && size == state.seen() && state.positions.empty() && later.positions.empty();
-  if (natural && (later.labels.empty() ? state.labels.empty() : label_offset == 0)) {
+  const bool own_labels = !later.labels.empty() || label_offset != state.seen();
+  if (natural && (own_labels ? label_offset == 0 : state.labels.empty())) {
     state.extend(size, later, column.size);
     state.values.insert(state.values.end(), column.x, column.x + column.size);
     state.present += later.present;
@@ -45,6 +53,7 @@ void append_rows(SampleState& state, const SampleState& later, std::size_t label
     index.resize(column.scan(state.floor, index.data(), index.size()).above);
   }
   RowColumns rows = later.at(index);
+  if (own_labels && rows.labels.empty()) rows.labels = rows.positions;
   for (std::size_t& position : rows.positions) position += state.seen();
   for (std::size_t& label : rows.labels) label += label_offset;
   // A sample that has outgrown small chunks is likely to fill up, and moving it is dear.
@@ -70,8 +79,9 @@ void append_origin(SampleState& state, const Origin& later) {
 }
 
 SampleState pruned(const SampleState& state) {
-  SampleState fewer = state.subset(top_indices(state.column(), state.kept()));
-  if (fewer.present == fewer.options.keep) {
+  SampleState fewer = state.is_counted() ? top_rows(state, state.kept())
+                                         : state.subset(top_indices(state.column(), state.kept()));
+  if (fewer.held() == fewer.options.keep) {
     fewer.floor = kInfinity;
     for (const double x : fewer.values) fewer.floor = std::min(fewer.floor, fewer.sign() * x);
   }
@@ -85,17 +95,19 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
   const std::shared_ptr<const SampleState> held = Access::state(other);
   const SampleState& later = *held;
   std::shared_ptr<SampleState>& shared = Access::state(sample);
-  if (later.seen() == 0 && !later.period.stated) return;
+  if (later.rows_given() == 0 && !later.period.stated) return;
   if (later.seen() > 0) check_may_follow(*shared, later);
   if (shared.use_count() > 1 || shared->borrowed)
     shared = std::make_shared<SampleState>(shared->owned());
   SampleState& state = *shared;
-  state.period.append(later.period, later.labels.empty() ? state.seen() : label_offset);
+  state.period.append(later.period, later.labels.empty() ? state.rows_given() : label_offset);
   state.sorted.set(nullptr);
+  state.order.set(nullptr);
   state.dependence.set(nullptr);
   state.peaks.set(nullptr);
   state.survival.set(nullptr);
-  if (!state.marks.empty() || !later.marks.empty() || !later.years.empty()) {
+  if (!state.marks.empty() || !later.marks.empty() || !later.years.empty() ||
+      !state.reported_above.empty() || !later.reported_above.empty()) {
     state.options.keep = 0;
     state.floor = -kInfinity;
   }
@@ -108,6 +120,8 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
   state.n += later.n;
   state.censored += later.censored;
   state.omitted += later.omitted;
+  state.surplus += later.surplus;
+  state.reporting.absorb(later.reporting);
   // Pruning only at twice the size makes a stream of small chunks linear in time.
   if (state.options.keep != 0 && state.values.size() / 2 >= state.options.keep)
     shared = std::make_shared<SampleState>(pruned(state));

@@ -18,7 +18,8 @@ class Groups {
  public:
   explicit Groups(const SampleOptions& options) : options_(options) {}
 
-  /// `which` numbers each row's group, from 0. If it is null there is one group.
+  /// `which` numbers each row's group, from 0. If it is null there is one group. No count
+  /// may be 0.
   void add(const Intake& block, const std::int64_t* which);
   /// Hands them over, and is then spent.
   std::vector<Sample> samples(const Origin& origin);

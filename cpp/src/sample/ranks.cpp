@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sample/counted.hpp"
+
 namespace tailwise::detail {
 
 void Ranks::add(Run run) {
@@ -37,11 +39,55 @@ std::size_t Ranks::place_of(std::size_t rank) const {
   return rank;
 }
 
+std::vector<Ranks::Run> Ranks::first_others(std::size_t count) const {
+  std::vector<Run> others;
+  std::size_t from = 0;
+  for (std::size_t i = 0; count > 0; ++i) {
+    const std::size_t size = i < runs_.size() ? std::min(count, runs_[i].first - from) : count;
+    if (size > 0) others.push_back({from, size});
+    count -= size;
+    if (i < runs_.size()) from = runs_[i].first + runs_[i].count;
+  }
+  return others;
+}
+
 Top Ranks::taken_from(const Top& top) const {
   if (leading()) return top.without_first(size_);
+  if (top.runs) {
+    Runs left;
+    std::size_t from = 0;
+    for (const Run& run : runs_) {
+      top.add_to(left, from, run.first);
+      from = run.first + run.count;
+    }
+    top.add_to(left, from, top.size);
+    return make_top(std::move(left), top.n - size_);
+  }
   Buffer<double> values(top.size - size_);
   for (std::size_t j = 0; j < values.size(); ++j) values[j] = top[place_of(j)];
   return make_top(std::move(values), top.n - size_);
+}
+
+RankedRows rows_at(const Sample& sample, const std::vector<Ranks::Run>& runs) {
+  RankedRows found;
+  if (runs.empty()) return found;
+  const SampleState& data = state_of(sample);
+  const auto order = data.is_counted() ? order_of(data) : nullptr;
+  const std::vector<std::size_t> positions =
+      order ? std::vector<std::size_t>() : sample.positions(runs.back().first + runs.back().count);
+  for (const Ranks::Run& run : runs) {
+    for (std::size_t rank = run.first, next = 0; rank < run.first + run.count; rank = next) {
+      const std::size_t place = order ? order->holding(rank) : 0;
+      const std::size_t position = order ? data.label(order->rows[place]) : positions[rank];
+      next = order ? order->ends[place] : rank + 1;
+      // Values that were written out from one counted row follow each other.
+      if (data.surplus != 0 && !found.positions.empty() && found.positions.back() == position)
+        continue;
+      found.positions.push_back(position);
+      found.ranks.push_back(rank);
+    }
+  }
+  return found;
 }
 
 }  // namespace tailwise::detail

@@ -22,12 +22,18 @@ struct RowColumns {
   Buffer<double> times, locals;
   /// 1 if the value is only a lower bound. With any marks, every value is kept.
   Buffer<std::uint8_t> marks;
+  /// The row's own threshold, which its value had to pass. With any, every value is kept.
+  Buffer<double> reported_above;
+  /// How many values the row stands for, at least 1. With any, there are labels and positions too,
+  /// and a position is that of the first of the row's values.
+  Buffer<std::size_t> counts;
   /// For block maxima. A year's values lie together, the most extreme first.
   Buffer<long long> years;
   std::map<std::string, Buffer<double>> covariates;
 
   std::size_t position(std::size_t row) const { return positions.empty() ? row : positions[row]; }
   std::size_t label(std::size_t row) const { return labels.empty() ? position(row) : labels[row]; }
+  std::size_t count(std::size_t row) const { return counts.empty() ? 1 : counts[row]; }
   double local(std::size_t row) const { return locals.empty() ? times[row] : locals[row]; }
 
   /// Calls visit(column, absent) for each column that has a field. absent(rows, row) is the entry
@@ -40,6 +46,8 @@ struct RowColumns {
     visit(&RowColumns::locals, [](Rows rows, std::size_t row) { return rows.times[row]; });
     visit(&RowColumns::times, [](Rows /*rows*/, std::size_t /*row*/) { return kNaN; });
     visit(&RowColumns::marks, [](Rows /*rows*/, std::size_t /*row*/) { return std::uint8_t{0}; });
+    visit(&RowColumns::reported_above, [](Rows /*rows*/, std::size_t /*row*/) { return kNaN; });
+    visit(&RowColumns::counts, [](Rows /*rows*/, std::size_t /*row*/) { return std::size_t{1}; });
     visit(&RowColumns::years, [](Rows /*rows*/, std::size_t /*row*/) { return 0LL; });
   }
 

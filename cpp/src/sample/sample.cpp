@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "calendar/observed.hpp"
+#include "sample/counted.hpp"
 #include "sample/merging.hpp"
 
 namespace tailwise {
@@ -25,6 +26,8 @@ Sample with_tail(const Sample& sample, Tail tail) {
           "These are the other tail's peaks. Give the tail to decluster.");
   require(state_of(sample).years.empty(),
           "These are the other tail's block extremes. Give the tail to block_maxima.");
+  require(state_of(sample).reported_above.empty(),
+          "Rows that were reported only above a threshold say nothing of the lower tail.");
   refuse_censored(state_of(sample), "A fit of the lower tail");
   SampleState mirrored = state_of(sample).owned();
   mirrored.options.tail = tail;
@@ -66,21 +69,12 @@ void Sample::update(const double* values, std::size_t size, const double* times)
   merge(Sample(values, size, options(), times));
 }
 
-void Sample::merge(const Sample& other) { detail::append(*this, other, state_->seen()); }
+void Sample::merge(const Sample& other) { detail::append(*this, other, state_->rows_given()); }
 
 std::size_t Sample::n() const { return state_->n; }
 std::size_t Sample::omitted() const { return state_->omitted; }
 std::size_t Sample::kept() const { return state_->kept(); }
 const SampleOptions& Sample::options() const { return state_->options; }
-
-std::optional<double> Sample::per_year() const {
-  const detail::Period& period = state_->period;
-  if ((!state_->years.empty() || period.calendar.one_a_year) && !period.stated) return 1;
-  // Omitted values happened too.
-  const double years = detail::years_observed(period, state_->seen());
-  if (!(years > 0)) return std::nullopt;
-  return static_cast<double>(n() + omitted()) / years;
-}
 
 void Sample::set_years(double years) {
   const detail::Stated stated = detail::stated_years(years);
@@ -89,6 +83,14 @@ void Sample::set_years(double years) {
 
 void Sample::set_censored(const std::vector<bool>& marks) {
   *this = detail::with_marks(*this, {marks.begin(), marks.end()});
+}
+
+void Sample::set_reported_above(const std::vector<double>& thresholds) {
+  *this = detail::with_thresholds(*this, thresholds);
+}
+
+void Sample::set_counts(const std::vector<double>& counts) {
+  *this = detail::with_counts(*this, counts);
 }
 
 void Sample::set_covariate(const std::string& name, const std::vector<double>& values) {
@@ -106,6 +108,13 @@ std::vector<double> Sample::top(std::size_t count) const {
 
 std::vector<std::size_t> Sample::positions(std::size_t count) const {
   state_->top(count);
+  if (state_->is_counted()) {
+    const auto order = order_of(*state_);
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; found.size() < count; ++i)
+      found.resize(std::min(order->ends[i], count), state_->label(order->rows[i]));
+    return found;
+  }
   const detail::Column column = state_->column();
   const auto index = detail::top_indices(column, count);
   std::vector<std::size_t> found(index.begin(), index.end());

@@ -1,10 +1,10 @@
 #include "sample/sample_state.hpp"
 
 #include <algorithm>
-#include <functional>
 
 #include "base/text.hpp"
 #include "calendar/observed.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -21,7 +21,9 @@ SampleState derived(const SampleState& whole, const Buffer<std::size_t>& rows) {
   found.options = whole.options;
   found.n = whole.n;
   found.omitted = whole.omitted;
+  found.surplus = whole.surplus;
   found.censored = whole.censored;
+  found.reporting = whole.reporting;
   found.declustered = whole.declustered;
   found.period.calendar = whole.period.calendar;
   found.origin = whole.origin;
@@ -36,35 +38,60 @@ SampleState derived(const SampleState& whole, const Buffer<std::size_t>& rows) {
   return found;
 }
 
+void check_depth(const SampleState& sample, std::size_t count) {
+  require(count <= sample.n, "There are only ", sample.n, " values, and ", count,
+          " were asked for.");
+  require(count <= sample.kept(), "This needs the top ", count,
+          " values, but the sample kept only ", sample.kept(), " of its ", sample.n, ". ",
+          remedy(sample));
+}
+
+Buffer<double> written_out(const Top& runs, std::size_t count) {
+  Buffer<double> values(count);
+  for (std::size_t j = 0, end = 0; j < count; j = end) {
+    end = std::min(runs.end_of_ties(j), count);
+    std::fill(values.data() + j, values.data() + end, runs[j]);
+  }
+  return values;
+}
+
+void count_repeats(SampleState& state) {
+  const Column column = state.column();
+  state.n = state.omitted = state.censored = 0;
+  state.positions.resize(column.size);
+  for (std::size_t row = 0; row < column.size; ++row) {
+    state.positions[row] = state.seen();
+    (std::isnan(column.x[row]) ? state.omitted : state.n) += state.counts[row];
+    if (!state.marks.empty()) state.censored += state.marks[row] * state.counts[row];
+    if (state.times.empty()) continue;
+    std::vector<Stretch>& bins = state.period.bins;
+    const auto bin = std::partition_point(
+        bins.begin(), bins.end(), [&](const Stretch& one) { return one.last < state.local(row); });
+    bin->count += state.counts[row] - 1;
+    state.period.distinct = state.period.distinct && state.counts[row] == 1;
+  }
+}
+
 }  // namespace
 
-std::size_t Top::count_above(double value) const {
-  // Without branches, which a search would mispredict half the time.
-  std::size_t first = 0;
-  for (std::size_t left = size; left > 1; left -= left / 2)
-    first += x[first + left / 2] > value ? left / 2 : 0;
-  return first + (size > 0 && x[first] > value ? 1 : 0);
-}
-
-std::size_t Top::end_of_ties(std::size_t index) const {
-  if (index + 1 == size || x[index + 1] < x[index]) return index + 1;
-  return static_cast<std::size_t>(std::upper_bound(x, x + size, x[index], std::greater<>()) - x);
-}
-
-Top make_top(Buffer<double> descending, std::size_t n) {
-  auto storage = std::make_shared<const Buffer<double>>(std::move(descending));
-  return {storage, storage->data(), storage->size(), n};
+Top SampleState::ranked(std::size_t count, const Execution& execution) const {
+  if (!is_counted() || count <= kFewRepeated) return top(count, execution);
+  check_depth(*this, count);
+  Top runs = order_of(*this)->values.first(count);
+  runs.spare = 0;
+  return runs;
 }
 
 Top SampleState::top(std::size_t count, const Execution& execution) const {
-  require(count <= n, "There are only ", n, " values, and ", count, " were asked for.");
-  require(count <= kept(), "This needs the top ", count, " values, but the sample kept only ",
-          kept(), " of its ", n, ". ", remedy(*this));
+  check_depth(*this, count);
   auto values = sorted.get();
   if (!values || values->size() < count) {
     // Doubling bounds the total work of a caller that goes deeper step by step.
     const std::size_t depth = std::min(kept(), std::max(count, values ? 2 * values->size() : 0));
-    values = std::make_shared<const Buffer<double>>(top_values(column(), depth, execution));
+    if (is_counted()) check_repeats(count, "This answer");
+    values = std::make_shared<const Buffer<double>>(
+        is_counted() ? written_out(order_of(*this)->values, std::min(depth, kMostRepeated))
+                     : top_values(column(), depth, execution));
     sorted.set(values);
   }
   return {values, values->data(), count, n};
@@ -75,7 +102,8 @@ std::size_t SampleState::count_above(double value) const {
   if (values && !values->empty() && (values->back() <= value || values->size() == n)) {
     return top(values->size()).count_above(value);
   }
-  const std::size_t count = column().scan(value).above;
+  const std::size_t count =
+      is_counted() ? order_of(*this)->values.count_above(value) : column().scan(value).above;
   require(count < kept() || kept() == n, "The level ", sign() * value, " lies outside the ", kept(),
           " values that the sample kept of its ", n, ". ", remedy(*this));
   return count;
@@ -88,7 +116,34 @@ std::size_t SampleState::block_count() const {
   return count;
 }
 
-std::size_t SampleState::positive_kept() const { return std::min(column().scan(0).above, kept()); }
+std::size_t SampleState::positive_kept() const {
+  return std::min(is_counted() ? order_of(*this)->values.count_above(0) : column().scan(0).above,
+                  kept());
+}
+
+std::size_t SampleState::held() const {
+  if (!is_counted()) return present;
+  std::size_t total = 0;
+  for (std::size_t row = 0; row < counts.size(); ++row)
+    total += std::isnan(column().x[row]) ? 0 : counts[row];
+  return total;
+}
+
+std::optional<double> SampleState::rows_a_year() const {
+  if ((!years.empty() || period.calendar.one_a_year) && !period.stated) return 1;
+  // Omitted values happened too.
+  const double observed = years_observed(period, seen());
+  if (!(observed > 0)) return std::nullopt;
+  return static_cast<double>(seen()) / observed;
+}
+
+void SampleState::read_thresholds() {
+  reporting = {};
+  for (std::size_t row = 0; row < reported_above.size(); ++row) {
+    const double value = column().x[row];
+    if (!std::isnan(value)) reporting.absorb({reported_above[row], reported_above[row], value});
+  }
+}
 
 SampleState SampleState::subset(const Buffer<std::size_t>& rows) const {
   SampleState found = derived(*this, rows);
@@ -132,6 +187,9 @@ void SampleState::count_rows() {
                                      labels.empty() ? nullptr : labels.data());
   calendar.time_of_day = period.calendar.time_of_day;
   period.calendar = calendar;
+  if (is_counted()) count_repeats(*this);
+  surplus = static_cast<long long>(seen()) - static_cast<long long>(size);
+  read_thresholds();
 }
 
 void SampleState::add_remark(std::string remark) {
@@ -141,6 +199,7 @@ void SampleState::add_remark(std::string remark) {
 }
 
 SampleState SampleState::owned() const {
+  if (is_counted() && held() > kept()) return top_rows(*this, kept());
   if (present > kept()) return subset(top_indices(column(), kept()));
   SampleState copy = *this;
   if (borrowed) {
@@ -168,7 +227,16 @@ std::vector<std::string> remarks_on(const SampleState& sample) {
   return all;
 }
 
+void refuse_hidden(const SampleState& sample, const std::string& what) {
+  require(!sample.hides_some(), what,
+          " cannot allow for rows that were reported only above thresholds of their own. The "
+          "automatic fit, Hill, and GPD by likelihood can. Or keep just the rows above the highest "
+          "threshold, ",
+          sample.reporting.highest, ", and leave the thresholds out.");
+}
+
 void refuse_censored(const SampleState& sample, const std::string& what) {
+  refuse_hidden(sample, what);
   require(sample.censored == 0, what,
           " cannot allow for censored values. The automatic fit, Hill, Moment, and GPD and GEV by "
           "likelihood can.");

@@ -1,6 +1,7 @@
 // What a Sample holds. Inside the library a lower tail is mirrored, so extreme always means large.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -12,29 +13,10 @@
 #include "calendar/period.hpp"
 #include "sample/extremes.hpp"
 #include "sample/row_columns.hpp"
+#include "sample/top.hpp"
 #include "tailwise/sample.hpp"
 
 namespace tailwise::detail {
-
-/// The largest `size` of n values, descending.
-struct Top {
-  std::shared_ptr<const Buffer<double>> storage;
-  const double* x;
-  std::size_t size;
-  std::size_t n;
-  /// How many more values can be read past the last.
-  std::size_t spare = 0;
-
-  double operator[](std::size_t index) const { return x[index]; }
-  std::size_t count_above(double value) const;
-  /// The index after the last value that equals this one.
-  std::size_t end_of_ties(std::size_t index) const;
-  Top first(std::size_t count) const { return {storage, x, count, n, spare + size - count}; }
-  Top without_first(std::size_t count) const {
-    return {storage, x + count, size - count, n - count, spare};
-  }
-};
-Top make_top(Buffer<double> descending, std::size_t n);
 
 /// Something worked out from a sample. A copy starts without it.
 template <class Value>
@@ -52,6 +34,7 @@ class Cached {
   mutable std::shared_ptr<const Value> value_;
 };
 
+struct CountedOrder;
 struct Dependence;
 struct Peaks;
 class Survival;
@@ -72,10 +55,25 @@ struct Quiet {
   double level = 0;
 };
 
+/// How the rows' own thresholds lie beside their values.
+struct Reporting {
+  double lowest = kInfinity;
+  double highest = -kInfinity;
+  double least_value = kInfinity;
+
+  void absorb(const Reporting& other) {
+    lowest = std::min(lowest, other.lowest);
+    highest = std::max(highest, other.highest);
+    least_value = std::min(least_value, other.least_value);
+  }
+};
+
 struct SampleState : RowColumns {
   SampleOptions options;
   std::size_t n = 0;
   std::size_t omitted = 0;
+  /// How many more values were seen than rows were given. Counts of 0 can make it negative.
+  long long surplus = 0;
 
   /// In input order and the caller's sign, with NaN where a value is omitted.
   Buffer<double> values;
@@ -85,6 +83,7 @@ struct SampleState : RowColumns {
   double floor = -kInfinity;
   /// How many values that are present have a mark of 1.
   std::size_t censored = 0;
+  Reporting reporting;
   Period period;
   /// The values are cluster peaks, and last the threshold they were cut at.
   bool declustered = false;
@@ -97,14 +96,27 @@ struct SampleState : RowColumns {
   std::shared_ptr<const void> owner;
   /// The deepest sort so far.
   Cached<Buffer<double>> sorted;
+  Cached<CountedOrder> order;
   Cached<Dependence> dependence;
   Cached<Peaks> peaks;
   Cached<Survival> survival;
 
   double sign() const { return options.tail == Tail::upper ? 1 : -1; }
   std::size_t kept() const { return options.keep == 0 || n < options.keep ? n : options.keep; }
-  /// How many rows there were, with or without a value.
+  /// How many values there were, the missing ones included.
   std::size_t seen() const { return n + omitted; }
+  std::size_t rows_given() const { return seen() - static_cast<std::size_t>(surplus); }
+  bool is_counted() const { return !counts.empty(); }
+  /// How many values the rows that are present stand for.
+  std::size_t held() const;
+  /// Whether some value would have gone unreported under another row's threshold.
+  bool hides_some() const {
+    return reporting.highest > reporting.lowest && reporting.highest >= reporting.least_value;
+  }
+  /// Whether the values cannot be taken as they stand, and need the product-limit estimate.
+  bool is_partial() const { return censored > 0 || hides_some(); }
+  /// Of the values that were reported.
+  std::optional<double> rows_a_year() const;
   /// The time that durations are measured on.
   double clock(std::size_t row) const {
     return period.calendar.of_dates() ? local(row) : times[row];
@@ -124,6 +136,9 @@ struct SampleState : RowColumns {
 
   /// Throws DataError if fewer were kept.
   Top top(std::size_t count, const Execution& execution = {1}) const;
+  /// The same, but it may hold them as runs, and so has no limit for counted rows.
+  Top ranked(std::size_t count, const Execution& execution = {1}) const;
+  double value_at(std::size_t rank) const { return ranked(rank + 1)[rank]; }
   /// Throws DataError if some of the values above may have been let go.
   std::size_t count_above(double value) const;
   std::size_t positive_kept() const;
@@ -136,6 +151,8 @@ struct SampleState : RowColumns {
   SampleState owned() const;
   /// Sets the counts from the rows held, which are all that there were.
   void count_rows();
+  /// That part of it which sets `reporting`.
+  void read_thresholds();
   void add_remark(std::string remark);
 };
 
@@ -147,7 +164,10 @@ inline Sample make_sample(SampleState state) {
 /// Throws DataError if no method could use the sample.
 void check_sample(const SampleState& sample);
 
-/// Throws DataError if any value is censored. `what` names the work that cannot take them.
+/// Throws DataError if the thresholds hide some values. `what` names the work that cannot take
+/// that.
+void refuse_hidden(const SampleState& sample, const std::string& what);
+/// The same, and also if any value is censored.
 void refuse_censored(const SampleState& sample, const std::string& what);
 
 /// Borrows a large array and copies a small one, which is then safe from later changes.

@@ -168,6 +168,7 @@ BlockMaxima largest_of(const SampleState& series, std::vector<Block> blocks, std
   maxima.years = std::move(years);
   maxima.censored = static_cast<std::size_t>(std::count(marks.begin(), marks.end(), 1));
   maxima.marks = std::move(marks);
+  maxima.reported_above = {};  // they hide nothing, or the series would have been refused
   maxima.quiet = series.quiet;
   if (!quiet.empty()) maxima.quiet = {quiet, series.top(series.n)[series.n - 1]};
   maxima.period.stated.reset();

@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "calendar/observed.hpp"
 #include "numerics/random.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -78,6 +79,9 @@ double years_or_as_if_daily(const SampleState& sample) {
 }
 
 std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
+  require(!sample.is_counted(),
+          "Counted rows without dates are in no order, so nothing can be said of their dependence. "
+          "Use the default intervals.");
   const Column column = sample.column();
   const Buffer<std::size_t> index = top_indices(column, count);
   std::vector<Event> events(index.size());
@@ -117,6 +121,7 @@ SampleState cut_at(const SampleState& sample, const Buffer<std::size_t>& peaks,
                    std::optional<double> threshold) {
   SampleState result = sample.subset(peaks);
   result.declustered = true;
+  result.reported_above = {};  // they hide nothing, or it would have been refused
   if (threshold && peaks.size() < sample.n) {
     RowColumns last;
     last.positions = {sample.seen()};
@@ -132,6 +137,8 @@ SampleState cut_at(const SampleState& sample, const Buffer<std::size_t>& peaks,
 
 Sample in_time_order(const Sample& sample, const char* purpose) {
   const SampleState& state = state_of(sample);
+  refuse_hidden(state, purpose);
+  if (state.is_counted()) return in_time_order(repeated(sample, purpose), purpose);
   require(state.kept() == state.n && !state.declustered, purpose,
           " needs every value in its order, and this sample ",
           state.declustered ? "holds only peaks. Start from the original data."

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sample/counted.hpp"
 #include "sample/intake.hpp"
 
 namespace tailwise::detail {
@@ -57,7 +58,7 @@ void describe_state(Io& io, SampleState& s) {
   if (Io::kReads && years) s.period.stated = {*years, Stated::Source::recorded};
   describe_bins(io, s);
   if (io.version() < 3) return;
-  io(s.labels, s.locals, s.quiet.years, s.quiet.level);
+  io(s.labels, s.locals, s.quiet.years, s.quiet.level, s.reported_above, s.counts, s.surplus);
   require_intact(s.quiet.years.empty() ||
                  (!s.years.empty() && std::is_sorted(s.quiet.years.begin(), s.quiet.years.end())));
   std::vector<std::pair<std::string, Buffer<double>>> named(s.covariates.begin(),
@@ -66,6 +67,19 @@ void describe_state(Io& io, SampleState& s) {
   s.covariates = {named.begin(), named.end()};
   describe_calendar(io, s.period);
   describe_origin(io, s);
+}
+
+bool counts_add_up(const SampleState& s) {
+  if (!s.is_counted()) return true;
+  std::size_t end = 0;
+  for (std::size_t row = 0; row < s.positions.size(); ++row) {
+    if (s.positions[row] < end || s.positions[row] > kMostCounted || s.counts[row] == 0 ||
+        s.counts[row] > kMostCounted)
+      return false;
+    end = s.positions[row] + s.counts[row];
+  }
+  return !s.positions.empty() && s.years.empty() && !s.declustered && end <= s.seen() &&
+         s.n <= kMostCounted && s.omitted <= kMostCounted;
 }
 
 }  // namespace
@@ -82,8 +96,8 @@ void describe(StoredReader& in, Sample& sample) {
   const auto finite = [](double x) { return std::isfinite(x); };
   const auto in_range = [](double time) { return std::abs(time) < 1e12; };
   s.present = static_cast<std::size_t>(std::count_if(s.values.begin(), s.values.end(), finite));
-  require_intact(s.present == s.kept() && s.n < std::size_t{1} << 62U &&
-                 s.has_size(s.values.size()) &&
+  require_intact(s.has_size(s.values.size()) && counts_add_up(s) && s.held() == s.kept() &&
+                 s.n < std::size_t{1} << 62U &&
                  std::none_of(
                      s.values.begin(), s.values.end(), [](double x) { return std::isinf(x); }) &&
                  std::all_of(s.times.begin(), s.times.end(), in_range) &&
@@ -92,7 +106,9 @@ void describe(StoredReader& in, Sample& sample) {
                  s.locals.size() <= s.times.size() && (s.period.known() || s.period.ordered) &&
                  (s.years.empty() || s.years.size() == s.n));
   const std::vector<double> marks(s.marks.begin(), s.marks.end());
+  const std::vector<double> thresholds(s.reported_above.begin(), s.reported_above.end());
   sample = make_sample(std::move(s));
+  if (!thresholds.empty()) sample = with_thresholds(sample, thresholds);
   if (!marks.empty()) sample = with_marks(sample, marks);
 }
 

@@ -109,8 +109,9 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
 Table without_bodies(const Table& batch) {
   auto lean = std::make_shared<BatchRows>(batch_of(batch));
   for (BatchRows::Entry& entry : lean->entries) {
-    if (!entry.fit || lean->filtered || !state_of(*entry.fit).data().marks.empty()) continue;
+    if (!entry.fit || lean->filtered) continue;
     FitState state = state_of(*entry.fit);
+    if (!state.data().marks.empty() || !state.data().reported_above.empty()) continue;
     SampleState data = state.data();
     // Room for a bootstrap, and for intervals that allow for dependence.
     const std::size_t needed =

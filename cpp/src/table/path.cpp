@@ -1,6 +1,9 @@
 #include "table/path.hpp"
 
+#include <algorithm>
+
 #include "base/text.hpp"
+#include "sample/counted.hpp"
 #include "series/quiet.hpp"
 #include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
@@ -57,6 +60,11 @@ namespace {
 KList every_k(const SampleState& sample, const Traits& traits) {
   const std::size_t last = largest_k(sample, traits);
   const std::size_t first = std::min(traits.smallest_k, last);
+  // A row for every k of so many counted values could not be held.
+  if (sample.is_counted() && last >= kMostRepeated) {
+    const std::size_t most = traits.has(Traits::takes_runs) ? last : kDeepestRule;
+    return {k_grid(first, most, 2500, 100)};
+  }
   if (traits.has(Traits::quadratic)) return {k_grid(first, last, 2500, 100)};
   return {{}, first, last - first + 1};
 }
@@ -71,12 +79,14 @@ Table path(const Sample& sample, const Method& method, const std::vector<std::si
   auto rows = std::make_shared<detail::PathRows>();
   rows->method = method;
   rows->threads = execution.threads;
-  rows->request = {method, detail::with_quiet_as_rate(sample)};
+  const std::size_t deepest = k.empty() ? 0 : *std::max_element(k.begin(), k.end());
+  rows->request = {method,
+                   detail::with_quiet_as_rate(detail::with_dates_repeated(sample, deepest))};
   rows->rho = detail::rho_for(method, data);
   rows->ks = {k};
   if (const auto estimator = detail::estimator_for(rows->request, rows->rho);
       estimator && k.empty()) {
-    rows->ks = detail::every_k(data, estimator->traits);
+    rows->ks = detail::every_k(rows->request.data(), estimator->traits);
   }
   rows->prepare();
 

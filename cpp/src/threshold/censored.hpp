@@ -1,4 +1,5 @@
-// Hill, Moment and GPD where some values are only lower bounds.
+// Hill, Moment and GPD where some values are only lower bounds; and Hill and GPD where values were
+// reported only above thresholds of their own.
 #pragma once
 
 #include "methods/estimator.hpp"

@@ -12,16 +12,17 @@ namespace {
 
 constexpr detail::Traits kOnLogs{"This diagnostic", 1, 0, detail::Traits::takes_logs};
 
-detail::Top all_values(const Sample& sample, bool positive) {
+detail::Top all_values(const Sample& sample, bool positive, bool as_runs = true) {
   const detail::SampleState& data = detail::state_of(sample);
   detail::check_sample(data);
-  return data.top(positive ? detail::largest_k(data, kOnLogs) + 1 : data.kept());
+  const std::size_t count = positive ? detail::largest_k(data, kOnLogs) + 1 : data.kept();
+  return as_runs && !data.is_partial() ? data.ranked(count) : data.top(count);
 }
 
 }  // namespace
 
 Curve qq(const Sample& sample, QQ kind) {
-  const detail::Top top = all_values(sample, kind != QQ::exponential);
+  const detail::Top top = all_values(sample, kind != QQ::exponential, kind != QQ::truncated);
   Curve curve;
   const auto survival = survival_of(detail::state_of(sample));
   if (kind == QQ::truncated) {
@@ -35,12 +36,13 @@ Curve qq(const Sample& sample, QQ kind) {
     curve.odds = best.odds;
   }
   const auto slots = static_cast<double>(kind == QQ::truncated ? top.n : top.n + 1);
-  curve.x.reserve(top.size);
-  curve.y.reserve(top.size);
-  for (std::size_t j = 0; j < top.size; ++j) {
+  curve.x.reserve(top.head().size);
+  curve.y.reserve(top.head().size);
+  // A long run of counted values gets one point, at its middle.
+  for (std::size_t j = 0; j < top.size; j = top.after(j)) {
     if (survival && survival->censored(j)) continue;
-    const double count =
-        survival ? survival->among(j + 1) * (slots - 1) : static_cast<double>(j + 1);
+    const double count = survival ? survival->among(j + 1) * (slots - 1)
+                                  : static_cast<double>(j + 1 + top.after(j)) / 2;
     const double depth = -std::log(curve.odds + count / slots);
     curve.x.push_back(kind == QQ::weibull ? std::log(depth) : depth);
     curve.y.push_back(kind == QQ::exponential ? top[j] : std::log(top[j]));
@@ -53,9 +55,9 @@ Curve mean_excess(const Sample& sample) {
   Curve curve;
   const auto survival = survival_of(detail::state_of(sample));
   double mean = 0;
-  for (std::size_t k = 1; k < top.size; ++k) {
+  for (std::size_t before = 0, k = top.after(0); k < top.size; before = k, k = top.after(k)) {
     const double lost = survival ? mean * (1 - survival->among(k - 1) / survival->among(k))
-                                 : mean / static_cast<double>(k);
+                                 : mean * static_cast<double>(k - before) / static_cast<double>(k);
     mean += top[k - 1] - top[k] - lost;
     if (top[k] == top[k - 1]) continue;  // only values strictly above a level count
     curve.x.push_back(top[k]);

@@ -21,9 +21,10 @@ std::size_t count_discounted(const Estimator& estimator, const Estimate& e, cons
     return e.count() * std::exp(-estimator.depth(e, top[j]));
   };
   if (!estimator.bounded_influence(e) || !(expected_beyond(0) < 5 * kBudget)) return 0;
-  const std::size_t detached = count_detached(top);
+  const std::size_t detached = count_detached(top.head());
   std::size_t count = detached > 0 && slight(detached - 1) ? detached : 0;
   for (std::size_t j = count + 1; j <= e.k / 4 && slight(j - 1); ++j) {
+    if (top.runs) j = std::max(j, std::min(top.end_of_ties(j - 1), e.k / 4));
     // The chance of j values this far out, at most, where the model expects `expected`.
     const auto rank = static_cast<double>(j);
     const double expected = expected_beyond(j - 1);
@@ -45,9 +46,10 @@ Top top_at_threshold(const Request& request, const Traits& traits) {
   }
   require(k < data.n || !std::holds_alternative<WeibullTail>(request.method),
           "WeibullTail needs some values short of the threshold. Use a more extreme one.");
+  check_runs(data, traits, k);
   require(k + traits.spare <= data.n && (traits.spare == 0 || data.top(k + traits.spare)[k] > 0),
           traits.name, " needs a positive value short of the threshold. Use a more extreme one.");
-  return top_over(data, k, threshold, traits.spare);
+  return top_over(data, k, threshold, traits.spare, traits.has(Traits::takes_runs));
 }
 
 Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& execution) {
@@ -60,9 +62,10 @@ Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& 
   } else if (request.k) {
     top = top_for(request.data(), traits, *request.k, execution.threads);
   } else {
-    if (request.sample.censored() > 0) {
+    if (request.data().is_partial()) {
       require(rule == Rule::standard || rule == Rule::stability,
-              "With censored values only the rule 'stability' chooses k. Use it, or give k.");
+              "With censored values or reporting thresholds only the rule 'stability' chooses k. "
+              "Use it, or give k.");
       rule = Rule::stability;
     }
     const Choice choice = choose_k({request, *estimator}, rule, execution);
@@ -95,7 +98,8 @@ std::string alpha_explanation(const Traits& traits, const Estimate& e) {
 Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
                    const Estimate& e, std::string explanation) {
   explanation = sentences({std::move(explanation), alpha_explanation(estimator->traits, e)});
-  return {request, model_from(estimator, rho, e, top_of(request, e)), std::move(explanation)};
+  return {request, model_from(estimator, rho, e, top_of(request, estimator->traits, e)),
+          std::move(explanation)};
 }
 
 Fitted ThresholdModel::refit(const Request& request) const {

@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "model/request.hpp"
+#include "sample/counted.hpp"
 
 namespace tailwise::detail {
 
@@ -18,12 +19,21 @@ std::size_t largest_k(const SampleState& sample, const Traits& traits) {
   return usable - 1 - traits.spare;
 }
 
+void check_runs(const SampleState& sample, const Traits& traits, std::size_t k) {
+  if (sample.is_counted() && !traits.has(Traits::takes_runs))
+    check_repeats(k + 1 + traits.spare, traits.name);
+}
+
 Top top_for(const SampleState& sample, const Traits& traits, std::size_t k, unsigned threads) {
   check_k(sample, k);
   require(k + traits.spare < sample.n, traits.name,
           " needs a value past the threshold, so k can be at most ", sample.n - 1 - traits.spare,
           ".");
-  Top top = sample.top(k + 1 + traits.spare, {threads}).first(k + 1);
+  const std::size_t count = k + 1 + traits.spare;
+  check_runs(sample, traits, k);
+  Top top = (traits.has(Traits::takes_runs) ? sample.ranked(count, {threads})
+                                            : sample.top(count, {threads}))
+                .first(k + 1);
   if (traits.has(Traits::takes_logs) && !(top[k + traits.spare] > 0)) {
     throw DataError(text(traits.name, " takes logarithms and needs a ",
                          sample.sign() > 0 ? "positive" : "negative", " threshold, but at k = ", k,

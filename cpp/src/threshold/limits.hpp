@@ -9,5 +9,7 @@ namespace tailwise::detail {
 std::size_t largest_k(const SampleState& sample, const Traits& traits);
 /// The top k + 1 values, or a DataError that says which k would do.
 Top top_for(const SampleState& sample, const Traits& traits, std::size_t k, unsigned threads = 1);
+/// Throws DataError if the method would need more counted values than can be written out.
+void check_runs(const SampleState& sample, const Traits& traits, std::size_t k);
 
 }  // namespace tailwise::detail

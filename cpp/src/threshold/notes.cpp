@@ -10,9 +10,11 @@
 namespace tailwise::detail {
 namespace {
 
-void note_detached(const Top& top, double sign, Notes& notes) {
-  const std::size_t detached = count_detached(top);
-  if (detached == 0) return;
+void note_detached(const Top& top, const SampleState& data, Notes& notes) {
+  const double sign = data.sign();
+  const std::size_t detached = count_detached(top.head());
+  // Values may stand apart just because their thresholds do.
+  if (detached == 0 || (data.hides_some() && data.reporting.highest >= top[detached])) return;
   notes.push_back(text(counted(detached, "value"), " from ", sign * top[detached - 1], " outwards ",
                        detached == 1 ? "stands" : "stand",
                        " far apart from the rest, and this fit gives them weight. If they are "
@@ -54,11 +56,11 @@ void ThresholdModel::add_notes(const Request& request, Notes& notes) const {
       "and this method takes them at face value, which understates the tail.",
       "This method assumes continuous data and may be biased; the automatic fit allows for "
       "rounding."};
-  const Top top = top_of(request, estimate());
+  const Top top = top_of(request, estimator_->traits, estimate());
   const double sign = request.data().sign();
   const std::size_t discounted = apart_.discounted.size();
-  if (discounted == 0) note_detached(top, sign, notes);
-  if (request.sample.censored() > 0) {  // the checks below take every value as exact
+  if (discounted == 0) note_detached(top, request.data(), notes);
+  if (request.data().is_partial()) {  // the checks below take the values as they stand
     if (std::holds_alternative<Moment>(request.method)) {
       notes.emplace_back(
           "With censoring, Moment assumes that the limits have a smooth tail of their own. A few "

@@ -12,7 +12,7 @@ namespace {
 /// How deep into the data a resample of the top `count` can reach, but once in a billion.
 Top reach(const SampleState& data, std::size_t count) {
   const auto margin = static_cast<std::size_t>(6 * std::sqrt(static_cast<double>(count))) + 16;
-  return data.top(std::min(data.declustered ? data.kept() : data.n, count + margin));
+  return data.ranked(std::min(data.declustered ? data.kept() : data.n, count + margin));
 }
 
 /// Drawing between neighbouring values spares a resample the ties that the data do not have.
@@ -27,9 +27,10 @@ Source data_source(const Top& top, bool between) {
 
 }  // namespace
 
-Top top_of(const Request& request, const Estimate& e) {
-  if (request.threshold) return top_over(request.data(), e.k, e.threshold);
-  return request.data().top(e.k + 1);
+Top top_of(const Request& request, const Traits& traits, const Estimate& e) {
+  const bool as_runs = traits.has(Traits::takes_runs);
+  if (request.threshold) return top_over(request.data(), e.k, e.threshold, 0, as_runs);
+  return as_runs ? request.data().ranked(e.k + 1) : request.data().top(e.k + 1);
 }
 
 std::vector<Parameter> ThresholdModel::parameters() const {
@@ -49,7 +50,7 @@ Abilities ThresholdModel::abilities() const {
 }
 
 std::vector<double> ThresholdModel::weights(const Request& request) const {
-  const Top top = top_of(request, estimate());
+  const Top top = top_of(request, estimator_->traits, estimate());
   std::vector<double> weights(k());
   for (std::size_t j = 0; j < weights.size(); ++j)
     weights[j] = estimator_->weight(estimate(), top, j);
@@ -71,7 +72,7 @@ std::string ThresholdModel::assumptions(const char* data) const {
 }
 
 Resampling ThresholdModel::resampling(const Request& request) const {
-  if (request.sample.censored() > 0) {
+  if (request.data().is_partial()) {
     Request fixed = request;
     if (!fixed.threshold) fixed.k = k();
     return resampling_with_marks(
@@ -128,7 +129,7 @@ ModelPtr restore_threshold(const Request& request, double rho, const Estimate& e
   EstimatorPtr estimator = estimator_for(request, rho);
   require_intact(estimator && e.n == request.sample.n() && e.k <= request.sample.kept() &&
                  discounted < e.k && std::isfinite(e.threshold) &&
-                 e.threshold <= top_of(request, e)[e.k - 1]);
+                 e.threshold <= top_of(request, estimator->traits, e)[e.k - 1]);
   return std::make_shared<ThresholdModel>(std::move(estimator), rho, e, discounted);
 }
 

@@ -49,7 +49,7 @@ class ThresholdModel final : public Model, Weighing, InfluenceFunction, Likeliho
 };
 
 /// The top k values that an estimate rests on, and then its threshold.
-Top top_of(const Request& request, const Estimate& e);
+Top top_of(const Request& request, const Traits& traits, const Estimate& e);
 
 /// Chooses k by the rule, unless the request has a k or a threshold.
 Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& execution);

@@ -57,6 +57,7 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
   }
   double covariate_pvalue() const override { return of_each_.conditional->covariate_pvalue(); }
   bool has_levels() const override { return true; }
+  std::map<std::string, double> place() const override { return of_each_.conditional->place(); }
   ModelPtr given(const std::map<std::string, double>& values) const override {
     return std::make_shared<YearlyModel>(request_, of_each_.conditional->given(values),
                                          year_.per_year);

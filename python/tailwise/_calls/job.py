@@ -47,11 +47,13 @@ class Job:
         reading = _core.SampleOptions(0, is_lower(self.tail), self.omit)
         return reading, self.method._handle(), options
 
-    def _series(self, x: Any, censored: Any, own: Mapping[str, Any], as_sample: bool) -> Any:
-        if censored is None and not own and is_floats(x) and x.ndim == 1:  # spares many calls
+    def _series(
+        self, x: Any, beside: Mapping[str, Any], own: Mapping[str, Any], as_sample: bool
+    ) -> Any:
+        if not beside and not own and is_floats(x) and x.ndim == 1:  # spares many calls
             return x
         try:
-            rows = Rows(x, self.tail, self.omit, whole=True, censored=censored)
+            rows = Rows(x, self.tail, self.omit, whole=True, **beside)
             joined = {name: rows.covariate(name, column) for name, column in own.items()}
             # A pool must know which years its series share. Those of one table are side by side.
             of_years = self.pool and isinstance(self.method, GEV) and not isinstance(x, Held)
@@ -69,16 +71,17 @@ class Job:
     def of_list(
         self,
         series: Sequence[Any],
-        marks: Any = None,
+        beside: Mapping[str, Any] | None = None,
         groups: bool = False,
         own: Mapping[str, Any] | None = None,
     ) -> _core.Many:
-        """The `groups` of one table that are dated events share its period. `own` has the
-        covariates that differ by series."""
-        items = [
-            self._series(x, marks and marks[i], {n: c[i] for n, c in (own or {}).items()}, groups)
-            for i, x in enumerate(series)
-        ]
+        """The `groups` of one table that are dated events share its period. `beside` has each
+        series' marks, thresholds and counts, and `own` the covariates that differ by series."""
+
+        def at(i: int, columns: Mapping[str, Any] | None) -> dict[str, Any]:
+            return {name: each[i] for name, each in columns.items()} if columns else {}
+
+        items = [self._series(x, at(i, beside), at(i, own), groups) for i, x in enumerate(series)]
         if own and items and all(str(item).startswith("The covariate") for item in items):
             raise DataError(items[0])
         dated = [i for i, item in enumerate(items) if groups and isinstance(item, _core.Sample)]

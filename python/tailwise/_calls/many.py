@@ -63,6 +63,8 @@ def fit_many(
     target: float | None = None,
     bound: float | None = None,
     censored: Any = None,
+    reported_above: Any = None,
+    counts: Any = None,
     covariates: Mapping[str, Any] | None = None,
     pool: bool = False,
     volatility: Volatility | None = None,
@@ -76,7 +78,8 @@ def fit_many(
     Args:
         x: A NumPy, xarray or Dask array; a data frame or a pandas groupby of one column; or a
             list or mapping of series, which may differ in length.
-        censored: Marks of the same form as `x`; for a groupby, a column of the whole table.
+        censored: Marks of the same form as `x`; for a groupby, a column of the whole table. So are
+            `reported_above` and `counts`.
         covariates: As for `fit`. Each is one column that the series share, or has the form of `x`.
         pool: For GEV and GPD: the series lend each other their shape and their dispersion, as far
             as they are alike. `Batch.pooling` says how far that was.
@@ -90,17 +93,19 @@ def fit_many(
     options = (k, threshold, target, threads, bound, volatility)
     job = Job(as_method(method), options, tail, omits(nan_policy), bool(pool))
     job.on_none()  # before any data are touched
-    held = several(x, axis, in_memory=censored is not None)
+    given = {"censored": censored, "reported_above": reported_above, "counts": counts}
+    given = {name: column for name, column in given.items() if column is not None}
+    held = several(x, axis, in_memory=bool(given))
     rows = Rows(held, tail, job.omit)  # refuses a tail that the data are not of
     job = replace(job, method=method_for(held, job.method, k, threshold))
     own: dict[str, Any] = {}
     if covariates is not None:
         job, own = _with_covariates(job, x, held, covariates)
-    if isinstance(held.data, list) or censored is not None:
-        marks = None if censored is None else beside.for_each(x, held, censored, "censored")
+    if isinstance(held.data, list) or given:
+        columns = {name: beside.for_each(x, held, column, name) for name, column in given.items()}
         if not isinstance(held.data, list):
             own = {name: held._replace(data=values).each() for name, values in own.items()}
-        many = job.of_list(held.each(), marks, held.groups is not None, own)
+        many = job.of_list(held.each(), columns, held.groups is not None, own)
         return Batch(fitted(many), held.layout)
     job = replace(job, tail=rows.tail, omit=rows.omit, times=held.times)
     if is_dask(held.data):

@@ -136,7 +136,7 @@ class Monitor(Displayable, Savable, kind="monitor"):
         own, level = self.settings, self.level
         side = "below" if own["tail"] == "lower" else "above"
         state = (
-            f"Monitor of the {own['tail']} tail by {own['method']!r}, with p = {own['p']:g} and a "
+            f"Monitor of the {own['tail']} tail by {own['method']}, with p = {own['p']:g} and a "
             f"window of {own['window']:,}. Values seen: {self.seen:,}. Missing: {self.missing:,}. "
             f"Alarms: {self.alarms:,}."
         )

@@ -39,6 +39,8 @@ def fit(
     target: float | None = None,
     bound: float | None = None,
     censored: Any = None,
+    reported_above: Any = None,
+    counts: Any = None,
     covariates: Mapping[str, Any] | None = None,
     history: History | Iterable[History] | None = None,
     volatility: Volatility | None = None,
@@ -57,6 +59,9 @@ def fit(
         target: The exceedance probability of most interest, which guides the choice of k.
         bound: A known limit, such as 0 for low flows. No level passes it.
         censored: True where a value is only a lower bound, as a claim at its policy limit is.
+        reported_above: Each row's own threshold, where a row is in the data only because it passed
+            that. Probabilities and the yearly rate are then those of all values above the lowest.
+        counts: How many values each row stands for. The answer is that of the repeated rows.
         covariates: For GEV and GPD, {"location": table, "scale": table}, or one of the two. A
             table is a data frame or a mapping of columns, with a row for each value or block.
             Like `censored`, it is matched to the data by its index if both have one.
@@ -73,13 +78,21 @@ def fit(
     """
     handle = handle_of(method)
     usual = k is threshold is target is bound is threads is None
-    alone = censored is covariates is None and history is None and volatility is None
+    whole = covariates is not None or history is not None or volatility is not None
+    alone = censored is reported_above is counts is None and not whole
     if usual and alone and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
     options = fit_options(k, threshold, target, threads, bound, volatility)
-    whole = covariates is not None or history is not None or volatility is not None
-    rows = Rows(x, tail, omits(nan_policy), whole=whole, censored=censored)
+    rows = Rows(
+        x,
+        tail,
+        omits(nan_policy),
+        whole=whole,
+        censored=censored,
+        reported_above=reported_above,
+        counts=counts,
+    )
     if rows.held.tail:
         handle = method_for(rows.held, as_method(method), k, threshold)._handle()
     sample = sample_for(rows, k, threshold)
@@ -97,6 +110,8 @@ def path(
     *,
     k: int | Iterable[int] | None = None,
     censored: Any = None,
+    reported_above: Any = None,
+    counts: Any = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
@@ -106,7 +121,9 @@ def path(
     A k without an estimate gives NaN and a status. The arguments are those of `fit`.
     """
     handle, listed = handle_of(method), k_list(k)
-    rows = Rows(x, tail, omits(nan_policy), censored=censored)
+    rows = Rows(
+        x, tail, omits(nan_policy), censored=censored, reported_above=reported_above, counts=counts
+    )
     sample = sample_for(rows, max(listed, default=None))
     with progress("path") as report:
         return Path(_core.Table.path(sample, handle, listed, thread_count(threads), report))

@@ -99,8 +99,8 @@ def backtest(
         _window(window, step),
     )
     handle = method_for(rows.held, method, k, threshold)._handle()
+    sample = rows.sample()
     with progress("backtest") as report:
-        found = _core.backtest(rows.sample(), handle, p, moving, options, report)
-    return Backtest(
-        method, p, rows.tail, _labels(rows, *found[:2]), *found[2:-1], tuple(found[-1]), volatility
-    )
+        found = _core.backtest(sample, handle, p, moving, options, report)
+    labels, notes = _labels(rows, *found[:2]), tuple(found[-1])
+    return Backtest(method, p, rows.tail, labels, *found[2:-1], notes, volatility, sample.column())

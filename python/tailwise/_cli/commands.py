@@ -72,7 +72,7 @@ def path(options: argparse.Namespace) -> None:
         shown = np.unique(np.geomspace(1, len(rows), 30).round().astype(int)) - 1
         blocks.append(f"These are {len(shown)} of {len(rows):,} rows; --csv gives them all.")
         rows = [rows[i] for i in shown]
-    print(as_text([f"{method!r}: n = {found.n:,}", output.grid(list(columns), rows), *blocks]))
+    print(as_text([f"{method}: n = {found.n:,}", output.grid(list(columns), rows), *blocks]))
 
 
 def backtest(options: argparse.Namespace) -> None:
@@ -147,7 +147,7 @@ def report(options: argparse.Namespace) -> None:
     if options.by is not None:
         records, batch = groups.records_of(read, method, options)
         blocks = groups.blocks_of(records, options.by, None if batch is None else batch.pooling)
-        page = render_groups([f"{method!r} for each group.", *blocks], batch, title, command)
+        page = render_groups([f"{method} for each group.", *blocks], batch, title, command)
     else:
         one = fits.fit_of(read[""], method, options)
         if not one._core.has_levels():

@@ -69,7 +69,9 @@ def blocks_of(records: list[dict[str, Any]], by: str, pooling: Pooling | None) -
         *rarities,
         "status",
     ]
-    notes = [f"{record['group']}: {note}" for record in records for note in record["notes"]]
+    at = summary.place(max((record.get("given", {}) for record in records), key=len))
+    notes = [f"The levels are those{at}."] * bool(at)
+    notes += [f"{record['group']}: {note}" for record in records for note in record["notes"]]
     notes += [
         f"{record['group']}, yearly: {note}"
         for record in records

@@ -75,6 +75,13 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     add("--censored", metavar="COLUMN", help="says yes where the value is only a lower bound")
     add("--limit", type=_or_word(float), help="a column or a number; reaching it is censoring")
     add(
+        "--reported-above",
+        type=_or_word(float),
+        metavar="COLUMN",
+        help="the threshold that each row had to pass to be in the file",
+    )
+    add("--counts", metavar="COLUMN", help="how many values each row stands for")
+    add(
         "--maxima", action="store_true", help="take each year's maximum; the method is then --prior"
     )
     add("--start-month", type=int, metavar="M", help="of those years; 10 for water years")

@@ -67,14 +67,14 @@ def _comparison(
     whole, history = isinstance(fit.method, GEV), fit._history()
     for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
         by_likelihood = method in (Hill(), GPD(), GEV(prior=True), GEV(), GEV(gamma=0))
-        if (fit.sample.censored or history) and not by_likelihood:
+        if (fit.sample._core.is_partial() or history) and not by_likelihood:
             continue
         try:
             given: dict[str, Any] = {"history": history} if whole else {"k": k}
             other = single.fit(fit.sample, method, bound=bound, **given)
-            rows.append([repr(method), assumes, *figures(other)])
+            rows.append([str(method), assumes, *figures(other)])
         except (DataError, FitError):
-            rows.append([repr(method), assumes, "no estimate", "", "", ""])
+            rows.append([str(method), assumes, "no estimate", "", "", ""])
     return Grid(
         ["method", "tail assumed", "gamma", "level", f"{100 * ci.level:g}% low", "high"], rows
     )
@@ -108,13 +108,16 @@ def render(
     lead = (first or levels)[(len(first or levels) - 1) // 2]
     outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
     # The automatic fit reads half of the data, which is deeper than any one model holds.
-    usual = max(fit.n // 10, 20) + fit.outliers.size
+    usual = max(fit.n // 10, 20) + fit._core.counts_apart()[0]
     compared_k = min(fit.k, usual) if isinstance(fit.method, Auto) else fit.k
     extra, ((left, right),) = new_figure(1, 2, (10, 3.5))
     mean_excess(fit.sample, ax=left)
-    weights(fit, ax=right)
+    try:
+        weights(fit, ax=right)
+    except DataError:  # more counted values than can be listed
+        right.remove()
     in_time = None
-    if fit.sample._core.time_range():
+    if fit.sample._core.time_range() or fit._core.place():
         figure, ((ax,),) = new_figure(1, 1, (10, 3.5))
         series(fit, ax=ax)
         in_time = _embedded(figure)
@@ -123,7 +126,7 @@ def render(
         fit=fit,
         ci=ci,
         lead=lead,
-        read=summary.read_line(fit.sample, given_rate),
+        read=summary.read_line(fit.sample, given_rate, fit),
         headline=summary.headline(fit),
         rarity=summary.rarity(lead),
         levels=summary.level_grids(fit, levels, ci.level),

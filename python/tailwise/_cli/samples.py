@@ -50,6 +50,7 @@ def _keep(options: argparse.Namespace) -> int | None:
     command = options.run.__name__
     if (
         options.maxima
+        or options.counts is not None
         or options.method == "gev"
         or options.prior
         or getattr(options, "volatility", None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -88,6 +89,8 @@ def as_array(held: Held, column: Any, name: str) -> Any:
 
 def for_each(x: Any, held: Held, column: Any, name: str) -> list[Any]:
     """Series are matched as rows are: by label if both have labels, and otherwise by position."""
+    if name == "reported_above" and isinstance(column, numbers.Real):
+        return [column] * held.layout.size
     if held.groups is not None and not differs_by_series(column):
         rows = Rows(held._replace(data=x.obj), None, True)
         rows.columns[name] = rows.joined(column, name)

@@ -29,6 +29,7 @@ class Held(NamedTuple):
     layout: Layout = Layout(())
     axis: int = -1  # that the rows ran along
     groups: Any = None  # of a groupby: the rows of the whole, in the order of the groups
+    name: str | None = None  # of one column, for the axes of plots
 
     def each(self) -> list[Any]:
         if isinstance(self.data, list):
@@ -37,14 +38,22 @@ class Held(NamedTuple):
         return [Held(row, *self[1:4]) for row in rows]
 
 
+def _name_of(column: Any) -> str | None:
+    named = any(comes_from(column, package) for package in ("pandas", "polars", "xarray"))
+    name = column.name if named and hasattr(type(column), "name") else None
+    return name if isinstance(name, str) and name else None
+
+
 def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
-    return Held(data, index, times_in(index), tail)
+    return Held(data, index, times_in(index), tail, name=_name_of(data))
 
 
 def _along(x: Any, dim: Any) -> Held:
     extreme = x[dim].attrs.get(EXTREME) if dim in x.coords else None
     tail = {"maximum": "upper", "minimum": "lower"}.get(str(extreme))
-    return _labelled(x.transpose(..., dim).data, x.indexes.get(dim), tail)
+    return _labelled(x.transpose(..., dim).data, x.indexes.get(dim), tail)._replace(
+        name=_name_of(x)
+    )
 
 
 def one(x: Any, in_memory: bool = False) -> Held:
@@ -64,7 +73,9 @@ def one(x: Any, in_memory: bool = False) -> Held:
     x = x.compute() if in_memory and is_dask(x) else x
     if comes_from(x, "xarray") and x.ndim == 1:
         return _along(x, x.dims[0])
-    return one(x) if comes_from(x, "pandas") and hasattr(type(x), "iloc") else Held(x)
+    if comes_from(x, "pandas") and hasattr(type(x), "iloc"):
+        return one(x)
+    return Held(x, name=_name_of(x))
 
 
 def _axis(axis: Any, names: Sequence[Any], otherwise: int = -1) -> int:

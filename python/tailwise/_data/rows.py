@@ -44,6 +44,13 @@ def covariates_in(covariates: Any) -> Iterator[tuple[bool, str, Any]]:
             yield role == "scale", as_utf8(name), column
 
 
+# What the entries of each column are called, in the order in which they are joined to a Sample.
+_ENTRIES = {
+    "time": "times",
+    "censored": "marks of censoring",
+    "reported_above": "reporting thresholds",
+    "counts": "counts",
+}
 _sample_options = lru_cache(maxsize=16)(_core.SampleOptions)
 
 
@@ -150,6 +157,8 @@ class Rows:
             values = as_floats(other.data)
         except DataError as error:
             raise DataError(f"{name}: {error}") from error
+        if values.ndim == 0 and name == "reported_above":
+            return values  # one for every row
         if values.ndim != 1:
             raise DataError(f"{name} must be one column, with an entry for each value.")
         order = self.order_of(other, name)
@@ -160,22 +169,29 @@ class Rows:
 
     def check_size(self, size: int) -> None:
         for name, column in (("time", self.times and self.times.times), *self.columns.items()):
-            if column is not None and column.size != size:
-                what = {"censored": "marks of censoring", "time": "times"}.get(
-                    name, f"of t{name[1:]}"
-                )
+            if column is not None and column.ndim and column.size != size:
+                what = _ENTRIES.get(name) or f"entries for {name[0].lower()}{name[1:]}"
                 each = "one time for each" if name == "time" else "one for each"
                 raise DataError(f"There are {size} values and {column.size} {what}. Give {each}.")
+
+    def _filled(self, size: int) -> dict[str, Floats]:
+        return {n: c if c.ndim else np.full(size, c) for n, c in self.columns.items()}
 
     def intake(self, keep: int = 0) -> tuple[_core.Rows, _core.SampleOptions]:
         values, omit = as_column(self.held.data, self.omit)
         self.check_size(values.size)
-        columns = {**self.columns, **(self.times._asdict() if self.times else {})}
+        columns: dict[str, Any] = self._filled(values.size)
+        columns |= self.times._asdict() if self.times else {}
+        if self.held.name is not None:
+            columns["name"] = as_utf8(self.held.name)
         return _core.Rows(values, columns, {}), _sample_options(keep, self.lower, omit)
 
     def sample(self, keep: int = 0, may_borrow: bool = False) -> _core.Sample:
         """Of data in memory. Later updates to a Sample that was given cannot reach it."""
         if self.core is None:
             return _core.Sample(*self.intake(keep), may_borrow)
-        sample, marks = self.core.with_tail(self.lower), self.columns.get("censored")
-        return sample if marks is None else sample.with_marks(marks)
+        sample = self.core.with_tail(self.lower)
+        columns = self._filled(self.core.values().size if self.columns else 0)
+        for name in filter(columns.__contains__, _ENTRIES):
+            sample = getattr(sample, f"with_{name}")(columns[name])
+        return sample

@@ -37,6 +37,7 @@ class Sample(Savable, kind="sample"):
     arrived. `time` gives a date for each value; a pandas DatetimeIndex does so by itself.
     `period` states the time observed, as a first and a last date or as a number of years.
     `censored` is true where a value is only a lower bound; all values are then held.
+    `reported_above` and `counts` are as for `fit`.
     """
 
     def __init__(
@@ -49,11 +50,13 @@ class Sample(Savable, kind="sample"):
         time: Any = None,
         period: Any = None,
         censored: Any = None,
+        reported_above: Any = None,
+        counts: Any = None,
     ) -> None:
         count = 0 if keep is None else whole(keep, "keep", least=2)
         options = _core.SampleOptions(count, is_lower(tail), omits(nan_policy))
         self._core: Core = _core.Sample(_core.Rows(np.empty(0), {}, {}), options, False)
-        self.update(x, time=time, censored=censored)
+        self.update(x, time=time, censored=censored, reported_above=reported_above, counts=counts)
         if period is not None:
             self._core = self._core.with_period(stated(period))
 
@@ -63,10 +66,19 @@ class Sample(Savable, kind="sample"):
         sample._core = core
         return sample
 
-    def update(self, chunk: Any, *, time: Any = None, censored: Any = None) -> Sample:
+    def update(
+        self,
+        chunk: Any,
+        *,
+        time: Any = None,
+        censored: Any = None,
+        reported_above: Any = None,
+        counts: Any = None,
+    ) -> Sample:
         """Appends values in place. A refused chunk leaves the sample as it was."""
         tail, keep = None if isinstance(chunk, Sample) else self.tail, self._core.keep()
-        rows = Rows(chunk, tail, self._core.omit(), time, censored=censored)
+        beside = {"censored": censored, "reported_above": reported_above, "counts": counts}
+        rows = Rows(chunk, tail, self._core.omit(), time, **beside)
         self._core.merge(reduced(rows, keep) if rows.is_lazy else rows.sample(keep))
         return self
 
@@ -102,7 +114,10 @@ class Sample(Savable, kind="sample"):
 
     @property
     def per_year(self) -> float | None:
-        """Observations per year of time observed, if that is stated or the values have dates."""
+        """Observations per year of time observed, if that is stated or the values have dates.
+
+        With reporting thresholds it counts all that pass the lowest, reported or not.
+        """
         return self._core.per_year()
 
     @property
@@ -119,11 +134,18 @@ class Sample(Savable, kind="sample"):
         return self._core.positions(whole(count, "count", least=0)).astype(np.int64)
 
     def to_pandas(self) -> Any:
-        """The values held: by year for block maxima, or else by date or position."""
+        """The values held: by year for block maxima, or else by date or position.
+
+        Counted rows give a data frame, with their counts beside them.
+        """
         core = self._core
         years, times = core.years(), core.times()
         index = years if years.size else stamps_of(times) if times.size else core.labels()
-        return optional("pandas", "all").Series(core.values(), index, name=core.column()).dropna()
+        held = optional("pandas", "all").Series(core.values(), index, name=core.column())
+        if core.is_counted():
+            held = held.to_frame(core.column() or "value")
+            held.insert(1, "count", core.counts(), allow_duplicates=True)
+        return held.dropna()
 
     def __repr__(self) -> str:
         return f"<tailwise.Sample of {self.n} values, keep={self.keep}, tail={self.tail!r}>"

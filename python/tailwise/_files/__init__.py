@@ -21,6 +21,8 @@ if TYPE_CHECKING:
         missing: Codes | Mapping[str, Codes] | None
         censored: str | int | None
         limit: str | float | None
+        reported_above: str | float | None
+        counts: str | int | None
         keep: int | None
         tail: Tail
         sheet: str | None
@@ -53,6 +55,8 @@ def read(
     missing: Codes | Mapping[str, Codes] | None = None,
     censored: str | int | None = None,
     limit: str | float | None = None,
+    reported_above: str | float | None = None,
+    counts: str | int | None = None,
     keep: int | None = None,
     tail: Tail = "upper",
     sheet: str | None = None,
@@ -78,6 +82,8 @@ def read(
             gives columns their own.
         censored: A column that says yes where the value is only a lower bound.
         limit: A column's name, or a number. A value that reaches its limit is censored.
+        reported_above: A column's name, or a number: the threshold that each value had to pass.
+        counts: A column that says how many values each row stands for.
         keep: Hold only this many of the most extreme values, so that memory is bounded.
         sheet: The name of a workbook's sheet.
         delimiter: One character, or "tab", "space" or "none".

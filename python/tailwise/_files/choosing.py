@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from tailwise._base.errors import DataError
 from tailwise._files.layout import name_key
-from tailwise._files.request import ROLES, Name, Request
+from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Columns
 
 Names = Sequence[str]
@@ -57,10 +57,10 @@ def _beside(
     """A covariate that names the times is left out: the sample has those."""
     found = {}
     for role, name in request.columns_beside():
-        index = _find(name, headers, f"--{role}")
+        index = _find(name, headers, flag_of(role))
         is_time = (index,) == time or (index is None and time and name in ("time", request.time))
         if not (ROLES[role].is_covariate and is_time):
-            found[role, name] = _index_of(name, headers, f"--{role}")
+            found[role, name] = _index_of(name, headers, flag_of(role))
     return found
 
 

@@ -17,6 +17,8 @@ from tailwise._files.parsing import Parsed, Parser
 from tailwise._files.request import ROLES, Request
 from tailwise._files.sheet import Reading, texts
 
+_AS_THEY_ARE = ("reported_above", "counts")  # the core checks them
+
 
 class _Table:
     """Sorts out the rows that are data, and hands them to the core."""
@@ -24,6 +26,7 @@ class _Table:
     def __init__(self, reading: Reading, request: Request, groups: _core.Groups) -> None:
         self._columns, self._groups, self.names = reading.columns, groups, Names()
         self._totals = None if request.keep_total else _core.Totals()
+        self._counted = "counts" in request.beside
         self._dates = Dates(reading, request)
         self._total_rows: list[int] = []
         self._undated = self._over = 0
@@ -66,12 +69,18 @@ class _Table:
         self._over += int(np.count_nonzero((values > limits) & ~level))
         return (flags == 1) | (values >= limits) | level
 
+    def _total_rows_in(self, rows: Parsed, last: bool) -> list[int]:
+        # Nobody adds up the values of counted rows, so only a label can mark their total.
+        if self._totals is None or (self._counted and not rows.block.labels):
+            return []
+        return self._totals.rows_in(rows.values, set(rows.block.labels), last)
+
     def add(self, rows: Parsed, last: bool) -> None:
-        if self._totals and (
-            found := self._totals.rows_in(rows.values, set(rows.block.labels), last)
-        ):
+        if found := self._total_rows_in(rows, last):
             self._total_rows += rows.block.rows[found][~np.isnan(rows.values[found])].tolist()
             rows = rows.only(~np.isin(np.arange(rows.values.size), found))
+        if self._counted:
+            rows = rows.only(rows.column("counts", 1) != 0)
         columns: dict[str, Any] = {}
         if self._columns.time and rows.values.size:
             times = self._dates.read(rows.block, np.isnan(rows.values))
@@ -87,6 +96,7 @@ class _Table:
             return
         if any(role in ("censored", "limit") for role, _ in rows.beside):
             columns["censored"] = self._marks(rows)
+        columns |= {role: own for (role, _), own in rows.beside.items() if role in _AS_THEY_ARE}
         covariates = {
             as_utf8(str(name)): own
             for (role, name), own in rows.beside.items()

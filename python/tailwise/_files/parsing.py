@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 from tailwise._files.columns import Flags
@@ -52,6 +53,13 @@ def _second_header(block: Block, reading: Reading, last_row: int) -> int | None:
     return end
 
 
+def _counts_of_missing(block: Block, column: int) -> list[float]:
+    """Rows without a value may be counted too, as a GROUP BY counts its nulls. A total is none."""
+    cells = (cell.strip() for cell in texts(block.cells[column]).to_pylist())
+    found = (_core.number_in(cell, ".") or _core.number_in(cell, ",") or 0 for cell in cells)
+    return [0 if i in block.labels else count for i, count in enumerate(found)]
+
+
 class Parser:
     def __init__(self, reading: Reading, request: Request) -> None:
         self._reading, self._constants = reading, request.constants
@@ -87,6 +95,8 @@ class Parser:
             beside[key] = np.full(values.size, np.nan)
             if present.rows.size:
                 beside[key][has] = reader.read(cells_of(present, columns.beside[key]), present.rows)
+            if key[0] == "counts" and not has.all():
+                beside[key][~has] = _counts_of_missing(block.only(~has), columns.beside[key])
         return Parsed(block, values, beside)
 
     def _first_table(self) -> Iterator[Parsed]:

@@ -20,14 +20,21 @@ class Role(NamedTuple):
     least_code: float = math.inf  # a positive number below this is never guessed to be a code
     is_flag: bool = False  # it says yes or no
     is_covariate: bool = False
+    may_be_constant: bool = False  # a number stands for itself, and not for a column
 
 
 ROLES = {
     "censored": Role(is_flag=True),
-    "limit": Role(),
+    "limit": Role(may_be_constant=True),
+    "reported_above": Role(may_be_constant=True),
+    "counts": Role(),
     "location": Role(999, is_covariate=True),
     "scale": Role(999, is_covariate=True),
 }
+
+
+def flag_of(role: str) -> str:
+    return "--" + role.replace("_", "-")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,14 +67,17 @@ class Request:
             one_of(own.date_order, "date_order", ("dmy", "mdy", "ymd"))
         if own.header is not None:
             whole(own.header, "header", least=0)
-        if not all(map(math.isfinite, own.constants.values())):
-            raise DataError(f"--limit must be a finite number or a column, not {beside['limit']}.")
+        for role, constant in own.constants.items():
+            if not math.isfinite(constant):
+                raise DataError(
+                    f"{flag_of(role)} must be a finite number or a column, not {constant}."
+                )
         return own
 
     @property
     def constants(self) -> dict[str, float]:
         """The roles that have one number for every row."""
-        given = {role: one for role, one in self.beside.items() if not ROLES[role].is_flag}
+        given = {role: one for role, one in self.beside.items() if ROLES[role].may_be_constant}
         return {role: float(one) for role, one in given.items() if isinstance(one, numbers.Real)}
 
     def columns_beside(self) -> Iterator[tuple[str, Name]]:

@@ -46,6 +46,7 @@ class Backtest(Displayable):
     most_in_250: int | None = None  # exceedances among any 250 values in a row
     notes: tuple[str, ...] = ()
     volatility: str | None = None
+    _column: str | None = None  # the name of the data
 
     @property
     def exceeded(self) -> NDArray[np.bool_]:
@@ -91,5 +92,5 @@ class Backtest(Displayable):
             rows.insert(2, ["most in any 250 values", f"{self.most_in_250:,}"])
             rows.append(["p-value of the shortfalls", number(self.shortfall_pvalue)])
         filtered = " with a GARCH filter" * (self.volatility is not None)
-        title = f"Backtest of {self.method!r}{filtered} on the {self.tail} tail, at p = {self.p:g}"
+        title = f"Backtest of {self.method}{filtered} on the {self.tail} tail, at p = {self.p:g}"
         return [title, Grid(["values tested", f"{self.tested:,}"], rows), *self._verdicts()]

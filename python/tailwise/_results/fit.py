@@ -111,7 +111,10 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     @property
     def outliers(self) -> NDArray[np.int64]:
-        """Positions in the data of the values given almost no weight, the most extreme first."""
+        """Positions in the data of the values given almost no weight, the most extreme first.
+
+        A counted row is named once.
+        """
         return self._core.outliers().astype(np.int64)
 
     @property
@@ -157,7 +160,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
     def _rate(self, per_year: float | None) -> float | None:
         """The rate given, or how many of the values that the fit describes a year has."""
         if per_year is None and self._core.shift() is None:
-            return self.sample.per_year if self._core.yearly_rate() is None else 1.0
+            return self._core.per_year() if self._core.yearly_rate() is None else 1.0
         return per_year
 
     def confidence(

@@ -63,6 +63,12 @@ class Method:
             object.__setattr__(self, setting.name, setting.checked(getattr(self, setting.name)))
         self._handle()
 
+    def __str__(self) -> str:
+        """With only the settings that differ from the defaults."""
+        own = ((s.name, getattr(self, s.name), s.value) for s in settings_of(self.name))
+        shown = ", ".join(f"{name}={value!r}" for name, value, usual in own if value != usual)
+        return f"{type(self).__name__}({shown})"
+
     def _handle(self) -> _core.Method:
         return _core.Method(self.name, vars(self))
 

@@ -149,7 +149,7 @@ class Path(_Table, kind="path"):
         return optional("pandas", "all").DataFrame(self._columns())
 
     def _blocks(self) -> list[Block]:
-        title = f"{self.method!r} at {len(self):,} values of k, {self._tally()}"
+        title = f"{self.method} at {len(self):,} values of k, {self._tally()}"
         return [title, grid_of(self._columns())]
 
     @classmethod
@@ -255,7 +255,7 @@ class Batch(_Table, kind="batch"):
         return optional("pandas", "all").DataFrame(self._columns(), self._layout.pandas_index())
 
     def _blocks(self) -> list[Block]:
-        title = f"{self.method!r} on {len(self):,} series, {self._tally()}"
+        title = f"{self.method} on {len(self):,} series, {self._tally()}"
         rows = grid_of({"series": list(map(str, self.labels)), **self._columns()})
         return [title, rows, *(self.pooling._blocks() if self.pooling else ())]
 

@@ -80,7 +80,7 @@ def _levels(
     columns = {"p": p, "value": fit.isf(p), "low": low, "high": high}
     if per_year is not None:
         columns["years"] = [float(f"{1 / (one * per_year):.12g}") for one in p]
-    if fit.outliers.size or (fit.suspects.size and fit.weights.min() < 1):
+    if fit.outliers.size or (fit.suspects.size and fit._core.counts_apart()[2]):
         try:
             columns["trusted"] = fit.trusting().isf(p)
         except FitError:
@@ -92,16 +92,17 @@ def _levels(
 
 
 def what_was_read(sample: Sample, per_year: float | None = None) -> dict[str, Any]:
-    """`per_year` is a rate that was given in place of the sample's own."""
+    """`per_year` is a rate to go by in place of the sample's own."""
     first, last = map(iso, ends) if (ends := sample._core.time_range()) else (None, None)
     found = {"n": sample.n, "skipped": sample.omitted, "per_year": per_year or sample.per_year}
     return {**found, "column": sample._core.column(), "first_date": first, "last_date": last}
 
 
-def read_line(sample: Sample, per_year: float | None = None) -> str:
-    read = what_was_read(sample, per_year)
+def read_line(sample: Sample, per_year: float | None = None, fit: Fit | None = None) -> str:
+    """`per_year` is a rate that was given. A fit may have corrected the sample's."""
+    read = what_was_read(sample, per_year or (fit._core.per_year() if fit else None))
     words = []
-    if read["column"] is not None:
+    if sample._core.place() == "row":
         words.append(
             f"Read {sample.n:,} values of {read['column']!r} and skipped {sample.omitted:,}."
         )
@@ -121,7 +122,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "method": fit.method.name,
             "settings": dict(vars(fit.method)),
             "tail": sample.tail,
-            **what_was_read(sample, per_year),
+            **what_was_read(sample, per_year or fit._core.per_year()),
             "k": fit.k,
             "threshold": fit.threshold,
             "gamma": fit.gamma,
@@ -141,6 +142,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "yearly": years.record(fit, per_year),
             "volatility": None if fit._core.shift() is None else "garch",
             "history": [vars(period) for period in fit._history()],
+            "given": fit._core.place(),
             "quiet_years": sample._core.quiet_years(),
         }
     )
@@ -205,7 +207,7 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
     sample, grids = fit.sample, []
     kinds = zip(("discounted", "suspect"), (fit.outliers, fit.suspects), fit._apart(), strict=True)
     for kind, places, ranks in kinds:
-        values = sample.top(ranks[:most].max(initial=-1) + 1)[ranks[:most]]
+        values = sample._core.values_at(ranks[:most].tolist())
         rows = [[str(at), number(x)] for at, x in zip(places, values, strict=False)]
         if places.size > most:
             rows.append([f"and {places.size - most:,} more", ""])
@@ -213,8 +215,14 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
     return grids
 
 
+def place(given: dict[str, float]) -> str:
+    """The values of the covariates at which levels stand; empty if there are none."""
+    words = ", ".join(f"{name} = {value:.6g}" for name, value in given.items())
+    return words and f" at {words}"
+
+
 def headline(fit: Fit) -> str:
-    method = "Automatic fit" if fit.method.name == "auto" else repr(fit.method)
+    method = "Automatic fit" if fit.method.name == "auto" else str(fit.method)
     bound = fit._core.bound()
     what = (
         years.extreme(fit.sample.tail) if fit._core.yearly_rate() else f"the {fit.sample.tail} tail"
@@ -225,7 +233,9 @@ def headline(fit: Fit) -> str:
         words += f", k = {fit.k:,}, threshold = {number(fit.threshold)}"
     else:
         words += f", log likelihood = {fit.log_likelihood:.2f}"
-    return words + ("" if bound is None else f", bound = {number(bound)}")
+    words += "" if bound is None else f", bound = {number(bound)}"
+    at = place(fit._core.place())
+    return words + (at and f", with levels{at}")
 
 
 def blocks(
@@ -241,7 +251,7 @@ def blocks(
     if first:
         parts[1:] = [*first, years.difference(fit.sample.tail), own, parts[1]]
     parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
-    read = " ".join(filter(None, [read_line(fit.sample, per_year), *fit.sample.remarks]))
+    read = " ".join(filter(None, [read_line(fit.sample, per_year, fit), *fit.sample.remarks]))
     words = [
         fit.explanation,
         read,

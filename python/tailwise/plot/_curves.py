@@ -15,6 +15,7 @@ from tailwise._results.study import Study
 from tailwise._results.tables import Path
 from tailwise.plot._style import (
     GREY,
+    axis_name,
     literal,
     new_figure,
     plain_log_ticks,
@@ -44,7 +45,8 @@ def paths(*paths: Path, ax: Axes | None = None, p: float | None = None, band: bo
     if not paths or not all(isinstance(path, Path) for path in paths):
         raise DataError("Pass one or more results of tailwise.path.")
     names = ["theta" if isinstance(path.method, WeibullTail) else "gamma" for path in paths]
-    subject = " or ".join(dict.fromkeys(names)) if p is None else f"level at p = {p:g}"
+    level = axis_name(paths[0]._sample._core.column(), "level")
+    subject = " or ".join(dict.fromkeys(names)) if p is None else f"{level} at p = {p:g}"
     ax = prepared(ax, "Estimate against k", "k, the number of top values used", subject)
     seen: list[float] = []
     for path, name in zip(paths, names, strict=True):
@@ -55,7 +57,7 @@ def paths(*paths: Path, ax: Axes | None = None, p: float | None = None, band: bo
         else:
             values = single.path(path._sample, path.method, k=k).isf(p)
         style = series(len(ax.get_legend_handles_labels()[0]))
-        ax.plot(k, values, label=repr(path.method), linewidth=1.4, **style)
+        ax.plot(k, values, label=str(path.method), linewidth=1.4, **style)
         if band:
             ax.fill_between(*_band(path, k, name, p), color=style["color"], alpha=0.15, linewidth=0)
         seen += list(values[thinned(k.size, 300)])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tailwise._base.errors import DataError
+from tailwise._base.hooks import provided
 from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
@@ -21,6 +22,8 @@ from tailwise.plot._style import (
     DOTS,
     GREY,
     RINGS,
+    axis_name,
+    literal,
     new_figure,
     plain_log_ticks,
     prepared,
@@ -31,9 +34,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_GAMMA_RANK = 45  # the automatic fit's gamma describes this many top values, however deep it reads
+
 
 def _sign(fit: Fit) -> int:
     return 1 if fit.sample.tail == "upper" else -1
+
+
+def _level(fit: Fit) -> str:
+    return axis_name(fit.sample._core.column(), "level", fit.sample.tail)
+
+
+def _place(fit: Fit) -> str:
+    return literal(provided("summary").place(fit._core.place()))
 
 
 def _has_covariates(fit: Fit) -> bool:
@@ -46,33 +59,43 @@ def _as_fitted(fit: Fit, p: Any) -> Any:
     return p if rate is None else -np.expm1(rate * np.log1p(-p))
 
 
-def _scatter(ax: Axes, fit: Fit, place: Any) -> None:
+def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
     if _has_covariates(fit):  # then each value has a law of its own
         return
     if fit._core.places().size:
         return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
-    values, (outliers, suspects) = fit.sample.top(fit.k) + (fit._core.shift() or 0), fit._apart()
+    discounted, suspected, _ = fit._core.counts_apart()
+
+    def values_at(ranks: Any) -> Any:
+        return fit.sample._core.values_at(ranks.tolist()) + (fit._core.shift() or 0)
+
     # The fitted law is that of the values that were trusted, so they are ranked among themselves.
-    trusted = np.delete(values, outliers)
-    own = thinned(trusted.size)
-    p = (own + 0.5) / (fit.n - outliers.size)
-    if fit.sample.censored:  # then only the exact values have a place, by Kaplan and Meier
-        p = np.delete(fit.sample._core.survival(fit.k), outliers)[own]
-    p, plain = _as_fitted(fit, p), own >= suspects.size
-    ax.plot(*place(trusted[own[plain]], p[plain]), label="data", **DOTS)
-    if suspects.size:
-        ax.plot(*place(trusted[own[~plain]], p[~plain]), label="suspect", **RINGS)
-    if outliers.size:
-        own = outliers[thinned(outliers.size)]
-        ax.plot(
-            *place(values[own], _as_fitted(fit, (own + 0.5) / fit.n)), label="discounted", **CROSSES
-        )
+    own = thinned(fit.k - discounted)
+    ranks, p = fit._core.sound_at(own.tolist())
+    values, p, plain = values_at(ranks), _as_fitted(fit, np.minimum(p * share, 1)), own >= suspected
+    ax.plot(*place(values[plain], p[plain]), label="data", **DOTS)
+    if suspected:
+        ax.plot(*place(values[~plain], p[~plain]), label="suspect", **RINGS)
+    if discounted:
+        gone = fit._apart()[0][thinned(fit.outliers.size)]
+        p = _as_fitted(fit, (gone + 0.5) / fit.n)
+        ax.plot(*place(values_at(gone), p), label="discounted", **CROSSES)
+
+
+def _rate_share(fit: Fit) -> float:
+    """With reporting thresholds a fit has a rate of its own, and the data's years go by theirs."""
+    own = fit.sample.per_year if fit.sample._core.hides_some() else None
+    return own / (fit._core.yearly_rate() or fit._core.per_year() or own) if own else 1
 
 
 def _probabilities(fit: Fit, rarest: float) -> Any:
     rarest = min(rarest, np.nanmin(fit._core.places()[2::4], initial=1) / 2)
-    most = min((fit.k - fit.outliers.size) / fit.n, 0.999 if np.isfinite(fit.threshold) else 0.98)
+    most = (fit.k - fit._core.counts_apart()[0]) / fit.n
+    if fit.sample._core.hides_some():
+        chances = fit._core.sound_at(thinned(round(most * fit.n)).tolist())[1]
+        most = chances[~np.isnan(chances)].max(initial=0) or most
+    most = min(most, 0.999 if np.isfinite(fit.threshold) else 0.98)
     if fit._core.yearly_rate():  # every year passes all that a record of hours or days holds
         most, rarest = min(_as_fitted(fit, most), 0.999), min(_as_fitted(fit, rarest), 0.01)
     return np.geomspace(most, rarest, 120)
@@ -81,9 +104,7 @@ def _probabilities(fit: Fit, rarest: float) -> Any:
 def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The fitted probability of passing each level, and the share of the data that did."""
     sign = _sign(fit)
-    ax = prepared(
-        ax, "Fitted and empirical tail", "level" if sign > 0 else "-level", "probability beyond"
-    )
+    ax = prepared(ax, "Fitted and empirical tail" + _place(fit), _level(fit), "probability beyond")
     _scatter(ax, fit, lambda value, p: (sign * value, p))
     p = _probabilities(fit, 0.2 / fit.n)
     ax.plot(sign * fit.isf(p), p, color=BLUE, label="fit")
@@ -104,7 +125,7 @@ def return_levels(
 ) -> Axes:
     """The level against its return period, with a band. Without a rate, in observations."""
     yearly = fit._core.yearly_rate() is not None
-    per_year = fit._rate(per_year)
+    own_share, per_year = _rate_share(fit) if per_year is None else 1, fit._rate(per_year)
     sign = _sign(fit)
     unit = "observations" if per_year is None else "years"
     rate = 1 if per_year is None else per_year
@@ -115,7 +136,7 @@ def return_levels(
     across = f"return period in {unit}"
     if fit._core.shift() is not None:
         title, across = "Levels of the next value", "passed with a chance of 1 in"
-    ax = prepared(ax, title, across, "level" if sign > 0 else "-level")
+    ax = prepared(ax, title + _place(fit), across, _level(fit))
     ci = confidence or fit.confidence()
     p = _probabilities(fit, 0.03 / fit.n)
     periods, levels = 1 / (p * rate), sign * fit.isf(p)
@@ -123,7 +144,7 @@ def return_levels(
     low, high = (sign * end for end in ci.isf(p))
     label = f"{100 * ci.level:g}% interval"
     ax.fill_between(periods, low, high, color=BLUE, alpha=0.18, linewidth=0, label=label)
-    _scatter(ax, fit, lambda value, share: (1 / (share * rate), sign * value))
+    _scatter(ax, fit, lambda value, share: (1 / (share * rate), sign * value), own_share)
     ax.set_xscale("log")
     if 0 < 8 * levels[0] < max(levels[-1], sign * fit.sample.top(1)[0]):
         ax.set_yscale("log")
@@ -136,7 +157,12 @@ def weights(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The weight that each top value received."""
     ax = prepared(ax, "Weight of each top value", "rank, 1 being the most extreme", "weight")
     values, shown = fit.weights, thinned(fit.k)
-    discounted = np.isin(shown, fit._apart()[0])
+    sound = (
+        fit._core.sound_at(range(fit.k - fit._core.counts_apart()[0]))[0]
+        if fit.outliers.size
+        else shown
+    )
+    discounted = ~np.isin(shown, sound)
     ax.plot(shown[~discounted] + 1, values[shown[~discounted]], label="data", **DOTS)
     if discounted.any():
         ax.plot(shown[discounted] + 1, values[shown[discounted]], label="discounted", **CROSSES)
@@ -146,10 +172,8 @@ def weights(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 
 def _stability(fit: Fit, ax: Axes) -> None:
-    sample = fit.sample
-    method = (
-        GPD(alpha=0 if sample.censored else 0.2) if isinstance(fit.method, Auto) else fit.method
-    )
+    sample, automatic = fit.sample, isinstance(fit.method, Auto)
+    method = GPD(alpha=0 if sample._core.is_partial() else 0.2) if automatic else fit.method
     deepest = min(
         max(4 * fit.k, 50), max(fit.k, fit.n * 3 // 4), (sample.keep or fit.n) - 1, fit.n - 1
     )
@@ -160,7 +184,11 @@ def _stability(fit: Fit, ax: Axes) -> None:
         path = single.path(sample, method, k=k[k < max(fit.k, 2)])
     paths(path, ax=ax)
     estimate = fit.params.get("theta", fit.gamma)
-    ax.plot([fit.k], [estimate], marker="D", linestyle="none", color=GREY, label="this fit")
+    at, label = fit.k, "this fit"
+    if automatic:
+        at = min(_GAMMA_RANK + fit._core.counts_apart()[0], fit.k)
+        label = f"this fit, over its top {at:,} values"
+    ax.plot([at], [estimate], marker="D", linestyle="none", color=GREY, label=label)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, estimate - 0.05), max(high, estimate + 0.05))
     ax.legend(fontsize="small")
@@ -205,7 +233,7 @@ def diagnostics(
     positive = fit.threshold * _sign(fit) > 0
     qq(fit.sample, "pareto" if positive and fit.gamma > 0.1 else "exponential", ax=third)
     depth = np.log(fit.n / fit.k)
-    if fit.sample.censored:
+    if fit.sample._core.is_partial():
         short = (1 - fit.sf(fit.threshold)) ** (1 / (fit._core.yearly_rate() or 1))
         depth = -np.log1p(-short) if short > 0 else depth
     third.axvline(depth, color=BLUE, linestyle="--", label="threshold")

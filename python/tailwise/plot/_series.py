@@ -11,7 +11,7 @@ from tailwise._data.days import stamps_of
 from tailwise._data.times import times_in
 from tailwise._results.backtest import Backtest
 from tailwise._results.fit import Fit
-from tailwise.plot._style import BLUE, CROSSES, DOTS, RINGS, VERMILION, prepared
+from tailwise.plot._style import BLUE, CROSSES, DOTS, GREEN, RINGS, VERMILION, axis_name, prepared
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,16 +37,43 @@ def _finished(ax: Axes, dated: bool) -> Axes:
     return ax
 
 
+def _moving_levels(fit: Fit, ax: Axes, at: Any, rows: Any) -> None:
+    """For a fit with covariates: a common level and a rare one, at each row's own covariates."""
+    names = {name.partition(".")[2] for name in fit.params if "." in name}
+    if not names:
+        return
+    columns = {name: fit.sample._core.covariate(name)[rows] for name in names}
+    usable = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))
+    usable = usable[np.argsort(at[usable], kind="stable")][:: usable.size // 1000 + 1]
+    rate = fit._rate(None)
+    rarities = [2, 100] if np.isinf(fit.threshold) else [10, 100]
+    if rate is None and np.isfinite(fit.threshold):
+        rarities = [10 ** np.ceil(np.log10(fit.n / share)) for share in (10, 1)]
+    rarities = [one for one in rarities if one * (rate or 1) > 1]
+    p = [1 / (one * (rate or 1)) for one in rarities]
+    levels = [fit.given(**{name: own[i] for name, own in columns.items()}).isf(p) for i in usable]
+    styles: tuple[dict[str, Any], ...] = ({"color": VERMILION}, {"color": GREEN, "linestyle": "--"})
+    for one, curve, style in zip(rarities[::-1], np.transpose(levels)[::-1], styles, strict=False):
+        label = f"1-in-{one:,.0f} level" if rate is None else f"{one:g}-year level"
+        ax.plot(at[usable], curve, label=label, linewidth=1.2, **style)
+
+
 def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
-    """The data in their order, with the most extreme hundredth of them marked."""
+    """The data in their order, with the most extreme hundredth marked and any trend drawn."""
     sample = fit.sample
     places, times, values = sample._core.labels(), sample._core.times(), sample._core.values()
     present = np.flatnonzero(~np.isnan(values))
     at = (stamps_of(times) if times.size else places)[present]
     places, values = places[present], values[present]
-    title = "The series" if values.size == fit.n else f"The {values.size:,} values that were kept"
+    whole = sample._core.kept() == fit.n
+    title = "The series" if whole else f"The {values.size:,} values that were kept"
     title += "" if fit._core.shift() is None else ", rescaled to the next value's volatility"
-    ax = prepared(ax, title, "date" if times.size else "position", "value")
+    ax = prepared(
+        ax,
+        title,
+        "date" if times.size else sample._core.place(),
+        axis_name(sample._core.column(), "value"),
+    )
     shown = _outline(values)
     ax.plot(at[shown], values[shown], label="data", **(_PALE if values.size > 500 else DOTS))
     count = min(max(fit.n // 100, 10), fit.k, 2000)
@@ -58,6 +85,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ):
         if (own := np.isin(places, marked)).any():
             ax.plot(at[own], values[own], label=label, **style)
+    _moving_levels(fit, ax, at, present)
     return _finished(ax, bool(times.size))
 
 
@@ -66,7 +94,7 @@ def backtest(check: Backtest, ax: Axes | None) -> Axes:
     at = np.asarray(at) if np.asarray(at).dtype.kind in "Miuf" else np.arange(len(at))
     dated = at.dtype.kind == "M"
     title = f"{check.observed:,} exceedances, where {check.expected:,.1f} were expected"
-    ax = prepared(ax, title, "date" if dated else "position", "value")
+    ax = prepared(ax, title, "date" if dated else "position", axis_name(check._column, "value"))
     shown, passed = _outline(check.values), check.exceeded
     ax.plot(at[shown], check.values[shown], label="data", **_PALE)
     ax.plot(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailwise._base.display import number
+from tailwise._base.display import number, printable
 from tailwise._base.extras import optional
 
 if TYPE_CHECKING:
@@ -50,6 +50,13 @@ def prepared(ax: Axes | None, title: str, x: str, y: str) -> Axes:
 def literal(text: str) -> str:
     """Keeps matplotlib from reading a user's dollar signs as mathematics."""
     return text.replace("$", r"\$")
+
+
+def axis_name(column: str | None, otherwise: str, tail: str = "upper") -> str:
+    """The column's name if it has one. Give the tail if a lower one is mirrored."""
+    name = printable(column or otherwise)
+    name = literal(name if len(name) <= 50 else name[:47] + "...")
+    return f"-{name}" if tail == "lower" else name
 
 
 def thinned(size: int, most: int = 1500) -> NDArray[np.int64]:
