@@ -43,7 +43,12 @@ def test_python(page):
 def test_commands(page, cli):
     dates = pd.date_range("2001-01-01", periods=900)
     frame = pd.DataFrame({"date": dates, "region": np.arange(900) % 2, "paid": frechet(900)})
-    frame.assign(limit=9).to_csv("losses.csv", index=False)
+    frame.assign(limit=9, threshold=np.where(frame.paid > 1, frame.region, 0)).to_csv(
+        "losses.csv", index=False
+    )
+    pd.DataFrame({"ms": np.arange(1, 900), "requests": 10**9 // np.arange(1, 900) ** 3}).to_csv(
+        "histogram.csv", index=False
+    )
     flows = pd.DataFrame({"date": pd.date_range("1980", periods=14_610), "flow": frechet(14_610)})
     flows.to_csv("flows.csv", index=False)
     flows.assign(site=flows.index % 3).to_csv("gauges.csv", index=False)
@@ -77,6 +82,12 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / link).exists(), (page.name, link)
+        for link, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text(encoding="utf-8")):
+            text = (page.parent / link if link else page).read_text(encoding="utf-8")
+            titles = (
+                title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", text, re.M)
+            )
+            assert anchor in [re.sub(r"[^\w-]", "", title) for title in titles], (page.name, anchor)
 
 
 def test_the_reference_lists_every_public_name():
