@@ -236,6 +236,19 @@ def test_covariates_and_batches():
     assert "negative" in rows.messages[1]
 
 
+def test_counts_that_add_up_to_the_number_of_rows():
+    values, rng = frechet(900), np.random.default_rng(0)
+    counts, c = rng.multinomial(900, np.full(900, 1 / 900)), rng.normal(size=900)
+    found = []
+    for x, own in (
+        (tw.Sample(values, counts=counts), c),
+        (values.repeat(counts), c.repeat(counts)),
+    ):
+        peaks = pickle.loads(pickle.dumps(tw.decluster(x, 1, threshold=1.5)))
+        found.append(tw.fit(peaks, "gpd", threshold=1.5, covariates={"scale": {"c": own}}).params)
+    assert found[0] == found[1]
+
+
 def test_a_row_that_counts_for_nothing_may_hold_anything():
     values, counts = few()
     sample = tw.Sample(np.r_[np.inf, np.nan, values], counts=np.r_[0, 0, counts])
@@ -285,3 +298,20 @@ def test_files(cli, tmp_path):
     assert "row 3 is negative" in cli("fit", file, "--counts", "n", status=2)
     sums = tw.read(io.BytesIO(b"x,n\n" + b"1,9\n2,8\n" * 9 + b"27,1\n"), counts="n")
     assert sums.top(1) == 27
+
+
+@pytest.mark.parametrize(
+    ("mark", "written", "skipped"),
+    [(",", "12.000", 12_000), (",", "12.345", 12_345), (".", "12,000", 12_000), (".", "0", 0)]
+    + [(".", "", 1), (".", "many", 1)],
+)
+def test_the_count_of_a_missing_value_is_read_like_the_others(
+    cli, tmp_path, mark, written, skipped
+):
+    swap = str.maketrans(",.", ".," if mark == "," else ",.")
+    rows = [f"{i}.5;{30_000_000 // i**3:,}".translate(swap) for i in range(1, 200)]
+    rows.insert(50, f"NULL;{written}")
+    (file := tmp_path / "nulls.csv").write_text("\n".join(["ms;n", *rows]))
+    found = cli("fit", file, "--counts", "n", "--method", "hill", "--threshold", 20, "--json")
+    assert found["skipped"] == skipped
+    assert found["n"] == sum(30_000_000 // i**3 for i in range(1, 200))

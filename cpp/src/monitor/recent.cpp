@@ -20,7 +20,7 @@ void describe_pane(Io& io, Pane& pane, std::size_t seen) {
 
 }  // namespace
 
-void Pane::cut_at(double level, std::size_t ties) {
+void Pane::cut_at(double level) {
   double* const x = values.data();
   std::size_t* const where = positions.data();
   std::size_t left = 0;
@@ -28,21 +28,26 @@ void Pane::cut_at(double level, std::size_t ties) {
     const double value = x[i];
     x[left] = value;
     where[left] = where[i];
-    left += value > level ? 1 : 0;
-    if (value == level && ties > 0) {
-      --ties;
-      ++left;
-    }
+    left += value >= level ? 1 : 0;
   }
   size = left;
 }
 
 void Pane::thin(std::size_t keep, std::vector<double>& scratch) {
   if (size <= keep) return;
-  std::copy_n(values.data(), size, scratch.data());
-  kernels().sort(scratch.data(), size, keep - 1, keep);
-  floor = scratch[keep - 1];
-  cut_at(floor, static_cast<std::size_t>(std::count(scratch.data(), scratch.data() + keep, floor)));
+  double* const sorted = scratch.data();
+  std::copy_n(values.data(), size, sorted);
+  kernels().sort(sorted, size, keep - 1, keep);
+  const double last = sorted[keep - 1];
+  // Of the values that tie with the last, the earliest stay.
+  auto spare = std::count(sorted + keep, sorted + size, last);
+  for (std::size_t i = size; spare > 0;) {
+    if (values[--i] != last) continue;
+    values[i] = -kInfinity;
+    --spare;
+  }
+  cut_at(last);
+  floor = last;
 }
 
 Recent::Recent(std::size_t window, std::size_t keep)
@@ -104,7 +109,7 @@ Sample Recent::sample(Tail tail, std::size_t seen) {
   for (std::size_t age = 1; age <= whole; ++age) {
     Pane& pane = ring_[(closed_ - age) % kPanes];
     // What `keep` later values have passed will never be among the top again.
-    pane.cut_at(all.floor, 0);
+    pane.cut_at(all.floor);
     join(pane);
   }
   all.thin(keep_, scratch_);

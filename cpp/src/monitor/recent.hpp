@@ -41,8 +41,8 @@ struct Pane {
     }
     size = used;
   }
-  /// Lets go of those under the level, and of those at it but for the first `ties`.
-  void cut_at(double level, std::size_t ties);
+  /// Lets go of those under the level.
+  void cut_at(double level);
   /// Lets go of all but the top `keep`. `scratch` has room for all.
   void thin(std::size_t keep, std::vector<double>& scratch);
 };

@@ -86,6 +86,7 @@ SampleState only_counted(const SampleState& state, const double* counts,
 /// `given` rows came, of which it holds those that count.
 Sample finish_counted(SampleState state, std::size_t given) {
   state.count_rows();
+  state.had_counts = true;  // also if none is left
   state.surplus = static_cast<long long>(state.seen()) - static_cast<long long>(given);
   return make_sample(state.owned());
 }
@@ -93,7 +94,7 @@ Sample finish_counted(SampleState state, std::size_t given) {
 /// One entry for each row held. Empty if the number given fits nothing.
 Buffer<double> for_rows_held(const SampleState& state, const std::vector<double>& given) {
   const Column column = state.column();
-  if (state.is_counted() || state.surplus != 0) {
+  if (state.had_counts) {
     if (given.size() != state.rows_given() || (state.origin && state.origin->rows))
       return given.size() == column.size ? Buffer<double>(given.begin(), given.end())
                                          : Buffer<double>();
@@ -211,7 +212,7 @@ Sample with_thresholds(const Sample& sample, const std::vector<double>& threshol
 
 Sample with_counts(const Sample& sample, const std::vector<double>& counts) {
   const SampleState state = whole_series(sample, "counts");
-  require(!state.is_counted() && state.surplus == 0,
+  require(!state.had_counts,
           "This sample has counts already. Give them once, with the original data.");
   const Buffer<double> held = for_every_value(state, counts, "counts");
   const auto counting =

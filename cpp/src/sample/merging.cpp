@@ -121,6 +121,7 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
   state.censored += later.censored;
   state.omitted += later.omitted;
   state.surplus += later.surplus;
+  state.had_counts = state.had_counts || later.had_counts;
   state.reporting.absorb(later.reporting);
   // Pruning only at twice the size makes a stream of small chunks linear in time.
   if (state.options.keep != 0 && state.values.size() / 2 >= state.options.keep)

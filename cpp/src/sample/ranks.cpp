@@ -81,8 +81,7 @@ RankedRows rows_at(const Sample& sample, const std::vector<Ranks::Run>& runs) {
       const std::size_t position = order ? data.label(order->rows[place]) : positions[rank];
       next = order ? order->ends[place] : rank + 1;
       // Values that were written out from one counted row follow each other.
-      if (data.surplus != 0 && !found.positions.empty() && found.positions.back() == position)
-        continue;
+      if (!found.positions.empty() && found.positions.back() == position) continue;
       found.positions.push_back(position);
       found.ranks.push_back(rank);
     }

@@ -22,6 +22,7 @@ SampleState derived(const SampleState& whole, const Buffer<std::size_t>& rows) {
   found.n = whole.n;
   found.omitted = whole.omitted;
   found.surplus = whole.surplus;
+  found.had_counts = whole.had_counts;
   found.censored = whole.censored;
   found.reporting = whole.reporting;
   found.declustered = whole.declustered;
@@ -187,6 +188,7 @@ void SampleState::count_rows() {
                                      labels.empty() ? nullptr : labels.data());
   calendar.time_of_day = period.calendar.time_of_day;
   period.calendar = calendar;
+  had_counts = is_counted();
   if (is_counted()) count_repeats(*this);
   surplus = static_cast<long long>(seen()) - static_cast<long long>(size);
   read_thresholds();

@@ -74,6 +74,8 @@ struct SampleState : RowColumns {
   std::size_t omitted = 0;
   /// How many more values were seen than rows were given. Counts of 0 can make it negative.
   long long surplus = 0;
+  /// Whether its rows came with counts, though they may have been written out since.
+  bool had_counts = false;
 
   /// In input order and the caller's sign, with NaN where a value is omitted.
   Buffer<double> values;

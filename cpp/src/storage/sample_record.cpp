@@ -58,7 +58,8 @@ void describe_state(Io& io, SampleState& s) {
   if (Io::kReads && years) s.period.stated = {*years, Stated::Source::recorded};
   describe_bins(io, s);
   if (io.version() < 3) return;
-  io(s.labels, s.locals, s.quiet.years, s.quiet.level, s.reported_above, s.counts, s.surplus);
+  io(s.labels, s.locals, s.quiet.years, s.quiet.level, s.reported_above, s.counts, s.surplus,
+     s.had_counts);
   require_intact(s.quiet.years.empty() ||
                  (!s.years.empty() && std::is_sorted(s.quiet.years.begin(), s.quiet.years.end())));
   std::vector<std::pair<std::string, Buffer<double>>> named(s.covariates.begin(),

@@ -53,11 +53,18 @@ def _second_header(block: Block, reading: Reading, last_row: int) -> int | None:
     return end
 
 
-def _counts_of_missing(block: Block, column: int) -> list[float]:
-    """Rows without a value may be counted too, as a GROUP BY counts its nulls. A total is none."""
-    cells = (cell.strip() for cell in texts(block.cells[column]).to_pylist())
-    found = (_core.number_in(cell, ".") or _core.number_in(cell, ",") or 0 for cell in cells)
-    return [0 if i in block.labels else count for i, count in enumerate(found)]
+def _counts_of_missing(block: Block, column: int, reader: Numbers) -> Floats:
+    """Rows without a value may be counted too, as a GROUP BY counts its nulls.
+
+    Such a row without a count is one missing value, as in any file, and a total is none.
+    """
+    counts = np.ones(block.rows.size)
+    counts[list(block.labels)] = 0
+    cells = texts(block.cells[column]).to_pylist()
+    given = block.only(has := np.array([is_number(cell.strip()) for cell in cells]) & (counts > 0))
+    if given.rows.size:
+        counts[has] = np.nan_to_num(reader.read(given.cells[column], given.rows), nan=1)
+    return counts
 
 
 class Parser:
@@ -96,7 +103,9 @@ class Parser:
             if present.rows.size:
                 beside[key][has] = reader.read(cells_of(present, columns.beside[key]), present.rows)
             if key[0] == "counts" and not has.all():
-                beside[key][~has] = _counts_of_missing(block.only(~has), columns.beside[key])
+                beside[key][~has] = _counts_of_missing(
+                    block.only(~has), columns.beside[key], reader
+                )
         return Parsed(block, values, beside)
 
     def _first_table(self) -> Iterator[Parsed]:
