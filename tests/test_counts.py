@@ -302,8 +302,14 @@ def test_files(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("mark", "written", "skipped"),
-    [(",", "12.000", 12_000), (",", "12.345", 12_345), (".", "12,000", 12_000), (".", "0", 0)]
-    + [(".", "", 1), (".", "many", 1)],
+    [
+        (",", "12.000", 12_000),
+        (",", "12.345", 12_345),
+        (".", "12,000", 12_000),
+        (".", "0", 0),
+        (".", "", 1),
+        (".", "many", 1),
+    ],
 )
 def test_the_count_of_a_missing_value_is_read_like_the_others(
     cli, tmp_path, mark, written, skipped

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 from tailwise._files.columns import Flags
