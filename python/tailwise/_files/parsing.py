@@ -101,7 +101,7 @@ class Parser:
             beside[key] = np.full(values.size, np.nan)
             if present.rows.size:
                 beside[key][has] = reader.read(cells_of(present, columns.beside[key]), present.rows)
-            if key[0] == "counts" and not has.all():
+            if key[0] == "counts" and isinstance(reader, Numbers) and not has.all():
                 beside[key][~has] = _counts_of_missing(
                     block.only(~has), columns.beside[key], reader
                 )
