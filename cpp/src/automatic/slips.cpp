@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "numerics/newton.hpp"
+#include "sample/ranks.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -206,23 +207,12 @@ Slips find_slips(const Top& all, std::size_t absurd) {
 }
 
 Top without_slips(const Top& all, const Slips& slips) {
-  Buffer<double> values(all.runs ? 0 : all.size - slips.ranks.size());
-  Runs runs;
-  double* end = values.data();
-  for (std::size_t i = 0, from = 0; i <= slips.ranks.size(); ++i) {
-    const std::size_t to = i < slips.ranks.size() ? slips.ranks[i] : all.size;
-    if (all.runs) {
-      all.add_to(runs, from, to);
-    } else {
-      end = std::copy(all.x + from, all.x + to, end);
-    }
-    from = to + 1;
-  }
+  Top left = Ranks::of(slips.ranks).taken_from(all);
   // Slips that stayed below the tail are missing from it as well.
   const auto rows = static_cast<std::size_t>(slips.share * static_cast<double>(all.n));
-  const std::size_t n =
-      std::max(all.n - std::max(rows, slips.ranks.size()), all.size - slips.ranks.size());
-  return all.runs ? make_top(std::move(runs), n) : make_top(std::move(values), n);
+  left.n = std::max(all.n - std::max(rows, slips.ranks.size()), left.size);
+  left.spare = 0;
+  return left;
 }
 
 }  // namespace tailwise::detail

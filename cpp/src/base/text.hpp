@@ -6,6 +6,7 @@
 #include <locale>
 #include <sstream>
 #include <string>
+#include <string_view>
 #include <type_traits>
 
 #include "tailwise/errors.hpp"
@@ -53,11 +54,17 @@ inline std::string counted_odds(double p) {
                    : with_commas(static_cast<unsigned long long>(std::llround(1 / p)));
 }
 
-/// Those that are not empty, with a space between.
-inline std::string sentences(std::initializer_list<std::string> parts) {
+/// Those that are not empty, with something between.
+template <class Parts>
+std::string separated(const Parts& parts, const char* between) {
   std::string all;
-  for (const std::string& part : parts) all += (all.empty() || part.empty() ? "" : " ") + part;
+  for (const std::string_view part : parts)
+    all.append(all.empty() || part.empty() ? "" : between).append(part);
   return all;
+}
+
+inline std::string sentences(std::initializer_list<std::string> parts) {
+  return separated(parts, " ");
 }
 
 /// "1 value", "2 values".

@@ -59,8 +59,7 @@ void copy_out(const void* items, std::size_t count, std::size_t width, void* buf
 
 void copy_lines(const std::vector<std::string>& lines, char* buffer, std::size_t capacity,
                 std::size_t* size) {
-  std::string all;
-  for (const std::string& line : lines) all += (all.empty() ? "" : "\n") + line;
+  const std::string all = detail::separated(lines, "\n");
   copy_out(all.c_str(), all.size() + 1, 1, buffer, capacity, size);
 }
 

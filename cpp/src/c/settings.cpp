@@ -14,11 +14,7 @@ using detail::refuse;
 using detail::require;
 using detail::Text;
 
-std::string listed(const Settings::Words& words) {
-  std::string all;
-  for (const char* word : words) all += (all.empty() ? "" : ", ") + std::string(word);
-  return all;
-}
+std::string listed(const Settings::Words& words) { return detail::separated(words, ", "); }
 
 /// Whatever the program's locale.
 std::optional<double> number_in(const std::string& text) {

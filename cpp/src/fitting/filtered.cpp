@@ -4,12 +4,16 @@
 #include "series/order.hpp"
 
 namespace tailwise::detail {
+namespace {
+
+constexpr const char* kNotForMaxima =
+    "The volatility is for a series of returns, and not for maxima. Leave out one of the two.";
+
+}  // namespace
 
 void check_filtered(const FitOptions& options, const Method& method) {
   if (options.volatility == Volatility::none) return;
-  require(
-      !std::holds_alternative<GEV>(method),
-      "The volatility is for a series of returns, and not for maxima. Leave out one of the two.");
+  require(!std::holds_alternative<GEV>(method), kNotForMaxima);
   require(options.covariates.empty() && options.history.empty() && !options.pool,
           "The volatility takes no covariates, history or pool. Leave them out.");
 }
@@ -18,9 +22,7 @@ std::shared_ptr<const Filter> filter_for(Request& request) {
   refuse_censored(request.data(), "The volatility");
   require(request.data().reported_above.empty(),
           "The volatility needs every return, and not just those above a threshold.");
-  require(
-      request.data().years.empty(),
-      "The volatility is for a series of returns, and not for maxima. Leave out one of the two.");
+  require(request.data().years.empty(), kNotForMaxima);
   request.sample = in_time_order(request.sample, "The volatility");
   if (request.bound) check_within(request.data(), request.data().top(1)[0], *request.bound);
   return std::make_shared<const Filter>(fit_filter(request.data()));

@@ -203,7 +203,7 @@ std::size_t Monitor::update(const double* values, std::size_t size, bool* alarms
 std::vector<bool> Monitor::update(const std::vector<double>& values) {
   detail::check_for_monitor(values.data(), values.size());
   std::vector<bool> alarms(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) alarms[i] = update(values[i]);
+  for (std::size_t i = 0; i < values.size(); ++i) alarms[i] = detail::judge(*state_, values[i]);
   return alarms;
 }
 

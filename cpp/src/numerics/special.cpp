@@ -31,6 +31,19 @@ double normal_at_depth(double depth) {
   return upper ? z : -z;
 }
 
+double binomial_deviance(Trials trials, double p) {
+  const auto term = [&](double count, double chance) {
+    return count > 0 ? 2 * count * std::log(count / ((trials.passed + trials.others) * chance)) : 0;
+  };
+  return term(trials.passed, p) + term(trials.others, 1 - p);
+}
+
+double two_rates_deviance(Trials first, Trials second) {
+  const double rate = (first.passed + second.passed) /
+                      (first.passed + first.others + second.passed + second.others);
+  return binomial_deviance(first, rate) + binomial_deviance(second, rate);
+}
+
 double chi_squared_sf(double statistic, int freedom) {
   const double half = std::max(statistic, 0.0) / 2;
   double total = freedom % 2 == 1 ? std::erfc(std::sqrt(half)) : 0;

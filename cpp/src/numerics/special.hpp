@@ -42,6 +42,15 @@ inline double times_exp(double x, double y) {
 inline double normal_sf(double z) { return 0.5 * std::erfc(z * 0.7071067811865476); }
 
 double chi_squared_sf(double statistic, int freedom);
+
+struct Trials {
+  double passed, others;
+};
+/// Twice the log likelihood ratio of these counts at their own rate, against the rate p.
+double binomial_deviance(Trials trials, double p);
+/// The same for two lots, each at its own rate, against one rate for both.
+double two_rates_deviance(Trials first, Trials second);
+
 /// The first two derivatives of the log of the gamma function, for x > 0.
 std::array<double, 2> digammas(double x);
 

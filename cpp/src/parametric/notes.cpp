@@ -59,15 +59,9 @@ void note_history(const Request& request, const Optimum& optimum, Notes& notes) 
       return facing_up(flood, optimum.design.sign).high >= threshold;
     });
     const std::size_t now = data.count_above(threshold);
-    const auto fall = [](double passed, double years) {
-      const auto term = [&](double count) {
-        return count > 0 ? count * std::log(count / years) : 0;
-      };
-      return 2 * (term(passed) + term(years - passed));
-    };
     const auto [a, b, years] = std::array{static_cast<double>(then), static_cast<double>(now),
                                           static_cast<double>(period.years)};
-    if (fall(a, years) + fall(b, gauged) - fall(a + b, years + gauged) < kDeviance) continue;
+    if (two_rates_deviance({a, years - a}, {b, gauged - b}) < kDeviance) continue;
     notes.push_back(text("History and the record disagree: ", period.threshold, " was passed in ",
                          then, " of ", period.years, " years then, and in ", now, " of ", gauged,
                          " since. Check the units, the length of the period, and that it lists "

@@ -120,8 +120,7 @@ std::vector<std::string> NumberColumn::remarks() const {
   }
   if (const std::string unit = unit_.value_or(""); !unit.empty())
     said.push_back(text("Read '", unit, "' as the unit of every value, and so of the results."));
-  std::string flags;
-  for (const std::string& flag : flags_) flags += (flags.empty() ? "" : " or ") + flag;
+  const std::string flags = separated(flags_, " or ");
   if (!flags.empty()) said.push_back(text("Read values marked ", flags, " as they stand."));
   if (traces_ > 0) said.push_back(text("Read ", counted(traces_, "trace"), ", written T, as 0."));
   return said;

@@ -1,7 +1,6 @@
 #include "sample/intake.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/text.hpp"
 #include "sample/counted.hpp"

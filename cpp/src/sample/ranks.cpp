@@ -6,6 +6,16 @@
 
 namespace tailwise::detail {
 
+Ranks Ranks::of(const std::vector<std::size_t>& ranks) {
+  Ranks set;
+  for (const std::size_t rank : ranks) {
+    if (set.runs_.empty() || rank > set.end()) set.runs_.push_back({rank, 0});
+    ++set.runs_.back().count;
+  }
+  set.size_ = ranks.size();
+  return set;
+}
+
 void Ranks::add(Run run) {
   if (run.count == 0) return;
   std::size_t first = place_of(run.first);
@@ -53,18 +63,15 @@ std::vector<Ranks::Run> Ranks::first_others(std::size_t count) const {
 
 Top Ranks::taken_from(const Top& top) const {
   if (leading()) return top.without_first(size_);
+  const std::vector<Run> others = first_others(top.size - size_);
   if (top.runs) {
     Runs left;
-    std::size_t from = 0;
-    for (const Run& run : runs_) {
-      top.add_to(left, from, run.first);
-      from = run.first + run.count;
-    }
-    top.add_to(left, from, top.size);
+    for (const Run& run : others) top.add_to(left, run.first, run.first + run.count);
     return make_top(std::move(left), top.n - size_);
   }
   Buffer<double> values(top.size - size_);
-  for (std::size_t j = 0; j < values.size(); ++j) values[j] = top[place_of(j)];
+  double* next = values.data();
+  for (const Run& run : others) next = std::copy_n(top.x + run.first, run.count, next);
   return make_top(std::move(values), top.n - size_);
 }
 

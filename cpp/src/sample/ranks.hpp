@@ -17,6 +17,8 @@ class Ranks {
   Ranks() = default;
   /// The `count` most extreme.
   explicit Ranks(std::size_t count) { add({0, count}); }
+  /// Just these, which ascend.
+  static Ranks of(const std::vector<std::size_t>& ranks);
 
   /// Adds a run that is counted among the values not yet in the set.
   void add(Run run);

@@ -10,14 +10,6 @@
 namespace tailwise::detail {
 namespace {
 
-/// Twice the log likelihood ratio of these counts at their own rate, against the rate p.
-double deviance(double passed, double others, double p) {
-  const auto term = [&](double count, double chance) {
-    return count > 0 ? 2 * count * std::log(count / ((passed + others) * chance)) : 0;
-  };
-  return term(passed, p) + term(others, 1 - p);
-}
-
 /// Kupiec (1995) and Christoffersen (1998). A value without a level breaks the chain of pairs.
 void judge_levels(Backtest& check, double p, double sign) {
   constexpr std::size_t kTradingYear = 250;
@@ -44,11 +36,9 @@ void judge_levels(Backtest& check, double p, double sign) {
   const auto tested = static_cast<double>(check.tested);
   const auto observed = static_cast<double>(check.observed);
   check.expected = p * tested;
-  check.rate_pvalue = chi_squared_sf(deviance(observed, tested - observed, p), 1);
-  const double rate =
-      (pairs[0][1] + pairs[1][1]) / (pairs[0][0] + pairs[0][1] + pairs[1][0] + pairs[1][1]);
-  check.independence_pvalue = chi_squared_sf(
-      deviance(pairs[0][1], pairs[0][0], rate) + deviance(pairs[1][1], pairs[1][0], rate), 1);
+  check.rate_pvalue = chi_squared_sf(binomial_deviance({observed, tested - observed}, p), 1);
+  check.independence_pvalue =
+      chi_squared_sf(two_rates_deviance({pairs[0][1], pairs[0][0]}, {pairs[1][1], pairs[1][0]}), 1);
 }
 
 /// The chance that so many days give this total or more, if each passes its level with chance p,

@@ -20,7 +20,7 @@ void each_return(const Filter& filter, const SampleState& residuals, const Visit
     if (std::isnan(column.x[row])) continue;
     const double e = column.x[row] / volatility * std::sqrt(h);
     visit(row, e, h);
-    h = filter.omega + filter.alpha * square(filter.heeded(e)) + filter.beta * h;
+    h = filter.next(h, e);
   }
 }
 

@@ -28,10 +28,9 @@ struct Filter {
 
   double heeded(double e) const { return std::abs(e) > absurd ? std::copysign(crash, e) : e; }
   double first_variance() const { return omega + alpha + beta; }
-  /// The variance after a value that had the variance h.
-  double after(double h, double value) const {
-    return (omega + alpha * square(heeded((value - mean) / unit))) + beta * h;
-  }
+  /// The variance after a value that had the variance h, and lay e units from the mean.
+  double next(double h, double e) const { return (omega + alpha * square(heeded(e))) + beta * h; }
+  double after(double h, double value) const { return next(h, (value - mean) / unit); }
   double volatility() const { return unit * std::sqrt(variance); }
   std::array<double, 5> parameters() const {
     return {mean, omega * square(unit), alpha, beta, volatility()};

@@ -191,7 +191,8 @@ class Rows:
         if self.core is None:
             return _core.Sample(*self.intake(keep), may_borrow)
         sample = self.core.with_tail(self.lower)
-        columns = self._filled(self.core.values().size if self.columns else 0)
+        constant = any(column.ndim == 0 for column in self.columns.values())
+        columns = self._filled(self.core.values().size) if constant else self.columns
         for name in filter(columns.__contains__, _ENTRIES):
             sample = getattr(sample, f"with_{name}")(columns[name])
         return sample
