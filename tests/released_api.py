@@ -111,6 +111,8 @@ def stored_objects():
     spoiled = tw.fit(np.r_[x, 1e7, 3e7])
     matrix = x.reshape(2, 150)
     hill = tw.fit(x, "hill", k=60)
+    monitor = tw.Monitor("gpd", p=0.01, window=200)
+    monitor.update(x)
     return {
         "sample": tw.Sample(pd.Series(x, pd.date_range("2001", periods=300)), keep=100),
         "automatic": tw.fit(x),
@@ -124,6 +126,11 @@ def stored_objects():
         "epd": tw.fit(np.r_[x, 1e7], tw.EPD("auto", "estimate"), k=150),
         "gpd": tw.fit(x, tw.GPD(0.2), threshold=1.5),
         "truncated": tw.fit(x, tw.TruncatedPareto(2), k=200),
+        "epd with its own k": tw.fit(x, "epd"),
+        "truncated with its own k": tw.fit(x, "truncated"),
+        "batch with its own k": tw.fit_many(matrix, "erm"),
+        "windows with their own k": tw.rolling(x, "hill", window=200, step=25),
+        "monitor": monitor,
         "path": tw.path(x, "gpd", k=[50, 100]),
         "batch": tw.fit_many({"a": x[:150], "b": [], "c": x[150:]}),
         "batch of a frame": tw.fit_many(pd.DataFrame(matrix.T, columns=[7, 9]), "hill", k=30),
@@ -158,6 +165,8 @@ def answers(item):
                 *np.concatenate([np.ravel(one) for one in (*each, asked.expected_shortfall(0.99))])
             ]
         return [*found, *item.confidence().gamma, *item.confidence().endpoint]
+    if isinstance(item, tw.Monitor):
+        return [item.level, *answers(item.fit())]
     if isinstance(item, (tw.Path, tw.Batch)):
         return np.ravel([item.k, item.gamma, item.stderr["gamma"], item.isf(1e-3)])
     if isinstance(item, tw.Sample):
