@@ -46,7 +46,7 @@ class Maker:
             return
         found = (found * 2)[:SAMPLES]
         gamma = np.nan
-        if group in ("main", "simulated") and n >= 150:
+        if group in ("main", "simulated", "power") and n >= 150:
             a, b, c, d = isf(np.array([0.5, 2, RANKS[9], RANKS[10]]) / n)
             if a > b and c > d and not (a % 1 == 0 and c % 1 == 0):
                 gamma = np.log((a - b) / np.log(4) * np.log(45 / 32) / (c - d)) / np.log(38)
@@ -106,9 +106,29 @@ class Maker:
         ]
         return laws[self.rng.integers(len(laws))]
 
-    def simulated(self, large: bool) -> Iterator[Case]:
+    def power_law(self, n: int) -> Iterator[Case]:
+        """One whose index settles."""
+        gamma, rho = self.between(0.15, 1.3), self.between(0.7, 2.5)
+        laws = [
+            *[stats.pareto(1 / gamma), stats.genpareto(gamma)] * 2,
+            stats.invweibull(1 / gamma),
+            stats.burr12(rho / gamma, 1 / rho),
+            stats.t(1 / gamma),
+        ]
+        isf = tabulated(laws[self.rng.integers(len(laws))].isf)
+        yield from self.case("power", isf, n, np.array([1.0, 5, 50]), float(isf(0.5)))
+
+    def moved(self, case: Case) -> Case:
+        """Nearly half the time, with a constant added or taken away."""
+        chance, zero = self.rng.random(), case.features[:, RANKS.size + 2]
+        if chance < 0.35:
+            zero += self.between(2, 300)
+        elif chance < 0.45:
+            zero -= np.abs(zero.mean()) * self.rng.uniform(0.3, 1.3)
+        return case
+
+    def simulated(self, n: int) -> Iterator[Case]:
         """A textbook law, at times cut off, spliced to a Pareto tail or topped by a rare kind."""
-        n = int(self.between(3e4, 1e7) if large else self.between(40, 3e4))
         isf = whole = tabulated(self.law().isf)
         kind = self.rng.random()
         if kind < 0.16:
@@ -148,13 +168,18 @@ def tabulated(isf: Isf) -> Isf:
     return lambda p: floor + np.exp(np.interp(-np.log(p), depth, logs))
 
 
-def cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
-    make = Maker(seed)
+def tuned_on(columns: dict[str, Array]) -> Iterator[Array]:
+    """In descending order."""
     for name, column in columns.items():
         x = np.sort(column)[::-1]
         # A column that ends in a pile-up is answered from the data, without these constants.
-        if name in real_columns.HELD_OUT or x[x.size // 10] == x[10]:
-            continue
+        if name not in real_columns.HELD_OUT and x[x.size // 10] != x[10]:
+            yield x
+
+
+def cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
+    make = Maker(seed)
+    for x in tuned_on(columns):
         for n in (40, 100, 200, 400, 900, 2000, 4000, 8000, 20_000):
             yield from make.of_column("real", x, n)
         for _ in range(6):
@@ -166,4 +191,20 @@ def cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
             for n in (500, 5000):
                 yield from make.case("main", isf or tabulated(scenario.isf), n, np.array([5.0]), 0)
     for i in range(380):
-        yield from make.simulated(large=i % 8 == 0)
+        sizes = (3e4, 1e7) if i % 8 == 0 else (40, 3e4)
+        yield from make.simulated(int(make.between(*sizes)))
+
+
+def large_cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
+    """Samples that are large enough to have an origin fitted, many of them moved from their own."""
+    make = Maker(seed)
+    for x in tuned_on(columns):
+        for n in (2000, 3000, 5000, 8000, 13_000, 20_000, 40_000):
+            yield from map(make.moved, make.of_column("real", x, n))
+        for _ in range(2 if x.size > 30_000 else 0):
+            bent = make.bent(x)
+            n = int(make.between(2000, bent.size / 4))
+            yield from map(make.moved, make.of_column("bent", bent, n))
+    for _ in range(180):
+        yield from map(make.moved, make.simulated(int(make.between(2000, 5e5))))
+        yield from map(make.moved, make.power_law(int(make.between(2000, 5e5))))

@@ -55,30 +55,53 @@ SHARED = {
     "high_size": 0.0, "rounding": 0.4, "high_shape": 1.0,
     "low_shape": 1.0, "gamma_between": 1.0, "gamma_within": 0.5, "gamma_floor": 0.03,
 }
+# Large samples have these regimes too. Their shifts multiply that of the fitted origin.
+FROM_FITTED_ORIGIN = np.array([
+    [-3,   1,   0,    0.03, 1,    0.1, 0,    0.004, 0.8, 0.005, 0.02, 9,  0.8, 0],  # Pareto
+    [-3,   1,   0,    0.15, 0.5,  0.1, 0,    0.004, 0.8, 0.006, 0.02, 9,  0.8, 0],  # nearly so
+    [-3,   0.6, -1,   0.5,  0.8,  0.1, 0,    0.007, 0.6, 0.015, 0.02, 10, 0,   0],  # soon Pareto
+    [-2,   0.5, -0.6, 0.15, 0.03, 0.6, 0.06, 0.01,  0.6, 0.012, 0.03, 6,  0,   0],  # lognormal
+    [-2,   0.2, -0.7, 0.2,  0.03, 0.8, 0,    0.01,  0.6, 0.012, 0.03, 6,  0,   0],  # Weibull
+    [0,    1,   -0.1, 0.15, 0.02, 1.6, -0.2, 0.13,  0.3, 0.1,   0.19, 7,  0.4, 0],  # wandering
+    [0,    0.4, -0.1, 0.15, 0.02, 1.6, -0.2, 0.13,  0.3, 0.1,   0.19, 7,  0.4, 0],  # the same
+    [-1,   1,   0,    0.15, 0.02, 1.6, 0,    0.05,  0.5, 0.04,  0.06, 7,  0.4, 0],  # a little
+])
+SHARED_WHEN_LARGE = {"gamma_tied": 2.0, "gamma_barely_cut": -2.0}
 # fmt: on
+FEWEST_FOR_ORIGIN = 800
 # These may have either sign, and are searched in these units. The others are searched as logs.
 SIGNED = {"prior": 1, "bend": 1, "drift": 0.2, "temper_depth": 0.2, "centre_z": 0.3}
 SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3, "surprise_top": 0.5}
 SIGNED |= {"surprise_size": 0.3, "lead_size": 0.3, "centre_size": 0.1, "high_size": 0.2}
+SIGNED |= {"gamma_tied": 3, "gamma_barely_cut": 3}
 OPEN = len(REGIMES) - 1
 ROWS = np.r_[np.arange(OPEN), [OPEN] * CUTS.size]
 LOST = np.r_[np.zeros(OPEN), CUTS]
 
 
-def start() -> dict[str, Any]:
-    natural = {**dict(zip(REGIME_FIELDS, REGIMES.T, strict=True)), **SHARED}
+def start(regimes: Array, shared: dict[str, float]) -> dict[str, Any]:
+    natural = {**dict(zip(REGIME_FIELDS, regimes.T, strict=True)), **shared}
     return {
         name: jnp.asarray(value / SIGNED[name] if name in SIGNED else np.log(value))
         for name, value in natural.items()
     }
 
 
+def _natural(searched: dict[str, Any]) -> dict[str, Any]:
+    return {n: v * SIGNED[n] if n in SIGNED else exp(v) for n, v in searched.items()}
+
+
 def constants(searched: dict[str, Any]) -> dict[str, Any]:
     """By name: a number, or one for each regime."""
-    found = {n: v * SIGNED[n] if n in SIGNED else exp(v) for n, v in searched.items()}
-    found = {n: v[ROWS] if n in REGIME_FIELDS else v for n, v in found.items()}
-    prior = jnp.where(LOST > 0, CUT_PRIOR, found["prior"])
-    return {**found, "prior": prior, "lean": found["lean"] * (LOST == 0), "uncut": UNCUT}
+    found = {n: v[ROWS] if n in REGIME_FIELDS else v for n, v in _natural(searched).items()}
+    found |= {"prior": jnp.where(LOST > 0, CUT_PRIOR, found["prior"]), "lost": LOST}
+    return {**found, "lean": found["lean"] * (LOST == 0), "uncut": UNCUT}
+
+
+def constants_when_large(first: dict[str, Any], searched: dict[str, Any]) -> dict[str, Any]:
+    """Those `first` ones, followed by the regimes that measure from the fitted origin."""
+    more = {**_natural(searched), "lost": np.zeros(len(FROM_FITTED_ORIGIN))}
+    return first | {n: jnp.append(first[n], v) if n in first else v for n, v in more.items()}
 
 
 def features(top: Array) -> tuple[Array, float, float] | None:
@@ -134,7 +157,7 @@ def _move(c: Any, s: State, reach: Any, old: Any, new: Any, fade: Any = 1) -> tu
     keep = exp(-c["wander_rate"] * span)
     v = span * (1 + keep) / 2
     noisy = 1 + c["body"] * exp(-1.5 * t)
-    cut = jnp.log1p(LOST * exp(-old)) - jnp.log1p(LOST * exp(-new))
+    cut = jnp.log1p(c["lost"] * exp(-old)) - jnp.log1p(c["lost"] * exp(-new))
     rise = u * s.b + v * s.g + fade * span * c["drift"] + cut
     fb, fg = s.fb + u * s.bb + v * s.bg, s.fg + u * s.bg + v * s.gg
     moved = s._replace(
@@ -170,6 +193,22 @@ def _spans(edges: Any, count: Any) -> Any:
 
     usual = around(used * spans / size) / jnp.maximum(around(used * 1.0), 1)
     return spans + 0.02 * usual * size * (np.diff(RANKS) > 1) + 1e-5 * edges[:, 1:]
+
+
+def _fitted_shift(edges: Any, count: Any) -> Any:
+    """How far below the window's origin a power law would start: see automatic/origin.cpp."""
+    cell = np.arange(WIDTHS.size)
+    counts = np.diff(RANKS) * ((cell >= 3) & (cell < count - 1))
+    slope, x = (edges[:, :-1] - edges[:, 1:]) / WIDTHS, (edges[:, :-1] + edges[:, 1:]) / 2
+    shift = 3 + 0 * count
+    for _ in range(4):
+        weight = counts / (x + shift) ** 2
+        weight /= weight.sum(axis=1, keepdims=True)
+        mean_x, mean_slope = ((weight * v).sum(axis=1, keepdims=True) for v in (x, slope))
+        joint, spread = ((weight * (x - mean_x) * v).sum(axis=1) for v in (slope, x - mean_x))
+        gamma = jnp.maximum(joint / spread, 1e-9)[:, None]
+        shift = jnp.clip(mean_slope / gamma - mean_x, 0.01, 100)
+    return shift
 
 
 def _filter(c: Any, edges: Any, count: Any, reach: Any, shift: Any) -> Any:
@@ -251,13 +290,21 @@ def predict(c: dict[str, Any], rows: Any, rarity: Any) -> Prediction:
     """For each row of features, the levels at p = 1 / (rarity n). Axes: cell, row, regime."""
     edges = rows[:, : RANKS.size]
     count, above, origin, step = (rows[:, RANKS.size + i, None] for i in range(4))
-    tied = np.arange(ROWS.size) < TIED_TO_ZERO
+    regime = np.arange(c["lost"].size)
+    tied, fitted = regime < TIED_TO_ZERO, regime >= ROWS.size
     shift = jnp.where(tied, jnp.maximum(origin, 0), c["shift"])
+    prior, gamma_lean = c["prior"] - 30 * (tied & (origin < 0)), c["gamma_lean"]
+    if fitted.any():
+        large = jnp.clip(log(above / FEWEST_FOR_ORIGIN) / log(4), 1e-9, 1)
+        shift = jnp.where(fitted, shift * _fitted_shift(edges, count), shift)
+        prior += fitted * log(large)
+        barely_cut = (c["lost"] > 0) & (c["lost"] < 20)
+        gamma_lean += large * (c["gamma_tied"] * tied + c["gamma_barely_cut"] * barely_cut)
     (state, score), records = _filter(c, edges, count, log(above), shift)
-    score += c["prior"] - 30 * (tied & (origin < 0))
+    score += prior
     weight = jax.nn.softmax(score)
     leaning = jax.nn.softmax(score + c["lean"])
-    wary = weight + c["uncut"] * jax.nn.softmax(jnp.where(LOST > 0, -1e30, score))
+    wary = weight + c["uncut"] * jax.nn.softmax(jnp.where(c["lost"] > 0, -1e30, score))
     widths, slopes = _smooth(records)
     gammas = (slopes[0] - slopes[9]) / (MIDDLES[9] - MIDDLES[0])
     gammas += (exp(slopes[:10]) * WIDTHS[:10, None, None]).sum(axis=0) / WIDTHS[:10].sum()
@@ -306,7 +353,7 @@ def predict(c: dict[str, Any], rows: Any, rarity: Any) -> Prediction:
     surprise *= (0.2 + top / slope) ** c["surprise_top"] * exp(c["surprise_size"] * size[:, 0])
     surprise *= jax.nn.softplus(target[..., 0] + c["surprise_lead"] + c["lead_size"] * size[:, 0])
 
-    gamma = (jax.nn.softmax(score + c["gamma_lean"]) * gammas).sum(axis=-1)
+    gamma = (jax.nn.softmax(score + gamma_lean) * gammas).sum(axis=-1)
     spread = c["gamma_between"] * (gammas - gamma[:, None]) ** 2
     spread += c["gamma_within"] * state.ff * (0.27 + exp(state.f) / 2) ** 2
     gamma_error = jnp.sqrt((weight * spread).sum(axis=-1) + c["gamma_floor"] ** 2)

@@ -4,6 +4,7 @@
 
 #include "automatic/constants.hpp"
 #include "automatic/ladder.hpp"
+#include "automatic/origin.hpp"
 #include "sample/gaps.hpp"
 
 namespace tailwise::detail {
@@ -147,6 +148,10 @@ Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   }
   if (pile.sure() && pile.end() <= above) return fan_to_pile(window, above, pile, floor);
 
+  if (in.above > kFewestForOrigin) {
+    in.large = std::min(std::log(in.above / kFewestForOrigin) / std::log(4.0), 1.0);
+    in.fitted = fitted_shift(in);
+  }
   DriftOutput out{};
   kernels().drift(in, ladder(), kRegimes.data(), kCalibration, out);
   const auto n = static_cast<double>(window.n);

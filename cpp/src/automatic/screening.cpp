@@ -99,12 +99,16 @@ void find_suspects(const SampleState& sample, std::size_t far, Screening& found)
 
 }  // namespace
 
+std::size_t screened_depth(const SampleState& sample) {
+  return sample.kept() == sample.n && sample.n <= kSortedWhole ? sample.n : kScreened;
+}
+
 Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too,
                  std::size_t spikes) {
   constexpr int kRounds = 12;
   constexpr std::size_t kFewestLeft = 10;
   const bool whole = sample.kept() == sample.n;
-  depth = std::max(depth, whole && sample.n <= kSortedWhole ? sample.n : kScreened);
+  depth = std::max(depth, screened_depth(sample));
   Screening found{Ranks(spikes), top_without(sample, Ranks(spikes), depth), {}};
   const auto take_out = [&](Ranks::Run run) {
     found.gross.add(run);

@@ -21,6 +21,9 @@ struct Screening {
   std::vector<double> weights{};
 };
 
+/// How many of the top values it reads, as a rule.
+std::size_t screened_depth(const SampleState& sample);
+
 /// Reads at least the top `depth` values, if the sample kept them. With `doubtful_too`, values
 /// that are merely far count as gross. The top `spikes` are gross in any case.
 Screening screen(const SampleState& sample, std::size_t depth, bool doubtful_too,

@@ -14,7 +14,7 @@ namespace tailwise::detail {
 /// One account of how a tail moves.
 struct Regime {
   double prior;  ///< the log of its weight before any data
-  double shift;  ///< in units of the lowest edge; unused if it is tied to the data's zero
+  double shift;  ///< in units of the lowest edge or of the fitted shift; unused if tied to zero
   double bend, bend_spread;      ///< the mean and standard deviation of b
   double bend_rate, bend_power;  ///< bend(t) = exp(-rate t) / t^power
   double drift;
@@ -44,11 +44,16 @@ struct Calibration {
   double high_shape, low_shape;  ///< half widths go as z to these powers
   double gamma_between, gamma_within, gamma_floor;  ///< the parts of gamma's variance
   double uncut;  ///< the least weight that the open regimes have in the upper end
+  /// What large samples add to gamma's lean: for the regimes tied to zero, and for those that rest
+  /// on the absence of only a few values.
+  double gamma_tied, gamma_barely_cut;
 };
 
-constexpr std::size_t kRegimeCount = 16;
+constexpr std::size_t kRegimeCount = 24;
 /// The first of them measure from the data's own zero.
 constexpr std::size_t kTiedToZero = 4;
+/// So many serve every sample. The others measure from a fitted origin, and serve large ones.
+constexpr std::size_t kForAllSizes = 16;
 constexpr std::size_t kMostCells = 26;
 /// The curve is computed in this many cells from the top, and then in steps beyond them.
 constexpr std::size_t kTopCells = 11;
@@ -79,6 +84,8 @@ struct DriftInput {
   double span[kMostCells];
   double above;    ///< how many values lie above the origin
   double zero;     ///< how far the origin is from 0, in the same unit
+  double large;    ///< from 0 to 1, how far it counts as a large sample
+  double fitted;   ///< if it does, how far the origin is from where a power law would start
   bool upper_end;  ///< whether it is wanted; if not, the output's `above` is left as it is
 };
 

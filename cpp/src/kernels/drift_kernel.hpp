@@ -19,15 +19,14 @@ TAILWISE_INLINE Pack root(Pack x) {
 
 TAILWISE_INLINE Pack within(Pack x, Pack low, Pack high) { return smaller(larger(x, low), high); }
 
-constexpr std::size_t kRegimePacks = kRegimeCount / kLanes;
-
 /// Turns each a into the w with w + log w = a, to about five digits.
-TAILWISE_INLINE void omega(Pack (&a)[kRegimePacks]) {
-  Pack w[kRegimePacks];
-  for (std::size_t i = 0; i < kRegimePacks; ++i) w[i] = quick::exp(-abs(a[i]));
-  for (std::size_t i = 0; i < kRegimePacks; ++i) w[i] = larger(a[i], all(0)) + quick::log1p(w[i]);
+template <std::size_t Packs>
+TAILWISE_INLINE void omega(Pack (&a)[Packs]) {
+  Pack w[Packs];
+  for (std::size_t i = 0; i < Packs; ++i) w[i] = quick::exp(-abs(a[i]));
+  for (std::size_t i = 0; i < Packs; ++i) w[i] = larger(a[i], all(0)) + quick::log1p(w[i]);
   for (Pack& one : w) one = larger(one - quick::log1p(one) * (one / (2.0 + one)), all(1e-20));
-  for (std::size_t i = 0; i < kRegimePacks; ++i)
+  for (std::size_t i = 0; i < Packs; ++i)
     a[i] = larger(w[i] / (1.0 + w[i]) * (1.0 + a[i] - quick::log(w[i])), all(1e-300));
 }
 
@@ -79,6 +78,10 @@ class DriftLanes {
     for (std::size_t i = 0; i < kLanes && first + i < kTiedToZero; ++i) {
       shift_[i] = in.zero > 0 ? in.zero : 0;
       score[i] -= in.zero < 0 ? 30 : 0;
+    }
+    if (first >= kForAllSizes) {
+      shift_ *= in.fitted;
+      score += __builtin_log(in.large);
     }
     for (std::size_t i = 0; i < kTopCells; ++i)
       rise_[i] = quick::log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_));
@@ -189,7 +192,13 @@ class DriftLanes {
 
   Pack lost() const { return lost_; }
   Pack lean() const { return of(&Regime::lean); }
-  Pack gamma_lean() const { return of(&Regime::gamma_lean); }
+  Pack barely_cut() const { return lost_ < 20.0 ? smaller(lost_, all(1)) : all(0); }
+  Pack gamma_lean() const {
+    Pack more = shared_.gamma_barely_cut * barely_cut();
+    for (std::size_t i = 0; i < kLanes && first_ + i < kTiedToZero; ++i)
+      more[i] += shared_.gamma_tied;
+    return of(&Regime::gamma_lean) + in_.large * more;
+  }
 
   Pack score{};
   /// The generalized Pareto shape over the top 45 values, and its variance up to a factor.
@@ -303,7 +312,8 @@ class DriftLanes {
   Pack rise_[kTopCells], width_[kTopCells], inner_[kTopCells + 1], ahead_[kSteps], error_[kSteps];
 };
 
-void to_shares(Pack (&logs)[kRegimePacks]) {
+template <std::size_t Packs>
+void to_shares(Pack (&logs)[Packs]) {
   double best = -1e300;
   for (const Pack& pack : logs) {
     for (int lane = 0; lane < kLanes; ++lane) best = pack[lane] > best ? pack[lane] : best;
@@ -324,12 +334,12 @@ TAILWISE_INLINE Pack raised(Pack x) {
 }
 
 /// The power mean, over the regimes, of how far their curves pass the centre on one side.
-template <int Power>
-void reach_of(const Pack (&curves)[kRegimePacks][kKnots], const Pack* weight, const double* centre,
+template <int Power, std::size_t Packs>
+void reach_of(const Pack (&curves)[Packs][kKnots], const Pack* weight, const double* centre,
               double side, double* out) {
   for (std::size_t knot = 0; knot < kKnots; ++knot) {
     Pack total{};
-    for (std::size_t i = 0; i < kRegimePacks; ++i) {
+    for (std::size_t i = 0; i < Packs; ++i) {
       const Pack gap = larger(side * (curves[i][knot] - centre[knot]), all(0));
       total += (weight[i] + 1e-30) * raised<Power>(gap + 1e-5);
     }
@@ -360,13 +370,14 @@ void allow_for_surprise(const DriftInput& in, const Ladder& ladder, const Calibr
 
 /// Each step waits for the one before, so the packs take theirs in turns to keep the processor
 /// busy.
-TAILWISE_INLINE void take_in_cells(DriftLanes* lanes, std::size_t cells) {
+template <std::size_t Packs>
+TAILWISE_INLINE void take_in_cells(DriftLanes (&lanes)[Packs], std::size_t cells) {
   for (std::size_t cell = cells; cell-- > 0;) {
-    Pack w[kRegimePacks], log_w[kRegimePacks];
-    for (std::size_t i = 0; i < kRegimePacks; ++i) w[i] = lanes[i].predict(cell);
+    Pack w[Packs], log_w[Packs];
+    for (std::size_t i = 0; i < Packs; ++i) w[i] = lanes[i].predict(cell);
     omega(w);
-    for (std::size_t i = 0; i < kRegimePacks; ++i) log_w[i] = quick::log(w[i]);
-    for (std::size_t i = 0; i < kRegimePacks; ++i) lanes[i].take_in(cell, w[i], log_w[i]);
+    for (std::size_t i = 0; i < Packs; ++i) log_w[i] = quick::log(w[i]);
+    for (std::size_t i = 0; i < Packs; ++i) lanes[i].take_in(cell, w[i], log_w[i]);
   }
 }
 
@@ -374,14 +385,15 @@ template <std::size_t... Index>
 void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
                     const Calibration& shared, DriftOutput& out,
                     std::index_sequence<Index...> /*packs*/) {
-  Pack middle[kRegimePacks][kKnots], high[kRegimePacks][kKnots], low[kRegimePacks][kKnots];
-  Pack weight[kRegimePacks], gamma[kRegimePacks], variance[kRegimePacks];
-  Pack leaning[kRegimePacks], for_gamma[kRegimePacks], wary[kRegimePacks], lost[kRegimePacks];
+  constexpr std::size_t kPacks = sizeof...(Index);
+  Pack middle[kPacks][kKnots], high[kPacks][kKnots], low[kPacks][kKnots];
+  Pack weight[kPacks], gamma[kPacks], variance[kPacks];
+  Pack leaning[kPacks], for_gamma[kPacks], wary[kPacks];
   const Course course(in, ladder);
   DriftLanes every[] = {DriftLanes(in, ladder, course, regimes, Index * kLanes, shared)...};
   take_in_cells(every, in.cells);
   const double z = shared.centre_z + shared.centre_size * course.size;
-  for (std::size_t i = 0; i < kRegimePacks; ++i) {
+  for (std::size_t i = 0; i < kPacks; ++i) {
     DriftLanes& lanes = every[i];
     lanes.finish();
     lanes.curve(z, 0, middle[i]);
@@ -393,17 +405,16 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
     variance[i] = lanes.gamma_variance;
     leaning[i] = lanes.score + lanes.lean();
     for_gamma[i] = lanes.score + lanes.gamma_lean();
-    lost[i] = lanes.lost();
-    wary[i] = lost[i] > 0.0 ? all(-1e30) : lanes.score;
+    wary[i] = lanes.lost() > 0.0 ? all(-1e30) : lanes.score;
   }
   to_shares(weight);
   to_shares(leaning);
   to_shares(for_gamma);
   to_shares(wary);
-  for (std::size_t i = 0; i < kRegimePacks; ++i) wary[i] = weight[i] + shared.uncut * wary[i];
+  for (std::size_t i = 0; i < kPacks; ++i) wary[i] = weight[i] + shared.uncut * wary[i];
   const auto mean_by = [](const Pack* shares, const auto& value) {
     Pack terms{};
-    for (std::size_t i = 0; i < kRegimePacks; ++i) terms += shares[i] * value(i);
+    for (std::size_t i = 0; i < kPacks; ++i) terms += shares[i] * value(i);
     return sum(terms);
   };
   const auto mean = [&](const auto& value) { return mean_by(leaning, value); };
@@ -424,13 +435,15 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
   out.ending = mean([&](std::size_t i) {
     return middle[i][kKnots - 1] - middle[i][kKnots - 6] < 1e-3 ? all(1) : all(0);
   });
-  out.barely_ending =
-      mean([&](std::size_t i) { return lost[i] < 20.0 ? smaller(lost[i], all(1)) : all(0); });
+  out.barely_ending = mean([&](std::size_t i) { return every[i].barely_cut(); });
 }
 
 void drift(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
            const Calibration& shared, DriftOutput& out) {
-  drift_in_packs(in, ladder, regimes, shared, out, std::make_index_sequence<kRegimePacks>());
+  using Few = std::make_index_sequence<kForAllSizes / kLanes>;
+  using All = std::make_index_sequence<kRegimeCount / kLanes>;
+  if (in.large > 0) return drift_in_packs(in, ladder, regimes, shared, out, All());
+  drift_in_packs(in, ladder, regimes, shared, out, Few());
 }
 
 // NOLINTEND(*-avoid-c-arrays)
