@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(tailwise VERSION 0.3.0 LANGUAGES CXX DESCRIPTION "Estimates the far tail of a distribution")
+project(tailwise VERSION 0.4.0 LANGUAGES CXX DESCRIPTION "Estimates the far tail of a distribution")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" tailwise_is_top_level)
 option(TAILWISE_PYTHON "Build the Python module" OFF)

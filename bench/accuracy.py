@@ -14,12 +14,11 @@ from tabulate import tabulate
 
 import tailwise as tw
 from accuracy_peers import PEERS, levels
-from scenarios import MAIN, OTHER, Array, Scenario
+from scenarios import MAIN, OTHER, Array, Scenario, root_mean_square
 
 SIZES = (500, 5000)
 LISTS = {"main": MAIN, "other": OTHER}
 MEAN_RATIO = {"main": 0.65, "other": 0.9}
-WORST_ERROR = 3.0
 
 
 @dataclass
@@ -43,8 +42,7 @@ class Result:
 def score(estimates: Array, truth: float) -> float:
     """The root mean square log error, each capped, with a failure counted at the cap."""
     with np.errstate(all="ignore"):
-        errors = np.fmin(np.abs(np.log(estimates / truth)), WORST_ERROR)
-    return float(np.sqrt(np.mean(errors**2)))
+        return root_mean_square(np.log(estimates / truth))
 
 
 def peer_levels(scenario: Scenario, samples: Array, options: argparse.Namespace) -> Array:

@@ -68,7 +68,7 @@ FROM_FITTED_ORIGIN = np.array([
 ])
 SHARED_WHEN_LARGE = {"gamma_tied": 2.0, "gamma_barely_cut": -2.0}
 # fmt: on
-FEWEST_FOR_ORIGIN = 800
+FEWEST_FOR_ORIGIN, FURTHEST_ORIGIN = 800, 100
 # These may have either sign, and are searched in these units. The others are searched as logs.
 SIGNED = {"prior": 1, "bend": 1, "drift": 0.2, "temper_depth": 0.2, "centre_z": 0.3}
 SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3, "surprise_top": 0.5}
@@ -207,7 +207,7 @@ def _fitted_shift(edges: Any, count: Any) -> Any:
         mean_x, mean_slope = ((weight * v).sum(axis=1, keepdims=True) for v in (x, slope))
         joint, spread = ((weight * (x - mean_x) * v).sum(axis=1) for v in (slope, x - mean_x))
         gamma = jnp.maximum(joint / spread, 1e-9)[:, None]
-        shift = jnp.clip(mean_slope / gamma - mean_x, 0.01, 100)
+        shift = jnp.clip(mean_slope / gamma - mean_x, 0.01, FURTHEST_ORIGIN)
     return shift
 
 
@@ -295,9 +295,10 @@ def predict(c: dict[str, Any], rows: Any, rarity: Any) -> Prediction:
     shift = jnp.where(tied, jnp.maximum(origin, 0), c["shift"])
     prior, gamma_lean = c["prior"] - 30 * (tied & (origin < 0)), c["gamma_lean"]
     if fitted.any():
-        large = jnp.clip(log(above / FEWEST_FOR_ORIGIN) / log(4), 1e-9, 1)
-        shift = jnp.where(fitted, shift * _fitted_shift(edges, count), shift)
-        prior += fitted * log(large)
+        large = jnp.clip(log(above / FEWEST_FOR_ORIGIN) / log(4), 0, 1)
+        own = _fitted_shift(edges, count)
+        shift = jnp.where(fitted, shift * own, shift)
+        prior += fitted * log(large * (1 - own / FURTHEST_ORIGIN) + 1e-30)
         barely_cut = (c["lost"] > 0) & (c["lost"] < 20)
         gamma_lean += large * (c["gamma_tied"] * tied + c["gamma_barely_cut"] * barely_cut)
     (state, score), records = _filter(c, edges, count, log(above), shift)

@@ -1,9 +1,10 @@
-"""Times the default call, with a level and its interval, beside np.quantile: S18 to S20."""
+"""Times calls that leave k to the library, with a level and its interval, beside np.quantile."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ import tailwise as tw
 from measure import Row, best, report, within
 
 RUNS = {10**3: 300, 10**5: 30, 10**7: 3}
+NAMED = ("epd", "erm", "dual", "weibull", "truncated", "gpd", "ratio-erm")
 
 
-def answer(x: Any) -> tuple[float, tw.Confidence]:
-    fit, p = tw.fit(x), 0.1 / len(x)
+def answer(x: Any, method: Any = None) -> tuple[float, tw.Confidence]:
+    fit, p = tw.fit(x, method) if method else tw.fit(x), 0.1 / len(x)
     ci, level = fit.confidence(), fit.isf(p)
     low, high = ci.isf(p)
     assert low < level < high
@@ -46,6 +48,17 @@ def single(n: int) -> Iterator[Row]:
     yield within("S19", f"n = {n:,}, clustered, beside undated", times[4], times[3], 12)
 
 
+def named(n: int) -> Iterator[Row]:
+    """The times are summed over three samples, because they depend on the k that is chosen."""
+    samples = np.random.default_rng(n).pareto(2, (3, n)) + 1
+    methods = [*NAMED, tw.WeibullTail(bias_reduced=False)]
+    calls = [partial(np.quantile, q=0.99), *(partial(answer, method=one) for one in methods)]
+    runs = 3 + 10**5 // n
+    times = np.sum([[best(partial(call, x), runs)[0] for call in calls] for x in samples], axis=0)
+    for method, own in zip(methods, times[1:] / 3, strict=True):
+        yield within("S26", f"{method}, n = {n:,}", own, times[0] / 3, 5 if method == "epd" else 10)
+
+
 def many() -> Iterator[Row]:
     x = np.random.default_rng(0).pareto(3, (2000, 1500)) + 1
 
@@ -60,4 +73,5 @@ def many() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    raise SystemExit(0 if report(itertools.chain(*map(single, RUNS), many())) else 1)
+    rows = itertools.chain(*map(single, RUNS), many(), *map(named, (10**3, 10**4, 10**5)))
+    raise SystemExit(0 if report(rows) else 1)

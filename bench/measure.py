@@ -92,3 +92,15 @@ def report(rows: Iterable[Row]) -> bool:
     header = ["#", "work", "tailwise", "beside", "ratio", "target", "holds"]
     print(tabulate(table, header, tablefmt="github", disable_numparse=True))
     return all(line[-1] != "NO" for line in table)
+
+
+def judge(parts: dict[str, dict[str, float]], limits: dict[str, tuple[str, float]]) -> bool:
+    """Prints the figures of each part in Markdown, and says whether the first keeps its limits."""
+    table = []
+    for figure, value in next(iter(parts.values())).items():
+        sign, limit = limits.get(figure, ("", None))
+        verdict = Row("", figure, "", "", value, limit, sign == ">=").verdict()
+        table.append([figure, *(f"{part[figure]:.3g}" for part in parts.values()), *verdict])
+    header = ["figure", *parts, "target", "holds"]
+    print(tabulate(table, header, tablefmt="github", disable_numparse=True), end="\n\n")
+    return all(line[-1] != "NO" for line in table)

@@ -19,23 +19,24 @@ from tabulate import tabulate
 
 import real_columns
 import tailwise as tw
+from measure import judge
 from scenarios import Array
 
 SIZES, RARITIES, SAMPLES = (100, 400, 2000, 8000), (1, 5, 20), 100
 WORST_ERROR, WORST_SCORE = 3, 40
 FLOOR = 0.02  # under both sides of a ratio, so that one exact answer cannot decide a mean
 TARGETS = {
-    "error": ("R1", "<=", 0.94),
-    "coverage": ("R2", ">=", 0.94),
-    "coverage from 2,000": ("R2", ">=", 0.91),
-    "too low": ("R2", "<=", 0.04),
-    "cases under 70%": ("R2", "<=", 0.04),
-    "interval score": ("R3", "<=", 1.03),
-    "flagged": ("R4", "<=", 0.01),
-    "noted": ("R4", "<=", 0.12),
-    "contradicted": ("R4", "<=", 0),
-    "resisted": ("R5", ">=", 0.6),
-    "silent": ("R5", "<=", 0.1),
+    "error": ("<=", 0.915),
+    "coverage": (">=", 0.94),
+    "coverage from 2,000": (">=", 0.91),
+    "too low": ("<=", 0.04),
+    "cases under 70%": ("<=", 0.04),
+    "interval score": ("<=", 1.03),
+    "flagged": ("<=", 0.01),
+    "noted": ("<=", 0.12),
+    "contradicted": ("<=", 0),
+    "resisted": (">=", 0.6),
+    "silent": ("<=", 0.1),
 }
 
 
@@ -134,25 +135,9 @@ def main() -> None:
     held = table.name.isin(real_columns.HELD_OUT)
     parts = {"all": table, "tuned on": table[~held], "held out": table[held]}
     found = {name: summary(part, at_odds) for name, part in parts.items() if len(part)}
-    rows = []
-    for figure, value in found["all"].items():
-        target, sign, limit = TARGETS.get(figure, ("", "", None))
-        holds = (
-            ""
-            if limit is None
-            else "yes"
-            if (value >= limit if sign == ">=" else value <= limit)
-            else "NO"
-        )
-        values = (f"{part[figure]:.3g}" for part in found.values())
-        rows.append([target, figure, *values, f"{sign} {limit}" * bool(sign), holds])
-    print(
-        tabulate(
-            rows, ["target", "figure", *found, "limit", "holds"], "github", disable_numparse=True
-        )
-    )
+    judge(found, TARGETS)
     noted = [name for name, x in columns.items() if tw.fit(x).notes]
-    print(f"\nWhole columns with a note: {noted}. Contradicted: {at_odds}.")
+    print(f"Whole columns with a note: {noted}. Contradicted: {at_odds}.")
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ typedef struct tailwise_confidence tailwise_confidence;
 typedef struct tailwise_batch tailwise_batch;
 typedef struct tailwise_monitor tailwise_monitor;
 
-/* Such as "0.3.0". */
+/* Such as "0.4.0". */
 TAILWISE_API const char* tailwise_version(void);
 
 /* ---- A fit ---- */

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "automatic/automatic_model.hpp"
 #include "automatic/completion.hpp"
 #include "automatic/detached.hpp"
 #include "automatic/doubt.hpp"
@@ -218,7 +217,7 @@ Fitted finished(const Request& request, AutomaticParts parts) {
   return {request, make_automatic(request, std::move(parts)), std::move(explanation)};
 }
 
-Fitted fit_whole(const Request& request, bool of_stream) {
+AutomaticParts fit_whole(const Request& request, bool of_stream) {
   const SampleState& data = request.data();
   const std::size_t given =
       request.threshold ? request.count_beyond_threshold() : request.k.value_or(0);
@@ -234,7 +233,7 @@ Fitted fit_whole(const Request& request, bool of_stream) {
   AutomaticParts parts = survival ? fit_censored(*survival, request, policy)
                                   : fit_exact(request, given + 1, policy, of_stream);
   if (clusters_in_time(data)) raise_to_storms(parts, data);
-  return finished(request, std::move(parts));
+  return parts;
 }
 
 }  // namespace
@@ -249,7 +248,12 @@ Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
                   fit_screened({gross, rest, {}, far, std::move(weights)}, request, false));
 }
 
-Fitted fit_automatic(const Request& request) { return fit_whole(request, false); }
-Fitted fit_automatic_to_stream(const Request& request) { return fit_whole(request, true); }
+AutomaticParts automatic_parts(const Request& request) { return fit_whole(request, false); }
+AutomaticParts automatic_parts_of_stream(const Request& request) { return fit_whole(request, true); }
+
+Fitted fit_automatic(const Request& request) { return finished(request, automatic_parts(request)); }
+Fitted fit_automatic_to_stream(const Request& request) {
+  return finished(request, automatic_parts_of_stream(request));
+}
 
 }  // namespace tailwise::detail

@@ -24,11 +24,8 @@ void describe(Io& io, std::vector<KnotCurve::Knot>& knots, double& floor, double
                  std::isfinite(knots[0].level - floor) && std::isfinite(gamma));
 }
 
-/// The reaches are those of a 95% interval.
-constexpr double kUsual = 1.959963984540054;
-
 double stretch_for(double z, const Fan::Parts& parts) {
-  return std::pow(std::abs(z) / kUsual, z < 0 ? parts.low_shape : parts.high_shape);
+  return std::pow(std::abs(z) / Fan::kUsual, z < 0 ? parts.low_shape : parts.high_shape);
 }
 
 }  // namespace

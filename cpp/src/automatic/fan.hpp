@@ -13,6 +13,9 @@ namespace tailwise::detail {
 /// All that is needed to answer from it, so that a stored fit does not depend on the constants.
 class Fan {
  public:
+  /// The z of a 95% interval, which the reaches are those of.
+  static constexpr double kUsual = 1.959963984540054;
+
   /// The model's own 95% interval at one knot, in logs of the distance from the origin.
   struct Reach {
     double below, above;

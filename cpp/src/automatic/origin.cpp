@@ -32,7 +32,7 @@ double fitted_shift(const DriftInput& in) {
       joint += weight * away * (rate - mean_rate);
     }
     const double gamma = joint > 1e-9 * spread && spread > 0 ? joint / spread : 1e-9;
-    shift = std::clamp(mean_rate / gamma - mean_x, 0.01, 100.0);
+    shift = std::clamp(mean_rate / gamma - mean_x, 0.01, kFurthestOrigin);
   }
   return shift;
 }

@@ -10,7 +10,7 @@ namespace tailwise::detail {
 constexpr double kFewestForOrigin = 800;
 
 /// How far below the window's threshold it lies, in the unit of the edges. A tail that is not heavy
-/// gets a distant one.
+/// gets kFurthestOrigin.
 double fitted_shift(const DriftInput& in);
 
 }  // namespace tailwise::detail

@@ -16,7 +16,7 @@ namespace tailwise::detail {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored numbers are little-endian");
 
 /// Raise it with any change to what is written, and keep reading the earlier ones.
-constexpr std::uint32_t kFormatVersion = 3;
+constexpr std::uint32_t kFormatVersion = 4;
 
 inline void require_intact(bool condition) {
   require(condition, "The saved data are damaged. Restore them from a copy, or make them again.");

@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "sample/counted.hpp"
+#include "sample/noise.hpp"
 #include "series/order.hpp"
 
 namespace tailwise {
@@ -34,7 +35,7 @@ Exceedances exceedances(const SampleState& sample, std::optional<double> thresho
 
 Sample in_rows(const Sample& sample, const char* what) {
   refuse_hidden(detail::state_of(sample), what);
-  return detail::repeated(sample, what);
+  return detail::repeated(detail::with_noise_tied(sample, sample.n() / 20), what);
 }
 
 void refuse_declustered(const SampleState& state) {

@@ -1,13 +1,16 @@
 #include "fitting/kinds.hpp"
 
 #include "automatic/automatic.hpp"
+#include "automatic/screening.hpp"
 #include "censoring/survival.hpp"
 #include "fitting/filtered.hpp"
 #include "format1/blend_model.hpp"
 #include "inference/fit_state.hpp"
 #include "likelihood/incomplete.hpp"
 #include "parametric/parametric.hpp"
+#include "pilot/pilot.hpp"
 #include "sample/counted.hpp"
+#include "sample/noise.hpp"
 #include "series/maxima.hpp"
 #include "series/quiet.hpp"
 #include "threshold/threshold_model.hpp"
@@ -100,6 +103,7 @@ ModelPtr read_model(Reader& in, ModelKind kind, const Request& request) {
     return make_yearly({each, read_model(in, kind, each)}, *request.yearly).model;
   }
   if (kind == ModelKind::threshold) return read_threshold(in, request);
+  if (kind == ModelKind::piloted) return read_piloted(in, request);
   if (kind == ModelKind::parametric) return read_parametric(in, request);
   require_intact(std::holds_alternative<Auto>(request.method));
   return kind == ModelKind::blend ? read_blend(in, request) : read_automatic(in, request);
@@ -176,15 +180,26 @@ std::string settle_k(Request& request, const FitOptions& options) {
   if (!std::holds_alternative<GPD>(request.method) || request.k || request.threshold ||
       request.covariates)
     return {};
-  Fitted alone = fit_over_threshold(request, options.rule, options.execution);
+  Fitted alone = fit_named(request, options.rule, options.execution, automatic_parts);
   request.k = alone.model->k();
   return alone.explanation;
 }
 
 }  // namespace
 
+Sample without_noise(const Sample& sample, const Method& method, const FitOptions& options) {
+  const SampleState& data = state_of(sample);
+  const std::size_t given = options.threshold && std::isfinite(*options.threshold)
+                                ? data.count_above(data.sign() * *options.threshold)
+                                : options.k.value_or(0);
+  const std::size_t own = std::holds_alternative<Auto>(method) ? screened_depth(data)
+                          : options.k || options.threshold     ? 0
+                                                               : kDeepestRule;
+  return with_noise_tied(sample, std::max(given, own), {options.execution.threads});
+}
+
 void lend(const Sample& sample, const Method& method, const FitOptions& options, Lent& lent) {
-  Request request = request_for(sample, method, options);
+  Request request = request_for(without_noise(sample, method, options), method, options);
   settle_k(request, options);
   offer(request, lent);
 }
@@ -206,22 +221,26 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
     refuse_censored(request.data(), "A pooled GPD");
   }
   Fitted fitted = automatic ? fit_automatic(request)
-                            : fit_over_threshold(request, options.rule, options.execution);
+                            : fit_named(request, options.rule, options.execution, automatic_parts);
   if (!request.data().reported_above.empty())
     fitted.explanation = sentences({fitted.explanation, thresholds_in_words(fitted, options)});
   return make_fit(std::move(fitted));
 }
 
 Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& options) {
-  if (!std::holds_alternative<Auto>(method)) return fit_one(sample, method, options);
-  return make_fit(fit_automatic_to_stream(request_for(sample, method, options)));
+  const Sample past = without_noise(sample, method, options);
+  const Request request = request_for(past, method, options);
+  if (is_parametric(request)) return fit_one(past, method, options);
+  return make_fit(std::holds_alternative<Auto>(method)
+                      ? fit_automatic_to_stream(request)
+                      : fit_named(request, options.rule, options.execution, automatic_parts_of_stream));
 }
 
 }  // namespace detail
 
 Fit fit(const Sample& sample, const Method& method, const FitOptions& options) {
   detail::require(!options.pool, "One series has none to pool with. Use fit_many.");
-  return detail::fit_one(sample, method, options);
+  return detail::fit_one(detail::without_noise(sample, method, options), method, options);
 }
 
 Fit fit(const Sample& sample, const Method& method, std::size_t k) {

@@ -28,7 +28,9 @@ struct ParameterName {
 std::vector<ParameterName> parameters_of(const Method& method, const Covariates* covariates,
                                          bool filtered);
 
-/// `fit`, for a series that may have been offered to a pool.
+/// Ties the values that differ only by rounding error, if any lie as deep as the fit will look.
+Sample without_noise(const Sample& sample, const Method& method, const FitOptions& options);
+/// `fit`, for a series that is without noise and may have been offered to a pool.
 Fit fit_one(const Sample& sample, const Method& method, const FitOptions& options,
             const Borrowed* borrowed = nullptr, const Tuning& tuning = {});
 /// Makes that offer. Throws as `fit` does.

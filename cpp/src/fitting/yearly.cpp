@@ -7,6 +7,7 @@
 #include "dependence/storms.hpp"
 #include "inference/intervals.hpp"
 #include "parametric/parametric.hpp"
+#include "pilot/pilot.hpp"
 #include "threshold/threshold_model.hpp"
 #include "yearly/yearly_model.hpp"
 
@@ -93,6 +94,7 @@ Fitted fit_to_storms(const Fitted& fitted) {
                      ? fit_automatic_to_storms(request, storms.errors, suspect_peaks(fitted, peaks))
                  : request.is_pooled() ? fit_parametric(request)
                                        : dynamic_cast<const ThresholdModel&>(model).refit(request);
+  if (model.kind() == ModelKind::piloted) found = with_pilot(std::move(found));
   const std::string why = text(
       "The values cluster in time, so the fit is to the peaks of storms: the "
       "values that none within ",

@@ -54,6 +54,8 @@ constexpr std::size_t kRegimeCount = 24;
 constexpr std::size_t kTiedToZero = 4;
 /// So many serve every sample. The others measure from a fitted origin, and serve large ones.
 constexpr std::size_t kForAllSizes = 16;
+/// Their weight falls to nothing as that origin recedes to here: the tail is then no power law.
+constexpr double kFurthestOrigin = 100;
 constexpr std::size_t kMostCells = 26;
 /// The curve is computed in this many cells from the top, and then in steps beyond them.
 constexpr std::size_t kTopCells = 11;

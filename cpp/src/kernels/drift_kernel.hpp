@@ -81,7 +81,7 @@ class DriftLanes {
     }
     if (first >= kForAllSizes) {
       shift_ *= in.fitted;
-      score += __builtin_log(in.large);
+      score += __builtin_log(in.large * (1 - in.fitted / kFurthestOrigin) + 1e-30);
     }
     for (std::size_t i = 0; i < kTopCells; ++i)
       rise_[i] = quick::log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_));

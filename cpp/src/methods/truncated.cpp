@@ -29,9 +29,7 @@ Solution<1> solve_rate(double mean) {
            Matrix<1>(c * c * cut_variance(c) + std::max(0.0, c * (mean - expected)))};
     return true;
   };
-  // This start is exact in both limits, gamma = H and a flat tail.
-  const double start = (1 - 2 * mean) * (1 + 2 * mean + 4 * mean * mean) / mean;
-  return minimise<1>(likelihood, Vector<1>(std::log(start)),
+  return minimise<1>(likelihood, Vector<1>(std::log(first_cut_rate(mean))),
                      {Vector<1>(-12.0), Vector<1>(50.0), 1, 1e-6});
 }
 
@@ -153,36 +151,6 @@ class TruncatedEstimator final : public Estimator {
 };
 
 }  // namespace
-
-Straightest straightest_qq(const TruncatedPareto& method, Top top) {
-  top.size = std::min(top.size, kDeepestRule + 1);
-  const TruncatedEstimator estimator({method.trim, true});
-  const Solver solver = estimator.prepare(top)(top.size - 1, true);
-  const Buffer<double> drops = log_drops(top);
-  Straightest best;
-  double highest = -1;
-  // A correlation costs O(k), so past 5,000 only every 1% of k is tried.
-  for (std::size_t k = method.trim + 11; k < top.size; k += k < 5000 ? 1 : k / 100) {
-    Estimate e;
-    solve(estimator, solver, top, k, e);
-    if (e.status != Status::ok) continue;
-    const double offset = estimator.ratio(e) * e.count();
-    const auto count = static_cast<Eigen::Index>(k - method.trim);
-    Eigen::ArrayXd x = Eigen::Map<const Eigen::ArrayXd>(drops.data() + method.trim, count);
-    Eigen::ArrayXd y(count);
-    for (Eigen::Index j = 0; j < count; ++j) {
-      y[j] = std::log(offset + static_cast<double>(method.trim + 1) + static_cast<double>(j));
-    }
-    x -= x.mean();
-    y -= y.mean();
-    const double correlation = (x * y).sum() / std::sqrt(x.square().sum() * y.square().sum());
-    if (correlation > highest) {
-      highest = correlation;
-      best = {k, offset / static_cast<double>(top.n)};
-    }
-  }
-  return best;
-}
 
 Description describe(TruncatedPareto& method) {
   const auto make = [&method](double /*rho*/) {

@@ -59,7 +59,7 @@ struct Resampling {
 };
 
 /// Stored fits hold these: add to the end only.
-enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric };
+enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric, piloted };
 
 /// Immutable. A `request` passed in is the one that the model was fitted for, and the curves and
 /// spreads that it hands out may refer to it.

@@ -116,7 +116,7 @@ template <class Io>
 void describe(Io& io, Fitted& fitted) {
   ModelKind kind = Io::kReads ? ModelKind{} : fitted.model->kind();
   io(fitted.explanation);
-  io.choice(kind, ModelKind::parametric);
+  io.choice(kind, ModelKind::piloted);
   if constexpr (Io::kReads) {
     fitted.model = read_model(io, kind, fitted.request);
   } else {

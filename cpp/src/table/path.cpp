@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "sample/counted.hpp"
+#include "sample/noise.hpp"
 #include "series/quiet.hpp"
 #include "threshold/censored.hpp"
 #include "threshold/limits.hpp"
@@ -74,15 +75,14 @@ KList every_k(const SampleState& sample, const Traits& traits) {
 
 Table path(const Sample& sample, const Method& method, const std::vector<std::size_t>& k,
            const Execution& execution) {
-  const detail::SampleState& data = detail::state_of(sample);
-  detail::check_sample(data);
+  detail::check_sample(detail::state_of(sample));
   auto rows = std::make_shared<detail::PathRows>();
   rows->method = method;
   rows->threads = execution.threads;
   const std::size_t deepest = k.empty() ? 0 : *std::max_element(k.begin(), k.end());
-  rows->request = {method,
-                   detail::with_quiet_as_rate(detail::with_dates_repeated(sample, deepest))};
-  rows->rho = detail::rho_for(method, data);
+  const Sample tied = detail::with_noise_tied(sample, k.empty() ? sample.n() : deepest, execution);
+  rows->request = {method, detail::with_quiet_as_rate(detail::with_dates_repeated(tied, deepest))};
+  rows->rho = detail::rho_for(method, detail::state_of(tied));
   rows->ks = {k};
   if (const auto estimator = detail::estimator_for(rows->request, rows->rho);
       estimator && k.empty()) {

@@ -4,6 +4,7 @@
 #include "calendar/observed.hpp"
 #include "fitting/filtered.hpp"
 #include "fitting/kinds.hpp"
+#include "sample/noise.hpp"
 #include "series/order.hpp"
 #include "table/moving_top.hpp"
 #include "threshold/threshold_model.hpp"
@@ -38,7 +39,7 @@ OutcomePtr single_fit(const RollingRows& rows, std::size_t row, const FitOptions
                       std::optional<Fit>& whole) {
   try {
     const FitState& one =
-        state_of(whole.emplace(fit(rows.request_of(row, nullptr).sample, rows.method, options)));
+        state_of(whole.emplace(fit_one(rows.request_of(row, nullptr).sample, rows.method, options)));
     return std::make_shared<Outcome>(
         Outcome{Status::ok, one.model, one.explanation, nullptr, one.request.filter});
   } catch (const FitError& error) {
@@ -257,7 +258,7 @@ std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& aske
   const Method method = method_for(sample, asked, options);
   check_options_for_windows(options, method);
   refuse_censored(state_of(sample), "A moving window");
-  Sample series = in_time_order(sample, "A moving window");
+  Sample series = with_noise_tied(in_time_order(sample, "A moving window"), sample.n());
   if (state_of(series).quiet.years.empty()) series = as_fitted_by(method, series);
   auto rows = std::make_shared<RollingRows>();
   rows->request = {method, series, options.k, options.threshold, options.target, options.bound};

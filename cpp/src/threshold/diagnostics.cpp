@@ -4,6 +4,7 @@
 #include "censoring/survival.hpp"
 #include "methods/logs.hpp"
 #include "methods/truncated.hpp"
+#include "sample/noise.hpp"
 #include "threshold/limits.hpp"
 #include "threshold/threshold_model.hpp"
 
@@ -12,8 +13,7 @@ namespace {
 
 constexpr detail::Traits kOnLogs{"This diagnostic", 1, 0, detail::Traits::takes_logs};
 
-detail::Top all_values(const Sample& sample, bool positive, bool as_runs = true) {
-  const detail::SampleState& data = detail::state_of(sample);
+detail::Top all_values(const detail::SampleState& data, bool positive, bool as_runs = true) {
   detail::check_sample(data);
   const std::size_t count = positive ? detail::largest_k(data, kOnLogs) + 1 : data.kept();
   return as_runs && !data.is_partial() ? data.ranked(count) : data.top(count);
@@ -22,11 +22,13 @@ detail::Top all_values(const Sample& sample, bool positive, bool as_runs = true)
 }  // namespace
 
 Curve qq(const Sample& sample, QQ kind) {
-  const detail::Top top = all_values(sample, kind != QQ::exponential, kind != QQ::truncated);
+  const Sample tied = detail::with_noise_tied(sample, sample.n());
+  const detail::SampleState& data = detail::state_of(tied);
+  const detail::Top top = all_values(data, kind != QQ::exponential, kind != QQ::truncated);
   Curve curve;
-  const auto survival = survival_of(detail::state_of(sample));
+  const auto survival = survival_of(data);
   if (kind == QQ::truncated) {
-    refuse_censored(detail::state_of(sample), "The truncated QQ plot");
+    refuse_censored(data, "The truncated QQ plot");
     const detail::Straightest best = detail::straightest_qq({}, top);
     if (best.k == 0) {
       throw FitError(Status::no_root,
@@ -51,9 +53,10 @@ Curve qq(const Sample& sample, QQ kind) {
 }
 
 Curve mean_excess(const Sample& sample) {
-  const detail::Top top = all_values(sample, false);
+  const Sample tied = detail::with_noise_tied(sample, sample.n());
+  const detail::Top top = all_values(detail::state_of(tied), false);
   Curve curve;
-  const auto survival = survival_of(detail::state_of(sample));
+  const auto survival = survival_of(detail::state_of(tied));
   double mean = 0;
   for (std::size_t before = 0, k = top.after(0); k < top.size; before = k, k = top.after(k)) {
     const double lost = survival ? mean * (1 - survival->among(k - 1) / survival->among(k))
@@ -68,10 +71,11 @@ Curve mean_excess(const Sample& sample) {
 
 // Beirlant, Fraga Alves and Gomes (2016).
 double truncation_test(const Sample& sample, std::size_t k) {
-  const detail::SampleState& data = detail::state_of(sample);
+  const Sample tied = detail::with_noise_tied(sample, k);
+  const detail::SampleState& data = detail::state_of(tied);
   detail::check_sample(data);
   refuse_censored(data, "The test of truncation");
-  const double hill = detail::fit_over_threshold({Hill{}, sample, k}, Rule::standard, {1})
+  const double hill = detail::fit_over_threshold({Hill{}, tied, k}, Rule::standard, {1})
                           .model->parameters()[0]
                           .raw;
   const auto drops = detail::log_drops(data.top(k + 1));

@@ -52,7 +52,9 @@ Top top_at_threshold(const Request& request, const Traits& traits) {
   return top_over(data, k, threshold, traits.spare, traits.has(Traits::takes_runs));
 }
 
-Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& execution) {
+}  // namespace
+
+Fitted fit_with_rho(const Request& request, double rho, Rule rule, const Execution& execution) {
   const EstimatorPtr estimator = estimator_for(request, rho);
   const Traits& traits = estimator->traits;
   std::string explanation;
@@ -64,8 +66,8 @@ Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& 
   } else {
     if (request.data().is_partial()) {
       require(rule == Rule::standard || rule == Rule::stability,
-              "With censored values or reporting thresholds only the rule 'stability' chooses k. "
-              "Use it, or give k.");
+              "With censored values or reporting thresholds only the default rule and 'stability' "
+              "choose k. Use one of them, or give k.");
       rule = Rule::stability;
     }
     const Choice choice = choose_k({request, *estimator}, rule, execution);
@@ -80,10 +82,8 @@ Fitted fit_with(const Request& request, double rho, Rule rule, const Execution& 
   return fitted_from(request, estimator, rho, e, std::move(explanation));
 }
 
-}  // namespace
-
 Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& execution) {
-  return fit_with(request, rho_for(request.method, request.data()), rule, execution);
+  return fit_with_rho(request, rho_for(request.method, request.data()), rule, execution);
 }
 
 ModelPtr model_from(const EstimatorPtr& estimator, double rho, const Estimate& e, const Top& top) {
@@ -103,7 +103,7 @@ Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double
 }
 
 Fitted ThresholdModel::refit(const Request& request) const {
-  return fit_with(request, rho_, Rule::standard, {1});
+  return fit_with_rho(request, rho_, Rule::standard, {1});
 }
 
 std::optional<Fitted> ThresholdModel::trusting(const Request& request) const {

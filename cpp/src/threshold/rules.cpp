@@ -14,27 +14,6 @@
 namespace tailwise::detail {
 namespace {
 
-[[noreturn]] void no_choice(const Traits& traits) {
-  throw FitError(Status::no_optimum,
-                 text(traits.name,
-                      " has no estimate at any k that the rule tried. Ties, too few "
-                      "values or a tail of another shape cause this. Try the "
-                      "automatic fit."));
-}
-
-/// The estimates that exist at these k.
-std::vector<Estimate> estimates_at(const Estimator& estimator, const Top& top,
-                                   const std::vector<std::size_t>& grid,
-                                   const Execution& execution) {
-  std::vector<Estimate> found(grid.size());
-  solve_along(estimator, top, {grid}, execution,
-              [&](std::size_t i, const Estimate& e) { found[i] = e; });
-  const auto failed = [](const Estimate& e) { return e.status != Status::ok; };
-  found.erase(std::remove_if(found.begin(), found.end(), failed), found.end());
-  if (found.empty()) no_choice(estimator.traits);
-  return found;
-}
-
 /// The k of the lowest finite score.
 template <class Score>
 std::size_t lowest(std::size_t count, const Traits& traits, const Score& score) {
@@ -144,6 +123,27 @@ std::size_t most_stable(const Unsettled& fit, const Top& top, const Execution& e
 
 }  // namespace
 
+void no_choice(const Traits& traits) {
+  throw FitError(Status::no_optimum,
+                 text(traits.name,
+                      " has no estimate at any k that the rule tried. Ties, too few "
+                      "values or a tail of another shape cause this. Try ",
+                      traits.has(Traits::takes_logs) ? "GPD, which suits any kind of tail, or " : "",
+                      "the automatic fit."));
+}
+
+std::vector<Estimate> estimates_at(const Estimator& estimator, const Top& top,
+                                   const std::vector<std::size_t>& grid,
+                                   const Execution& execution) {
+  std::vector<Estimate> found(grid.size());
+  solve_along(estimator, top, {grid}, execution,
+              [&](std::size_t i, const Estimate& e) { found[i] = e; });
+  const auto failed = [](const Estimate& e) { return e.status != Status::ok; };
+  found.erase(std::remove_if(found.begin(), found.end(), failed), found.end());
+  if (found.empty()) no_choice(estimator.traits);
+  return found;
+}
+
 double ks_distance(const Estimator& estimator, const Estimate& e, const Top& top,
                    std::size_t points) {
   double distance = 0;
@@ -154,19 +154,30 @@ double ks_distance(const Estimator& estimator, const Estimate& e, const Top& top
   return distance / e.count();
 }
 
-Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution) {
+bool has_own_rule(const Method& method) {
+  const auto* weibull = std::get_if<WeibullTail>(&method);
+  return std::holds_alternative<TruncatedPareto>(method) ||
+         (weibull != nullptr && !weibull->bias_reduced);
+}
+
+Top top_for_rule(const Unsettled& fit, Rule rule) {
   const SampleState& data = fit.request.data();
   const Traits& traits = fit.estimator.traits;
   const bool for_hill = rule == Rule::amse || rule == Rule::bootstrap;
   const Traits limits{
       traits.name, 0,  0,           traits.flags | (for_hill ? unsigned{Traits::takes_logs} : 0U),
       0.0,         "", traits.spare};
-  const Top top =
+  Top top =
       top_for(data, limits, std::min(largest_k(data, limits), kDeepestRule - traits.spare));
   require(top.size >= 12,
           "The data are too short to choose k from: ", counted(top.size, "usable value"),
           ". Give k, or supply more data.");
+  return top;
+}
 
+Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution) {
+  const Traits& traits = fit.estimator.traits;
+  const Top top = top_for_rule(fit, rule);
   const auto* weibull = std::get_if<WeibullTail>(&fit.request.method);
   const auto* truncated = std::get_if<TruncatedPareto>(&fit.request.method);
   if (rule == Rule::standard && truncated != nullptr) {
@@ -192,7 +203,8 @@ Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution) {
               "minimises the Kolmogorov-Smirnov distance between the fit and the exceedances."};
     default:
       return {most_stable(fit, top, execution),
-              "lies well inside the range of k over which the estimate is stable."};
+              "is about 0.7 times the largest k at which the estimate is stable, in that it agrees "
+              "with those down to an eighth of that k. Its bias was not checked."};
   }
 }
 

@@ -7,7 +7,7 @@
 
 namespace tailwise::detail {
 
-class ThresholdModel final : public Model, Weighing, InfluenceFunction, Likelihood, Profile {
+class ThresholdModel : public Model, Weighing, InfluenceFunction, Likelihood, Profile {
  public:
   /// `rho` is what the estimator was made with.
   ThresholdModel(EstimatorPtr estimator, double rho, const Estimate& e, std::size_t discounted = 0)
@@ -51,8 +51,11 @@ class ThresholdModel final : public Model, Weighing, InfluenceFunction, Likeliho
 /// The top k values that an estimate rests on, and then its threshold.
 Top top_of(const Request& request, const Traits& traits, const Estimate& e);
 
-/// Chooses k by the rule, unless the request has a k or a threshold.
+/// Chooses k by the rule, unless the request has a k or a threshold. Here the standard rule is the
+/// method's own, or else stability: pilot/pilot.hpp has the one that users get.
 Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& execution);
+/// The same, for what `rho_for` gave.
+Fitted fit_with_rho(const Request& request, double rho, Rule rule, const Execution& execution);
 /// Completes an estimate that exists: finds its outliers, and explains a chosen alpha.
 Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
                    const Estimate& e, std::string explanation = {});

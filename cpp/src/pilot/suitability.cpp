@@ -1,0 +1,75 @@
+// Tells when the tail is of another kind than a method is made for.
+#include "base/text.hpp"
+#include "pilot/piloted_model.hpp"
+#include "threshold/rules.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// The method's gamma must lie this many of the pilot's standard errors from the pilot's.
+constexpr double kErrors = 2.5;
+/// Under the first a tail is not heavy, and over the second it is no Weibull tail.
+constexpr double kLight = 0.08;
+constexpr double kHeavy = 0.15;
+
+/// Which kind of tail the pilot finds and what suits that, if the method rules it out.
+std::string other_kind(const ThresholdModel& fit, const Fan& pilot, const Request& request) {
+  const Traits& traits = fit.estimator().traits;
+  const double gamma = pilot.gamma();
+  const double apart = (fit.parameters()[0].raw - gamma) / pilot.gamma_error();
+  const auto found = [&] { return text(" (gamma = ", std::round(100 * gamma) / 100 + 0.0, ")"); };
+  if (traits.has(Traits::heavy_only) && gamma < kLight && apart > kErrors) {
+    const bool bounded = std::isfinite(pilot.centre()->endpoint());
+    return text("it assumes a heavy tail, and the automatic fit finds a ",
+                bounded ? "bounded" : "light", " one", found(), ". Use GPD",
+                request.data().is_partial() ? ""
+                : bounded ? ", or TruncatedPareto for a power law that was cut off"
+                          : " or WeibullTail",
+                ".");
+  }
+  if (std::holds_alternative<WeibullTail>(request.method) && gamma > kHeavy && apart < -kErrors) {
+    return text("it assumes a light tail, and the automatic fit finds a heavy one", found(),
+                ". Use GPD or EPD.");
+  }
+  return {};
+}
+
+/// Where a level lies outside the pilot's 95% interval, just beyond the data or far beyond them.
+std::string other_level(const ThresholdModel& fit, const Pilot& pilot, const Request& request) {
+  const CurvePtr low = pilot.fan.at(-Fan::kUsual);
+  const CurvePtr high = pilot.fan.at(Fan::kUsual);
+  const double rounding = pilot.fan.step();
+  for (const double rarity : {5.0, 500.0}) {
+    const double depth = std::log(rarity * pilot.fan.n());
+    const double own = fit.curve().level(depth);
+    const bool beyond = own > high->level(depth) + rounding;
+    if (!beyond && !(own < low->level(depth) - rounding)) continue;
+    const Traits& traits = fit.estimator().traits;
+    const bool any_tail = !traits.has(Traits::heavy_only) && !has_own_rule(request.method) &&
+                          !std::holds_alternative<WeibullTail>(request.method);
+    const bool spoiled = beyond && pilot.errors > fit.apart().discounted.size();
+    return text("its far levels ", beyond ? "lie beyond" : "fall short of",
+                " the automatic fit's interval. ",
+                spoiled ? text("That fit takes ", counted(pilot.errors, "value"),
+                               " for errors. Use it, or a robust method such as GPD(alpha=0.3).")
+                : any_tail ? "Use the automatic fit, which assumes less of the tail."
+                           : "The tail is of another kind. Use GPD or the automatic fit.");
+  }
+  return {};
+}
+
+}  // namespace
+
+std::string note_on_suitability(const ThresholdModel& fit, const Pilot& pilot,
+                                const Request& request) {
+  const char* name = fit.estimator().traits.name;
+  if (const std::string kind = other_kind(fit, pilot.fan, request); !kind.empty())
+    return text("No k suits ", name, " here: ", kind);
+  const std::string level = other_level(fit, pilot, request);
+  if (level.empty()) return {};
+  if (request.k || has_own_rule(request.method))
+    return text(name, " does not suit these values at this k: ", level);
+  return text("No k suits ", name, " here: at the best one, ", level);
+}
+
+}  // namespace tailwise::detail
