@@ -54,6 +54,9 @@ bench: .venv/installed .venv/group-bench
 accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/pytest" -q -n 2 -m thorough
 	"$(BIN)/python" bench/accuracy.py
+	"$(BIN)/python" bench/own_k.py $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" bench/growing_samples.py $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" bench/published_designs.py
 	"$(BIN)/python" bench/dependence.py
 	"$(BIN)/python" bench/censoring.py
 	"$(BIN)/python" bench/reported.py

@@ -28,7 +28,7 @@ from calibration_cases import SAMPLES, Case, cases, large_cases
 from scenarios import Array
 
 SHARES = {"real": 0.48, "bent": 0.08, "simulated": 0.22, "main": 0.22}
-SHARES_WHEN_LARGE = {"real": 0.4, "bent": 0.05, "simulated": 0.25, "power": 0.3}
+SHARES_WHEN_LARGE = {"real": 0.36, "bent": 0.04, "simulated": 0.2, "power": 0.4}
 BATCH = 256
 # What an estimate and an interval that are too low cost, against 1 if they are too high.
 ESTIMATE_TOO_LOW, INTERVAL_TOO_LOW = 1.25, 1.5
@@ -172,7 +172,7 @@ def main() -> None:
     else:
         first = fit_for_all(columns, options.steps, options.seed)
         doubt = calibration_doubt.fit(columns, options.seed)
-    constants = fit_for_large(first, columns, options.steps // 2, options.seed)
+    constants = fit_for_large(first, columns, options.steps, options.seed)
     constants |= {name: constants[name] + more for name, more in MARGIN.items()}
     options.output.write_text(calibration_header.written(constants, doubt))
 

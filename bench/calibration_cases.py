@@ -199,12 +199,12 @@ def large_cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
     """Samples that are large enough to have an origin fitted, many of them moved from their own."""
     make = Maker(seed)
     for x in tuned_on(columns):
-        for n in (2000, 3000, 5000, 8000, 13_000, 20_000, 40_000):
+        for n in (3000, 5000, 8000, 13_000, 20_000, 40_000):
             yield from map(make.moved, make.of_column("real", x, n))
         for _ in range(2 if x.size > 30_000 else 0):
             bent = make.bent(x)
-            n = int(make.between(2000, bent.size / 4))
+            n = int(make.between(2500, bent.size / 4))
             yield from map(make.moved, make.of_column("bent", bent, n))
     for _ in range(180):
-        yield from map(make.moved, make.simulated(int(make.between(2000, 5e5))))
-        yield from map(make.moved, make.power_law(int(make.between(2000, 5e5))))
+        yield from map(make.moved, make.simulated(int(make.between(2500, 5e5))))
+        yield from map(make.moved, make.power_law(int(make.between(2500, 5e5))))

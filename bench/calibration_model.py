@@ -68,7 +68,7 @@ FROM_FITTED_ORIGIN = np.array([
 ])
 SHARED_WHEN_LARGE = {"gamma_tied": 2.0, "gamma_barely_cut": -2.0}
 # fmt: on
-FEWEST_FOR_ORIGIN, FURTHEST_ORIGIN = 800, 100
+FEWEST_FOR_ORIGIN, FURTHEST_ORIGIN = 1000, 100
 # These may have either sign, and are searched in these units. The others are searched as logs.
 SIGNED = {"prior": 1, "bend": 1, "drift": 0.2, "temper_depth": 0.2, "centre_z": 0.3}
 SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3, "surprise_top": 0.5}

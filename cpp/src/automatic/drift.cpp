@@ -149,7 +149,7 @@ Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   if (pile.sure() && pile.end() <= above) return fan_to_pile(window, above, pile, floor);
 
   if (in.above > kFewestForOrigin) {
-    in.large = std::min(std::log(in.above / kFewestForOrigin) / std::log(4.0), 1.0);
+    in.large = std::min(std::log2(in.above / kFewestForOrigin) / 2, 1.0);
     in.fitted = fitted_shift(in);
   }
   DriftOutput out{};

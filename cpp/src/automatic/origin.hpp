@@ -7,7 +7,7 @@
 namespace tailwise::detail {
 
 /// With no more values than this in the window, a fitted origin is too rough to be of use.
-constexpr double kFewestForOrigin = 800;
+constexpr double kFewestForOrigin = 1000;
 
 /// How far below the window's threshold it lies, in the unit of the edges. A tail that is not heavy
 /// gets kFurthestOrigin.

@@ -56,6 +56,16 @@ inline Scan scan(const double* x, std::size_t size, double sign, double cutoff, 
   return found;
 }
 
+inline bool has_close_pair(const double* x, std::size_t size, double absolute, double relative) {
+  unsigned found = 0;
+  for (std::size_t i = 1; i < size; i += kLanes) {
+    const Pack lower = load(x + i, size - i, 0);
+    const Pack gap = load(x + i - 1, size - i, 0) - lower;
+    found |= greater(gap, all(0)) & greater(larger(relative * abs(lower), all(absolute)), gap);
+  }
+  return found != 0;
+}
+
 inline void log_gaps(const double* x, std::size_t size, double* out) {
   for (std::size_t i = 0; i < size; i += kLanes) {
     const std::size_t left = size - i;

@@ -19,6 +19,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     scan,
     filter,
     sort,
+    has_close_pair,
     log_gaps,
     logs,
     log1ps,

@@ -107,6 +107,9 @@ struct Kernels {
                         std::size_t capacity);
   /// Puts in places from..to-1 what a descending sort would, with no smaller value before them.
   void (*sort)(double* x, std::size_t size, std::size_t from, std::size_t to);
+  /// Whether some neighbours of descending values differ, by less than `absolute` or than
+  /// `relative` times their size.
+  bool (*has_close_pair)(const double* x, std::size_t size, double absolute, double relative);
   /// out[j] = log(x[j] / x[j + 1]) for j < size, accurate however close the two are.
   void (*log_gaps)(const double* x, std::size_t size, double* out);
   /// In place, for positive numbers.

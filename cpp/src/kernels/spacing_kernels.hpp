@@ -29,9 +29,11 @@ class ExponentialLoss {
     return {weight, weight * e.less_one, e1, alpha_ * q * e1};
   }
 
-  TAILWISE_INLINE Loss operator()(Pack log_mean, const Spacings& s) const {
+  /// The mean to the power -alpha.
+  TAILWISE_INLINE Exponential power(Pack log_mean) const { return box_cox_(-log_mean); }
+
+  TAILWISE_INLINE Loss operator()(const Exponential& p, const Spacings& s) const {
     const double a = alpha_;
-    const Exponential p = box_cox_(-log_mean);
     const Pack score = s.count * (a * inverse_ * inverse_ - 1) + s.e1 - a * s.e0;
     return {s.count * p.value * inverse_ - (1 + a) * (s.count * p.less_one + p.value * s.e0),
             -(1 + a) * p.value * score, (1 + a) * p.value * ((1 + a) * (score + s.e1) - s.e2)};
@@ -43,19 +45,20 @@ class ExponentialLoss {
   BoxCox box_cox_;
 };
 
-template <bool Joint>
+/// `Flat` says that b is 0, so that all that depends on the mean alone is worked out once.
+template <bool Joint, bool Flat = false>
 class ErmTotals {
  public:
-  explicit ErmTotals(const ErmTerms& terms) : terms_(terms), loss_(terms.alpha) {}
+  explicit ErmTotals(const ErmTerms& terms) : terms_(terms), loss_(terms.alpha), flat_(Flat ? loss_.power(log(all(terms.gamma))) : Exponential{}) {}
 
   /// `spacings(1 / mean)` describes the data at these ranks.
   template <class Describe>
   TAILWISE_INLINE void add(Pack place, const Describe& spacings) {
     const Pack c = place - terms_.end;
     const Pack w = Joint ? exponential(-terms_.rho * c).value : place * (1 / terms_.end);
-    const Pack mean = terms_.gamma + terms_.b * w;
+    const Pack mean = Flat ? all(terms_.gamma) : terms_.gamma + terms_.b * w;
     const Pack over = 1.0 / mean;
-    const Loss loss = loss_(log(mean), spacings(over, loss_));
+    const Loss loss = loss_(Flat ? flat_ : loss_.power(log(mean)), spacings(over, loss_));
     const Pack f1 = loss.first * over;
     const Pack f2 = loss.second * over * over;
     value_ += loss.value;
@@ -90,13 +93,14 @@ class ErmTotals {
  private:
   ErmTerms terms_;
   ExponentialLoss loss_;
+  Exponential flat_;
   Pack value_{}, g0_{}, g1_{}, g2_{}, h00_{}, h10_{}, h11_{}, h20_{}, h21_{}, h22_{};
 };
 
-template <bool Joint>
+template <bool Joint, bool Flat = false>
 void erm_terms(const double* place, const double* z, std::size_t size, const ErmTerms& terms,
                LossSums& sums) {
-  ErmTotals<Joint> totals(terms);
+  ErmTotals<Joint, Flat> totals(terms);
   for (std::size_t i = 0; i < size; i += kLanes) {
     const std::size_t left = size - i;
     totals.add(load(place + i, left, place[i]), [&](Pack over, const ExponentialLoss& loss) {
@@ -132,6 +136,7 @@ void erm_series(const SpacingPanel* const* panels, std::size_t size, const ErmTe
 
 inline void erm(const double* place, const double* z, std::size_t size, const ErmTerms& terms,
                 LossSums& sums) {
+  if (!terms.joint && terms.b == 0) return erm_terms<false, true>(place, z, size, terms, sums);
   (terms.joint ? erm_terms<true> : erm_terms<false>)(place, z, size, terms, sums);
 }
 
@@ -199,7 +204,7 @@ inline LossSums ratio_erm(const double* log_rank, const double* y, std::size_t s
     const Pack h2 = small ? 1. / 12 - a2 * (1. / 240) : over_a * over_a - over_e * (1.0 + over_e);
     const Pack rate = -c * h;
     const Loss loss = exponential_loss(
-        -log(rate), exponential_loss.single(load(y + i, left, 0) * rate, present(left)));
+        exponential_loss.power(-log(rate)), exponential_loss.single(load(y + i, left, 0) * rate, present(left)));
     const Pack d1 = -c * h1;
     value += loss.value;
     first += loss.first * d1;

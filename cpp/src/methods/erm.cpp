@@ -49,7 +49,7 @@ struct Spacings {
         log_rank(log_ranks(joint ? z.size() : 0)),
         zeros(z.size()) {
     for (std::size_t j = 0, count = 0; j < z.size(); ++j) {
-      const auto rank = static_cast<double>(j + 1);
+      const double rank = rank_of(j);
       powers[j] = rho == -1 ? rank : std::pow(rank, -rho);
       zeros[j] = count += static_cast<std::size_t>(z[j] == 0);
     }
@@ -113,9 +113,8 @@ class ErmEstimator final : public Estimator {
   }
 
   void covariance(const Estimate& e, Covariance& out) const override {
-    const Matrix<3> bread = inverse_information(e);
-    out.topLeftCorner<3, 3>() =
-        exponential_variance(e.alpha) * bread * information(e, 2 * e.alpha) * bread / e.count();
+    const auto [bread, meat] = sandwich_parts(e);
+    out.topLeftCorner<3, 3>() = exponential_variance(e.alpha) * bread * meat * bread / e.count();
   }
 
   double level(const Estimate& e, double s) const override {
@@ -134,7 +133,7 @@ class ErmEstimator final : public Estimator {
       Vector<3> direction;
     };
     std::vector<Term> terms;
-    const Matrix<3> bread = inverse_information(e);
+    const Matrix<3> bread = sandwich_parts(e).first;
     const auto add = [&](double j, double count) {
       const Mean m = at(e, j);
       const double size = count * std::pow(m.mean / e.value[0], -e.alpha) / e.count();
@@ -180,23 +179,39 @@ class ErmEstimator final : public Estimator {
     return {mean, Vector<3>(1, w, fits_rho(e) ? -e.value[1] * c * w : 0) / mean};
   }
 
-  /// The mean over ranks of theta^(-power - 2) g g', up to a factor that cancels.
-  Matrix<3> information(const Estimate& e, double power) const {
-    Matrix<3> total = Matrix<3>::Zero();
-    over_ranks(e.k, [&](double rank, double count) {
-      const Mean m = at(e, rank);
-      total += count * std::pow(m.mean / e.value[0], -power) * m.log_gradient *
-               m.log_gradient.transpose();
-    });
-    return total / e.count();
-  }
-
-  // This has no term in the mean's second derivative: at the model its expectation is 0, though
-  // the paper keeps one.
-  Matrix<3> inverse_information(const Estimate& e) const {
-    Matrix<3> matrix = information(e, e.alpha);
-    if (!fits_rho(e)) matrix(2, 2) = 1;
-    return matrix.inverse();
+  /// The mean over ranks of theta^(-power - 2) g g', up to a factor that cancels: inverted for the
+  /// power alpha, and as it is for 2 alpha. The first has no term in the mean's second derivative:
+  /// at the model its expectation is 0, though the paper keeps one.
+  std::pair<Matrix<3>, Matrix<3>> sandwich_parts(const Estimate& e) const {
+    const RankGroups groups(e.k, e.count() + 1);
+    const double gamma = e.value[0];
+    const double b = e.value[1];
+    const auto w = tabulated(kernels().exps, groups.size,
+                             [&](std::size_t i) { return e.value[2] * groups.depths[i]; });
+    const auto logs = tabulated(kernels().logs, groups.size,
+                                [&](std::size_t i) { return 1 + b / gamma * w[i]; });
+    const auto damping =
+        tabulated(kernels().exps, groups.size, [&](std::size_t i) { return -e.alpha * logs[i]; });
+    const double by_rho = fits_rho(e) ? b : 0;
+    // Each holds an entry of both matrices.
+    std::array<Eigen::Array2d, 6> sums;
+    sums.fill(Eigen::Array2d::Zero());
+    for (std::size_t i = 0; i < groups.size; ++i) {
+      const double once = groups.counts[i] * damping[i] / square(gamma + b * w[i]);
+      const Eigen::Array2d share(once, once * damping[i]);
+      const double r = by_rho * groups.depths[i] * w[i];
+      sums = {sums[0] + share,     sums[1] + share * w[i],       sums[2] + share * square(w[i]),
+              sums[3] + share * r, sums[4] + share * (r * w[i]), sums[5] + share * square(r)};
+    }
+    const auto matrix = [&](int i) -> Matrix<3> {
+      Matrix<3> m;
+      m << sums[0][i], sums[1][i], sums[3][i], sums[1][i], sums[2][i], sums[4][i], sums[3][i],
+          sums[4][i], sums[5][i];
+      return m / e.count();
+    };
+    Matrix<3> information = matrix(0);
+    if (!fits_rho(e)) information(2, 2) = 1;
+    return {information.inverse(), matrix(1)};
   }
 
   Rho setting_;

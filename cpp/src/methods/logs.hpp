@@ -2,13 +2,18 @@
 // the data's unit drops out and close values do not cancel.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
 #include "numerics/panels.hpp"
+#include "numerics/quadrature.hpp"
 #include "sample/sample_state.hpp"
 
 namespace tailwise::detail {
+
+/// j + 1, by way of a signed number, which converts in one step.
+inline double rank_of(std::size_t j) { return static_cast<double>(static_cast<std::ptrdiff_t>(j) + 1); }
 
 /// [j] = log(x[j] / x[j + 1]).
 inline Buffer<double> log_gaps(const Top& top) {
@@ -20,8 +25,7 @@ inline Buffer<double> log_gaps(const Top& top) {
 /// [j] = (j + 1) log(x[j] / x[j + 1]): the scaled spacings.
 inline Buffer<double> spacings(const Top& top) {
   Buffer<double> z = log_gaps(top);
-  for (std::size_t j = 0; j < z.size(); ++j)
-    z[j] *= static_cast<double>(static_cast<std::ptrdiff_t>(j) + 1);
+  for (std::size_t j = 0; j < z.size(); ++j) z[j] *= rank_of(j);
   return z;
 }
 
@@ -79,12 +83,42 @@ class Drops {
   Buffer<double> drops_;
 };
 
+/// [j] = f(argument(j)), where f is one of the kernels that work in place.
+template <class Argument>
+Buffer<double> tabulated(void (*f)(double*, std::size_t), std::size_t count,
+                         const Argument& argument) {
+  Buffer<double> values(count);
+  for (std::size_t j = 0; j < count; ++j) values[j] = argument(j);
+  f(values.data(), count);
+  return values;
+}
+
 /// [j] = log(j + 1).
 inline Buffer<double> log_ranks(std::size_t count) {
-  Buffer<double> logs(count);
-  for (std::size_t j = 0; j < count; ++j) logs[j] = std::log(static_cast<double>(j + 1));
-  return logs;
+  return tabulated(kernels().logs, count, rank_of);
 }
+
+/// What `over_ranks` visits, and for each rank log(end / rank).
+struct RankGroups {
+  RankGroups(std::size_t k, double end) {
+    ranks.resize(std::min<std::size_t>(k, kExactRanks));
+    counts.resize(ranks.size());
+    over_ranks(k, [&](double rank, double count) {
+      ranks[size] = rank;
+      counts[size++] = count;
+    });
+    depths = tabulated(kernels().log1ps, size,
+                       [&](std::size_t i) { return (end - ranks[i]) / ranks[i]; });
+  }
+  static RankGroups just(std::size_t rank, double end) {
+    RankGroups one(1, end / static_cast<double>(rank));
+    one.ranks[0] = static_cast<double>(rank);
+    return one;
+  }
+
+  std::size_t size = 0;
+  Buffer<double> ranks, counts, depths;
+};
 
 /// The median log excess over log 2: the robust start for gamma. 0 if most values are tied.
 template <class LogDrops>

@@ -5,7 +5,6 @@
 #include "methods/divergence.hpp"
 #include "methods/logs.hpp"
 #include "methods/pareto_excess.hpp"
-#include "numerics/quadrature.hpp"
 
 namespace tailwise::detail {
 
@@ -18,17 +17,36 @@ bool RatioCriterion::operator()(const Vector<1>& x, Local<1>& out) const {
 
 namespace {
 
-/// The mean of the log ratio at depth s = log((k + 1) / j).
-struct RatioMean {
-  double mean;
-  double by_gamma;  // derivatives of its logarithm
-  double by_depth;
+/// The means of the log ratios, which at depth s = log((k + 1) / j) are 1 / K_-gamma(s).
+struct RatioMeans {
+  explicit RatioMeans(const Estimate& e) : RatioMeans(e, {e.k - 1, e.count() + 1}) {}
+  RatioMeans(const Estimate& e, RankGroups given) : groups(std::move(given)) {
+    const double gamma = std::abs(e.value[0]) < 1e-100 ? 1e-100 : e.value[0];
+    const Buffer<double>& s = groups.depths;
+    by_depth = tabulated(kernels().expm1s, groups.size, [&](std::size_t i) { return gamma * s[i]; });
+    by_gamma = tabulated(kernels().expm1s, groups.size, [&](std::size_t i) { return -gamma * s[i]; });
+    damping = tabulated(kernels().logs, groups.size, [&](std::size_t i) { return by_gamma[i] * (-1 / gamma); });
+    for (double& log_rate : damping) log_rate *= e.alpha;
+    kernels().exps(damping.data(), groups.size);
+    for (std::size_t i = 0; i < groups.size; ++i) {
+      by_depth[i] = -gamma / by_depth[i];
+      by_gamma[i] = std::abs(gamma * s[i]) < 1e-5 ? s[i] / 2 : (1 + s[i] * by_depth[i]) * (1 / gamma);
+      information += groups.counts[i] * damping[i] * square(by_gamma[i]);
+    }
+    information /= e.count();
+  }
 
-  RatioMean(double gamma, double s)
-      : mean(1 / box_cox(-gamma, s)),
-        by_gamma(std::abs(gamma * s) < 1e-5 ? s / 2 : (1 - s / box_cox(gamma, s)) / gamma),
-        by_depth(-1 / box_cox(gamma, s)) {}
+  RankGroups groups;
+  /// The mean to the power -alpha, and the derivatives of its logarithm.
+  Buffer<double> damping, by_gamma, by_depth;
+  /// The mean over ranks of the first times the square of the second.
+  double information = 0;
 };
+
+/// One over the mean of the log ratio at a rank.
+double ratio_rate(const Estimate& e, double rank) {
+  return box_cox(-e.value[0], std::log((e.count() + 1) / rank));
+}
 
 /// The log of the mean of exponential variables, by minimum density power divergence.
 Solution<1> fit_log_mean(const Buffer<double>& values, const double* log_rank, double unit,
@@ -49,7 +67,7 @@ Solution<1> fit_log_mean(const Buffer<double>& values, const double* log_rank, d
 
 void solve_ratios(const Top& top, const Buffer<double>& log_rank, Estimate& e) {
   Buffer<double> excess(Top{{}, top.x, e.k, top.n}.count_above(e.threshold));
-  for (std::size_t j = 0; j < excess.size(); ++j) excess[j] = top[j] - e.threshold;
+  for (std::size_t j = 0; j < excess.size(); ++j) excess[j] = top.x[j] - e.threshold;
   Buffer<double> terms = spacings({{}, excess.data(), excess.size(), top.n});
   const auto zeros = static_cast<std::size_t>(std::count(terms.begin(), terms.end(), 0.0));
   if (2 * terms.size() < e.k || (e.alpha > 0 ? 2 * zeros : zeros + 1) > terms.size()) {
@@ -66,24 +84,13 @@ void solve_ratios(const Top& top, const Buffer<double>& log_rank, Estimate& e) {
   if (e.status != Status::ok) return;
 
   const double gamma = shape.x[0];
-  terms.resize(e.k);
-  for (std::size_t j = 0; j < e.k; ++j) {
-    terms[j] = (top[j] - top[j + 1]) * std::exp(log_rank[j] + gamma * (log_rank[j] - log_end));
-  }
+  terms = tabulated(kernels().exps, e.k,
+                    [&](std::size_t j) { return log_rank[j] + gamma * (log_rank[j] - log_end); });
+  for (std::size_t j = 0; j < e.k; ++j) terms[j] *= top.x[j] - top.x[j + 1];
   const double unit = median / box_cox(gamma, kLog2);
   const Solution<1> scale = fit_log_mean(terms, log_rank.data(), unit, e.alpha);
   e.status = scale.status;
   e.value = {gamma, std::log(unit) + scale.x[0]};
-}
-
-/// The mean over ranks of theta^-alpha (d log theta / d gamma)^2.
-double information(const Estimate& e) {
-  double total = 0;
-  over_ranks(e.k - 1, [&](double rank, double count) {
-    const RatioMean m(e.value[0], std::log((e.count() + 1) / rank));
-    total += count * std::pow(m.mean, -e.alpha) * square(m.by_gamma);
-  });
-  return total / e.count();
 }
 
 class RatioErmEstimator final : public ParetoExcessEstimator {
@@ -107,20 +114,21 @@ class RatioErmEstimator final : public ParetoExcessEstimator {
   // representation. Each enters through its own term and through the depth of the ranks above.
   void covariance(const Estimate& e, Covariance& out) const override {
     const double gamma = e.value[0];
-    const double norm = information(e);
+    const RatioMeans m(e);
     const double excess_variance = exponential_variance(e.alpha) - 1;
     double above = 0;
     Matrix<2> total = Matrix<2>::Zero();
-    over_ranks(e.k - 1, [&](double rank, double count) {
-      const RatioMean m(gamma, std::log((e.count() + 1) / rank));
-      const double direct = std::pow(m.mean, -e.alpha) * m.by_gamma / norm;
-      const double own = count * direct * m.by_depth;
-      const double indirect = (above + own / 2) / rank;
+    for (std::size_t i = 0; i < m.groups.size; ++i) {
+      const double count = m.groups.counts[i];
+      const double direct = m.damping[i] * m.by_gamma[i] * (1 / m.information);
+      const double own = count * direct * m.by_depth[i];
+      const double indirect = (above + own / 2) / m.groups.ranks[i];
       above += own;
       const Vector<2> robust(direct, 1 - direct);
       const Vector<2> whole = robust + Vector<2>(indirect, gamma - indirect);
-      total += count * (whole * whole.transpose() + excess_variance * robust * robust.transpose());
-    });
+      total.noalias() += (count * whole).lazyProduct(whole.transpose()) +
+                         (count * excess_variance * robust).lazyProduct(robust.transpose());
+    }
     out.topLeftCorner<2, 2>() = total / square(e.count());
   }
 
@@ -128,23 +136,18 @@ class RatioErmEstimator final : public ParetoExcessEstimator {
     if (top[j + 1] == e.threshold) return 1;
     const auto rank = static_cast<double>(j + 1);
     const double ratio = rank * log_ratio(top[j] - e.threshold, top[j + 1] - e.threshold);
-    return std::exp(-e.alpha * ratio /
-                    RatioMean(e.value[0], std::log((e.count() + 1) / rank)).mean);
+    return std::exp(-e.alpha * ratio * ratio_rate(e, rank));
   }
 
   InfluenceAt influence(const Estimate& e, std::size_t rank) const override {
     require(rank < e.k, "RatioERM has ", e.k - 1, " ratios, so the rank must be below k.");
-    return [e, rank, norm = information(e) * e.count()](double y) {
+    const RatioMeans all(e);
+    const RatioMeans m = rank == 0 ? all : RatioMeans(e, RankGroups::just(rank, e.count() + 1));
+    return [e, m, norm = all.information * e.count()](double y) {
       double total = 0;
-      const auto add = [&](double j, double count) {
-        const RatioMean m(e.value[0], std::log((e.count() + 1) / j));
-        total += count * std::pow(m.mean, -e.alpha) * m.by_gamma *
-                 exponential_influence(e.alpha, y / m.mean);
-      };
-      if (rank == 0) {
-        over_ranks(e.k - 1, add);
-      } else {
-        add(static_cast<double>(rank), 1);
+      for (std::size_t i = 0; i < m.groups.size; ++i) {
+        total += m.groups.counts[i] * m.damping[i] * m.by_gamma[i] *
+                 exponential_influence(e.alpha, y * ratio_rate(e, m.groups.ranks[i]));
       }
       return Eigen::Vector3d(total / norm, kNaN, 0);  // the scale is not fitted to the ratios
     };

@@ -6,28 +6,31 @@
 #include "methods/logs.hpp"
 #include "methods/second_order.hpp"
 #include "numerics/newton.hpp"
-#include "numerics/quadrature.hpp"
 
 namespace tailwise::detail {
 
 // w_j is log(n / k) times v_j = 1 / log(n / j), so one running regression on v serves every k.
-std::vector<WeibullRegression> weibull_regressions(const Top& top) {
+Buffer<WeibullRegression> weibull_regressions(const Top& top) {
   const Buffer<double> z = spacings(top);
-  std::vector<WeibullRegression> out(z.size());
+  const auto n = static_cast<double>(top.n);
+  const auto depths = tabulated(kernels().log1ps, z.size(),
+                                [n](std::size_t j) { return (n - rank_of(j)) / rank_of(j); });
+  Buffer<WeibullRegression> out(z.size());
   double mean_v = 0;
   double mean_z = 0;
   double spread = 0;
   double joint = 0;
   for (std::size_t j = 0; j < z.size(); ++j) {
-    const auto rank = static_cast<double>(j + 1);
-    const double depth = log_ratio(static_cast<double>(top.n), rank);
-    const double away = 1 / depth - mean_v;
-    mean_v += away / rank;
-    mean_z += (depth * z[j] - mean_z) / rank;
-    spread += away * (1 / depth - mean_v);
+    const double share = 1 / rank_of(j);
+    const double depth = depths[j];
+    const double v = 1 / depth;
+    const double away = v - mean_v;
+    mean_v += away * share;
+    mean_z += (depth * z[j] - mean_z) * share;
+    spread += away * (v - mean_v);
     joint += away * (depth * z[j] - mean_z);
     const double slope = joint / spread;
-    out[j] = {mean_z, mean_z - slope * mean_v, slope / depth, mean_v * depth};
+    out[j] = {mean_z, mean_z - slope * mean_v, slope * v, mean_v * depth, depth};
   }
   return out;
 }
@@ -42,7 +45,7 @@ class WeibullEstimator final : public Estimator {
         method_(method) {}
 
   Solvers prepare(const Top& top) const override {
-    auto fits = std::make_shared<const std::vector<WeibullRegression>>(weibull_regressions(top));
+    auto fits = std::make_shared<const Buffer<WeibullRegression>>(weibull_regressions(top));
     return [=, reduced = method_.bias_reduced](std::size_t /*largest_k*/, bool /*many*/) -> Solver {
       return [=](Estimate& e) {
         const WeibullRegression& fit = (*fits)[e.k - 1];
@@ -68,26 +71,28 @@ class WeibullEstimator final : public Estimator {
   void covariance(const Estimate& e, Covariance& out) const override {
     const auto n = static_cast<double>(e.n);
     const double start = e.start();
+    const RankGroups groups(e.k, n);
     Matrix<2> design = Matrix<2>::Zero();
-    over_ranks(e.k, [&](double rank, double count) {
-      const Vector<2> row(1, start / log_ratio(n, rank));
-      design += count * row * row.transpose();
-    });
+    for (std::size_t i = 0; method_.bias_reduced && i < groups.size; ++i) {
+      const Vector<2> row(1, start / groups.depths[i]);
+      design += (groups.counts[i] * row).lazyProduct(row.transpose());
+    }
     Matrix<2> inverse = Matrix<2>::Zero();
     inverse(0, 0) = 1 / e.count();
     if (method_.bias_reduced) inverse = design.inverse();
 
     Vector<2> above = Vector<2>::Zero();
     Matrix<2> total = Matrix<2>::Zero();
-    over_ranks(e.k, [&](double rank, double count) {
-      const double depth = log_ratio(n, rank);
-      const Vector<2> share = inverse * Vector<2>(1, start / depth);
-      const double bias = e.value[1] * start / depth;
-      const Vector<2> own = -count * (e.value[0] + 2 * bias) / depth * share;
-      const Vector<2> effect = (e.value[0] + bias) * share + (above + own / 2) / rank;
+    for (std::size_t i = 0; i < groups.size; ++i) {
+      const double count = groups.counts[i];
+      const double v = 1 / groups.depths[i];
+      const Vector<2> share = inverse.col(0) + start * v * inverse.col(1);
+      const double bias = e.value[1] * start * v;
+      const Vector<2> own = -count * (e.value[0] + 2 * bias) * v * share;
+      const Vector<2> effect = (e.value[0] + bias) * share + (above + own / 2) / groups.ranks[i];
       above += own;
-      total += count * effect * effect.transpose();
-    });
+      total += (count * effect).lazyProduct(effect.transpose());
+    }
     const double anchor = 1 / e.count() - 1 / n;
     out.topLeftCorner<2, 2>() = total + anchor * above * above.transpose();
     out.block<2, 1>(0, kShift) = anchor * above;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "sample/sample_state.hpp"
 
@@ -12,9 +11,10 @@ struct WeibullRegression {
   double mean;      // of Z: the plain estimate of theta
   double theta, b;  // by least squares, of any sign
   double mean_w;
+  double depth;  // log(n / k)
 };
 
 /// Entry k - 1 is the regression on the top k values.
-std::vector<WeibullRegression> weibull_regressions(const Top& top);
+Buffer<WeibullRegression> weibull_regressions(const Top& top);
 
 }  // namespace tailwise::detail

@@ -26,13 +26,15 @@ double integrate(const std::function<double(double)>& f, double from, double to,
 /// The s >= 0 at which a rising function reaches `value`; infinite if it never does.
 double invert_rising(const std::function<double(double)>& f, double value);
 
+constexpr std::size_t kExactRanks = 5000;
+
 /// Calls visit(rank, count) so that the sum of count * g(rank) is that of a smooth g over the
-/// ranks 1..k: exactly up to k = 5,000, and by the midpoint rule on narrow groups beyond.
+/// ranks 1..k: exactly up to k = kExactRanks, and beyond by the midpoint rule on fewer groups.
 template <class Visit>
 void over_ranks(std::size_t k, const Visit& visit) {
   for (std::size_t first = 1; first <= k;) {
     const std::size_t room = first < k - first ? first : k - first;
-    const std::size_t count = k <= 5000 ? 1 : 1 + room / 24;
+    const std::size_t count = k <= kExactRanks ? 1 : 1 + room / 24;
     visit(static_cast<double>(first) + static_cast<double>(count - 1) / 2,
           static_cast<double>(count));
     first += count;

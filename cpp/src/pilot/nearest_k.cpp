@@ -1,6 +1,8 @@
 #include "pilot/nearest_k.hpp"
 
 #include <algorithm>
+#include <array>
+#include <vector>
 
 #include "base/text.hpp"
 
@@ -16,85 +18,95 @@ constexpr std::array<double, 3> kExpected{4, 1, 0.2};
 constexpr double kWorthOfDepth = 0.06;
 constexpr double kAim = 0.03;
 
-/// In equal ratios. A level of interest that lies within the data must lie well above the threshold.
-std::vector<std::size_t> ks_to_try(const Unsettled& fit, const Top& top) {
-  const auto n = static_cast<double>(top.n);
-  const double most = std::min(static_cast<double>(top.size - 1), std::max(0.45 * n, 10.0));
-  const double past_target = 2 * n * fit.request.target.value_or(0);
-  const double least = std::min(std::max(12.0, past_target < most ? past_target : 0), most / 2);
-  std::vector<std::size_t> ks;
-  for (std::size_t i = 0; i < kTried; ++i) {
-    const double k = least * std::pow(most / least, static_cast<double>(i) / (kTried - 1));
-    ks.push_back(static_cast<std::size_t>(k + 1e-6));
+/// Measures how far curves lie from the pilot's at one depth, in widths of its 95% interval, on the
+/// scale of logs of distances from its threshold.
+class Yardstick {
+ public:
+  Yardstick(const TailCurve& centre, const TailCurve& low, const TailCurve& high, double depth)
+      : depth_(depth),
+        origin_(centre.threshold()),
+        unit_(centre.level(depth) - origin_),
+        width_(std::max(logs(high) - logs(low), 0.01)) {}
+
+  double offset(const TailCurve& curve) const {
+    return unit_ > 0 && unit_ < kInfinity ? logs(curve) / width_ : 0;
   }
+
+ private:
+  double logs(const TailCurve& curve) const {
+    return std::log(std::clamp((curve.level(depth_) - origin_) / unit_, 1e-3, 1e30));
+  }
+
+  double depth_;
+  double origin_;
+  double unit_;
+  double width_;
+};
+
+/// Falling in equal ratios.
+std::vector<std::size_t> ks_between(double least, double most) {
+  std::vector<std::size_t> ks;
+  const double ratio = std::pow(least / most, 1.0 / (kTried - 1));
+  for (double k = most; ks.size() < kTried; k *= ratio) ks.push_back(static_cast<std::size_t>(k + 1e-6));
   ks.erase(std::unique(ks.begin(), ks.end()), ks.end());
   return ks;
 }
 
-/// Whether the level of interest is one that a fit can give, and not one of the body.
-bool follows_target(const Request& request, std::size_t most) {
-  return request.target &&
-         2 * *request.target * static_cast<double>(request.sample.n()) < static_cast<double>(most);
+// Every such fit comes this way, and a stream takes longer to set up than this does.
+std::string reason_for(std::size_t k, const std::vector<std::size_t>& ks,
+                       std::optional<double> target) {
+  return "k = " + std::to_string(k) + " was chosen among " + std::to_string(ks.size()) +
+         " values from " + std::to_string(ks.back()) + " to " + std::to_string(ks.front()) +
+         ", as the one that brings " +
+         (target ? text("the 1-in-", counted_odds(*target), " level and those") : "the levels") +
+         " near the most extreme value closest to the automatic fit's, with a preference for a "
+         "larger k.";
 }
 
 }  // namespace
 
-Yardstick::Yardstick(const TailCurve& centre, const TailCurve& low, const TailCurve& high,
-                     double depth)
-    : depth_(depth),
-      origin_(centre.threshold()),
-      unit_(centre.level(depth) - origin_),
-      width_(std::max(logs(high.level(depth)) - logs(low.level(depth)), 0.01)) {}
-
-double Yardstick::logs(double level) const {
-  return std::log(std::clamp((level - origin_) / unit_, 1e-3, 1e30));
-}
-
-double Yardstick::offset(const TailCurve& curve) const {
-  return unit_ > 0 && unit_ < kInfinity ? logs(curve.level(depth_)) / width_ : 0;
-}
-
-Candidates nearest_k(const Unsettled& fit, const Fan& pilot, const Execution& execution) {
+Nearest nearest_k(const Unsettled& fit, const Fan& pilot) {
   const Top usable = top_for_rule(fit, Rule::standard);
-  Candidates found{{}, ks_to_try(fit, usable)};
+  const auto n = static_cast<double>(usable.n);
+  // A bootstrap needs some of the values past the threshold.
+  const auto held = static_cast<double>(std::min(fit.request.sample.kept(), kDeepestRule + 1));
+  const double most = std::min(static_cast<double>(usable.size - 1),
+                               std::max(std::min(0.45 * n, 0.7 * held), 10.0));
+  // A level of interest must lie well above the threshold. One in the body is read off the data.
+  std::optional<double> target = fit.request.target;
+  if (!(2 * n * target.value_or(1) < most)) target.reset();
+  const std::vector<std::size_t> ks =
+      ks_between(std::max(std::min(12.0, most / 2), 2 * n * target.value_or(0)), most);
 
   const CurvePtr low = pilot.at(-Fan::kUsual);
   const CurvePtr high = pilot.at(Fan::kUsual);
   std::vector<Yardstick> sticks;
-  const auto add = [&](double depth) { sticks.emplace_back(*pilot.centre(), *low, *high, depth); };
   for (const double expected : kExpected) {
-    add(std::log(pilot.n() / expected));
+    sticks.emplace_back(*pilot.centre(), *low, *high, std::log(pilot.n() / expected));
     // The caller's own level counts as much as these together.
-    if (follows_target(fit.request, found.tried.back()))
-      add(-std::log(fit.request.probability_of_interest()));
+    if (target) sticks.emplace_back(*pilot.centre(), *low, *high, -std::log(*target));
   }
 
-  std::vector<std::pair<double, std::size_t>> scores;
-  for (const Estimate& e :
-       estimates_at(fit.estimator, usable.first(found.tried.back() + 1), found.tried, execution)) {
+  const Top top = usable.first(ks.front() + 1);
+  const Solvers solvers = fit.estimator.prepare(top);
+  Estimate best;
+  double lowest = kInfinity;
+  for (const std::size_t k : ks) {
+    const double handicap = -kWorthOfDepth * std::log(static_cast<double>(k));
+    if (handicap >= lowest) break;  // not even a perfect match would win
+    Estimate e;
+    solve(fit.estimator, solvers(k, false), top, k, e);
+    if (e.status != Status::ok) continue;
     const MethodTail curve(fit.estimator, e);
     double squares = 0;
     for (const Yardstick& stick : sticks) squares += square(stick.offset(curve) - kAim);
-    const double distance = std::sqrt(squares / static_cast<double>(sticks.size()));
-    if (!std::isnan(distance))
-      scores.emplace_back(distance - kWorthOfDepth * std::log(e.count()), e.k);
+    const double score = handicap + std::sqrt(squares / static_cast<double>(sticks.size()));
+    if (!(score < lowest)) continue;
+    lowest = score;
+    best = e;
   }
-  std::sort(scores.begin(), scores.end());
-  for (const auto& [score, k] : scores) found.best_first.push_back(k);
-  return found;
-}
-
-std::string reason_for(std::size_t k, const Candidates& found, const Request& request) {
-  // Every such fit comes this way, and a stream takes longer to set up than this does.
-  std::string words = "k = " + std::to_string(k) + " was chosen among " +
-                      std::to_string(found.tried.size()) + " values from " +
-                      std::to_string(found.tried.front()) + " to " +
-                      std::to_string(found.tried.back()) + ", as the one that brings ";
-  words += follows_target(request, found.tried.back())
-               ? text("the 1-in-", counted_odds(request.probability_of_interest()),
-                      " level and those near the largest value")
-               : "the levels near the largest value";
-  return words + " closest to the automatic fit's, with a preference for a larger k.";
+  if (best.k == 0) no_choice(fit.estimator.traits);
+  return {best, reason_for(best.k, ks, target)};
 }
 
 }  // namespace tailwise::detail

@@ -37,22 +37,6 @@ Fitted unchecked(Fitted fitted) {
   return fitted;
 }
 
-Fitted fit_nearest(const Request& request, double rho, const Estimator& estimator, const Fan& pilot,
-                   const Execution& execution) {
-  const Candidates found = nearest_k({request, estimator}, pilot, execution);
-  Request given = request;
-  for (const std::size_t k : found.best_first) {
-    given.k = k;
-    try {
-      Fitted fitted = fit_with_rho(given, rho, Rule::standard, execution);
-      return {request, fitted.model, sentences({reason_for(k, found, request), fitted.explanation})};
-    } catch (const FitError&) {
-      continue;  // an optimum at the very edge may be found along a path and not alone
-    }
-  }
-  no_choice(estimator.traits);
-}
-
 }  // namespace
 
 Fitted fit_named(const Request& request, Rule rule, const Execution& execution, PilotFit pilot) {
@@ -62,10 +46,11 @@ Fitted fit_named(const Request& request, Rule rule, const Execution& execution, 
   const EstimatorPtr estimator = estimator_for(request, rho);
   const std::optional<AutomaticParts> parts = pilot_for(request, *estimator, pilot);
   if (!parts) return unchecked(fit_with_rho(request, rho, rule, execution));
-  return allowing_for(has_own_rule(request.method)
-                          ? fit_with_rho(request, rho, rule, execution)
-                          : fit_nearest(request, rho, *estimator, parts->fan, execution),
-                      *parts);
+  if (has_own_rule(request.method))
+    return allowing_for(fit_with_rho(request, rho, rule, execution), *parts);
+  Nearest found = nearest_k({request, *estimator}, parts->fan);
+  return allowing_for(
+      fitted_from(request, estimator, rho, found.estimate, std::move(found.explanation)), *parts);
 }
 
 Fitted with_pilot(Fitted fitted) {

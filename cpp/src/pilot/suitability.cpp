@@ -1,4 +1,6 @@
 // Tells when the tail is of another kind than a method is made for.
+#include <algorithm>
+
 #include "base/text.hpp"
 #include "pilot/piloted_model.hpp"
 #include "threshold/rules.hpp"
@@ -6,19 +8,20 @@
 namespace tailwise::detail {
 namespace {
 
-/// The method's gamma must lie this many of the pilot's standard errors from the pilot's.
-constexpr double kErrors = 2.5;
-/// Under the first a tail is not heavy, and over the second it is no Weibull tail.
+/// A tail is light if the pilot's gamma is under kLight, and kErrors of its standard errors under
+/// both kHeavy and the method's own. It is heavy if that is over kHeavy, and clearly over 0.
 constexpr double kLight = 0.08;
-constexpr double kHeavy = 0.15;
+constexpr double kHeavy = 0.2;
+constexpr double kErrors = 1.5;
 
 /// Which kind of tail the pilot finds and what suits that, if the method rules it out.
 std::string other_kind(const ThresholdModel& fit, const Fan& pilot, const Request& request) {
   const Traits& traits = fit.estimator().traits;
   const double gamma = pilot.gamma();
-  const double apart = (fit.parameters()[0].raw - gamma) / pilot.gamma_error();
+  const double reach = kErrors * pilot.gamma_error();
   const auto found = [&] { return text(" (gamma = ", std::round(100 * gamma) / 100 + 0.0, ")"); };
-  if (traits.has(Traits::heavy_only) && gamma < kLight && apart > kErrors) {
+  if (traits.has(Traits::heavy_only) && gamma < kLight &&
+      gamma + reach < std::min(kHeavy, fit.parameters()[0].raw)) {
     const bool bounded = std::isfinite(pilot.centre()->endpoint());
     return text("it assumes a heavy tail, and the automatic fit finds a ",
                 bounded ? "bounded" : "light", " one", found(), ". Use GPD",
@@ -27,7 +30,7 @@ std::string other_kind(const ThresholdModel& fit, const Fan& pilot, const Reques
                           : " or WeibullTail",
                 ".");
   }
-  if (std::holds_alternative<WeibullTail>(request.method) && gamma > kHeavy && apart < -kErrors) {
+  if (std::holds_alternative<WeibullTail>(request.method) && gamma > kHeavy && gamma > 1.5 * reach) {
     return text("it assumes a light tail, and the automatic fit finds a heavy one", found(),
                 ". Use GPD or EPD.");
   }
@@ -52,6 +55,8 @@ std::string other_level(const ThresholdModel& fit, const Pilot& pilot, const Req
                 " the automatic fit's interval. ",
                 spoiled ? text("That fit takes ", counted(pilot.errors, "value"),
                                " for errors. Use it, or a robust method such as GPD(alpha=0.3).")
+                : !beyond && traits.has(Traits::has_parent)
+                    ? "The tail may not be cut off. Use GPD or the automatic fit."
                 : any_tail ? "Use the automatic fit, which assumes less of the tail."
                            : "The tail is of another kind. Use GPD or the automatic fit.");
   }

@@ -51,20 +51,11 @@ Tolerance tolerance_for(const Top& values, double magnitude, bool whole) {
           single ? 0x1p-21 : 0x1p-46};
 }
 
-bool has_close_pair(const Top& values, const Tolerance& tolerance) {
-  double found = 0;  // of the values' own type, so that the loop runs on vectors
-  for (std::size_t j = 1; j < values.size; ++j) {
-    const double gap = values.x[j - 1] - values.x[j];
-    const double close = gap <= tolerance.at(values.x[j]) ? gap : 0;
-    found = close > 0 ? 1 : found;
-  }
-  return found > 0;
-}
-
 std::vector<Huddle> huddles_in(const Top& values, const Tolerance& tolerance) {
   std::vector<Huddle> found;
-  if (!has_close_pair(values, tolerance)) return found;
   const double* x = values.x;
+  if (!kernels().has_close_pair(x, values.size, tolerance.absolute, tolerance.relative))
+    return found;
   for (std::size_t first = 0; first < values.size;) {
     const double above = first > 0 ? x[first - 1] - x[first] : kInfinity;
     const double room = std::min(above / kIsolation, tolerance.at(x[first]));

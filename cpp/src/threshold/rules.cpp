@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "methods/logs.hpp"
 #include "methods/second_order.hpp"
 #include "methods/truncated.hpp"
 #include "methods/weibull.hpp"
@@ -13,6 +14,19 @@
 
 namespace tailwise::detail {
 namespace {
+
+/// The estimates that exist at these k.
+std::vector<Estimate> estimates_at(const Estimator& estimator, const Top& top,
+                                   const std::vector<std::size_t>& grid,
+                                   const Execution& execution) {
+  std::vector<Estimate> found(grid.size());
+  solve_along(estimator, top, {grid}, execution,
+              [&](std::size_t i, const Estimate& e) { found[i] = e; });
+  const auto failed = [](const Estimate& e) { return e.status != Status::ok; };
+  found.erase(std::remove_if(found.begin(), found.end(), failed), found.end());
+  if (found.empty()) no_choice(estimator.traits);
+  return found;
+}
 
 /// The k of the lowest finite score.
 template <class Score>
@@ -28,15 +42,15 @@ std::size_t lowest(std::size_t count, const Traits& traits, const Score& score) 
 
 // Diebolt, Gardes, Girard and Guillou (2008), after their equation 10.
 std::size_t weibull_amse(const Unsettled& fit, const Top& top) {
-  const std::vector<WeibullRegression> fits = weibull_regressions(top);
+  const Buffer<WeibullRegression> fits = weibull_regressions(top);
   const double depth = -std::log(fit.request.probability_of_interest());
+  const auto log_tau =
+      tabulated(kernels().logs, fits.size(), [&](std::size_t i) { return depth / fits[i].depth; });
   return lowest(fits.size(), fit.estimator.traits, [&](std::size_t i) {
-    const auto k = static_cast<double>(i + 1);
     const WeibullRegression& r = fits[i];
-    const double tau = depth / std::log(static_cast<double>(top.n) / k);
-    const double error = square(r.theta * std::log(tau)) / k +
-                         square(r.b * (std::log(tau) * r.mean_w + 1 / tau - 1));
-    const bool usable = tau > 1 && r.mean > 0 && i + 1 >= fit.estimator.traits.smallest_k;
+    const double error = square(r.theta * log_tau[i]) / rank_of(i) +
+                         square(r.b * (log_tau[i] * r.mean_w + r.depth / depth - 1));
+    const bool usable = log_tau[i] > 0 && r.mean > 0 && i + 1 >= fit.estimator.traits.smallest_k;
     return std::pair{usable ? error : kInfinity, i + 1};
   });
 }
@@ -130,18 +144,6 @@ void no_choice(const Traits& traits) {
                       "values or a tail of another shape cause this. Try ",
                       traits.has(Traits::takes_logs) ? "GPD, which suits any kind of tail, or " : "",
                       "the automatic fit."));
-}
-
-std::vector<Estimate> estimates_at(const Estimator& estimator, const Top& top,
-                                   const std::vector<std::size_t>& grid,
-                                   const Execution& execution) {
-  std::vector<Estimate> found(grid.size());
-  solve_along(estimator, top, {grid}, execution,
-              [&](std::size_t i, const Estimate& e) { found[i] = e; });
-  const auto failed = [](const Estimate& e) { return e.status != Status::ok; };
-  found.erase(std::remove_if(found.begin(), found.end(), failed), found.end());
-  if (found.empty()) no_choice(estimator.traits);
-  return found;
 }
 
 double ks_distance(const Estimator& estimator, const Estimate& e, const Top& top,

@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <string>
-#include <vector>
 
 #include "methods/estimator.hpp"
 #include "model/request.hpp"
@@ -27,10 +26,7 @@ struct Unsettled {
 bool has_own_rule(const Method& method);
 /// All the values that a rule may use.
 Top top_for_rule(const Unsettled& fit, Rule rule);
-/// The estimates that exist at these k. Throws FitError if none does.
-std::vector<Estimate> estimates_at(const Estimator& estimator, const Top& top,
-                                   const std::vector<std::size_t>& grid,
-                                   const Execution& execution);
+/// Throws the FitError of a rule that found no estimate.
 [[noreturn]] void no_choice(const Traits& traits);
 
 Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution);

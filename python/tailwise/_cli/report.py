@@ -8,23 +8,12 @@ from importlib import resources
 from typing import Any
 
 from tailwise import _core
-from tailwise._base.display import Block, Grid, number
-from tailwise._base.errors import DataError, FitError
+from tailwise._base.display import Block, number
+from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._calls import single
+from tailwise._cli.comparison import compare
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
-from tailwise._results.methods import (
-    EPD,
-    ERM,
-    GEV,
-    GPD,
-    Auto,
-    Hill,
-    Method,
-    TruncatedPareto,
-    WeibullTail,
-)
 from tailwise._results.tables import Batch
 from tailwise._text import summary, years
 from tailwise.plot import mean_excess, pooling, series, weights
@@ -32,52 +21,6 @@ from tailwise.plot._fits import diagnostics
 from tailwise.plot._style import new_figure
 
 _MOST_ROWS_LISTED = 200
-_COMPARED = {
-    Hill(): "heavy; not robust",
-    EPD(): "heavy; robust",
-    ERM(): "heavy; robust",
-    GPD(): "any; not robust",
-    GPD(alpha=0.2): "any; robust",
-    WeibullTail(bias_reduced=False): "light; not robust",
-    TruncatedPareto(): "heavy, maybe cut off; not robust",
-}
-_COMPARED_MAXIMA: dict[Method, str] = {
-    GEV(prior=True): "like those of real records; robust",
-    GEV(): "any; not robust",
-    GEV(alpha=0.3): "any; robust",
-    GEV(lmoments=True): "any with a mean; not robust",
-    GEV(gamma=0): "light; not robust",
-}
-
-
-def _comparison(
-    fit: Fit, ci: Confidence, lead: summary.Level, k: int, per_year: float | None, year: Fit | None
-) -> Grid:
-    # The sample of a fit of the next value lacks its mean, and so do the other fits to it.
-    shift, bound = fit._core.shift() or 0, fit._core.bound()
-    bound = None if bound is None else bound - shift
-
-    def figures(one: Fit) -> list[str]:
-        one, p = one.yearly(per_year) if year else one, lead["p"]
-        levels = one.isf(p), *one.confidence(ci.level).isf(p)
-        return [number(one.gamma), *(number(level + shift) for level in levels)]
-
-    gamma = (year or fit).gamma
-    rows = [["This fit", "", *map(number, (gamma, lead["value"], lead["low"], lead["high"]))]]
-    whole, history = isinstance(fit.method, GEV), fit._history()
-    for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
-        by_likelihood = method in (Hill(), GPD(), GEV(prior=True), GEV(), GEV(gamma=0))
-        if (fit.sample._core.is_partial() or history) and not by_likelihood:
-            continue
-        try:
-            given: dict[str, Any] = {"history": history} if whole else {"k": k}
-            other = single.fit(fit.sample, method, bound=bound, **given)
-            rows.append([str(method), assumes, *figures(other)])
-        except (DataError, FitError):
-            rows.append([str(method), assumes, "no estimate", "", "", ""])
-    return Grid(
-        ["method", "tail assumed", "gamma", "level", f"{100 * ci.level:g}% low", "high"], rows
-    )
 
 
 def _embedded(figure: Any) -> str:
@@ -107,9 +50,6 @@ def render(
     year = fit._leading(given_rate) if first else None
     lead = (first or levels)[(len(first or levels) - 1) // 2]
     outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
-    # The automatic fit reads half of the data, which is deeper than any one model holds.
-    usual = max(fit.n // 10, 20) + fit._core.counts_apart()[0]
-    compared_k = min(fit.k, usual) if isinstance(fit.method, Auto) else fit.k
     extra, ((left, right),) = new_figure(1, 2, (10, 3.5))
     mean_excess(fit.sample, ax=left)
     try:
@@ -136,8 +76,7 @@ def render(
         parameters=summary.parameter_grid(fit, ci),
         outliers=outliers,
         suspects=suspects,
-        compared_k=compared_k,
-        comparison=_comparison(fit, ci, lead, compared_k, given_rate, year),
+        comparison=compare(fit, ci.level, lead, given_rate, year),
         figures=[_embedded(diagnostics(fit, given_rate, ci)), _embedded(extra)],
         in_time=in_time,
         command=command,
