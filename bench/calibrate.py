@@ -28,7 +28,7 @@ from calibration_cases import SAMPLES, Case, cases, large_cases
 from scenarios import Array
 
 SHARES = {"real": 0.48, "bent": 0.08, "simulated": 0.22, "main": 0.22}
-SHARES_WHEN_LARGE = {"real": 0.36, "bent": 0.04, "simulated": 0.2, "power": 0.4}
+SHARES_WHEN_LARGE = {"real": 0.28, "bent": 0.03, "simulated": 0.13, "power": 0.3, "nearly": 0.26}
 BATCH = 256
 # What an estimate and an interval that are too low cost, against 1 if they are too high.
 ESTIMATE_TOO_LOW, INTERVAL_TOO_LOW = 1.25, 1.5

@@ -46,7 +46,7 @@ class Maker:
             return
         found = (found * 2)[:SAMPLES]
         gamma = np.nan
-        if group in ("main", "simulated", "power") and n >= 150:
+        if group in ("main", "simulated", "power", "nearly") and n >= 150:
             a, b, c, d = isf(np.array([0.5, 2, RANKS[9], RANKS[10]]) / n)
             if a > b and c > d and not (a % 1 == 0 and c % 1 == 0):
                 gamma = np.log((a - b) / np.log(4) * np.log(45 / 32) / (c - d)) / np.log(38)
@@ -117,6 +117,16 @@ class Maker:
         ]
         isf = tabulated(laws[self.rng.integers(len(laws))].isf)
         yield from self.case("power", isf, n, np.array([1.0, 5, 50]), float(isf(0.5)))
+
+    def nearly_power_law(self, n: int) -> Iterator[Case]:
+        """One that passes for a power law over a long stretch, and is lighter beyond it."""
+        laws = [
+            *[stats.lognorm(self.between(0.4, 2.2))] * 3,
+            *[stats.weibull_min(self.between(0.35, 0.9))] * 2,
+            stats.gamma(self.between(0.05, 0.6)),
+        ]
+        isf = tabulated(laws[self.rng.integers(len(laws))].isf)
+        yield from self.case("nearly", isf, n, np.array([1.0, 5, 50]), float(isf(0.5)))
 
     def moved(self, case: Case) -> Case:
         """Nearly half the time, with a constant added or taken away."""
@@ -205,6 +215,5 @@ def large_cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
             bent = make.bent(x)
             n = int(make.between(2500, bent.size / 4))
             yield from map(make.moved, make.of_column("bent", bent, n))
-    for _ in range(180):
-        yield from map(make.moved, make.simulated(int(make.between(2500, 5e5))))
-        yield from map(make.moved, make.power_law(int(make.between(2500, 5e5))))
+    for kind in (make.simulated, make.power_law, make.nearly_power_law) * 140:
+        yield from map(make.moved, kind(int(make.between(2500, 2e6))))

@@ -23,7 +23,7 @@ MIDDLES = digamma(RANKS[1:]) - WIDTHS / 2  # as log ranks
 STEPS = np.array([0.5, 0.5, 0.5, 0.5, 0.75, 0.75, 1, 1, 1.5, 2, 3])  # beyond the largest value
 TOP_CELLS = 11
 CUTS = np.array([4, 12, 40, 130, 500.0])  # how many values the cut regimes have lost
-TIED_TO_ZERO = 4
+TIED_TO_ZERO, POWER_LAWS = 4, 2
 # These two are not fitted. A finite column rewards belief in a cut, which its law need not have.
 CUT_PRIOR = -2.3
 UNCUT = 0.02  # the least weight that the open regimes have in an interval's upper end
@@ -66,14 +66,14 @@ FROM_FITTED_ORIGIN = np.array([
     [0,    0.4, -0.1, 0.15, 0.02, 1.6, -0.2, 0.13,  0.3, 0.1,   0.19, 7,  0.4, 0],  # the same
     [-1,   1,   0,    0.15, 0.02, 1.6, 0,    0.05,  0.5, 0.04,  0.06, 7,  0.4, 0],  # a little
 ])
-SHARED_WHEN_LARGE = {"gamma_tied": 2.0, "gamma_barely_cut": -2.0}
+SHARED_WHEN_LARGE = {"power_tied": 1.5, "gamma_tied": 2.0, "gamma_barely_cut": -2.0}
 # fmt: on
 FEWEST_FOR_ORIGIN, FURTHEST_ORIGIN = 1000, 100
 # These may have either sign, and are searched in these units. The others are searched as logs.
 SIGNED = {"prior": 1, "bend": 1, "drift": 0.2, "temper_depth": 0.2, "centre_z": 0.3}
 SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3, "surprise_top": 0.5}
 SIGNED |= {"surprise_size": 0.3, "lead_size": 0.3, "centre_size": 0.1, "high_size": 0.2}
-SIGNED |= {"gamma_tied": 3, "gamma_barely_cut": 3}
+SIGNED |= {"power_tied": 3, "gamma_tied": 3, "gamma_barely_cut": 3}
 OPEN = len(REGIMES) - 1
 ROWS = np.r_[np.arange(OPEN), [OPEN] * CUTS.size]
 LOST = np.r_[np.zeros(OPEN), CUTS]
@@ -299,6 +299,7 @@ def predict(c: dict[str, Any], rows: Any, rarity: Any) -> Prediction:
         own = _fitted_shift(edges, count)
         shift = jnp.where(fitted, shift * own, shift)
         prior += fitted * log(large * (1 - own / FURTHEST_ORIGIN) + 1e-30)
+        prior += large * c["power_tied"] * (regime < POWER_LAWS)
         barely_cut = (c["lost"] > 0) & (c["lost"] < 20)
         gamma_lean += large * (c["gamma_tied"] * tied + c["gamma_barely_cut"] * barely_cut)
     (state, score), records = _filter(c, edges, count, log(above), shift)

@@ -36,7 +36,9 @@ LAWS = [
     Population("half Cauchy", stats.halfcauchy.isf, 1, True),
     Population("Dagum(2.5, 0.5)", stats.burr(2.5, 0.5).isf, 0.4, True),
     Population("Dagum(1.5, 3)", stats.burr(1.5, 3).isf, 2 / 3, True),
-    Population("Lomax(3.5) to the power 1.2", lambda p: stats.lomax.isf(p, 3.5) ** 1.2, 1.2 / 3.5, True),
+    Population(
+        "Lomax(3.5) to the power 1.2", lambda p: stats.lomax.isf(p, 3.5) ** 1.2, 1.2 / 3.5, True
+    ),
     Population("two Paretos", lambda p: p**-0.6 + p**-0.1, 0.6, True),
 ]
 LIMITS = {

@@ -198,3 +198,12 @@ def test_the_report(cli, tmp_path):
 
     cli(*shlex.split(page.words[-1])[1:], "-o", tmp_path / "b.html")
     assert (tmp_path / "b.html").read_bytes() == (tmp_path / "a.html").read_bytes()
+
+
+def test_the_report_gives_each_method_its_own_k_and_its_notes(cli, tmp_path):
+    cli("report", "--example", "danish", "--p", 1e-4, "-o", tmp_path / "a.html")
+    words = Page((tmp_path / "a.html").read_text()).words
+    epd, row = tw.fit(real("danish"), "epd"), words.index("EPD()")
+    assert words[row + 2 : row + 5] == [str(epd.k), f"{epd.gamma:.4g}", f"{epd.isf(1e-4):.4g}"]
+    assert "WeibullTail(bias_reduced=False) *" in words
+    assert set(tw.fit(real("danish"), tw.WeibullTail(bias_reduced=False)).notes) <= set(words)

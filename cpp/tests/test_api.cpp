@@ -46,6 +46,29 @@ void every_method_finds_the_level() {
   }
 }
 
+void every_method_chooses_its_own_k() {
+  const tw::Sample sample(frechet(3000));
+  for (const tw::Method& method : methods()) {
+    const tw::Fit fit = tw::fit(sample, method);
+    const tw::Interval range = fit.confidence().isf(1e-4);
+    CHECK(range.low < 100 && 100 < range.high);
+    CHECK(tw::detail::fit_from_bytes({tw::detail::to_bytes(fit)}).confidence().isf(1e-4).high ==
+          range.high);
+    if (!std::holds_alternative<tw::Auto>(method))
+      CHECK(tw::fit(sample, method, fit.k()).isf(1e-4) == fit.isf(1e-4));
+    CHECK(!fit.notes().empty() || !std::holds_alternative<tw::WeibullTail>(method));
+  }
+}
+
+void noise_is_tied() {
+  std::vector<double> clean = frechet(3000);
+  for (double& x : clean) x = x < 4 ? 0 : x;
+  std::vector<double> noisy = clean;
+  for (std::size_t i = 0; i < noisy.size(); ++i)
+    noisy[i] += clean[i] == 0 ? 1e-16 * static_cast<double>(i % 90) : 0;
+  CHECK(tw::fit(noisy).isf(1e-3) == tw::fit(clean).isf(1e-3));
+}
+
 void threads_change_nothing() {
   const tw::Sample sample(frechet(700));
   for (const tw::Method& method : {tw::Method(tw::EPD{}), tw::Method(tw::ERM{})}) {
@@ -395,5 +418,6 @@ int main() {
               years_and_storms, windows_and_blocks, maxima_with_a_trend,
               maxima_with_history_and_a_wrong_year, a_pool_with_a_trend, the_next_value,
               censored_values_and_draws, awkward_numbers, damaged_bytes_are_refused,
-              derived_samples_keep_their_rate, counted_rows_and_thresholds});
+              derived_samples_keep_their_rate, counted_rows_and_thresholds,
+              every_method_chooses_its_own_k, noise_is_tied});
 }

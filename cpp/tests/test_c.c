@@ -72,6 +72,18 @@ static void a_hill_fit_follows_its_formulas(void) {
   tailwise_confidence_free(confidence);
 }
 
+static void a_method_chooses_its_own_k(void) {
+  tailwise_fit *own = NULL, *given = NULL;
+  char settings[32];
+  OK(tailwise_fit_new(x, N, "epd", NULL, &own, &error));
+  snprintf(settings, sizeof settings, "k=%.0f", get(own, "k"));
+  OK(tailwise_fit_new(x, N, "epd", settings, &given, &error));
+  CHECK(fabs(answer(own, TAILWISE_ISF, 1e-4, 0) / 100 - 1) < 0.15);
+  CHECK(answer(own, TAILWISE_ISF, 1e-4, 0) == answer(given, TAILWISE_ISF, 1e-4, 0));
+  tailwise_fit_free(own);
+  tailwise_fit_free(given);
+}
+
 static void notes_and_outliers_are_copied_out(void) {
   tailwise_fit* fit = NULL;
   size_t size = 0, positions[2] = {0, 0};
@@ -260,6 +272,7 @@ int main(void) {
   }
   CHECK(strncmp(tailwise_version(), "0.", 2) == 0);
   a_hill_fit_follows_its_formulas();
+  a_method_chooses_its_own_k();
   notes_and_outliers_are_copied_out();
   columns_stand_beside_the_values();
   bad_calls_are_errors();

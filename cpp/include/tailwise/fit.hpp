@@ -24,7 +24,7 @@ namespace detail {
 struct FitState;
 }  // namespace detail
 
-/// How k is chosen when neither it nor a threshold is given. See docs/automatic.md.
+/// How k is chosen when neither it nor a threshold is given. See docs/methods.md.
 enum class Rule : std::uint8_t { standard, amse, bootstrap, stability, ks };
 
 /// A value for each of the sample's, missing ones included; for block maxima, one for each block

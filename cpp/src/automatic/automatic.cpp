@@ -249,7 +249,9 @@ Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
 }
 
 AutomaticParts automatic_parts(const Request& request) { return fit_whole(request, false); }
-AutomaticParts automatic_parts_of_stream(const Request& request) { return fit_whole(request, true); }
+AutomaticParts automatic_parts_of_stream(const Request& request) {
+  return fit_whole(request, true);
+}
 
 Fitted fit_automatic(const Request& request) { return finished(request, automatic_parts(request)); }
 Fitted fit_automatic_to_stream(const Request& request) {

@@ -15,7 +15,7 @@ Fitted fit_automatic_to_storms(const Request& request, const Ranks& gross,
 /// For a monitor. Elsewhere a small group far beyond the rest may be a population of its own, and
 /// is kept. Here it is what the alarms are for, and is discounted.
 Fitted fit_automatic_to_stream(const Request& request);
-/// What those two make their models of.
+/// What the first and the last of those make their models of.
 AutomaticParts automatic_parts(const Request& request);
 AutomaticParts automatic_parts_of_stream(const Request& request);
 ModelPtr read_automatic(Reader& in, const Request& request);

@@ -231,9 +231,10 @@ Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& opt
   const Sample past = without_noise(sample, method, options);
   const Request request = request_for(past, method, options);
   if (is_parametric(request)) return fit_one(past, method, options);
-  return make_fit(std::holds_alternative<Auto>(method)
-                      ? fit_automatic_to_stream(request)
-                      : fit_named(request, options.rule, options.execution, automatic_parts_of_stream));
+  return make_fit(
+      std::holds_alternative<Auto>(method)
+          ? fit_automatic_to_stream(request)
+          : fit_named(request, options.rule, options.execution, automatic_parts_of_stream));
 }
 
 }  // namespace detail

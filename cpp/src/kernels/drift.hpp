@@ -43,8 +43,9 @@ struct Calibration {
   double rounding;               ///< the share of a step that intervals of rounded data gain
   double high_shape, low_shape;  ///< half widths go as z to these powers
   double gamma_between, gamma_within, gamma_floor;  ///< the parts of gamma's variance
-  double uncut;  ///< the least weight that the open regimes have in the upper end
-  /// What large samples add to gamma's lean: for the regimes tied to zero, and for those that rest
+  double uncut;       ///< the least weight that the open regimes have in the upper end
+  double power_tied;  ///< what large samples add to the prior of the power laws tied to zero
+  /// What they add to gamma's lean: for the regimes tied to zero, and for those that rest
   /// on the absence of only a few values.
   double gamma_tied, gamma_barely_cut;
 };
@@ -52,6 +53,8 @@ struct Calibration {
 constexpr std::size_t kRegimeCount = 24;
 /// The first of them measure from the data's own zero.
 constexpr std::size_t kTiedToZero = 4;
+/// The first of those are power laws.
+constexpr std::size_t kPowerLaws = 2;
 /// So many serve every sample. The others measure from a fitted origin, and serve large ones.
 constexpr std::size_t kForAllSizes = 16;
 /// Their weight falls to nothing as that origin recedes to here: the tail is then no power law.

@@ -78,6 +78,7 @@ class DriftLanes {
     for (std::size_t i = 0; i < kLanes && first + i < kTiedToZero; ++i) {
       shift_[i] = in.zero > 0 ? in.zero : 0;
       score[i] -= in.zero < 0 ? 30 : 0;
+      if (first + i < kPowerLaws) score[i] += in.large * shared.power_tied;
     }
     if (first >= kForAllSizes) {
       shift_ *= in.fitted;

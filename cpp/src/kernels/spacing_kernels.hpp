@@ -49,7 +49,10 @@ class ExponentialLoss {
 template <bool Joint, bool Flat = false>
 class ErmTotals {
  public:
-  explicit ErmTotals(const ErmTerms& terms) : terms_(terms), loss_(terms.alpha), flat_(Flat ? loss_.power(log(all(terms.gamma))) : Exponential{}) {}
+  explicit ErmTotals(const ErmTerms& terms)
+      : terms_(terms),
+        loss_(terms.alpha),
+        flat_(Flat ? loss_.power(log(all(terms.gamma))) : Exponential{}) {}
 
   /// `spacings(1 / mean)` describes the data at these ranks.
   template <class Describe>
@@ -203,8 +206,9 @@ inline LossSums ratio_erm(const double* log_rank, const double* y, std::size_t s
     const Pack h1 = small ? 0.5 + a * (1. / 12 - a2 * (1. / 720)) : 1.0 + over_e - over_a;
     const Pack h2 = small ? 1. / 12 - a2 * (1. / 240) : over_a * over_a - over_e * (1.0 + over_e);
     const Pack rate = -c * h;
-    const Loss loss = exponential_loss(
-        exponential_loss.power(-log(rate)), exponential_loss.single(load(y + i, left, 0) * rate, present(left)));
+    const Loss loss =
+        exponential_loss(exponential_loss.power(-log(rate)),
+                         exponential_loss.single(load(y + i, left, 0) * rate, present(left)));
     const Pack d1 = -c * h1;
     value += loss.value;
     first += loss.first * d1;

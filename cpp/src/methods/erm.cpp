@@ -188,8 +188,8 @@ class ErmEstimator final : public Estimator {
     const double b = e.value[1];
     const auto w = tabulated(kernels().exps, groups.size,
                              [&](std::size_t i) { return e.value[2] * groups.depths[i]; });
-    const auto logs = tabulated(kernels().logs, groups.size,
-                                [&](std::size_t i) { return 1 + b / gamma * w[i]; });
+    const auto logs =
+        tabulated(kernels().logs, groups.size, [&](std::size_t i) { return 1 + b / gamma * w[i]; });
     const auto damping =
         tabulated(kernels().exps, groups.size, [&](std::size_t i) { return -e.alpha * logs[i]; });
     const double by_rho = fits_rho(e) ? b : 0;

@@ -13,7 +13,9 @@
 namespace tailwise::detail {
 
 /// j + 1, by way of a signed number, which converts in one step.
-inline double rank_of(std::size_t j) { return static_cast<double>(static_cast<std::ptrdiff_t>(j) + 1); }
+inline double rank_of(std::size_t j) {
+  return static_cast<double>(static_cast<std::ptrdiff_t>(j) + 1);
+}
 
 /// [j] = log(x[j] / x[j + 1]).
 inline Buffer<double> log_gaps(const Top& top) {

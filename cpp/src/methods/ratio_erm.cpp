@@ -23,14 +23,18 @@ struct RatioMeans {
   RatioMeans(const Estimate& e, RankGroups given) : groups(std::move(given)) {
     const double gamma = std::abs(e.value[0]) < 1e-100 ? 1e-100 : e.value[0];
     const Buffer<double>& s = groups.depths;
-    by_depth = tabulated(kernels().expm1s, groups.size, [&](std::size_t i) { return gamma * s[i]; });
-    by_gamma = tabulated(kernels().expm1s, groups.size, [&](std::size_t i) { return -gamma * s[i]; });
-    damping = tabulated(kernels().logs, groups.size, [&](std::size_t i) { return by_gamma[i] * (-1 / gamma); });
+    by_depth =
+        tabulated(kernels().expm1s, groups.size, [&](std::size_t i) { return gamma * s[i]; });
+    by_gamma =
+        tabulated(kernels().expm1s, groups.size, [&](std::size_t i) { return -gamma * s[i]; });
+    damping = tabulated(kernels().logs, groups.size,
+                        [&](std::size_t i) { return by_gamma[i] * (-1 / gamma); });
     for (double& log_rate : damping) log_rate *= e.alpha;
     kernels().exps(damping.data(), groups.size);
     for (std::size_t i = 0; i < groups.size; ++i) {
       by_depth[i] = -gamma / by_depth[i];
-      by_gamma[i] = std::abs(gamma * s[i]) < 1e-5 ? s[i] / 2 : (1 + s[i] * by_depth[i]) * (1 / gamma);
+      by_gamma[i] =
+          std::abs(gamma * s[i]) < 1e-5 ? s[i] / 2 : (1 + s[i] * by_depth[i]) * (1 / gamma);
       information += groups.counts[i] * damping[i] * square(by_gamma[i]);
     }
     information /= e.count();

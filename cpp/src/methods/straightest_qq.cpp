@@ -76,7 +76,8 @@ class PlotsAtAnyOdds {
     double product = 1;
     double total = 0;
     for (std::size_t i = 0; i < kWeights.size(); ++i, away -= 1) {
-      total = total * away + product * kWeights[i] * plots_[node + i].squared_correlation(x_, sums_);
+      total =
+          total * away + product * kWeights[i] * plots_[node + i].squared_correlation(x_, sums_);
       product *= away;
     }
     return total / spread;

@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t kTried = 16;
 /// How many of the values are expected to pass each of the levels that are compared.
 constexpr std::array<double, 3> kExpected{4, 1, 0.2};
+/// Another is passed by k to this power.
+constexpr double kWithin = 0.7;
 /// These two are in widths of the pilot's interval. The first is what a k that is e times as large
 /// is worth, for its smaller variance. The second is how far above the pilot the rule aims, because
 /// that leans to the lighter side of any tail that a named method is made for.
@@ -47,7 +49,8 @@ class Yardstick {
 std::vector<std::size_t> ks_between(double least, double most) {
   std::vector<std::size_t> ks;
   const double ratio = std::pow(least / most, 1.0 / (kTried - 1));
-  for (double k = most; ks.size() < kTried; k *= ratio) ks.push_back(static_cast<std::size_t>(k + 1e-6));
+  for (double k = most; ks.size() < kTried; k *= ratio)
+    ks.push_back(static_cast<std::size_t>(k + 1e-6));
   ks.erase(std::unique(ks.begin(), ks.end()), ks.end());
   return ks;
 }
@@ -65,7 +68,7 @@ std::string reason_for(std::size_t k, const std::vector<std::size_t>& ks,
 
 }  // namespace
 
-Nearest nearest_k(const Unsettled& fit, const Fan& pilot) {
+std::optional<Nearest> nearest_k(const Unsettled& fit, const Fan& pilot) {
   const Top usable = top_for_rule(fit, Rule::standard);
   const auto n = static_cast<double>(usable.n);
   // A bootstrap needs some of the values past the threshold.
@@ -100,13 +103,17 @@ Nearest nearest_k(const Unsettled& fit, const Fan& pilot) {
     const MethodTail curve(fit.estimator, e);
     double squares = 0;
     for (const Yardstick& stick : sticks) squares += square(stick.offset(curve) - kAim);
+    // One more level, well within the data, keeps out a fit that meets the others by chance.
+    if (const double within = std::log(pilot.n()) - kWithin * std::log(e.count());
+        within > pilot.centre()->start() + 0.3)
+      squares += square(Yardstick(*pilot.centre(), *low, *high, within).offset(curve));
     const double score = handicap + std::sqrt(squares / static_cast<double>(sticks.size()));
     if (!(score < lowest)) continue;
     lowest = score;
     best = e;
   }
-  if (best.k == 0) no_choice(fit.estimator.traits);
-  return {best, reason_for(best.k, ks, target)};
+  if (best.k == 0) return std::nullopt;
+  return Nearest{best, reason_for(best.k, ks, target)};
 }
 
 }  // namespace tailwise::detail

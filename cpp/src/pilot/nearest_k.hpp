@@ -1,6 +1,7 @@
 // The default rule for k: that at which a method's far levels lie nearest the pilot's.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "automatic/fan.hpp"
@@ -13,6 +14,7 @@ struct Nearest {
   std::string explanation;
 };
 
-Nearest nearest_k(const Unsettled& fit, const Fan& pilot);
+/// Empty if the method has no estimate at any k that is tried.
+std::optional<Nearest> nearest_k(const Unsettled& fit, const Fan& pilot);
 
 }  // namespace tailwise::detail

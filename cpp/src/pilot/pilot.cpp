@@ -11,16 +11,11 @@ namespace tailwise::detail {
 namespace {
 
 /// Empty if the values are too few or too tied for one.
-std::optional<AutomaticParts> pilot_for(Request request, const Estimator& estimator, PilotFit fit) {
-  const Alpha& alpha = estimator.traits.alpha;
-  const bool robust = alpha.value > 0 || alpha.chosen || estimator.trimmed() > 0;
-  request.method = Auto{};
+std::optional<AutomaticParts> pilot_for(Request request, PilotFit fit,
+                                        Outliers outliers = Outliers::automatic) {
+  request.method = Auto{outliers};
   request.k.reset();
   try {
-    AutomaticParts parts = fit(request);
-    // The automatic fit keeps a detached group in full. A robust method is meant to resist it.
-    if (!robust || parts.apart.suspects == 0 || !parts.apart.weights.empty()) return parts;
-    request.method = Auto{Outliers::discount};
     return fit(request);
   } catch (const FitError&) {
     return std::nullopt;
@@ -37,6 +32,11 @@ Fitted unchecked(Fitted fitted) {
   return fitted;
 }
 
+bool is_robust(const Estimator& estimator) {
+  const Alpha& alpha = estimator.traits.alpha;
+  return alpha.value > 0 || alpha.chosen || estimator.trimmed() > 0;
+}
+
 }  // namespace
 
 Fitted fit_named(const Request& request, Rule rule, const Execution& execution, PilotFit pilot) {
@@ -44,18 +44,31 @@ Fitted fit_named(const Request& request, Rule rule, const Execution& execution, 
     return fit_over_threshold(request, rule, execution);
   const double rho = rho_for(request.method, request.data());
   const EstimatorPtr estimator = estimator_for(request, rho);
-  const std::optional<AutomaticParts> parts = pilot_for(request, *estimator, pilot);
+  const auto guided_by = [&](const AutomaticParts& parts) {
+    const std::optional<Nearest> found =
+        has_own_rule(request.method) ? std::nullopt : nearest_k({request, *estimator}, parts.fan);
+    // The rule of stability tries more values of k, and may find one that has an estimate.
+    return allowing_for(
+        found ? fitted_from(request, estimator, rho, found->estimate, found->explanation)
+              : fit_with_rho(request, rho, rule, execution),
+        parts);
+  };
+  const std::optional<AutomaticParts> parts = pilot_for(request, pilot);
   if (!parts) return unchecked(fit_with_rho(request, rho, rule, execution));
-  if (has_own_rule(request.method))
-    return allowing_for(fit_with_rho(request, rho, rule, execution), *parts);
-  Nearest found = nearest_k({request, *estimator}, parts->fan);
-  return allowing_for(
-      fitted_from(request, estimator, rho, found.estimate, std::move(found.explanation)), *parts);
+  // The automatic fit keeps a detached group in full. A robust method must not be led to a k at
+  // which it does so too, if it can resist the group. Its note on outliers then shows the risk.
+  if (is_robust(*estimator) && parts->apart.suspects > 0 && parts->apart.weights.empty()) {
+    if (const auto without = pilot_for(request, pilot, Outliers::discount)) {
+      Fitted resisting = guided_by(*without);
+      if (resisting.model->apart().discounted.size() > parts->apart.discounted.size())
+        return resisting;
+    }
+  }
+  return guided_by(*parts);
 }
 
 Fitted with_pilot(Fitted fitted) {
-  const Estimator& estimator = dynamic_cast<const ThresholdModel&>(*fitted.model).estimator();
-  const std::optional<AutomaticParts> parts = pilot_for(fitted.request, estimator, automatic_parts);
+  const std::optional<AutomaticParts> parts = pilot_for(fitted.request, automatic_parts);
   return parts ? allowing_for(std::move(fitted), *parts) : unchecked(std::move(fitted));
 }
 

@@ -9,10 +9,9 @@
 namespace tailwise::detail {
 namespace {
 
-/// The interval holds the pilot's, at these shares of its own z. The choice of k has drawn the two
+/// The interval holds the pilot's, at this share of its own z. The choice of k has drawn the two
 /// fits together, so their errors are much the same, and the whole would count them twice.
-constexpr double kShareBelow = 0.5;
-constexpr double kShareAbove = 0.85;
+constexpr double kShare = 0.85;
 
 /// Gamma, or theta if gamma is fixed.
 std::size_t place_of_index(const std::vector<Parameter>& parameters) {
@@ -67,26 +66,22 @@ class PilotEnd final : public TailCurve {
 class WithPilot final : public Spread {
  public:
   WithPilot(SpreadPtr own, const TailCurve& curve, const Pilot& pilot, double z)
-      : own_(std::move(own)),
-        curve_(curve),
-        pilot_(pilot),
-        z_(z),
-        ends_(between(-kShareBelow * z, kShareAbove * z)) {}
+      : own_(std::move(own)), curve_(curve), pilot_(pilot), z_(z), ends_(ends_at(kShare)) {}
 
   Interval of(const Functional& f) const override {
     const Interval own = own_->of(f);
     // A method that has no standard errors leaves it all to the pilot.
-    return std::isnan(own.low) ? between(-z_, z_)->of(f) : hull(own, ends_->of(f));
+    return std::isnan(own.low) ? ends_at(1)->of(f) : hull(own, ends_->of(f));
   }
 
  private:
-  SpreadPtr between(double low, double high) const {
-    // The index has no lean to either side.
-    const auto end = [&](double z, double of_index) {
-      return std::make_shared<PilotEnd>(curve_, pilot_.fan.at(z),
-                                        pilot_.index + of_index * pilot_.index_error);
+  SpreadPtr ends_at(double share) const {
+    // The choice does little to draw the indices together, so theirs is the whole interval.
+    const auto end = [&](double z) {
+      const double index = pilot_.index + std::copysign(z_, z) * pilot_.index_error;
+      return std::make_shared<PilotEnd>(curve_, pilot_.fan.at(z), index);
     };
-    return range_over({end(low, (low - high) / 2), end(high, (high - low) / 2)});
+    return range_over({end(-share * z_), end(share * z_)});
   }
 
   SpreadPtr own_;

@@ -30,7 +30,8 @@ std::string other_kind(const ThresholdModel& fit, const Fan& pilot, const Reques
                           : " or WeibullTail",
                 ".");
   }
-  if (std::holds_alternative<WeibullTail>(request.method) && gamma > kHeavy && gamma > 1.5 * reach) {
+  if (std::holds_alternative<WeibullTail>(request.method) && gamma > kHeavy &&
+      gamma > 1.5 * reach) {
     return text("it assumes a light tail, and the automatic fit finds a heavy one", found(),
                 ". Use GPD or EPD.");
   }

@@ -12,6 +12,7 @@ namespace {
 
 /// Values are taken for one only if they lie this many times nearer each other than any other.
 constexpr double kIsolation = 1e3;
+constexpr std::size_t kCrowd = 32;
 /// No noise is greater, whatever the size of the data.
 constexpr double kMostNoise = 1e-6;
 
@@ -24,7 +25,7 @@ struct Tolerance {
 /// Values from `high` down to `low` that stand for one.
 struct Huddle {
   double high, low;
-  /// Minus the log of the chance that values of a smooth law lie so close.
+  /// About minus the log of the chance that values of a smooth law lie so close.
   double evidence;
 };
 
@@ -51,6 +52,13 @@ Tolerance tolerance_for(const Top& values, double magnitude, bool whole) {
           single ? 0x1p-21 : 0x1p-46};
 }
 
+/// How many times over a huddle's isolation counts as evidence. Noise repeats itself, or comes in
+/// crowds. A few different values may be the smallest of some p-values.
+double weight_of(std::size_t count, double steps) {
+  if (count >= kCrowd) return steps + 2;
+  return static_cast<double>(count) > steps + 1 ? steps : 0;
+}
+
 std::vector<Huddle> huddles_in(const Top& values, const Tolerance& tolerance) {
   std::vector<Huddle> found;
   const double* x = values.x;
@@ -66,8 +74,10 @@ std::vector<Huddle> huddles_in(const Top& values, const Tolerance& tolerance) {
     const double width = x[first] - x[end - 1];
     const double below = end < values.size ? x[end - 1] - x[end] : kInfinity;
     const bool isolated = below >= kIsolation * width;
-    if (steps > 0 && isolated)
-      found.push_back({x[first], x[end - 1], steps * std::log(std::min(above, below) / width)});
+    if (steps > 0 && isolated) {
+      const double isolation = std::log(std::min(above, below) / width);
+      found.push_back({x[first], x[end - 1], weight_of(end - first, steps) * isolation});
+    }
     first = isolated ? end : values.end_of_ties(first);
   }
   return found;
@@ -112,10 +122,10 @@ bool shows_noise(const SampleState& data, const Top& top) {
 }  // namespace
 
 Sample with_noise_tied(const Sample& sample, std::size_t depth, const Execution& execution) {
-  constexpr std::size_t kAhead = 8;  // enough to see the huddle that a threshold begins
   constexpr std::size_t kFewestLeft = 3;
   const SampleState& data = state_of(sample);
-  depth = std::min(std::min(depth, data.kept()) + kAhead, data.kept());
+  // Far enough to see the huddle that a threshold begins.
+  depth = std::min(std::min(depth, data.kept()) + kCrowd, data.kept());
   if (depth < kFewestLeft || !shows_noise(data, values_down_to(data, depth, execution)))
     return sample;
 
@@ -145,8 +155,8 @@ Sample with_noise_tied(const Sample& sample, std::size_t depth, const Execution&
   }
   if (const Huddle* own = huddle_of(tied.floor)) tied.floor = plainest(*own);
   if (!tied.reported_above.empty()) tied.read_thresholds();
-  tied.add_remark(text("Values that differ only by rounding error were tied. None moved by more than ",
-                       most, "."));
+  tied.add_remark(text(
+      "Values that differ only by rounding error were tied. None moved by more than ", most, "."));
   return make_sample(std::move(tied));
 }
 

@@ -80,8 +80,8 @@ Table fit_batch(const Many& many, const Pool* pool) {
     rows->attempt(row, [&] {
       const Sample sample = many.series(row);
       rows->entries[row].n = sample.n();
-      return fit_one(without_noise(sample, many.method, own), many.method, own, pool != nullptr ? &pool->borrowed[row] : nullptr,
-                     many.tuning);
+      return fit_one(without_noise(sample, many.method, own), many.method, own,
+                     pool != nullptr ? &pool->borrowed[row] : nullptr, many.tuning);
     });
   });
   settle_method(many, *rows);

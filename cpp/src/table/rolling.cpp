@@ -38,8 +38,8 @@ std::vector<double> by_months(const SampleState& series) {
 OutcomePtr single_fit(const RollingRows& rows, std::size_t row, const FitOptions& options,
                       std::optional<Fit>& whole) {
   try {
-    const FitState& one =
-        state_of(whole.emplace(fit_one(rows.request_of(row, nullptr).sample, rows.method, options)));
+    const FitState& one = state_of(
+        whole.emplace(fit_one(rows.request_of(row, nullptr).sample, rows.method, options)));
     return std::make_shared<Outcome>(
         Outcome{Status::ok, one.model, one.explanation, nullptr, one.request.filter});
   } catch (const FitError& error) {

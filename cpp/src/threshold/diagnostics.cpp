@@ -75,9 +75,8 @@ double truncation_test(const Sample& sample, std::size_t k) {
   const detail::SampleState& data = detail::state_of(tied);
   detail::check_sample(data);
   refuse_censored(data, "The test of truncation");
-  const double hill = detail::fit_over_threshold({Hill{}, tied, k}, Rule::standard, {1})
-                          .model->parameters()[0]
-                          .raw;
+  const double hill =
+      detail::fit_over_threshold({Hill{}, tied, k}, Rule::standard, {1}).model->parameters()[0].raw;
   const auto drops = detail::log_drops(data.top(k + 1));
   const auto count = static_cast<double>(k);
   double mean = 0;

@@ -15,6 +15,16 @@
 namespace tailwise::detail {
 namespace {
 
+[[noreturn]] void no_choice(const Traits& traits) {
+  throw FitError(
+      Status::no_optimum,
+      text(traits.name,
+           " has no estimate at any k that the rule tried. Ties, too few "
+           "values or a tail of another shape cause this. Try ",
+           traits.has(Traits::takes_logs) ? "GPD, which suits any kind of tail, or " : "",
+           "the automatic fit."));
+}
+
 /// The estimates that exist at these k.
 std::vector<Estimate> estimates_at(const Estimator& estimator, const Top& top,
                                    const std::vector<std::size_t>& grid,
@@ -137,15 +147,6 @@ std::size_t most_stable(const Unsettled& fit, const Top& top, const Execution& e
 
 }  // namespace
 
-void no_choice(const Traits& traits) {
-  throw FitError(Status::no_optimum,
-                 text(traits.name,
-                      " has no estimate at any k that the rule tried. Ties, too few "
-                      "values or a tail of another shape cause this. Try ",
-                      traits.has(Traits::takes_logs) ? "GPD, which suits any kind of tail, or " : "",
-                      "the automatic fit."));
-}
-
 double ks_distance(const Estimator& estimator, const Estimate& e, const Top& top,
                    std::size_t points) {
   double distance = 0;
@@ -169,8 +170,7 @@ Top top_for_rule(const Unsettled& fit, Rule rule) {
   const Traits limits{
       traits.name, 0,  0,           traits.flags | (for_hill ? unsigned{Traits::takes_logs} : 0U),
       0.0,         "", traits.spare};
-  Top top =
-      top_for(data, limits, std::min(largest_k(data, limits), kDeepestRule - traits.spare));
+  Top top = top_for(data, limits, std::min(largest_k(data, limits), kDeepestRule - traits.spare));
   require(top.size >= 12,
           "The data are too short to choose k from: ", counted(top.size, "usable value"),
           ". Give k, or supply more data.");

@@ -26,8 +26,6 @@ struct Unsettled {
 bool has_own_rule(const Method& method);
 /// All the values that a rule may use.
 Top top_for_rule(const Unsettled& fit, Rule rule);
-/// Throws the FitError of a rule that found no estimate.
-[[noreturn]] void no_choice(const Traits& traits);
 
 Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution);
 

@@ -54,7 +54,8 @@ def fit(
         x: A list, an array, a pandas, polars or Dask column, or a Sample.
         method: A method or its name. The default chooses for itself and resists outliers. For
             block maxima, and with `history`, it is GEV(prior=True).
-        k: How many top values to use, or the name of a rule that chooses it.
+        k: How many top values to use, or the name of a rule that chooses it. Left out, it is
+            chosen by the automatic fit, and the intervals allow for the choice and for bias.
         threshold: Use the values beyond this level instead.
         target: The exceedance probability of most interest, which guides the choice of k.
         bound: A known limit, such as 0 for low flows. No level passes it.
