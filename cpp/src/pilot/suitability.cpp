@@ -38,6 +38,22 @@ std::string other_kind(const ThresholdModel& fit, const Fan& pilot, const Reques
   return {};
 }
 
+/// `beyond` is whether the method's levels are the more extreme.
+std::string advice_for(const Traits& traits, const Request& request, bool beyond,
+                       std::size_t errors) {
+  if (beyond && errors > 0) {
+    const bool robust_may_help = traits.alpha.value == 0 && !request.data().is_partial();
+    return text("That fit takes ", counted(errors, "value"), " for errors. Use it",
+                robust_may_help ? ", or a robust method such as GPD(alpha=0.3)." : ".");
+  }
+  if (!beyond && traits.has(Traits::has_parent))
+    return "The tail may not be cut off. Use GPD or the automatic fit.";
+  const bool of_one_kind = traits.has(Traits::heavy_only) || traits.has(Traits::has_parent) ||
+                           std::holds_alternative<WeibullTail>(request.method);
+  return of_one_kind ? "The tail is of another kind. Use GPD or the automatic fit."
+                     : "Use the automatic fit, which assumes less of the tail.";
+}
+
 /// Where a level lies outside the pilot's 95% interval, just beyond the data or far beyond them.
 std::string other_level(const ThresholdModel& fit, const Pilot& pilot, const Request& request) {
   const CurvePtr low = pilot.fan.at(-Fan::kUsual);
@@ -48,18 +64,9 @@ std::string other_level(const ThresholdModel& fit, const Pilot& pilot, const Req
     const double own = fit.curve().level(depth);
     const bool beyond = own > high->level(depth) + rounding;
     if (!beyond && !(own < low->level(depth) - rounding)) continue;
-    const Traits& traits = fit.estimator().traits;
-    const bool any_tail = !traits.has(Traits::heavy_only) && !has_own_rule(request.method) &&
-                          !std::holds_alternative<WeibullTail>(request.method);
-    const bool spoiled = beyond && pilot.errors > fit.apart().discounted.size();
     return text("its far levels ", beyond ? "lie beyond" : "fall short of",
                 " the automatic fit's interval. ",
-                spoiled ? text("That fit takes ", counted(pilot.errors, "value"),
-                               " for errors. Use it, or a robust method such as GPD(alpha=0.3).")
-                : !beyond && traits.has(Traits::has_parent)
-                    ? "The tail may not be cut off. Use GPD or the automatic fit."
-                : any_tail ? "Use the automatic fit, which assumes less of the tail."
-                           : "The tail is of another kind. Use GPD or the automatic fit.");
+                advice_for(fit.estimator().traits, request, beyond, pilot.errors));
   }
   return {};
 }
@@ -75,7 +82,7 @@ std::string note_on_suitability(const ThresholdModel& fit, const Pilot& pilot,
   if (level.empty()) return {};
   if (request.k || has_own_rule(request.method))
     return text(name, " does not suit these values at this k: ", level);
-  return text("No k suits ", name, " here: at the best one, ", level);
+  return text("No k suits ", name, " here: at the best one tried, ", level);
 }
 
 }  // namespace tailwise::detail
