@@ -186,33 +186,53 @@ inline void erm_absorb(const double* place, const double* z, std::size_t size, d
   }
 }
 
+/// The reciprocal of the mean of a log ratio, and the mean's log derivatives in gamma.
+struct RatioRate {
+  Pack rate, first, second;
+};
+
 // The mean is 1 / (-c h(gamma c)), with c = log(rank / end) and h(a) = (exp(a) - 1) / a.
+TAILWISE_INLINE RatioRate ratio_rate(Pack c, double gamma) {
+  const Pack a = gamma * c;
+  const auto small = abs(a) < 0.01;
+  const Pack safe = small ? all(1) : a;
+  const Exponential e = exponential(safe);
+  const Pack over_a = 1.0 / safe;
+  const Pack over_e = 1.0 / e.less_one;
+  const Pack a2 = a * a;
+  const Pack h = small ? 1.0 + a * (1. / 2 + a * (1. / 6 + a * (1. / 24 + a * (1. / 120))))
+                       : e.less_one * over_a;
+  const Pack h1 = small ? 0.5 + a * (1. / 12 - a2 * (1. / 720)) : 1.0 + over_e - over_a;
+  const Pack h2 = small ? 1. / 12 - a2 * (1. / 240) : over_a * over_a - over_e * (1.0 + over_e);
+  return {-c * h, -c * h1, -c * c * h2};
+}
+
+// Each step waits for the one before. Short loops over a block let the processor overlap them.
 inline LossSums ratio_erm(const double* log_rank, const double* y, std::size_t size, double gamma,
                           double alpha, double log_end) {
+  constexpr std::size_t kPacks = 32;
   const ExponentialLoss exponential_loss(alpha);
   Pack value{}, first{}, second{};
-  for (std::size_t i = 0; i < size; i += kLanes) {
-    const std::size_t left = size - i;
-    const Pack c = load(log_rank + i, left, log_rank[i]) - log_end;
-    const Pack a = gamma * c;
-    const auto small = abs(a) < 0.01;
-    const Pack safe = small ? all(1) : a;
-    const Exponential e = exponential(safe);
-    const Pack over_a = 1.0 / safe;
-    const Pack over_e = 1.0 / e.less_one;
-    const Pack a2 = a * a;
-    const Pack h = small ? 1.0 + a * (1. / 2 + a * (1. / 6 + a * (1. / 24 + a * (1. / 120))))
-                         : e.less_one * over_a;
-    const Pack h1 = small ? 0.5 + a * (1. / 12 - a2 * (1. / 720)) : 1.0 + over_e - over_a;
-    const Pack h2 = small ? 1. / 12 - a2 * (1. / 240) : over_a * over_a - over_e * (1.0 + over_e);
-    const Pack rate = -c * h;
-    const Loss loss =
-        exponential_loss(exponential_loss.power(-log(rate)),
-                         exponential_loss.single(load(y + i, left, 0) * rate, present(left)));
-    const Pack d1 = -c * h1;
-    value += loss.value;
-    first += loss.first * d1;
-    second += (loss.second + loss.first) * d1 * d1 - loss.first * c * c * h2;
+  for (std::size_t from = 0; from < size; from += kPacks * kLanes) {
+    const std::size_t needed = (size - from + kLanes - 1) / kLanes;
+    const std::size_t packs = needed < kPacks ? needed : kPacks;
+    // NOLINTBEGIN(*-avoid-c-arrays)
+    RatioRate rates[kPacks];
+    Pack log_means[kPacks];
+    Exponential powers[kPacks];
+    // NOLINTEND(*-avoid-c-arrays)
+    for (std::size_t p = 0, i = from; p < packs; ++p, i += kLanes)
+      rates[p] = ratio_rate(load(log_rank + i, size - i, log_rank[i]) - log_end, gamma);
+    for (std::size_t p = 0; p < packs; ++p) log_means[p] = -log(rates[p].rate);
+    for (std::size_t p = 0; p < packs; ++p) powers[p] = exponential_loss.power(log_means[p]);
+    for (std::size_t p = 0, i = from; p < packs; ++p, i += kLanes) {
+      const RatioRate& r = rates[p];
+      const Loss loss = exponential_loss(
+          powers[p], exponential_loss.single(load(y + i, size - i, 0) * r.rate, present(size - i)));
+      value += loss.value;
+      first += loss.first * r.first;
+      second += (loss.second + loss.first) * r.first * r.first + loss.first * r.second;
+    }
   }
   return {sum(value), {sum(first)}, {sum(second)}};
 }

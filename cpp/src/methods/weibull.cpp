@@ -8,33 +8,6 @@
 #include "numerics/newton.hpp"
 
 namespace tailwise::detail {
-
-// w_j is log(n / k) times v_j = 1 / log(n / j), so one running regression on v serves every k.
-Buffer<WeibullRegression> weibull_regressions(const Top& top) {
-  const Buffer<double> z = spacings(top);
-  const auto n = static_cast<double>(top.n);
-  const auto depths = tabulated(kernels().log1ps, z.size(),
-                                [n](std::size_t j) { return (n - rank_of(j)) / rank_of(j); });
-  Buffer<WeibullRegression> out(z.size());
-  double mean_v = 0;
-  double mean_z = 0;
-  double spread = 0;
-  double joint = 0;
-  for (std::size_t j = 0; j < z.size(); ++j) {
-    const double share = 1 / rank_of(j);
-    const double depth = depths[j];
-    const double v = 1 / depth;
-    const double away = v - mean_v;
-    mean_v += away * share;
-    mean_z += (depth * z[j] - mean_z) * share;
-    spread += away * (v - mean_v);
-    joint += away * (depth * z[j] - mean_z);
-    const double slope = joint / spread;
-    out[j] = {mean_z, mean_z - slope * mean_v, slope * v, mean_v * depth, depth};
-  }
-  return out;
-}
-
 namespace {
 
 class WeibullEstimator final : public Estimator {
@@ -45,11 +18,14 @@ class WeibullEstimator final : public Estimator {
         method_(method) {}
 
   Solvers prepare(const Top& top) const override {
-    auto fits = std::make_shared<const Buffer<WeibullRegression>>(weibull_regressions(top));
-    return [=, reduced = method_.bias_reduced](std::size_t /*largest_k*/, bool /*many*/) -> Solver {
+    const auto fits = std::make_shared<Buffer<std::array<double, 2>>>(top.size - 1);
+    each_weibull_regression(top, rank_depths(top), [&](std::size_t j, const WeibullRegression& r) {
+      (*fits)[j] = method_.bias_reduced ? std::array{r.theta, r.b} : std::array{r.mean, 0.0};
+    });
+    return [=](std::size_t /*largest_k*/, bool /*many*/) -> Solver {
       return [=](Estimate& e) {
-        const WeibullRegression& fit = (*fits)[e.k - 1];
-        e.value = {reduced ? fit.theta : fit.mean, reduced ? fit.b : 0, top[e.k - 1]};
+        const auto [theta, b] = (*fits)[e.k - 1];
+        e.value = {theta, b, top[e.k - 1]};
         // Levels rise at the rate theta + b at the anchor, and at the rate theta far out.
         if (!(e.value[0] > 0 && e.value[0] + e.value[1] > 0)) e.status = Status::invalid;
       };

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "methods/logs.hpp"
 #include "methods/second_order.hpp"
 #include "methods/truncated.hpp"
 #include "methods/weibull.hpp"
@@ -52,17 +51,20 @@ std::size_t lowest(std::size_t count, const Traits& traits, const Score& score) 
 
 // Diebolt, Gardes, Girard and Guillou (2008), after their equation 10.
 std::size_t weibull_amse(const Unsettled& fit, const Top& top) {
-  const Buffer<WeibullRegression> fits = weibull_regressions(top);
+  const Buffer<double> starts = rank_depths(top);
   const double depth = -std::log(fit.request.probability_of_interest());
-  const auto log_tau =
-      tabulated(kernels().logs, fits.size(), [&](std::size_t i) { return depth / fits[i].depth; });
-  return lowest(fits.size(), fit.estimator.traits, [&](std::size_t i) {
-    const WeibullRegression& r = fits[i];
-    const double error = square(r.theta * log_tau[i]) / rank_of(i) +
-                         square(r.b * (log_tau[i] * r.mean_w + r.depth / depth - 1));
-    const bool usable = log_tau[i] > 0 && r.mean > 0 && i + 1 >= fit.estimator.traits.smallest_k;
-    return std::pair{usable ? error : kInfinity, i + 1};
+  // Each begins as log tau.
+  Buffer<double> errors =
+      tabulated(kernels().logs, starts.size(), [&](std::size_t i) { return depth / starts[i]; });
+  each_weibull_regression(top, starts, [&](std::size_t i, const WeibullRegression& r) {
+    const double log_tau = errors[i];
+    const double error = square(r.theta * log_tau) / rank_of(i) +
+                         square(r.b * (log_tau * r.mean_w + starts[i] * (1 / depth) - 1));
+    const bool usable = log_tau > 0 && r.mean > 0 && i + 1 >= fit.estimator.traits.smallest_k;
+    errors[i] = usable ? error : kInfinity;
   });
+  return lowest(errors.size(), fit.estimator.traits,
+                [&](std::size_t i) { return std::pair{errors[i], i + 1}; });
 }
 
 // Hill's variance and squared bias, both estimated by the exponential regression model.
