@@ -163,6 +163,10 @@ def test_the_truncated_rule_is_its_papers(seed):
     law = [stats.pareto(2), stats.lognorm(1), stats.burr12(1, 2)][seed % 3]
     x = np.sort(law.isf(lost + (1 - lost) * rng.random(n)))[::-1]
     path = tw.path(x, tw.TruncatedPareto(trim), k=np.arange(trim + 11, n))
+    if np.isnan(path.gamma).all():
+        with pytest.raises(tw.FitError, match="no estimate at any k"):
+            tw.fit(x, tw.TruncatedPareto(trim))
+        return
     straightness = [
         np.corrcoef(np.log(x[trim:k]), -np.log(odds + np.arange(trim + 1, k + 1) / n))[0, 1]
         for k, odds in zip(path.k, path.params["odds"], strict=True)
