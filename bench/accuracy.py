@@ -14,7 +14,8 @@ from tabulate import tabulate
 
 import tailwise as tw
 from accuracy_peers import PEERS, levels
-from scenarios import MAIN, OTHER, Array, Scenario, root_mean_square
+from scenarios import MAIN, OTHER, Array, Scenario
+from scoring import root_mean_square
 
 SIZES = (500, 5000)
 LISTS = {"main": MAIN, "other": OTHER}
@@ -42,7 +43,7 @@ class Result:
 def score(estimates: Array, truth: float) -> float:
     """The root mean square log error, each capped, with a failure counted at the cap."""
     with np.errstate(all="ignore"):
-        return root_mean_square(np.log(estimates / truth))
+        return float(root_mean_square(np.log(estimates / truth)))
 
 
 def peer_levels(scenario: Scenario, samples: Array, options: argparse.Namespace) -> Array:

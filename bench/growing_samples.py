@@ -21,7 +21,8 @@ import real_columns
 import tailwise as tw
 from measure import judge
 from own_k_cases import Population
-from scenarios import Array, root_mean_square
+from scenarios import Array
+from scoring import against, log_errors, root_mean_square
 
 SAMPLES = {200: 200, 2000: 200, 20_000: 100, 200_000: 40}
 LARGE = 20_000
@@ -54,7 +55,7 @@ LIMITS = {
 
 
 def level_error(levels: Array, truth: float, median: float) -> float:
-    return root_mean_square(np.log(np.maximum((levels - median) / (truth - median), 1e-3)))
+    return float(root_mean_square(log_errors(levels, truth, median)))
 
 
 def cases(law: Population, n: int) -> Iterator[dict[str, Any]]:
@@ -97,7 +98,7 @@ def summary(table: pd.DataFrame, costs: list[float]) -> dict[str, float]:
         stats.gmean(large.level / large.least_level),
         (by_size[200_000] / by_size[2000]).max(),
         large.cut.max(),
-        stats.gmean(large.gamma.clip(0.01) / large.least_gamma.clip(0.01)),
+        against(large.gamma, large.least_gamma, 0.01),
         large.gamma.max(),
         table.coverage.mean(),
         *([stats.gmean(costs)] if costs else []),

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from tabulate import tabulate
 
 import real_columns
 import tailwise as tw
 from measure import judge
 from own_k_cases import Population, tasks
-from scenarios import Array, root_mean_square
+from scenarios import Array
+from scoring import against, interval_score, log_errors, root_mean_square
 
 LIMITS = {
     "error": ("<=", 0.95),
@@ -37,13 +37,13 @@ def scores(one: Population, x: Array, method: str, k: int | None) -> dict[str, f
     p, median = 0.2 / x.shape[1], one.isf(0.5)
     fits = tw.fit_many(x, method, k=k)
     levels = np.array([fits.isf(p), *fits.confidence().isf(p)])
-    off, low, high = np.log(np.maximum((levels - median) / (one.isf(p) - median), 1e-3))
+    off, low, high = log_errors(levels, one.isf(p), median)
     held = (low <= 0) & (high >= 0)
     has_gamma = method != "weibull" and np.isfinite(one.gamma)
     return {
         "error": root_mean_square(off),
         "gamma": root_mean_square(fits.gamma - one.gamma) if has_gamma else np.nan,
-        "score": np.fmin(high - low + 40 * (low.clip(0) - high.clip(None, 0)), 40).mean(),
+        "score": interval_score(low, high).mean(),
         "coverage": held.mean(),
         "wild": np.mean(~held & ~(np.abs(off) < np.log(3))),
         "unsuited": np.nan if k else np.mean(["No k suits" in " ".join(n) for n in fits.notes]),
@@ -59,18 +59,15 @@ def case(one: Population, x: Array, method: str) -> dict[str, Any]:
 
 
 def summary(table: pd.DataFrame) -> dict[str, float]:
-    def ratios(figure: str, floor: float) -> pd.Series:
-        return (table[figure].clip(floor) / table[f"least_{figure}"].clip(floor)).dropna()
-
-    of_gamma = ratios("gamma", 0.01)
+    known = table.dropna(subset="gamma")
     return {
-        "error": stats.gmean(ratios("error", 0.02)),
+        "error": against(table.error, table.least_error),
         "worst error": (table.error / table.least_error.clip(0.05)).max(),
-        "error of gamma": stats.gmean(of_gamma) if len(of_gamma) else np.nan,
+        "error of gamma": against(known.gamma, known.least_gamma, 0.01) if len(known) else np.nan,
         "coverage": table.coverage.mean(),
         "cases under 70%": (table.coverage < 0.7).mean(),
         "wild": table.wild.mean(),
-        "interval score": stats.gmean(ratios("score", 0.02)),
+        "interval score": against(table.score, table.least_score),
         "called unsuited": table.unsuited.mean(),
     }
 

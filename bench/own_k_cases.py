@@ -11,7 +11,7 @@ import numpy as np
 from scipy import stats
 
 import real_columns
-from scenarios import Array
+from scenarios import Array, cut
 
 SAMPLES = {200: 100, 2000: 100, 20_000: 40}
 
@@ -34,10 +34,6 @@ class Population:
         chances, bad = 1 - rng.random((2, SAMPLES[n], n))
         far = 4 * self.isf(1e-4) * (bad / max(self.bad_share, 1e-300)).clip(max=1) ** -2
         return np.where(bad < self.bad_share, far, self.isf(chances))
-
-
-def cut(name: str, law: Any, gamma: float, lost: float, held_out: bool = False) -> Population:
-    return Population(name, lambda p: law.isf(lost + (1 - lost) * p), gamma, held_out)
 
 
 HEAVY = [
@@ -72,12 +68,12 @@ LIGHT = [
     Population("normal(6)", stats.norm(6).isf, 0, True),
 ]
 CUT = [
-    cut("Pareto(2), cut at 1%", stats.pareto(2), 1 / 2, 0.01),
-    cut("Pareto(1), cut at 10%", stats.pareto(1), 1, 0.1),
-    cut("Burr(1, 2), cut at 1%", stats.burr12(1, 2), 1 / 2, 0.01),
-    cut("Student(3), cut at 0.2%", stats.t(3), 1 / 3, 0.002),
-    cut("Frechet(1.5), cut at 3%", stats.invweibull(1.5), 2 / 3, 0.03, True),
-    cut("log-logistic(2), cut at 0.5%", stats.fisk(2), 1 / 2, 0.005, True),
+    Population("Pareto(2), cut at 1%", cut(stats.pareto(2), 0.99), 1 / 2),
+    Population("Pareto(1), cut at 10%", cut(stats.pareto(1), 0.9), 1),
+    Population("Burr(1, 2), cut at 1%", cut(stats.burr12(1, 2), 0.99), 1 / 2),
+    Population("Student(3), cut at 0.2%", cut(stats.t(3), 0.998), 1 / 3),
+    Population("Frechet(1.5), cut at 3%", cut(stats.invweibull(1.5), 0.97), 2 / 3, True),
+    Population("log-logistic(2), cut at 0.5%", cut(stats.fisk(2), 0.995), 1 / 2, True),
 ]
 HEAVY_COLUMNS = (
     *("french-motor-claims-2", "french-fire-claims", "us-city-sizes", "ibm-daily-losses"),

@@ -21,10 +21,9 @@ import real_columns
 import tailwise as tw
 from measure import judge
 from scenarios import Array
+from scoring import WORST_ERROR, against, interval_score
 
 SIZES, RARITIES, SAMPLES = (100, 400, 2000, 8000), (1, 5, 20), 100
-WORST_ERROR, WORST_SCORE = 3, 40
-FLOOR = 0.02  # under both sides of a ratio, so that one exact answer cannot decide a mean
 TARGETS = {
     "error": ("<=", 0.915),
     "coverage": (">=", 0.94),
@@ -64,14 +63,13 @@ def cases(name: str, column: Array) -> Iterator[dict[str, Any]]:
             p = 1 / (r * n)
             levels = np.array([sound.isf(p), *sound.confidence().isf(p), bad.isf(p)])
             off, low, high, moved = np.log(np.maximum((levels - median) / (truth - median), 1e-9))
-            score = high - low + 40 * (low.clip(0) - high.clip(None, 0))
             resisted = np.abs(moved - off) < np.log(1.5)
             beyond = column.size - np.searchsorted(ascending, levels[0], "right")
             figures = {
                 "error": np.fmin(np.abs(off), WORST_ERROR) ** 2,
                 "coverage": (low <= 0) & (high >= 0),
                 "too_low": high < 0,
-                "interval_score": np.fmin(score, WORST_SCORE),
+                "interval_score": interval_score(low, high),
                 "flagged": sound.outlier_count > 0,
                 "noted": noted,
                 "resisted": resisted,
@@ -90,10 +88,6 @@ def contradicted(column: Array) -> bool:
         if min(count.cdf((column >= level).sum()), count.sf((column > level).sum() - 1)) < 0.001:
             return True
     return False
-
-
-def against(ours: pd.Series, theirs: pd.Series) -> float:
-    return float(stats.gmean(ours.clip(FLOOR) / theirs.clip(FLOOR)))
 
 
 def summary(table: pd.DataFrame, at_odds: list[str]) -> dict[str, float]:

@@ -33,11 +33,6 @@ class Scenario:
         return np.array([self.spoil(row, rng) for row in rows]) if self.spoil else rows
 
 
-def root_mean_square(errors: Array) -> float:
-    """Each error counts as 3 at most, and a failure as that much."""
-    return float(np.sqrt(np.mean(np.fmin(np.abs(errors), 3) ** 2)))
-
-
 def cut(law: Any, level: float) -> Callable[[Any], Any]:
     return lambda p: law.isf(1 - level + level * p)
 

@@ -19,8 +19,8 @@ import pandas as pd
 from tabulate import tabulate
 
 import tailwise as tw
-from real import WORST_ERROR, WORST_SCORE, against
 from scenarios import Array
+from scoring import against, interval_score, log_errors, root_mean_square
 
 LENGTHS, SAMPLES = (5, 10, 30), 60
 VALUE_PERIODS, YEARLY_PERIODS = np.array([0.4, 2, 10, 30]), np.array([5, 10, 25])
@@ -81,19 +81,17 @@ def cases(name: str, years: list[Array]) -> Iterator[pd.DataFrame]:
             answers(np.concatenate([years[i] for i in drawn]), per_year, p, periods)
             for drawn in rng.integers(len(years), size=(SAMPLES, length))
         ]
-        ratios = (np.array(found) - centre) / (truth - centre)
-        off, low, high = np.log(np.maximum(ratios, 1e-3)).swapaxes(0, 1)
-        score = high - low + 40 * (low.clip(0) - high.clip(None, 0))
+        off, low, high = log_errors(np.array(found), truth, centre).swapaxes(0, 1)
         yield pd.DataFrame(
             {
                 "name": name,
                 "years": length,
                 "question": ["value"] * p.size + ["yearly"] * periods.size,
                 "period": np.r_[VALUE_PERIODS[asked], periods],
-                "error": np.sqrt((np.fmin(np.abs(off), WORST_ERROR) ** 2).mean(axis=0)),
+                "error": root_mean_square(off),
                 "coverage": ((low <= 0) & (high >= 0)).mean(axis=0),
                 "too_low": (high < 0).mean(axis=0),
-                "interval_score": np.fmin(score, WORST_SCORE).mean(axis=0),
+                "interval_score": interval_score(low, high).mean(axis=0),
             }
         )
 
