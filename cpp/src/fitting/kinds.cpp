@@ -228,9 +228,7 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
 }
 
 Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& options) {
-  const Sample past = without_noise(sample, method, options);
-  const Request request = request_for(past, method, options);
-  if (is_parametric(request)) return fit_one(past, method, options);
+  const Request request = request_for(without_noise(sample, method, options), method, options);
   return make_fit(
       std::holds_alternative<Auto>(method)
           ? fit_automatic_to_stream(request)

@@ -35,7 +35,7 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
             const Borrowed* borrowed = nullptr, const Tuning& tuning = {});
 /// Makes that offer. Throws as `fit` does.
 void lend(const Sample& sample, const Method& method, const FitOptions& options, Lent& lent);
-/// `fit`, for the past of a monitor.
+/// `fit`, for the past of a monitor, which has no GEV, covariates or pool.
 Fit fit_stream(const Sample& sample, const Method& method, const FitOptions& options);
 /// Reads what Model::write wrote.
 ModelPtr read_model(Reader& in, ModelKind kind, const Request& request);

@@ -130,12 +130,11 @@ class TruncatedEstimator final : public Estimator {
              -ratio(e) * std::exp(-e.start()), ". Clip the odds to avoid this."));
   }
 
+ private:
   /// The odds over k / n.
   double ratio(const Estimate& e) const {
     return method_.clip_odds ? std::max(raw_ratio(e), 0.0) : raw_ratio(e);
   }
-
- private:
   /// An interval may move gamma past 0, where the tail is flat.
   static double index(const Estimate& e) { return std::max(e.value[0], 1e-3 * e.value[2]); }
   double position(const Estimate& e) const {

@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "pilot/pilot.hpp"
 #include "threshold/ellipsoid.hpp"
+#include "threshold/rules.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -12,11 +13,6 @@ namespace {
 /// The interval holds the pilot's, at this share of its own z. The choice of k has drawn the two
 /// fits together, so their errors are much the same, and the whole would count them twice.
 constexpr double kShare = 0.85;
-
-/// Gamma, or theta if gamma is fixed.
-std::size_t place_of_index(const std::vector<Parameter>& parameters) {
-  return parameters[0].fitted ? 0 : 1;
-}
 
 /// One end of the pilot's interval, as a curve with the method's parameters. Short of the pilot's
 /// threshold it is the method's curve, which must outlive it.
@@ -138,9 +134,11 @@ class PilotedModel final : public ThresholdModel {
 
   void write(Writer& out) const override {
     ThresholdModel::write(out);
-    Pilot pilot = pilot_;
-    pilot.fan.write(out);
-    out(pilot.errors, pilot.index, pilot.index_error);
+    std::size_t errors = pilot_.errors;
+    double index = pilot_.index;
+    double index_error = pilot_.index_error;
+    pilot_.fan.write(out);
+    out(errors, index, index_error);
   }
 
  private:

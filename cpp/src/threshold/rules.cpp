@@ -114,7 +114,7 @@ std::size_t most_stable(const Unsettled& fit, const Top& top, const Execution& e
   for (const Estimate& e :
        estimates_at(estimator, top, k_grid(std::min(first, last), last, 0, 8), execution)) {
     const auto parameters = estimator.parameters(e);
-    const std::size_t index = parameters[0].fitted ? 0 : 1;
+    const std::size_t index = place_of_index(parameters);
     double value = parameters[index].raw;
     double error = standard_errors(estimator, e)[index];
     if (const std::optional<double> target = fit.request.target) {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <string>
+#include <vector>
 
 #include "methods/estimator.hpp"
 #include "model/request.hpp"
@@ -21,6 +22,11 @@ struct Unsettled {
   const Request& request;
   const Estimator& estimator;
 };
+
+/// That of gamma, or of theta if gamma is fixed.
+inline std::size_t place_of_index(const std::vector<Parameter>& parameters) {
+  return parameters[0].fitted ? 0 : 1;
+}
 
 /// Whether its paper has a rule, which is then its standard one.
 bool has_own_rule(const Method& method);
