@@ -58,6 +58,14 @@ def case(one: Population, x: Array, method: str) -> dict[str, Any]:
     return where | scores(one, x, method, None) | least.iloc[:3].to_dict()
 
 
+def pooled_coverage(one: Population, x: Array) -> float:
+    """Of the GPD, in pools of 20 series."""
+    p, truth = 0.2 / x.shape[1], one.isf(0.2 / x.shape[1])
+    pools = (tw.fit_many(part, "gpd", pool=True) for part in np.split(x, len(x) // 20))
+    low, high = np.hstack([pool.confidence().isf(p) for pool in pools])
+    return float(np.mean((low <= truth) & (truth <= high)))
+
+
 def summary(table: pd.DataFrame) -> dict[str, float]:
     known = table.dropna(subset="gamma")
     return {
@@ -77,10 +85,12 @@ def main() -> bool:
     parser.add_argument("folder", type=Path, nargs="?", help="the real columns, as for real.py")
     parser.add_argument("--cases", action="store_true", help="print every case too")
     options = parser.parse_args()
-    rows = []
+    rows, pooled = [], []
     for one, methods in tasks(real_columns.load(options.folder) if options.folder else {}):
         for x in map(one.draw, one.sizes()):
             rows += [case(one, x, method) for method in methods]
+            if "gpd" in methods:
+                pooled.append((pooled_coverage(one, x), one.held_out))
     table = pd.DataFrame(rows)
     if options.cases:
         print(tabulate(table, "keys", "github", floatfmt=".3f", showindex=False), end="\n\n")
@@ -89,7 +99,12 @@ def main() -> bool:
     for method, own in table.groupby("method", sort=False):
         found = {method: summary(own), "held out": summary(own[own.held_out])}
         holds &= judge(found, LIMITS_FOR_EACH)
-    return holds
+    covered, held_out = np.transpose(pooled)
+    found = {
+        "pooled gpd": {"coverage": covered.mean()},
+        "held out": {"coverage": covered[held_out > 0].mean()},
+    }
+    return judge(found, LIMITS_FOR_EACH) and holds
 
 
 if __name__ == "__main__":

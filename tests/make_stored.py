@@ -47,6 +47,9 @@ fits = {
     "counted": tw.fit(tw.Sample(x[30:], counts=np.arange(570) ** 3 * (x[30:] < 3) + 1, period=9)),
     "reported": tw.fit(series[30:], "gpd", k=300, reported_above=np.where(x[30:] > 2, 1.5, 0)),
     "own-k": tw.fit(sample, "epd"),
+    "own-k-pooled": tw.fit_many(
+        pd.DataFrame(frechet((200, 8)), series.index[:200]), "gpd", pool=True
+    ).at(3),
     "own-rule": tw.fit(sample, tw.TruncatedPareto(1)),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }

@@ -123,6 +123,28 @@ def test_a_method_that_suits_gets_no_such_note(n):
         assert sum(" suit" in " ".join(notes) for notes in tw.fit_many(rows, method).notes) <= 3
 
 
+@pytest.mark.parametrize("method", ["hill", "epd", "erm"])
+def test_a_constant_that_spoils_gamma_gets_a_note(method):
+    notes = [" ".join(own) for own in tw.fit_many(pareto((10, 20_000)) + 1000, method).notes]
+    assert sum("Use GPD" in own for own in notes) >= 9
+    # EPD's gamma is at times too unsure to be contradicted, and its levels are blamed instead.
+    assert sum("measures from zero" in own for own in notes) >= (6 if method == "epd" else 9)
+
+
+@pytest.mark.parametrize("method", ["hill", "weibull", "gpd"])
+def test_at_a_pile_up_only_the_automatic_fit_is_advised(method):
+    (note,) = unsuited(tw.fit(np.minimum(pareto(5000), 8), method))
+    assert note.endswith("Use the automatic fit, which stops where the values pile up.")
+
+
+def test_a_gamma_that_the_pilot_confirms_is_not_disputed():
+    x = student((20, 5000))
+    own = tw.fit_many(x, "erm")
+    given = [tw.fit(row, "erm", k=int(k)).notes for row, k in zip(x, own.k, strict=True)]
+    ours, plain = (sum("disagree" in " ".join(n) for n in notes) for notes in (own.notes, given))
+    assert ours < plain / 2
+
+
 def test_errors_are_blamed_and_not_the_tail():
     x = frechet(3000)
     x[:30] = 1e9 * pareto(30)
@@ -242,6 +264,20 @@ def test_the_allowance_goes_with_storms_trust_and_bounds():
     assert says(spoiled, "discounted")
     assert "choice of k" in spoiled.trusting().confidence().assumptions
     assert tw.fit(x, "hill", bound=30).confidence().isf(1e-9).high == 30
+
+
+def test_a_pool_has_an_allowance():
+    x, truth = student((100, 3000)), stats.t(3).isf(1e-4)
+    own, stable = (tw.fit_many(x, "gpd", pool=True, k=k) for k in (None, "stability"))
+    assert holds(own.confidence().isf(1e-4), truth).mean() >= 0.88
+    assert "choice of k" not in stable.at(0).confidence().assumptions
+    fit = own.at(0)
+    assert "choice of k" in fit.confidence().assumptions
+    for kind in ("asymptotic", "profile"):
+        again = pickle.loads(pickle.dumps(fit)).confidence(kind=kind)
+        assert again.isf(1e-4) == fit.confidence(kind=kind).isf(1e-4)
+    low, high = fit.confidence().gamma
+    assert high - low == pytest.approx(1.3 * 2 * 1.96 * fit.stderr["gamma"], rel=0.02)
 
 
 def test_a_monitor_has_the_allowance():

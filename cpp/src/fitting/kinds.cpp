@@ -175,6 +175,11 @@ Request request_for(const Sample& sample, const Method& asked, const FitOptions&
   return request;
 }
 
+/// A pool averages away the variance of its series' own choices of k, but not their bias. To hold
+/// each series' pilot would undo the gain, so intervals are widened by this. With it they cover
+/// about 95% on the laws of bench/own_k.py.
+constexpr double kWideningForBias = 1.3;
+
 /// A GPD in a pool uses the k that its own fit would. Returns the reason for it.
 std::string settle_k(Request& request, const FitOptions& options) {
   if (!std::holds_alternative<GPD>(request.method) || request.k || request.threshold ||
@@ -210,6 +215,11 @@ Fit fit_one(const Sample& sample, const Method& method, const FitOptions& option
   if (borrowed != nullptr) request.borrowed = std::make_shared<const Borrowed>(*borrowed);
   if (is_parametric(request)) {
     const std::string reason = settle_k(request, options);
+    if (borrowed != nullptr && !reason.empty() && options.rule == Rule::standard) {
+      Borrowed widened = *borrowed;
+      widened.widening = kWideningForBias;
+      request.borrowed = std::make_shared<const Borrowed>(widened);
+    }
     Fitted fitted = fit_parametric(request, tuning);
     if (!reason.empty() || request.history)
       fitted.explanation = sentences({reason, fitted.explanation, history_in_words(request)});

@@ -24,6 +24,8 @@ struct Loosened {
   std::vector<Reading> readings{};
   /// The estimate without the suspects. Empty if there are none.
   Eigen::VectorXd without_suspects{};
+  /// As in Borrowed.
+  double widening = 1;
 
   /// The observations that a reading rests on.
   Observations data_of(std::size_t reading, const Observations& all) const {

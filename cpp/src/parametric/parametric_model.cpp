@@ -66,7 +66,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     const double z = widening * critical_value(level);
     if (!parts_.loosened) return delta_spread(parts_.optimum, z, !prefers_profile());
     return over_readings(*parts_.loosened, [&](Optimum reading, std::size_t /*index*/) {
-      return delta_spread(std::move(reading), z, true);
+      return delta_spread(std::move(reading), z * parts_.loosened->widening, true);
     });
   }
 
@@ -74,7 +74,8 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     Observations data = observations_of(request, design());
     if (!parts_.loosened) return profile_spread(parts_.optimum, std::move(data), z);
     return over_readings(*parts_.loosened, [&](Optimum reading, std::size_t index) {
-      return profile_spread(std::move(reading), parts_.loosened->data_of(index, data), z);
+      return profile_spread(std::move(reading), parts_.loosened->data_of(index, data),
+                            z * parts_.loosened->widening);
     });
   }
 
@@ -91,7 +92,10 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
                 design().maxima ? "blocks are long enough for the GEV to hold"
                                 : "GPD holds beyond the threshold",
                 design().has_covariates() ? ", with the covariates acting as modelled." : ".",
-                prior_words());
+                prior_words(),
+                parts_.loosened && parts_.loosened->widening > 1
+                    ? " They are widened for the bias that the choice of k usually leaves."
+                    : "");
   }
 
   Resampling resampling(const Request& request) const override {

@@ -81,7 +81,10 @@ ModelPtr read_parametric(Reader& in, const Request& request) {
                  !(request.history && design.has_covariates()));
   const Observations data = observations_of(request, design);
   require_intact(data.index.size() == parts.count);
-  if (parts.loosened) parts.apart = parts.loosened->wrong.apart(data);
+  if (parts.loosened) {
+    parts.apart = parts.loosened->wrong.apart(data);
+    if (request.is_pooled()) parts.loosened->widening = request.borrowed->widening;
+  }
   return make_parametric(std::move(parts));
 }
 

@@ -119,6 +119,7 @@ Fitted fit_under_prior(const Request& request, Setup setup, const Tuning& tuning
   Design& design = parts.optimum.design;
   Loosened& loosened = parts.loosened.emplace();
   loosened.wrong = std::move(first.wrong);
+  if (request.is_pooled()) loosened.widening = request.borrowed->widening;
   const bool doubtful = loosened.wrong.has_suspects();
 
   design.prior = scaled(tight, design, first);

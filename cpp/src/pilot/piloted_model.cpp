@@ -142,6 +142,10 @@ class PilotedModel final : public ThresholdModel {
   }
 
  private:
+  bool gamma_confirmed() const override {
+    return std::abs(estimate().value[0] - pilot_.index) < pilot_.index_error;
+  }
+
   Pilot pilot_;
 };
 

@@ -31,6 +31,8 @@ struct Borrowed {
   /// As in Pooled.
   double shape_weight = 0, dispersion_weight = 0;
   std::size_t others = 0;
+  /// What its intervals are widened by, for a bias that the series share.
+  double widening = 1;
 
   bool pooled() const { return standing == Standing::pooled; }
 };
@@ -46,6 +48,7 @@ void describe(Io& io, Borrowed& b) {
   describe(io, b.tight);
   describe(io, b.loose);
   io(b.relative, b.unknown, b.own_shape, b.shape, b.shape_weight, b.dispersion_weight, b.others);
+  if (io.version() >= 4) io(b.widening);
 }
 
 }  // namespace tailwise::detail

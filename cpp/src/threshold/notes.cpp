@@ -70,7 +70,7 @@ void ThresholdModel::add_notes(const Request& request, Notes& notes) const {
   }
   if (!note_ties(top, discounted, sign, estimator_->traits.has(Traits::on_spacings), kWords, notes))
     note_method_fit(*this, top, notes);
-  note_other_method(*this, top, notes);
+  if (!gamma_confirmed()) note_other_method(*this, top, notes);
   estimator_->add_notes(estimate(), notes);
   if (curve_.level(kInfinity) < top[discounted] && curve_.growth() == 0) {
     notes.emplace_back(

@@ -42,6 +42,9 @@ class ThresholdModel : public Model, Weighing, InfluenceFunction, Likelihood, Pr
   const Estimate& estimate() const { return curve_.estimate(); }
 
  private:
+  /// Whether another fit has confirmed gamma already.
+  virtual bool gamma_confirmed() const { return false; }
+
   EstimatorPtr estimator_;
   double rho_;
   MethodTail curve_;
