@@ -1,4 +1,4 @@
-"""Fits the automatic fit's constants, and writes them as a C++ header. Takes about ten minutes.
+"""Fits the automatic fit's constants, and writes them as a C++ header. Takes about 20 minutes.
 
 The loss is the squared error of the log level plus the interval score, each over its mean in the
 case at hand, so that easy and hard cases count alike. A level that is too low costs more than one
@@ -28,7 +28,8 @@ from calibration_cases import SAMPLES, Case, cases, large_cases
 from scenarios import Array
 
 SHARES = {"real": 0.48, "bent": 0.08, "simulated": 0.22, "main": 0.22}
-SHARES_WHEN_LARGE = {"real": 0.28, "bent": 0.03, "simulated": 0.13, "power": 0.3, "nearly": 0.26}
+SHARES_WHEN_LARGE = {"real": 0.17, "bent": 0.14, "simulated": 0.07, "power": 0.33, "nearly": 0.16}
+SHARES_WHEN_LARGE |= {"student": 0.06, "light": 0.07}
 BATCH = 256
 # What an estimate and an interval that are too low cost, against 1 if they are too high.
 ESTIMATE_TOO_LOW, INTERVAL_TOO_LOW = 1.25, 1.5
@@ -152,9 +153,9 @@ def fit_for_large(
     first: dict[str, Any], columns: dict[str, Array], steps: int, seed: int
 ) -> dict[str, Any]:
     """Adds the regimes of large samples, and leaves the `first` constants as they are."""
-    start = model.start(model.FROM_FITTED_ORIGIN, model.SHARED_WHEN_LARGE)
+    start = model.start(model.FROM_FITTED_ORIGIN, model.SHARED_WHEN_LARGE | model.ADDED_WHEN_LARGE)
     search = Search(start, partial(model.constants_when_large, first), SHARES_WHEN_LARGE, 0.15)
-    return train(list(large_cases(columns, seed)), search, steps, seed)
+    return train(large_cases(columns, seed), search, steps, seed)
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -41,12 +41,12 @@ class Maker:
         tops = isf(sums / (sums[:, -1:] + self.rng.gamma(n + 1 - count, size=(SAMPLES, 1))))
         rarity = np.r_[rarity, [np.nan] * (LEVELS - rarity.size)]
         truths = np.r_[isf(1 / (np.nan_to_num(rarity, nan=1) * n)), centre]
-        found = [one for one in map(features, tops) if one is not None]
+        found = [one for top in tops if (one := features(top, n)) is not None]
         if len(found) < 0.9 * SAMPLES or not truths[0] > centre:
             return
         found = (found * 2)[:SAMPLES]
         gamma = np.nan
-        if group in ("main", "simulated", "power", "nearly") and n >= 150:
+        if group not in ("real", "bent") and n >= 150:
             a, b, c, d = isf(np.array([0.5, 2, RANKS[9], RANKS[10]]) / n)
             if a > b and c > d and not (a % 1 == 0 and c % 1 == 0):
                 gamma = np.log((a - b) / np.log(4) * np.log(45 / 32) / (c - d)) / np.log(38)
@@ -106,36 +106,42 @@ class Maker:
         ]
         return laws[self.rng.integers(len(laws))]
 
-    def power_law(self, n: int) -> Iterator[Case]:
-        """One whose index settles."""
+    def of_kind(self, kind: str, n: int) -> Iterator[Case]:
+        """Laws that a large sample must tell apart, whatever their zero."""
         gamma, rho = self.between(0.15, 1.3), self.between(0.7, 2.5)
-        laws = [
-            *[stats.pareto(1 / gamma), stats.genpareto(gamma)] * 2,
-            stats.invweibull(1 / gamma),
-            stats.burr12(rho / gamma, 1 / rho),
-            stats.t(1 / gamma),
-        ]
+        laws = {
+            "power": [
+                *[stats.pareto(1 / gamma), stats.genpareto(gamma)] * 2,
+                stats.invweibull(1 / gamma),
+                stats.burr12(rho / gamma, 1 / rho),
+                stats.t(1 / gamma),
+            ],
+            # These pass for power laws over a long stretch, and are lighter beyond it.
+            "nearly": [
+                *[stats.lognorm(self.between(0.4, 2.2))] * 3,
+                *[stats.weibull_min(self.between(0.35, 0.9))] * 2,
+                stats.gamma(self.between(0.05, 0.6)),
+            ],
+            "student": [stats.t(self.between(1.5, 8))],
+            "light": [
+                stats.expon(),
+                stats.gamma(self.between(0.7, 8)),
+                stats.gumbel_r(),
+                stats.weibull_min(self.between(0.9, 3)),
+            ],
+        }[kind]
         isf = tabulated(laws[self.rng.integers(len(laws))].isf)
-        yield from self.case("power", isf, n, np.array([1.0, 5, 50]), float(isf(0.5)))
-
-    def nearly_power_law(self, n: int) -> Iterator[Case]:
-        """One that passes for a power law over a long stretch, and is lighter beyond it."""
-        laws = [
-            *[stats.lognorm(self.between(0.4, 2.2))] * 3,
-            *[stats.weibull_min(self.between(0.35, 0.9))] * 2,
-            stats.gamma(self.between(0.05, 0.6)),
-        ]
-        isf = tabulated(laws[self.rng.integers(len(laws))].isf)
-        yield from self.case("nearly", isf, n, np.array([1.0, 5, 50]), float(isf(0.5)))
+        yield from self.case(kind, isf, n, np.array([1.0, 5, 50]), float(isf(0.5)))
 
     def moved(self, case: Case) -> Case:
-        """Nearly half the time, with a constant added or taken away."""
-        chance, zero = self.rng.random(), case.features[:, RANKS.size + 2]
-        if chance < 0.35:
+        """With a constant added, or at times taken away."""
+        rows = case.features.copy()
+        zero = rows[:, RANKS.size + 2]
+        if self.rng.random() < 0.8:
             zero += self.between(2, 300)
-        elif chance < 0.45:
+        else:
             zero -= np.abs(zero.mean()) * self.rng.uniform(0.3, 1.3)
-        return case
+        return replace(case, features=rows)
 
     def simulated(self, n: int) -> Iterator[Case]:
         """A textbook law, at times cut off, spliced to a Pareto tail or topped by a rare kind."""
@@ -205,15 +211,18 @@ def cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
         yield from make.simulated(int(make.between(*sizes)))
 
 
-def large_cases(columns: dict[str, Array], seed: int) -> Iterator[Case]:
-    """Samples that are large enough to have an origin fitted, many of them moved from their own."""
-    make = Maker(seed)
+def large_cases(columns: dict[str, Array], seed: int) -> list[Case]:
+    """Samples that are large enough to have an origin fitted, as drawn and moved from their own."""
+    make, found = Maker(seed), list[Case]()
     for x in tuned_on(columns):
-        for n in (3000, 5000, 8000, 13_000, 20_000, 40_000):
-            yield from map(make.moved, make.of_column("real", x, n))
-        for _ in range(2 if x.size > 30_000 else 0):
+        for n in (3000, 5000, 8000, 13_000, 20_000, 40_000, 100_000):
+            found += make.of_column("real", x, n)
+        for _ in range(12 if x.size > 30_000 else 0):
             bent = make.bent(x)
-            n = int(make.between(2500, bent.size / 4))
-            yield from map(make.moved, make.of_column("bent", bent, n))
-    for kind in (make.simulated, make.power_law, make.nearly_power_law) * 140:
-        yield from map(make.moved, kind(int(make.between(2500, 2e6))))
+            found += make.of_column("bent", bent, int(make.between(2500, bent.size / 4)))
+    for most in (2e5, 2e6) * 50:
+        for kind in ("power", "nearly", "power", "nearly", "student", "light"):
+            found += make.of_kind(kind, int(make.between(2500, most)))
+        for _ in range(2):
+            found += make.simulated(int(make.between(2500, most)))
+    return found + [make.moved(case) for case in found]

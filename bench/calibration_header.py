@@ -15,7 +15,7 @@ FIELDS = (*model.REGIME_FIELDS, "lost")
 
 
 def written(c: dict[str, Any], doubt: Any) -> str:
-    columns = [c[name] for name in FIELDS]
+    columns = [c[name] for name in (*FIELDS, *model.ADDED_WHEN_LARGE)]
     rows = (", ".join(f"{value:.3g}" for value in row) for row in zip(*columns, strict=True))
     shared = (*model.SHARED, "uncut", *model.SHARED_WHEN_LARGE)
     return "\n".join(
@@ -39,7 +39,8 @@ def read() -> tuple[dict[str, Any], list[float]]:
     """The constants that serve every sample, and the score of doubt."""
     text = HEADER.read_text()
     rows = [row.split(",") for row in re.findall(r"^    \{(.*)\},$", text, re.MULTILINE)]
-    c: dict[str, Any] = dict(zip(FIELDS, np.array(rows[: model.ROWS.size], float).T, strict=True))
+    columns = np.array(rows, float)[: model.ROWS.size, : len(FIELDS)].T
+    c: dict[str, Any] = dict(zip(FIELDS, columns, strict=True))
     for value, name in re.findall(r"^    (\S+),  // (\w+)$", text, re.MULTILINE):
         if name not in model.SHARED_WHEN_LARGE:
             c[name] = float(value)

@@ -23,7 +23,7 @@ MIDDLES = digamma(RANKS[1:]) - WIDTHS / 2  # as log ranks
 STEPS = np.array([0.5, 0.5, 0.5, 0.5, 0.75, 0.75, 1, 1, 1.5, 2, 3])  # beyond the largest value
 TOP_CELLS = 11
 CUTS = np.array([4, 12, 40, 130, 500.0])  # how many values the cut regimes have lost
-TIED_TO_ZERO, POWER_LAWS = 4, 2
+TIED_TO_ZERO = 4
 # These two are not fitted. A finite column rewards belief in a cut, which its law need not have.
 CUT_PRIOR = -2.3
 UNCUT = 0.02  # the least weight that the open regimes have in an interval's upper end
@@ -57,29 +57,33 @@ SHARED = {
 }
 # Large samples have these regimes too. Their shifts multiply that of the fitted origin.
 FROM_FITTED_ORIGIN = np.array([
-    [-3,   1,   0,    0.03, 1,    0.1, 0,    0.004, 0.8, 0.005, 0.02, 9,  0.8, 0],  # Pareto
-    [-3,   1,   0,    0.15, 0.5,  0.1, 0,    0.004, 0.8, 0.006, 0.02, 9,  0.8, 0],  # nearly so
-    [-3,   0.6, -1,   0.5,  0.8,  0.1, 0,    0.007, 0.6, 0.015, 0.02, 10, 0,   0],  # soon Pareto
-    [-2,   0.5, -0.6, 0.15, 0.03, 0.6, 0.06, 0.01,  0.6, 0.012, 0.03, 6,  0,   0],  # lognormal
-    [-2,   0.2, -0.7, 0.2,  0.03, 0.8, 0,    0.01,  0.6, 0.012, 0.03, 6,  0,   0],  # Weibull
-    [0,    1,   -0.1, 0.15, 0.02, 1.6, -0.2, 0.13,  0.3, 0.1,   0.19, 7,  0.4, 0],  # wandering
-    [0,    0.4, -0.1, 0.15, 0.02, 1.6, -0.2, 0.13,  0.3, 0.1,   0.19, 7,  0.4, 0],  # the same
-    [-1,   1,   0,    0.15, 0.02, 1.6, 0,    0.05,  0.5, 0.04,  0.06, 7,  0.4, 0],  # a little
+    [-2.4, 0.96, -0.05, 0.03, 1.5,  0.1,  0,     0.003, 1.1,  0.003, 0.018, 3,  -0.3, -0.5],
+    [-2.4, 0.5,  -0.3,  0.2,  0.6,  0.1,  0.005, 0.004, 0.8,  0.007, 0.012, 7,  0.6,  0.6],
+    [-0.6, 0.15, -0.95, 0.25, 0.8,  0.13, 0.01,  0.006, 0.6,  0.01,  0.02,  15, 1,    0.6],
+    [-1,   0.3,  -0.5,  0.15, 0.02, 0.8,  0.02,  0.008, 0.5,  0.008, 0.01,  4,  0,    1],
+    [0.2,  0.08, -0.85, 0.13, 0.03, 0.65, 0.05,  0.007, 0.65, 0.008, 0.022, 10, 0.3,  0.6],
+    [0.9,  1.2,  0.3,   0.15, 0.02, 3,    -0.19, 0.1,   0.5,  0.2,   0.11,  15, 0.5,  -0.3],
+    [1.3,  0.06, 0,     0.19, 0.02, 3.2,  -0.2,  0.023, 0.56, 0.027, 0.08,  6,  -0.4, -2.4],
+    [-0.5, 0.3,  -0.6,  0.3,  0.1,  1.5,  0.02,  0.012, 1,    0.012, 0.027, 12, 0.7,  0.3],
 ])
-SHARED_WHEN_LARGE = {"power_tied": 1.5, "gamma_tied": 2.0, "gamma_barely_cut": -2.0}
+# They are Pareto, nearly so, soon so, lognormal, Weibull, two that wander, and one for a tail that
+# steepens as Student's does. That one's origin is fitted without the lowest cells.
+SHARED_WHEN_LARGE = {"gamma_tied": 2.0, "gamma_barely_cut": -2.0}
 # fmt: on
-FEWEST_FOR_ORIGIN, FURTHEST_ORIGIN = 1000, 100
+FEWEST_FOR_ORIGIN, FURTHEST_ORIGIN, LOWEST_CELLS, MOST_SKIPPED = 1000, 100, 5, 4
 # These may have either sign, and are searched in these units. The others are searched as logs.
 SIGNED = {"prior": 1, "bend": 1, "drift": 0.2, "temper_depth": 0.2, "centre_z": 0.3}
 SIGNED |= {"surprise_lead": 1, "lean": 1, "gamma_lean": 3, "surprise_top": 0.5}
 SIGNED |= {"surprise_size": 0.3, "lead_size": 0.3, "centre_size": 0.1, "high_size": 0.2}
-SIGNED |= {"power_tied": 3, "gamma_tied": 3, "gamma_barely_cut": 3}
+SIGNED |= {"large_prior": 2, "large_lean": 1, "gamma_tied": 3, "gamma_barely_cut": 3}
 OPEN = len(REGIMES) - 1
 ROWS = np.r_[np.arange(OPEN), [OPEN] * CUTS.size]
 LOST = np.r_[np.zeros(OPEN), CUTS]
+# What large samples add for each of the first regimes that are not cut.
+ADDED_WHEN_LARGE = {"large_prior": 1.5 * (np.arange(OPEN) < 2), "large_lean": np.zeros(OPEN)}
 
 
-def start(regimes: Array, shared: dict[str, float]) -> dict[str, Any]:
+def start(regimes: Array, shared: dict[str, Any]) -> dict[str, Any]:
     natural = {**dict(zip(REGIME_FIELDS, regimes.T, strict=True)), **shared}
     return {
         name: jnp.asarray(value / SIGNED[name] if name in SIGNED else np.log(value))
@@ -101,11 +105,13 @@ def constants(searched: dict[str, Any]) -> dict[str, Any]:
 def constants_when_large(first: dict[str, Any], searched: dict[str, Any]) -> dict[str, Any]:
     """Those `first` ones, followed by the regimes that measure from the fitted origin."""
     more = {**_natural(searched), "lost": np.zeros(len(FROM_FITTED_ORIGIN))}
+    for name in ADDED_WHEN_LARGE:
+        more[name] = jnp.pad(more[name], (0, CUTS.size + len(FROM_FITTED_ORIGIN)))
     return first | {n: jnp.append(first[n], v) if n in first else v for n, v in more.items()}
 
 
-def features(top: Array) -> tuple[Array, float, float] | None:
-    """What the model reads of the descending top half of a sample, with its origin and unit."""
+def features(top: Array, n: int) -> tuple[Array, float, float] | None:
+    """What the model reads of the descending top of a sample of n, with its origin and unit."""
     origin = top[-1]
     above = np.count_nonzero(top > origin)
     ranks = RANKS[0.72 * above >= RANKS]
@@ -119,7 +125,8 @@ def features(top: Array) -> tuple[Array, float, float] | None:
     step = np.diff(distinct).min() if 1 < distinct.size <= top[:41].size - 4 else 0
     unit = edges[-1]
     padded = np.r_[edges / unit, np.ones(RANKS.size - ranks.size)]
-    return np.r_[padded, ranks.size, above, origin / unit, step / unit], origin, unit
+    skipped = np.clip(np.log(n / 2 / top.size), 0, MOST_SKIPPED)
+    return np.r_[padded, ranks.size, above, origin / unit, step / unit, skipped], origin, unit
 
 
 class State(NamedTuple):
@@ -153,7 +160,8 @@ def _move(c: Any, s: State, reach: Any, old: Any, new: Any, fade: Any = 1) -> tu
     """From one log rank to a smaller one. `reach` is the log rank of the origin."""
     span = old - new
     t = jnp.maximum(reach - (old + new) / 2 + 0.2, 0.2)
-    u = span * exp(-c["bend_rate"] * t - c["bend_power"] * log(t))
+    depth = t + c.get("skipped", 0)
+    u = span * exp(-c["bend_rate"] * depth - c["bend_power"] * log(depth))
     keep = exp(-c["wander_rate"] * span)
     v = span * (1 + keep) / 2
     noisy = 1 + c["body"] * exp(-1.5 * t)
@@ -289,17 +297,18 @@ class Prediction(NamedTuple):
 def predict(c: dict[str, Any], rows: Any, rarity: Any) -> Prediction:
     """For each row of features, the levels at p = 1 / (rarity n). Axes: cell, row, regime."""
     edges = rows[:, : RANKS.size]
-    count, above, origin, step = (rows[:, RANKS.size + i, None] for i in range(4))
+    count, above, origin, step, skipped = (rows[:, RANKS.size + i, None] for i in range(5))
     regime = np.arange(c["lost"].size)
     tied, fitted = regime < TIED_TO_ZERO, regime >= ROWS.size
     shift = jnp.where(tied, jnp.maximum(origin, 0), c["shift"])
     prior, gamma_lean = c["prior"] - 30 * (tied & (origin < 0)), c["gamma_lean"]
     if fitted.any():
         large = jnp.clip(log(above / FEWEST_FOR_ORIGIN) / log(4), 0, 1)
-        own = _fitted_shift(edges, count)
+        whole, upper = (_fitted_shift(edges, count - less) for less in (0, LOWEST_CELLS))
+        own = jnp.where(regime == regime[-1], upper, whole)
         shift = jnp.where(fitted, shift * own, shift)
-        prior += fitted * log(large * (1 - own / FURTHEST_ORIGIN) + 1e-30)
-        prior += large * c["power_tied"] * (regime < POWER_LAWS)
+        prior += fitted * log(large + 1e-30) + large * c["large_prior"]
+        c = c | {"lean": c["lean"] + large * c["large_lean"], "skipped": large * skipped}
         barely_cut = (c["lost"] > 0) & (c["lost"] < 20)
         gamma_lean += large * (c["gamma_tied"] * tied + c["gamma_barely_cut"] * barely_cut)
     (state, score), records = _filter(c, edges, count, log(above), shift)

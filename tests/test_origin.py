@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import tailwise as tw
 from common import pareto
@@ -21,6 +22,14 @@ def test_more_data_help(gamma, shift):
     assert errors[1] < min(0.7 * errors[0], 0.25)
     assert np.abs(many.gamma - gamma).max() < 0.12
     assert not any("cut off" in note for notes in many.notes for note in notes)
+
+
+@pytest.mark.parametrize("freedom, n", [(3, 100_000), (6, 30_000)])
+def test_a_tail_that_steepens_is_covered_wherever_its_zero_lies(freedom, n):
+    x = 25 + np.random.default_rng(0).standard_t(freedom, (60, n))
+    low, high = tw.fit_many(x).confidence().isf(0.2 / n)
+    truth = 25 + stats.t.isf(0.2 / n, freedom)
+    assert np.mean((low < truth) & (truth < high)) >= 0.8
 
 
 def test_a_few_missing_top_values_do_not_decide_gamma():

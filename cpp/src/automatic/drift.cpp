@@ -148,10 +148,7 @@ Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   }
   if (pile.sure() && pile.end() <= above) return fan_to_pile(window, above, pile, floor);
 
-  if (in.above > kFewestForOrigin) {
-    in.large = std::min(std::log2(in.above / kFewestForOrigin) / 2, 1.0);
-    in.fitted = fitted_shift(in);
-  }
+  fit_origin(window, in);
   DriftOutput out{};
   kernels().drift(in, ladder(), kRegimes.data(), kCalibration, out);
   const auto n = static_cast<double>(window.n);

@@ -3,14 +3,11 @@
 #pragma once
 
 #include "kernels/drift.hpp"
+#include "sample/top.hpp"
 
 namespace tailwise::detail {
 
-/// With no more values than this in the window, a fitted origin is too rough to be of use.
-constexpr double kFewestForOrigin = 1000;
-
-/// How far below the window's threshold it lies, in the unit of the edges. A tail that is not heavy
-/// gets kFurthestOrigin.
-double fitted_shift(const DriftInput& in);
+/// Once the cells are filled, sets what a large sample adds to them. It leaves a small one alone.
+void fit_origin(const Top& window, DriftInput& in);
 
 }  // namespace tailwise::detail

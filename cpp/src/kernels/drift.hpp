@@ -1,8 +1,9 @@
 // What the automatic fit's kernel reads and writes. Plain data only, as in kernels.hpp.
 //
 // The model is for y = log(distance from the origin + shift) against depth. The log of its slope,
-// f, moves as   df = (b bend(t) + g + drift) dt + noise,   where t is the depth past the origin, b
-// is a constant with a normal prior, and g wanders about 0. See docs/automatic.md.
+// f, moves as   df = (b bend(t) + g + drift) dt + noise,   where t is the depth past the origin,
+// or past the median in a large sample, b is a constant with a normal prior, and g wanders about 0.
+// See docs/automatic.md.
 #pragma once
 
 #include <cstddef>
@@ -24,6 +25,7 @@ struct Regime {
   double body;                 ///< how much noisier both are near the origin
   double lean, gamma_lean;     ///< added to the prior for the level and gamma, not their intervals
   double lost;                 ///< how many values a cut has removed
+  double large_prior, large_lean;  ///< what a large sample adds to the prior and to the lean
 };
 
 struct Calibration {
@@ -43,9 +45,8 @@ struct Calibration {
   double rounding;               ///< the share of a step that intervals of rounded data gain
   double high_shape, low_shape;  ///< half widths go as z to these powers
   double gamma_between, gamma_within, gamma_floor;  ///< the parts of gamma's variance
-  double uncut;       ///< the least weight that the open regimes have in the upper end
-  double power_tied;  ///< what large samples add to the prior of the power laws tied to zero
-  /// What they add to gamma's lean: for the regimes tied to zero, and for those that rest
+  double uncut;  ///< the least weight that the open regimes have in the upper end
+  /// What large samples add to gamma's lean: for the regimes tied to zero, and for those that rest
   /// on the absence of only a few values.
   double gamma_tied, gamma_barely_cut;
 };
@@ -53,12 +54,8 @@ struct Calibration {
 constexpr std::size_t kRegimeCount = 24;
 /// The first of them measure from the data's own zero.
 constexpr std::size_t kTiedToZero = 4;
-/// The first of those are power laws.
-constexpr std::size_t kPowerLaws = 2;
 /// So many serve every sample. The others measure from a fitted origin, and serve large ones.
 constexpr std::size_t kForAllSizes = 16;
-/// Their weight falls to nothing as that origin recedes to here: the tail is then no power law.
-constexpr double kFurthestOrigin = 100;
 constexpr std::size_t kMostCells = 26;
 /// The curve is computed in this many cells from the top, and then in steps beyond them.
 constexpr std::size_t kTopCells = 11;
@@ -87,10 +84,13 @@ struct DriftInput {
   /// Distances from the origin over the lowest one, which fills the spare places.
   double edge[kMostCells + 1];
   double span[kMostCells];
-  double above;    ///< how many values lie above the origin
-  double zero;     ///< how far the origin is from 0, in the same unit
-  double large;    ///< from 0 to 1, how far it counts as a large sample
-  double fitted;   ///< if it does, how far the origin is from where a power law would start
+  double above;  ///< how many values lie above the origin
+  double zero;   ///< how far the origin is from 0, in the same unit
+  double large;  ///< from 0 to 1, how far it counts as a large sample
+  /// If it does, how far the origin is from where a power law would start: one through all the
+  /// cells, and one through the upper cells, which the last regime uses.
+  double fitted, fitted_upper;
+  double skipped;  ///< and how far the origin lies past the median, in depth
   bool upper_end;  ///< whether it is wanted; if not, the output's `above` is left as it is
 };
 

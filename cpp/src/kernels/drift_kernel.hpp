@@ -42,7 +42,7 @@ struct DriftState {
   }
 };
 
-/// What all regimes share of one sample: each move's depth t past the origin, and functions of it.
+/// What all regimes share of one sample: each move's depth t, and functions of it.
 struct Course {
   Course(const DriftInput& in, const Ladder& ladder) {
     const double reach = __builtin_log(in.above);
@@ -52,8 +52,8 @@ struct Course {
                                           : relative;
     for (std::size_t i = 0; i < kMoves; i += kLanes) {
       const Pack own = larger(reach + 0.2 - load(ladder.halfway + i, kMoves - i, 0), all(0.2));
-      store(t + i, kMoves - i, own);
-      store(log_t + i, kMoves - i, quick::log(own));
+      store(t + i, kMoves - i, own + in.skipped);
+      store(log_t + i, kMoves - i, quick::log(own + in.skipped));
       store(near + i, kMoves - i, quick::exp(-1.5 * own));
     }
   }
@@ -74,15 +74,15 @@ class DriftLanes {
         regimes_(regimes + first),
         shared_(shared) {
     shift_ = of(&Regime::shift);
-    score = of(&Regime::prior);
+    score = of(&Regime::prior) + in.large * of(&Regime::large_prior);
     for (std::size_t i = 0; i < kLanes && first + i < kTiedToZero; ++i) {
       shift_[i] = in.zero > 0 ? in.zero : 0;
       score[i] -= in.zero < 0 ? 30 : 0;
-      if (first + i < kPowerLaws) score[i] += in.large * shared.power_tied;
     }
     if (first >= kForAllSizes) {
-      shift_ *= in.fitted;
-      score += __builtin_log(in.large * (1 - in.fitted / kFurthestOrigin) + 1e-30);
+      for (std::size_t i = 0; i < kLanes; ++i)
+        shift_[i] *= first + i + 1 < kRegimeCount ? in.fitted : in.fitted_upper;
+      score += __builtin_log(in.large);
     }
     for (std::size_t i = 0; i < kTopCells; ++i)
       rise_[i] = quick::log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_));
@@ -192,7 +192,7 @@ class DriftLanes {
   }
 
   Pack lost() const { return lost_; }
-  Pack lean() const { return of(&Regime::lean); }
+  Pack lean() const { return of(&Regime::lean) + in_.large * of(&Regime::large_lean); }
   Pack barely_cut() const { return lost_ < 20.0 ? smaller(lost_, all(1)) : all(0); }
   Pack gamma_lean() const {
     Pack more = shared_.gamma_barely_cut * barely_cut();
