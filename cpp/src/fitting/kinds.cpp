@@ -176,8 +176,8 @@ Request request_for(const Sample& sample, const Method& asked, const FitOptions&
 }
 
 /// A pool averages away the variance of its series' own choices of k, but not their bias. To hold
-/// each series' pilot would undo the gain, so intervals are widened by this. With it they cover
-/// about 95% on the laws of bench/own_k.py.
+/// each series' pilot would undo the gain, so intervals are widened by this. It was set on
+/// Student's law and the normal, and bench/own_k.py measures the result.
 constexpr double kWideningForBias = 1.3;
 
 /// A GPD in a pool uses the k that its own fit would. Returns the reason for it.
