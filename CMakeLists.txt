@@ -72,7 +72,7 @@ target_compile_definitions(tailwise PRIVATE TAILWISE_VERSION="${PROJECT_VERSION}
 set_target_properties(tailwise PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 # Eigen's headers take longer to read than most of our files take to compile.
-target_precompile_headers(tailwise PRIVATE cpp/src/numerics/newton.hpp <functional> <memory>)
+target_precompile_headers(tailwise PRIVATE cpp/src/support/numerics/newton.hpp <functional> <memory>)
 # Each folder is one unit, so that the templates that its files share are compiled once.
 set_target_properties(tailwise PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 foreach(source ${sources})
@@ -87,7 +87,7 @@ endif()
 
 function(tailwise_kernels level)
   set(target tailwise_kernels_${level})
-  add_library(${target} OBJECT cpp/src/kernels/kernels.cpp)
+  add_library(${target} OBJECT cpp/src/support/kernels/kernels.cpp)
   tailwise_private_settings(${target})
   target_compile_definitions(${target} PRIVATE TAILWISE_LEVEL=${level})
   tailwise_flags(${target} ${ARGN})

@@ -18,7 +18,7 @@ def layers() -> dict[str, int]:
         folder: height
         for height, row in enumerate(rows)
         if row.startswith("| `cpp/src/")
-        for folder in re.findall(r"`(?:cpp/src/)?(\w+)`", row.split("|")[1])
+        for folder in re.findall(r"`(?:\w+/)*(\w+)`", row.split("|")[1])
     }
 
 
@@ -30,7 +30,7 @@ def faults() -> Iterator[str]:
             yield f"{place} is in no layer"
             continue
         for path in re.findall(r'^#include "(.*)"', file.read_text(encoding="utf-8"), re.M):
-            other = path.partition("/")[0]
+            other = Path(path).parent.name
             if other not in (own, "tailwise") and height.get(other, 1e9) >= height.get(own, 0):
                 yield f"{place} includes {path}, which is not in a layer below it"
     for file in sorted((ROOT / "python/tailwise").rglob("*.py")):

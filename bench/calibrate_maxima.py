@@ -1,5 +1,5 @@
 """Fits the prior for yearly maxima to five of the eight collections, and writes it into
-cpp/src/parametric/tuning.hpp."""
+cpp/src/models/parametric/tuning.hpp."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from real_maxima import LENGTHS, P, Split
 from scenarios import Array
 from tailwise._calls.job import Job
 
-HEADER = Path(__file__).parent.parent / "cpp/src/parametric/tuning.hpp"
+HEADER = Path(__file__).parent.parent / "cpp/src/models/parametric/tuning.hpp"
 # Each constant's start and first step, in the header's order.
 CONSTANTS = {"shape": (0.1, 0.03), "shape_spread": (0.15, 0.03), "lift": (2, 1)}
 # The least loss lets the level be passed rather often in 100 years. This holds that down.

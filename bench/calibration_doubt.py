@@ -1,5 +1,5 @@
 """Fits the rule that says how doubtful the top few values are: a logistic regression that tells
-sound samples from the same samples with far values put in. cpp/src/automatic/doubt.cpp applies it.
+sound samples from the same samples with far values put in. cpp/src/models/automatic/doubt.cpp applies it.
 """
 
 from __future__ import annotations

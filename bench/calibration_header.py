@@ -10,7 +10,7 @@ import numpy as np
 
 import calibration_model as model
 
-HEADER = Path(__file__).parent.parent / "cpp/src/automatic/constants.hpp"
+HEADER = Path(__file__).parent.parent / "cpp/src/models/automatic/constants.hpp"
 FIELDS = (*model.REGIME_FIELDS, "lost")
 
 
@@ -21,7 +21,7 @@ def written(c: dict[str, Any], doubt: Any) -> str:
     return "\n".join(
         [
             "// Written by bench/calibrate.py. kernels/drift.hpp says what each constant means.",
-            '#pragma once\n\n#include <array>\n\n#include "kernels/drift.hpp"\n',
+            '#pragma once\n\n#include <array>\n\n#include "support/kernels/drift.hpp"\n',
             "namespace tailwise::detail {\n\n// clang-format off",
             f"constexpr std::array<Regime, {c['lost'].size}> kRegimes{{{{",
             *(f"    {{{row}}}," for row in rows),

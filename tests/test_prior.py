@@ -23,7 +23,7 @@ def maxima(size, gamma=0.1, seed=0):
 
 
 def test_it_is_the_optimum_that_the_manual_describes():
-    header = (ROOT / "cpp/src/parametric/tuning.hpp").read_text()
+    header = (ROOT / "cpp/src/models/parametric/tuning.hpp").read_text()
     shape, spread, lift = map(float, re.findall(r"double \w+ = ([^;]+);", header))
     x = np.sort(maxima(30))
     drawn_in = np.maximum(x, x[3])

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "gil.hpp"
-#include "storage/storage.hpp"
+#include "io/storage/storage.hpp"
 #include "tailwise/tailwise.hpp"
 
 namespace tailwise::bindings {

@@ -1,9 +1,9 @@
 // The numbers and dates in the text cells of a file.
 #include "bindings.hpp"
-#include "reading/date_format.hpp"
-#include "reading/date_spelling.hpp"
-#include "reading/numbers.hpp"
-#include "reading/spelling.hpp"
+#include "data/cells/date_format.hpp"
+#include "data/cells/date_spelling.hpp"
+#include "data/cells/numbers.hpp"
+#include "data/cells/spelling.hpp"
 
 namespace tailwise::bindings {
 namespace {

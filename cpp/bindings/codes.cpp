@@ -1,5 +1,5 @@
 // The numbers in a file's column that stand for a missing value.
-#include "automatic/codes.hpp"
+#include "models/automatic/codes.hpp"
 
 #include <algorithm>
 #include <map>

@@ -1,11 +1,11 @@
-#include "base/access.hpp"
 #include "bindings.hpp"
-#include "censoring/survival.hpp"
-#include "inference/intervals.hpp"
-#include "likelihood/incomplete.hpp"
-#include "numerics/parallel.hpp"
-#include "parametric/places.hpp"
-#include "storage/storage.hpp"
+#include "data/censoring/survival.hpp"
+#include "io/storage/storage.hpp"
+#include "models/likelihood/incomplete.hpp"
+#include "models/parametric/places.hpp"
+#include "results/fits/intervals.hpp"
+#include "support/access.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::bindings {
 namespace {

@@ -1,5 +1,5 @@
 // The bare kernels, so that the benchmarks can time them at each vector level.
-#include "kernels/kernels.hpp"
+#include "support/kernels/kernels.hpp"
 
 #include "bindings.hpp"
 

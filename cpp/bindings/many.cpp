@@ -1,4 +1,4 @@
-#include "table/many.hpp"
+#include "results/tables/many.hpp"
 
 #include <variant>
 

@@ -1,4 +1,4 @@
-#include "series/maxima.hpp"
+#include "data/series/maxima.hpp"
 
 #include "rows.hpp"
 

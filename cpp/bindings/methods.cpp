@@ -4,7 +4,7 @@
 #include <variant>
 
 #include "bindings.hpp"
-#include "methods/description.hpp"
+#include "models/estimators/description.hpp"
 
 namespace tailwise::bindings {
 namespace {

@@ -1,6 +1,6 @@
 #include "bindings.hpp"
-#include "numerics/parallel.hpp"
-#include "storage/storage.hpp"
+#include "io/storage/storage.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace py = pybind11;
 

@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "bindings.hpp"
-#include "monitor/monitor_state.hpp"
+#include "results/monitor/monitor_state.hpp"
 
 namespace tailwise::bindings {
 namespace {

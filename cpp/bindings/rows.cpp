@@ -1,7 +1,7 @@
 #include "rows.hpp"
 
-#include "base/text.hpp"
-#include "sample/merging.hpp"
+#include "data/sample/merging.hpp"
+#include "support/text.hpp"
 
 namespace tailwise::bindings {
 

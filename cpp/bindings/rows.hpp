@@ -5,7 +5,7 @@
 #include <string>
 
 #include "bindings.hpp"
-#include "sample/intake.hpp"
+#include "data/sample/intake.hpp"
 
 namespace tailwise::bindings {
 

@@ -1,8 +1,8 @@
 // Samples are the one mutable class. They change only while the GIL is held, and work that
 // releases it takes its own copy of the handle first.
-#include "dependence/clusters.hpp"
+#include "data/dependence/clusters.hpp"
+#include "io/storage/storage.hpp"
 #include "rows.hpp"
-#include "storage/storage.hpp"
 
 namespace tailwise::bindings {
 namespace {

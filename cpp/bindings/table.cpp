@@ -1,8 +1,8 @@
 #include "bindings.hpp"
-#include "storage/storage.hpp"
-#include "table/batch.hpp"
-#include "table/path.hpp"
-#include "table/study.hpp"
+#include "io/storage/storage.hpp"
+#include "results/tables/batch.hpp"
+#include "results/tables/path.hpp"
+#include "results/tables/study.hpp"
 
 namespace tailwise::bindings {
 namespace {

@@ -6,7 +6,7 @@
 #include <initializer_list>
 #include <vector>
 
-#include "numerics/random.hpp"
+#include "support/numerics/random.hpp"
 #include "tailwise/tailwise.hpp"
 
 inline int checks_made = 0;

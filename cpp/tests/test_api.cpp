@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "check.hpp"
-#include "storage/storage.hpp"
+#include "io/storage/storage.hpp"
 
 namespace {
 

@@ -5,14 +5,14 @@
 #include <functional>
 
 #include "check.hpp"
-#include "methods/criteria.hpp"
-#include "methods/logs.hpp"
-#include "numerics/processors.hpp"
-#include "numerics/quadrature.hpp"
-#include "reading/date_format.hpp"
-#include "reading/date_spelling.hpp"
-#include "reading/numbers.hpp"
-#include "reading/spelling.hpp"
+#include "data/cells/date_format.hpp"
+#include "data/cells/date_spelling.hpp"
+#include "data/cells/numbers.hpp"
+#include "data/cells/spelling.hpp"
+#include "models/estimators/criteria.hpp"
+#include "models/estimators/logs.hpp"
+#include "support/numerics/processors.hpp"
+#include "support/numerics/quadrature.hpp"
 
 namespace {
 

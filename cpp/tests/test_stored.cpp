@@ -2,9 +2,9 @@
 #include <fstream>
 
 #include "check.hpp"
-#include "storage/header.hpp"
-#include "storage/sha256.hpp"
-#include "storage/storage.hpp"
+#include "io/storage/header.hpp"
+#include "io/storage/sha256.hpp"
+#include "io/storage/storage.hpp"
 
 namespace {
 

@@ -1,0 +1,186 @@
+#include "adapters/filtered/filter.hpp"
+
+#include <algorithm>
+
+#include "support/kernels/kernels.hpp"
+#include "support/numerics/newton.hpp"
+#include "support/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+constexpr std::size_t kFewestReturns = 100;
+/// In units of the series' variance.
+constexpr double kLeastOmega = 1e-9;
+/// In mean absolute deviations. The crash of October 1987 was 18 to 33 of them on four stock
+/// markets.
+constexpr double kAbsurd = 60;
+constexpr double kCrash = 15;
+/// How far the solver's units are stretched, so that a step of 1 is a large one in each.
+constexpr double kOfMean = 0.25;
+constexpr double kOfLogOmega = 2;
+constexpr double kOfPersistence = 0.2;
+constexpr double kOfShare = 0.25;
+
+/// Minus the log quasi-likelihood. The coordinates are the mean, log omega, alpha + beta, and
+/// alpha's share of that, so that the constraints are a box.
+class QuasiLikelihood {
+ public:
+  /// `standard` has the mean 0 and the variance 1.
+  explicit QuasiLikelihood(const Buffer<double>& standard)
+      : size_(standard.size()),
+        length_((size_ + kGarchStretches - 1) / kGarchStretches),
+        rows_(length_ * kGarchStretches) {
+    for (std::size_t stretch = 0, i = 0; stretch < kGarchStretches; ++stretch) {
+      for (std::size_t t = 0; t < length_; ++t, ++i)
+        rows_[t * kGarchStretches + stretch] = i < size_ ? standard[i] : 0;
+    }
+  }
+
+  static GarchTerms terms_at(const Vector<4>& x) {
+    const double persistence = std::min(kOfPersistence * x[2], 1.0);
+    const double alpha = persistence * std::min(kOfShare * x[3], 1.0);
+    return {kOfMean * x[0], std::exp(kOfLogOmega * x[1]), alpha, persistence - alpha};
+  }
+  static Vector<4> place_of(double omega, double alpha, double beta) {
+    return {0, std::log(omega) / kOfLogOmega, (alpha + beta) / kOfPersistence,
+            alpha / (alpha + beta) / kOfShare};
+  }
+
+  bool operator()(const Vector<4>& x, Local<4>& out) const {
+    const GarchTerms terms = terms_at(x);
+    std::array<double, kGarchParts> sums{};
+    kernels().garch(rows_.data(), length_, size_, terms, sums.data());
+    const Vector<4> gradient(sums[1], sums[2], sums[3], sums[4]);
+    Matrix<4> hessian;
+    for (int i = 0, at = 5; i < 4; ++i) {
+      for (int j = 0; j <= i; ++j)
+        hessian(i, j) = hessian(j, i) = sums[static_cast<std::size_t>(at++)];
+    }
+    const double persistence = kOfPersistence * x[2];
+    const double share = kOfShare * x[3];
+    Matrix<4> moves = Vector<4>(kOfMean, kOfLogOmega * terms.omega, 0, 0).asDiagonal();
+    moves.bottomRightCorner<2, 2>() << kOfPersistence * share, kOfShare * persistence,
+        kOfPersistence * (1 - share), -kOfShare * persistence;
+    out.value = sums[0];
+    out.gradient = moves.transpose() * gradient;
+    out.hessian = moves.transpose() * hessian * moves;
+    out.hessian(1, 1) += kOfLogOmega * out.gradient[1];
+    out.hessian(2, 3) += kOfPersistence * kOfShare * (gradient[2] - gradient[3]);
+    out.hessian(3, 2) = out.hessian(2, 3);
+    return true;
+  }
+
+ private:
+  std::size_t size_, length_;
+  Buffer<double> rows_;
+};
+
+// The quasi-likelihood can have several optima: one with a long memory and one with a short, and
+// more where a few values stand out. Without volatility it is flat in beta, so the search need not
+// settle. The best point reached is then as good as any.
+GarchTerms optimum_of(const Buffer<double>& standard) {
+  const QuasiLikelihood loss(standard);
+  Search<4> search{{-100, std::log(kLeastOmega) / kOfLogOmega, 0, 0},
+                   {100, 5, 1 / kOfPersistence, 1 / kOfShare},
+                   1,
+                   1e-4};
+  search.may_rest = 0b1110;
+  search.most_evaluations = 100;
+  Solution<4> best{Status::not_converged, Vector<4>::Zero(), {kInfinity}};
+  const auto attempt = [&](double omega, double alpha, double beta) {
+    const Solution<4> found =
+        minimise<4>(loss, QuasiLikelihood::place_of(omega, alpha, beta), search);
+    const double gain = best.local.value - found.local.value;
+    if (gain > 1e-6) best = found;
+    return std::abs(gain) < 1e-4;
+  };
+  attempt(0.02, 0.05, 0.93);
+  const bool agree = attempt(0.3, 0.2, 0.5);
+  if (!agree || best.status != Status::ok || QuasiLikelihood::terms_at(best.x).alpha < 0.01) {
+    attempt(0.002, 0.01, 0.988);
+    attempt(0.05, 0.6, 0.38);
+  }
+  return QuasiLikelihood::terms_at(best.x);
+}
+
+/// Makes a crash of each absurd value. Returns the mean absolute deviation of the others.
+double draw_in_ticks(Eigen::Map<Eigen::ArrayXd>& values) {
+  double centre = values.mean();
+  double usual = (values - centre).abs().mean();
+  for (Eigen::Index found = 0;;) {
+    const auto sound = ((values - centre).abs() <= kAbsurd * usual).eval();
+    const Eigen::Index absurd = values.size() - sound.count();
+    if (absurd == 0) return usual;
+    if (absurd <= found) {
+      values = sound.select(values, centre + (values - centre).sign() * kCrash * usual);
+      return usual;
+    }
+    found = absurd;
+    centre = sound.select(values, 0).sum() / static_cast<double>(values.size() - absurd);
+    usual = sound.select((values - centre).abs(), 0).sum() /
+            static_cast<double>(values.size() - absurd);
+  }
+}
+
+void check_returns(const Buffer<double>& values) {
+  require(values.size() >= kFewestReturns, "The volatility needs at least ", kFewestReturns,
+          " values, and several hundred to be of use. There are ", values.size(), ".");
+  // Only one value can be the majority, and this vote finds it.
+  double most = 0;
+  std::size_t lead = 0;
+  for (const double value : values) {
+    most = lead == 0 ? value : most;
+    lead = value == most ? lead + 1 : lead - 1;
+  }
+  const auto count = static_cast<std::size_t>(std::count(values.begin(), values.end(), most));
+  require(2 * count <= values.size(), "Of the ", values.size(), " values, ", count, " are ", most,
+          ", which leaves no volatility to follow. Leave out the days without trading, or use "
+          "longer returns.");
+}
+
+}  // namespace
+
+Filter fit_filter(const SampleState& series) {
+  const Column column = series.column();
+  Buffer<double> values;
+  values.reserve(column.present);
+  std::copy_if(column.x, column.x + column.size, std::back_inserter(values),
+               [](double value) { return !std::isnan(value); });
+  check_returns(values);
+  Eigen::Map<Eigen::ArrayXd> all(values.data(), static_cast<Eigen::Index>(values.size()));
+  const char* beyond =
+      "The values' squares are beyond what a floating-point number can hold. Rescale them.";
+  require(all.abs().maxCoeff() < 1e145, beyond);
+  const double usual = draw_in_ticks(all);
+  const double centre = all.mean();
+  all -= centre;
+  const double unit = std::sqrt(all.square().mean());
+  require(unit > 1e-150, beyond);
+  all /= unit;
+  const GarchTerms best = optimum_of(values);
+  Filter filter{centre + unit * best.mean, unit, best.omega, best.alpha, best.beta};
+  filter.absurd = kAbsurd * usual / unit;
+  filter.crash = kCrash * usual / unit;
+  filter.variance = filter.first_variance();
+  for (std::size_t i = 0; i < column.size; ++i) {
+    if (!std::isnan(column.x[i])) filter.variance = filter.after(filter.variance, column.x[i]);
+  }
+  return filter;
+}
+
+Sample rescaled(const SampleState& series, const Filter& filter) {
+  SampleState state = series.owned();
+  double h = filter.first_variance();
+  for (double& value : state.values) {
+    if (std::isnan(value)) continue;
+    const double own = h;
+    h = filter.after(h, value);
+    value = (value - filter.mean) * std::sqrt(filter.variance / own);
+  }
+  state.add_remark(
+      "The fit's sample holds each value less the mean, rescaled to the next value's volatility.");
+  return make_sample(std::move(state));
+}
+
+}  // namespace tailwise::detail

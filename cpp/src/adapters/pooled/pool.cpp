@@ -1,0 +1,89 @@
+#include "adapters/pooled/pool.hpp"
+
+#include <algorithm>
+
+#include "adapters/pooled/region.hpp"
+#include "support/numerics/special.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// Beyond this many standard deviations from the others, a series' pull no longer grows.
+constexpr double kFarthestPull = 2;
+/// The standard errors that intervals add to the variance between series, and the least spread
+/// that they allow. They come from the simulations of bench/maxima.py.
+constexpr double kLooseMargin = 1.5;
+constexpr double kLeastLoose = 0.04;
+/// The same for the estimate. On real gauges it hardly matters, from none to twice as much.
+constexpr double kTightMargin = 0.5;
+constexpr double kLeastTight = 0.02;
+
+/// The prior that leaves a series as sure as the pool can make it. Errors that all share cannot be
+/// averaged away. Sets the share of each variance that it takes away.
+Pull pull_on(const Region& region, const Site& site, const Matrix<2>& between, Vector<2>& share) {
+  const Vector<2> centre = region.mean_without(site);
+  const Matrix<2> own = region.noise / site.count;
+  const Matrix<2> apart = region.unshared(site.count);
+  const Matrix<2> of_centre = (between + region.unshared(region.usual_count)) *
+                              (region.weight / region.size) / (region.weight - site.weight);
+  const Vector<2> loosened = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
+  Matrix<2> difference = between + apart + of_centre;
+  difference.diagonal() = difference.diagonal().cwiseProduct(loosened).eval();
+  const Matrix<2> gain = apart * difference.inverse() * apart;
+  const Matrix<2> precision = (own - gain).inverse() - own.inverse();
+  share = gain.diagonal().cwiseQuotient(own.diagonal());
+  return {{centre[0], centre[1]}, {precision(0, 0), precision(0, 1), precision(1, 1)}};
+}
+
+}  // namespace
+
+Pool pool_of(const Lent& lent, unsigned threads) {
+  const std::vector<Offer>& offers = lent.offers();
+  Pool pool{{0, 0, {kNaN, kNaN, 0}, {kNaN, kNaN, 0}}, std::vector<Borrowed>(offers.size())};
+  const auto offered = [](const Offer& offer) { return offer.count > 0; };
+  if (std::count_if(offers.begin(), offers.end(), offered) < 2) return pool;
+  const Region region = region_of(lent, threads);
+  if (region.size < 2) return pool;
+  const Vector<2> spread = region.between.diagonal().cwiseMax(0).cwiseSqrt();
+  Pooling& all = pool.summary;
+  all = {static_cast<std::size_t>(region.size),
+         region.size / (1 + (region.size - 1) * region.correlation),
+         {region.mean[0], spread[0]},
+         {std::exp(region.mean[1]), spread[1]},
+         region.relative};
+  const Matrix<2> tight = region.cautious(kTightMargin, kLeastTight);
+  const Matrix<2> loose = region.cautious(kLooseMargin, kLeastLoose);
+  for (const Site& site : region.sites) {
+    Borrowed& one = pool.borrowed[site.row];
+    one.standing = site.standing;
+    one.own_shape = offers[site.row].middle();
+    one.shape = region.mean_without(site)[0];
+    one.others = all.series - (one.pooled() ? 1 : 0);
+    if (!one.pooled()) {
+      all.odd.push_back(site.row);
+      continue;
+    }
+    Vector<2> share;
+    one.loose = pull_on(region, site, loose, share);
+    one.tight = pull_on(region, site, tight, share);
+    one.relative = region.relative;
+    one.unknown = 1 / all.effective_series;
+    one.shape_weight = region.shaped ? share[0] : 0;
+    one.dispersion_weight = share[1];
+    all.shape.weight += one.shape_weight / region.size;
+    all.dispersion.weight += one.dispersion_weight / region.size;
+  }
+  return pool;
+}
+
+Pool part_of(const Pool& pool, std::size_t first, std::size_t count) {
+  Pool part{pool.summary};
+  part.summary.odd.clear();
+  for (std::size_t row = 0; row < count; ++row) {
+    const Borrowed& one = part.borrowed.emplace_back(pool.borrowed.at(first + row));
+    if (!one.pooled() && one.standing != Borrowed::Standing::alone) part.summary.odd.push_back(row);
+  }
+  return part;
+}
+
+}  // namespace tailwise::detail

@@ -1,0 +1,163 @@
+#include "data/sample/noise.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "data/sample/counted.hpp"
+#include "support/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// Values are taken for one only if they lie this many times nearer each other than any other.
+constexpr double kIsolation = 1e3;
+constexpr std::size_t kCrowd = 32;
+/// No noise is greater, whatever the size of the data.
+constexpr double kMostNoise = 1e-6;
+
+/// How far rounding can part equal values. A sum carries the error of its largest terms.
+struct Tolerance {
+  double absolute, relative;
+  double at(double value) const { return std::max(absolute, relative * std::abs(value)); }
+};
+
+/// Values from `high` down to `low` that stand for one.
+struct Huddle {
+  double high, low;
+  /// About minus the log of the chance that values of a smooth law lie so close.
+  double evidence;
+};
+
+/// The magnitude of the fifth distinct value from either end, which a few codes do not decide.
+double magnitude_of(const Top& values) {
+  std::size_t upper = 0;
+  std::size_t lower = values.size - 1;
+  for (int step = 0; step < 4; ++step) {
+    upper = std::min(values.end_of_ties(upper), values.size - 1);
+    lower = std::max<std::size_t>(values.count_above(values[lower]), 1) - 1;
+  }
+  return std::max(std::abs(values[upper]), std::abs(values[lower]));
+}
+
+/// `whole` is whether these are all the values. The noise of single precision is as large as some
+/// real data are, so at zero it is believed only if the values reach zero.
+Tolerance tolerance_for(const Top& values, double magnitude, bool whole) {
+  const bool single = std::all_of(values.x, values.x + values.size, [](double x) {
+    return std::abs(x) < 1e38 && static_cast<double>(static_cast<float>(x)) == x;
+  });
+  const bool reach_zero = !whole || (values[0] >= 0 && values[values.size - 1] <= 0);
+  return {single && reach_zero ? 2e-6 * std::min(magnitude, 100.0)
+                               : std::min(1e-11 * magnitude, kMostNoise),
+          single ? 0x1p-21 : 0x1p-46};
+}
+
+/// How many times over a huddle's isolation counts as evidence. Noise repeats itself, or comes in
+/// crowds. A few different values may be the smallest of some p-values.
+double weight_of(std::size_t count, double steps) {
+  if (count >= kCrowd) return steps + 2;
+  return static_cast<double>(count) > steps + 1 ? steps : 0;
+}
+
+std::vector<Huddle> huddles_in(const Top& values, const Tolerance& tolerance) {
+  std::vector<Huddle> found;
+  const double* x = values.x;
+  if (!kernels().has_close_pair(x, values.size, tolerance.absolute, tolerance.relative))
+    return found;
+  for (std::size_t first = 0; first < values.size;) {
+    const double above = first > 0 ? x[first - 1] - x[first] : kInfinity;
+    const double room = std::min(above / kIsolation, tolerance.at(x[first]));
+    std::size_t end = first + 1;
+    double steps = 0;
+    for (; end < values.size && x[first] - x[end] <= room; ++end)
+      steps += x[end] < x[end - 1] ? 1 : 0;
+    const double width = x[first] - x[end - 1];
+    const double below = end < values.size ? x[end - 1] - x[end] : kInfinity;
+    const bool isolated = below >= kIsolation * width;
+    if (steps > 0 && isolated) {
+      const double isolation = std::log(std::min(above, below) / width);
+      found.push_back({x[first], x[end - 1], weight_of(end - first, steps) * isolation});
+    }
+    first = isolated ? end : values.end_of_ties(first);
+  }
+  return found;
+}
+
+bool beyond_chance(const std::vector<Huddle>& huddles) {
+  return std::any_of(huddles.begin(), huddles.end(),
+                     [](const Huddle& one) { return one.evidence > 30; });
+}
+
+/// The number with the fewest decimal digits that the huddle may stand for.
+double plainest(const Huddle& huddle) {
+  const double width = huddle.high - huddle.low;
+  const double middle = huddle.low + width / 2;
+  if (std::abs(middle) <= kIsolation / 10 * width) return 0;
+  double power = 1;
+  for (int digits = 0; digits <= 22; ++digits, power *= 10) {
+    const double near = std::round(middle * power) / power;
+    if (std::abs(near - middle) <= 2 * width) return near;
+  }
+  return middle;
+}
+
+/// Counted rows give each of their values once.
+Top values_down_to(const SampleState& data, std::size_t depth, const Execution& execution) {
+  if (!data.is_counted()) return data.top(depth, execution);
+  const Runs& runs = *order_of(data)->values.runs;
+  return {{}, runs.values.data(), runs.holding(depth - 1) + 1, data.n};
+}
+
+bool shows_noise(const SampleState& data, const Top& top) {
+  double magnitude = magnitude_of(top);
+  // The top may be nothing but noise, as that of the lower tail of rain is.
+  if (magnitude < 100 * kMostNoise && top.size < data.present && top[0] > top[top.size - 1]) {
+    Column mirrored = data.column();
+    mirrored.sign = -mirrored.sign;
+    magnitude = std::max(magnitude, std::abs(top_values(mirrored, 1, {1})[0]));
+  }
+  return beyond_chance(huddles_in(top, tolerance_for(top, magnitude, false)));
+}
+
+}  // namespace
+
+Sample with_noise_tied(const Sample& sample, std::size_t depth, const Execution& execution) {
+  constexpr std::size_t kFewestLeft = 3;
+  const SampleState& data = state_of(sample);
+  // Far enough to see the huddle that a threshold begins.
+  depth = std::min(std::min(depth, data.kept()) + kCrowd, data.kept());
+  if (depth < kFewestLeft || !shows_noise(data, values_down_to(data, depth, execution)))
+    return sample;
+
+  SampleState tied = data.owned();
+  const Top all = make_top(top_values(tied.column(), tied.present, execution), tied.n);
+  const std::vector<Huddle> huddles = huddles_in(all, tolerance_for(all, magnitude_of(all), true));
+  const auto huddle_of = [&](double x) -> const Huddle* {
+    const auto at = std::partition_point(huddles.begin(), huddles.end(),
+                                         [&](const Huddle& one) { return one.low > x; });
+    return at != huddles.end() && x <= at->high ? &*at : nullptr;
+  };
+  std::size_t next = 0;
+  for (std::size_t left = 1; left < kFewestLeft && next < all.size; ++left) {
+    const Huddle* own = huddle_of(all[next]);
+    next = all.end_of_ties(own != nullptr ? all.count_above(own->low) : next);
+  }
+  if (next == all.size || !beyond_chance(huddles)) return sample;
+
+  double most = 0;
+  for (std::size_t row = 0; row < tied.values.size(); ++row) {
+    const Huddle* own = huddle_of(tied.sign() * tied.values[row]);
+    if (own == nullptr) continue;
+    double value = tied.sign() * plainest(*own) + 0.0;  // which is never -0
+    if (!tied.reported_above.empty()) value = std::max(value, tied.reported_above[row]);
+    most = std::max(most, std::abs(value - tied.values[row]));
+    tied.values[row] = value;
+  }
+  if (const Huddle* own = huddle_of(tied.floor)) tied.floor = plainest(*own);
+  if (!tied.reported_above.empty()) tied.read_thresholds();
+  tied.add_remark(text(
+      "Values that differ only by rounding error were tied. None moved by more than ", most, "."));
+  return make_sample(std::move(tied));
+}
+
+}  // namespace tailwise::detail

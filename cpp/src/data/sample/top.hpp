@@ -1,0 +1,70 @@
+// The largest values of a sample, in order.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "support/numerics/buffer.hpp"
+
+namespace tailwise::detail {
+
+/// No more values than this are ever written out from counted rows.
+constexpr std::size_t kMostRepeated = 10'000'000;
+/// Up to here, writing them out is as quick as anything.
+constexpr std::size_t kFewRepeated = 1U << 17U;
+
+/// Descending values, each held once however often it occurs.
+struct Runs {
+  std::vector<double> values;
+  /// How many occur, up to and with each.
+  std::vector<std::size_t> ends;
+
+  /// It must be no greater than the last.
+  void add(double value, std::size_t count);
+  std::size_t count(std::size_t run) const { return ends[run] - (run > 0 ? ends[run - 1] : 0); }
+  /// Which of them has this rank.
+  std::size_t holding(std::size_t rank) const;
+};
+
+/// The largest `size` of n values, descending.
+struct Top {
+  std::shared_ptr<const Buffer<double>> storage;
+  /// Null if they are held as runs.
+  const double* x;
+  std::size_t size;
+  std::size_t n;
+  /// How many more values can be read past the last.
+  std::size_t spare = 0;
+  std::shared_ptr<const Runs> runs{};
+  /// The rank among those of the first here.
+  std::size_t skipped = 0;
+
+  double operator[](std::size_t index) const { return x != nullptr ? x[index] : in_runs(index); }
+  std::size_t count_above(double value) const;
+  /// The index after the last value that equals this one.
+  std::size_t end_of_ties(std::size_t index) const;
+  /// The next index that a loop need visit: ties that are held as a run are passed at once.
+  std::size_t after(std::size_t index) const { return runs ? end_of_ties(index) : index + 1; }
+  Top first(std::size_t count) const {
+    return {storage, x, count, n, spare + size - count, runs, skipped};
+  }
+  Top without_first(std::size_t count) const {
+    return {storage,        runs ? nullptr : x + count, size - count, n - count, spare, runs,
+            skipped + count};
+  }
+  /// Those of them that can be visited one by one, however they are held.
+  Top head() const { return runs && size > kFewRepeated ? first(kFewRepeated) : *this; }
+  /// These, and then a value that is no greater.
+  Top followed_by(double last) const;
+  /// Adds those from `from` up to `to`.
+  void add_to(Runs& out, std::size_t from, std::size_t to) const;
+
+ private:
+  [[gnu::pure, gnu::cold]] double in_runs(std::size_t index) const;
+};
+
+Top make_top(Buffer<double> descending, std::size_t n);
+Top make_top(Runs runs, std::size_t n);
+
+}  // namespace tailwise::detail

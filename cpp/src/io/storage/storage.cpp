@@ -1,0 +1,315 @@
+#include "io/storage/storage.hpp"
+
+#include <algorithm>
+
+#include "adapters/pooled/pool.hpp"
+#include "io/storage/sample_record.hpp"
+#include "models/format1/blend_model.hpp"
+#include "models/likelihood/incomplete.hpp"
+#include "models/threshold/threshold_model.hpp"
+#include "results/fitting/kinds.hpp"
+#include "results/monitor/monitor_state.hpp"
+#include "results/tables/batch.hpp"
+#include "results/tables/path.hpp"
+#include "results/tables/rolling.hpp"
+#include "support/archive.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+template <class Io>
+void describe(Io& io, Method& method) {
+  std::size_t index = method.index();
+  io(index);
+  if constexpr (Io::kReads) {
+    require_intact(index < all_methods().size());
+    method = all_methods()[index];
+  }
+  const auto store = [&](auto* field) {
+    using Field = std::remove_pointer_t<decltype(field)>;
+    if constexpr (std::is_same_v<Field, Alpha>) {
+      io(field->value, field->chosen);
+    } else if constexpr (std::is_same_v<Field, Rho>) {
+      io(field->value);
+      io.choice(field->source, Rho::Source::joint);
+    } else if constexpr (std::is_same_v<Field, Outliers>) {
+      io.choice(*field, Outliers::discount);
+    } else {
+      io(*field);
+    }
+  };
+  for (const Setting& setting : detail::describe(method).settings) {
+    if (io.version() >= setting.since) std::visit(store, setting.field);
+  }
+}
+
+using detail::describe;
+
+bool is_printable(const std::string& words) {
+  return std::all_of(words.begin(), words.end(), [](char c) { return c >= ' ' && c <= '~'; });
+}
+
+/// Format 1 has one record for its two kinds of fit.
+void read_format_1(Reader& in, Fitted& fitted) {
+  double rho = 0;
+  std::vector<std::size_t> outliers;
+  std::size_t vouched = 0;
+  Estimate e;
+  in(rho, fitted.explanation, outliers, vouched);
+  describe(in, e);
+  fitted.model = std::holds_alternative<Auto>(fitted.request.method)
+                     ? read_blend(in, fitted.request, e.k, outliers.size(), vouched)
+                     : restore_threshold(fitted.request, rho, e, outliers.size());
+}
+
+template <class Io>
+void describe(Io& io, Covariates& covariates) {
+  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
+    io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
+}
+
+template <class Io>
+void describe(Io& io, std::vector<History>& history) {
+  io.each(history, [&](History& period) {
+    io(period.years, period.threshold);
+    io.each(period.floods, [&](Flood& flood) { io(flood.low, flood.high); });
+  });
+  check_history(history);
+}
+
+/// Something that may be absent.
+template <class Io, class Part>
+void describe(Io& io, std::shared_ptr<const Part>& held) {
+  bool present = held != nullptr;
+  io(present);
+  if (!present) return;
+  Part part = held ? *held : Part{};
+  describe(io, part);
+  held = std::make_shared<const Part>(std::move(part));
+}
+
+template <class Io>
+void describe(Io& io, Request& request) {
+  describe(io, request.method);
+  describe(io, request.sample);
+  io(request.k, request.threshold, request.target);
+  if (io.version() >= 2) {
+    io(request.bound, request.from_format_1);
+    Covariates covariates = request.covariates ? *request.covariates : Covariates{};
+    describe(io, covariates);
+    if (Io::kReads) request.set_covariates(std::move(covariates));
+  } else {
+    request.from_format_1 = true;
+  }
+  if (io.version() >= 3) {
+    io(request.yearly, request.of_storms);
+    const double rate = request.yearly.value_or(1);
+    require_intact(rate > 0 && std::isfinite(rate));
+    describe(io, request.history);
+    describe(io, request.borrowed);
+    describe(io, request.filter);
+  }
+}
+
+/// A model and its explanation, from format 2 on.
+template <class Io>
+void describe(Io& io, Fitted& fitted) {
+  ModelKind kind = Io::kReads ? ModelKind{} : fitted.model->kind();
+  io(fitted.explanation);
+  io.choice(kind, ModelKind::piloted);
+  if constexpr (Io::kReads) {
+    fitted.model = read_model(io, kind, fitted.request);
+  } else {
+    fitted.model->write(io);
+  }
+}
+
+template <class Io>
+void describe(Io& io, std::optional<Fit>& fit) {
+  Fitted fitted = fit ? Fitted(state_of(*fit)) : Fitted{};
+  describe(io, fitted.request);
+  if (io.version() >= 2) describe(io, fitted);
+  if constexpr (Io::kReads) {
+    if (io.version() < 2) read_format_1(io, fitted);
+    require_intact(is_printable(fitted.explanation));
+    fit = make_fit(std::move(fitted));
+  }
+}
+
+template <class Io>
+void describe(Io& io, PathRows& rows) {
+  describe(io, rows.method);
+  describe(io, rows.request.sample);
+  if (io.version() >= 2) {
+    io(rows.request.from_format_1);
+  } else {
+    rows.request.from_format_1 = true;
+  }
+  io(rows.rho, rows.ks.listed, rows.ks.first, rows.ks.count, rows.status, rows.gamma, rows.alpha);
+  const std::size_t size = rows.ks.size();
+  for (Buffer<double>& column : rows.values) {
+    io(column);
+    require_intact(column.empty() || column.size() == size);
+  }
+  require_intact(rows.status.size() == size && rows.gamma.size() == size &&
+                 (rows.alpha.empty() || rows.alpha.size() == size) &&
+                 (!rows.ks.listed.empty() ||
+                  (rows.ks.first >= 1 && rows.ks.first < rows.request.sample.n())) &&
+                 std::all_of(rows.status.begin(), rows.status.end(),
+                             [](Status status) { return status < Status::bad_data; }));
+  if constexpr (Io::kReads) rows.prepare();
+}
+
+template <class Io>
+void describe(Io& io, BatchRows& rows) {
+  describe(io, rows.method);
+  if (io.version() >= 3) {
+    describe(io, rows.covariates);
+    bool pooled = rows.pooling.has_value();
+    io(pooled, rows.filtered);
+    if (pooled) describe(io, rows.pooling ? *rows.pooling : rows.pooling.emplace());
+  }
+  rows.resize(io.length(rows.entries.size(), 24));
+  const std::size_t width = parameters_of(rows.method, rows.covariates.get(), false).size();
+  for (const std::size_t row : rows.pooling.value_or(Pooling{}).odd)
+    require_intact(row < rows.entries.size());
+  for (std::size_t row = 0; row < rows.entries.size(); ++row) {
+    BatchRows::Entry& entry = rows.entries[row];
+    Status status = Io::kReads ? Status::ok : rows.status[row];
+    io.choice(status, Status::bad_data);
+    io(entry.n, entry.message);
+    if (status == Status::ok) describe(io, entry.fit);
+    if (entry.fit) {
+      require_intact(rows.filtered == (state_of(*entry.fit).request.filter != nullptr));
+      require_intact(std::holds_alternative<Auto>(rows.method) ||
+                     (entry.fit->method().index() == rows.method.index() &&
+                      state_of(*entry.fit).model->parameters().size() >= width));
+      rows.set(row, Fit(*entry.fit));
+    } else {
+      rows.fail(row, status, entry.message);
+    }
+  }
+}
+
+template <class Io>
+void describe(Io& io, RollingRows& rows) {
+  describe(io, rows.request);
+  io(rows.window.length, rows.window.step);
+  io.choice(rows.window.unit, RunUnit::days);
+  if (io.version() >= 3) io(rows.by_calendar, rows.filtered);
+  if constexpr (Io::kReads) {
+    require_intact(rows.request.sample.kept() == rows.request.sample.n());
+    rows.lay_out();
+    rows.prepare();
+  }
+  for (std::size_t row = 0; row < rows.outcomes.size(); ++row) {
+    bool same = !Io::kReads && row > 0 && rows.outcomes[row] == rows.outcomes[row - 1];
+    io(same);
+    require_intact(!same || row > 0);
+    if (same) {
+      if constexpr (Io::kReads) rows.set(row, rows.outcomes[row - 1]);
+      continue;
+    }
+    RollingRows::Outcome outcome = Io::kReads ? RollingRows::Outcome{} : *rows.whole(row);
+    io.choice(outcome.status, Status::bad_data);
+    if (outcome.status == Status::ok) {
+      if (rows.filtered) describe(io, outcome.filter);
+      require_intact(rows.filtered == (outcome.filter != nullptr));
+      Fitted fitted{Io::kReads ? rows.request_of(row, outcome.filter) : Request{}, outcome.model,
+                    outcome.words};
+      describe(io, fitted);
+      outcome = {Status::ok, fitted.model, fitted.explanation, nullptr, outcome.filter};
+    } else {
+      io(outcome.words);
+    }
+    if constexpr (Io::kReads) rows.set(row, std::make_shared<RollingRows::Outcome>(outcome));
+  }
+}
+
+template <class Io>
+void describe(Io& io, std::optional<MonitorState>& held) {
+  Method method = held ? held->method : Method{};
+  MonitorOptions options = held ? held->options : MonitorOptions{};
+  std::size_t keep = held ? held->recent.keep() : 0;
+  describe(io, method);
+  io(options.p, options.window, options.step, options.k, options.bound, keep);
+  io.choice(options.tail, Tail::lower);
+  io.choice(options.rule, Rule::ks);
+  require_intact(io.version() >= 3 && keep > 0 && keep <= options.window);
+  MonitorState& state = held ? *held : held.emplace(method, options, keep);
+  bool fitted = state.fit.has_value();
+  io(state.seen, state.missing, state.alarms, state.due, state.level, state.fitted_at,
+     state.failure, fitted);
+  io.choice(state.status, Status::bad_data);
+  state.recent.describe(static_cast<std::conditional_t<Io::kReads, Reader, Writer>&>(io),
+                        state.seen);
+  if (fitted) describe(io, state.fit);
+  const std::size_t taken = state.recent.taken();
+  require_intact(state.seen < std::size_t{1} << 62U && state.missing <= state.seen - taken &&
+                 state.due > taken && state.fitted_at <= state.seen &&
+                 (fitted ? std::isfinite(state.level) : std::isnan(state.level)) &&
+                 is_printable(state.failure));
+}
+
+enum class TableKind : std::uint8_t { batch, path, rolling };
+
+template <class Record>
+std::string write(Record record, Writer writer = {}) {  // NOLINT(*-value-param): described in place
+  describe(writer, record);
+  return std::move(writer.out);
+}
+
+template <class Record>
+Record read(StoredReader reader) {
+  Record record;
+  describe(reader, record);
+  reader.finish();
+  return record;
+}
+
+}  // namespace
+
+std::string to_bytes(const Sample& sample) { return write(sample); }
+std::string to_bytes(const Fit& fit) { return write(std::optional<Fit>(fit)); }
+
+std::string to_bytes(const Table& table) {
+  const auto* path = dynamic_cast<const PathRows*>(&rows_of(table));
+  const auto* rolling = dynamic_cast<const RollingRows*>(&rows_of(table));
+  TableKind kind = path != nullptr ? TableKind::path : TableKind::batch;
+  if (rolling != nullptr) kind = TableKind::rolling;
+  Writer writer;
+  writer.choice(kind, TableKind::rolling);
+  if (path != nullptr) return write(*path, writer);
+  if (rolling != nullptr) return write(*rolling, writer);
+  return write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
+}
+
+std::string to_bytes(const Monitor& monitor) {
+  return write(std::optional<MonitorState>(*Access::state(monitor)));
+}
+
+Monitor monitor_from_bytes(const Stored& stored) {
+  // NOLINTNEXTLINE(*-optional-access): always set
+  MonitorState state = read<std::optional<MonitorState>>(StoredReader(stored)).value();
+  return Access::around<Monitor>(std::make_unique<MonitorState>(std::move(state)));
+}
+
+Sample sample_from_bytes(const Stored& stored) { return read<Sample>(StoredReader(stored)); }
+
+Fit fit_from_bytes(const Stored& stored) {
+  // NOLINTNEXTLINE(*-optional-access): always set
+  return read<std::optional<Fit>>(StoredReader(stored)).value();
+}
+
+Table table_from_bytes(const Stored& stored) {
+  StoredReader reader(stored);
+  TableKind kind{};
+  reader.choice(kind, TableKind::rolling);
+  if (kind == TableKind::rolling)
+    return Access::make<Table>(std::make_shared<RollingRows>(read<RollingRows>(reader)));
+  if (kind == TableKind::path)
+    return Access::make<Table>(std::make_shared<PathRows>(read<PathRows>(reader)));
+  return Access::make<Table>(std::make_shared<BatchRows>(read<BatchRows>(reader)));
+}
+
+}  // namespace tailwise::detail

@@ -1,0 +1,91 @@
+// The ERM loss through panels. Within a panel of ranks the mean is nearly constant, so the loss is
+// interpolated in the place, and expanded in the mean about the nearest of a ladder of bands.
+#include <cmath>
+
+#include "models/estimators/criteria.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+constexpr std::size_t kFewSpacings = 24;
+constexpr double kBandWidth = 0.4;    // in the log of the mean
+constexpr double kWidestRanks = 0.8;  // in rho times the log rank
+constexpr double kWidestMeans = 1.25;
+
+}  // namespace
+
+SpacingSums::SpacingSums(const double* place, const double* z, std::size_t size, bool compress)
+    : place_(place), z_(z), compress_(compress), tree_(place, size, kFewSpacings) {}
+
+const SpacingPanel& SpacingSums::series(Tree::Panel& panel, std::size_t end, double mean,
+                                        double alpha) const {
+  const auto& rule = Chebyshev<kRankNodes>::rule();
+  auto& bands = panel.payload;
+  auto found = std::find_if(bands.begin(), bands.end(), [&](const auto& band) {
+    return band->alpha == alpha && mean >= band->lowest && mean < band->highest;
+  });
+  if (found == bands.end()) {
+    const double rung = std::round(std::log(mean) / kBandWidth);
+    auto band = std::make_unique<Band>(Band{std::exp((rung - 0.501) * kBandWidth),
+                                            std::exp((rung + 0.501) * kBandWidth),
+                                            alpha,
+                                            0,
+                                            {}});
+    SpacingPanel& made = band->panel;
+    made.half_width = (panel.last - panel.first) / 2;
+    made.centre = panel.first + made.half_width;
+    made.mean = std::exp(rung * kBandWidth);
+    for (int i = 0; i < kRankNodes; ++i) {
+      made.place[i] = made.centre + made.half_width * rule.nodes[i];
+    }
+    found = bands.insert(bands.end(), std::move(band));
+  }
+  Band& band = **found;
+  const std::size_t from = panel.begin + band.count;
+  if (from < end) {
+    kernels().erm_absorb(place_ + from, z_ + from, end - from, alpha, rule.lagrange.data(),
+                         band.panel);
+    band.count = end - panel.begin;
+  }
+  return band.panel;
+}
+
+LossSums SpacingSums::operator()(std::size_t k, const ErmTerms& terms) {
+  LossSums sums{};
+  if (!compress_ || k <= 2 * kFewSpacings) {
+    kernels().erm(place_, z_, k, terms, sums);
+    return sums;
+  }
+  // Neighbouring direct stretches are joined, which fills the registers.
+  std::size_t from = 0;
+  std::size_t to = 0;
+  const auto flush = [&] {
+    if (from < to) kernels().erm(place_ + from, z_ + from, to - from, terms, sums);
+  };
+  const auto direct = [&](std::size_t begin, std::size_t end) {
+    if (begin != to) {
+      flush();
+      from = begin;
+    }
+    to = end;
+  };
+  const auto mean_at = [&](double place) {
+    return terms.gamma +
+           terms.b * (terms.joint ? std::exp(-terms.rho * (place - terms.end)) : place / terms.end);
+  };
+  chosen_.clear();
+  tree_.cover(k, direct, [&](Tree::Panel& panel, std::size_t end) {
+    if (terms.joint && (panel.last - panel.first) * std::max(-terms.rho, 0.5) > kWidestRanks)
+      return false;
+    const double first = mean_at(panel.first);
+    const double last = mean_at(panel.last);
+    if (!(first < kWidestMeans * last && last < kWidestMeans * first)) return false;
+    chosen_.push_back(&series(panel, end, (first + last) / (2 * terms.unit), terms.alpha));
+    return true;
+  });
+  flush();
+  kernels().erm_panels(chosen_.data(), chosen_.size(), terms, sums);
+  return sums;
+}
+
+}  // namespace tailwise::detail

@@ -1,0 +1,40 @@
+// How sure a fit is: the range that anything computed from its curve has at one confidence level.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "models/interface/curve.hpp"
+#include "tailwise/confidence.hpp"
+
+namespace tailwise::detail {
+
+using Functional = std::function<double(const TailCurve&)>;
+
+class Spread {
+ public:
+  virtual ~Spread() = default;
+  virtual Interval of(const Functional& f) const = 0;
+  /// How closely f need be computed.
+  virtual double precision() const { return 1e-11; }
+};
+
+using SpreadPtr = std::shared_ptr<const Spread>;
+
+/// The percentiles over equally likely curves.
+///
+/// The tails are equal, unless `lean`: then the range leans towards the narrowest one with the
+/// same content, as far as leaves either side 15% of what is outside. A mixture of models often has
+/// a thin, far shoulder that says little. The lean is a soft minimum, so that bands stay smooth.
+SpreadPtr percentiles_over(Curves draws, double level, bool lean);
+/// The least and the most over a few curves that were built to bound the rest.
+SpreadPtr range_over(Curves corners);
+/// Holds the range by each of them.
+SpreadPtr hull_of(std::vector<SpreadPtr> spreads);
+
+inline double critical_value(double level) { return normal_isf((1 - level) / 2); }
+inline Interval hull(Interval a, Interval b) {
+  return {std::fmin(a.low, b.low), std::fmax(a.high, b.high)};
+}
+
+}  // namespace tailwise::detail

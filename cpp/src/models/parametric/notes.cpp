@@ -1,0 +1,119 @@
+// What to distrust in a fit of a whole law.
+#include <algorithm>
+
+#include "data/series/quiet.hpp"
+#include "models/likelihood/incomplete.hpp"
+#include "models/parametric/parametric.hpp"
+#include "support/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// Kolmogorov and Smirnov's distance from uniform, or 0 if chance can account for it. Rounded
+/// values stand at the middle of their ties, unless those are over a third of the data.
+double misfit(std::vector<double> chances) {
+  std::sort(chances.begin(), chances.end());
+  const auto size = static_cast<double>(chances.size());
+  double distance = 0;
+  for (auto first = chances.begin(); first != chances.end();) {
+    const auto last = std::upper_bound(first + 1, chances.end(), *first);
+    const auto tied = static_cast<double>(last - first);
+    const double middle = static_cast<double>(first - chances.begin()) + tied / 2;
+    const double own = 3 * tied > size ? tied : 1;
+    distance = std::max(distance, std::abs(*first - middle / size) + own / 2 / size);
+    first = last;
+  }
+  return distance > std::max(1.36 / std::sqrt(size), 0.03) ? distance : 0;
+}
+
+/// A fit that trusts every value bends to hold a gross one, so ask a fit that does not.
+void note_far_values(Request request, Notes& notes) {
+  if (request.data().has_runners_up() || request.sample.n() < 20 || request.sample.censored() > 0)
+    return;
+  const double vouched = greatest_flood(request);
+  request.history = nullptr;
+  request.borrowed = nullptr;
+  request.sample = with_quiet_as_rate(request.sample);
+  request.method = GEV{0.3};
+  try {
+    const std::vector<std::size_t> far = fit_parametric(request).model->apart().discounted.listed();
+    if (far.empty() || request.data().top(far[0] + 1)[far[0]] < vouched) return;
+    notes.push_back(
+        text("A robust fit discounts ", counted(far.size(), "value"), ", such as ",
+             request.sample.top(far[0] + 1).back(),
+             ", and this fit does not. Check the data, and compare the prior or alpha = 0.3."));
+  } catch (const FitError&) {
+    return;  // then there is nothing to compare with
+  }
+}
+
+/// The record and each period of history should pass that period's threshold about equally often.
+void note_history(const Request& request, const Optimum& optimum, Notes& notes) {
+  constexpr double kDeviance = 10.8;  // which chance passes once in a thousand
+  if (!request.history || request.data().has_runners_up()) return;
+  const SampleState& data = request.data();
+  const auto gauged = static_cast<double>(data.n + data.quiet.years.size());
+  for (const History& period : *request.history) {
+    const double threshold = optimum.design.sign * period.threshold;
+    const auto then = std::count_if(period.floods.begin(), period.floods.end(), [&](Flood flood) {
+      return facing_up(flood, optimum.design.sign).high >= threshold;
+    });
+    const std::size_t now = data.count_above(threshold);
+    const auto [a, b, years] = std::array{static_cast<double>(then), static_cast<double>(now),
+                                          static_cast<double>(period.years)};
+    if (two_rates_deviance({a, years - a}, {b, gauged - b}) < kDeviance) continue;
+    notes.push_back(text("History and the record disagree: ", period.threshold, " was passed in ",
+                         then, " of ", period.years, " years then, and in ", now, " of ", gauged,
+                         " since. Check the units, the length of the period, and that it lists "
+                         "every year past its threshold."));
+  }
+}
+
+}  // namespace
+
+void note_parametric(const Request& request, const ParametricParts& parts,
+                     std::vector<double> chances, const std::map<std::string, double>& place,
+                     Notes& notes) {
+  const Design& design = parts.optimum.design;
+  const auto* gev = std::get_if<GEV>(&request.method);
+  if (const double rate = request.sample.per_year().value_or(1); design.maxima && rate > 13) {
+    notes.push_back(text("The GEV is for block maxima, and these values come ", rate,
+                         " times a year. Take block_maxima (--maxima) first."));
+  }
+  const bool clean = parts.apart.discounted.size() == 0;
+  if (const double distance = misfit(std::move(chances)); distance > 0 && clean) {
+    notes.push_back(text("The model is a poor fit (Kolmogorov-Smirnov distance ", distance,
+                         "). Look at the plots, and try a robust fit or covariates."));
+  }
+  if (clean && std::isinf(parts.log_likelihood))
+    notes.emplace_back(
+        "Some values lie outside the range of the fitted law. Fit by likelihood instead.");
+  if (!design.gamma && design.gamma_of(parts.optimum.x) < -0.5)
+    notes.emplace_back(
+        "Below gamma = -0.5 the large-sample theory fails, so the intervals are rough.");
+  if (gev != nullptr && gev->alpha == 0 && !gev->prior) note_far_values(request, notes);
+  if (parts.apart.suspects > 0 && design.has_covariates() && place.empty()) {
+    notes.push_back(text(
+        "The suspects, from ",
+        request.sample.top(parts.apart.discounted.place_of(parts.apart.suspects - 1) + 1).back(),
+        " outwards, stand apart from the rest and were given less weight. Check them."));
+  }
+  note_history(request, parts.optimum, notes);
+  if (design.has_covariates() && !request.data().quiet.years.empty())
+    notes.emplace_back(
+        "The years without an event take their covariates from the years on either side.");
+  std::vector<Term> all = design.location;
+  all.insert(all.end(), design.scale.begin(), design.scale.end());
+  for (const auto& given : place) {
+    const Term& term =
+        *std::find_if(all.begin(), all.end(), [&](const Term& t) { return t.name == given.first; });
+    if (std::max(term.least - given.second, given.second - term.most) >
+        0.05 * (term.most - term.least)) {
+      notes.push_back(text("The covariate '", term.name, "' ran from ", term.least, " to ",
+                           term.most, ". At ", given.second,
+                           " the levels assume that its effect goes on."));
+    }
+  }
+}
+
+}  // namespace tailwise::detail

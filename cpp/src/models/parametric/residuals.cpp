@@ -1,0 +1,102 @@
+// Between observations and the standard values that their own laws make of them.
+#include <algorithm>
+#include <numeric>
+
+#include "models/likelihood/criterion.hpp"
+#include "models/parametric/parametric.hpp"
+
+namespace tailwise::detail {
+
+std::vector<double> depths_of(const Optimum& optimum, const Observations& data) {
+  const Criterion criterion(optimum.design, data);
+  const Eigen::VectorXd location = criterion.locations(optimum.x);
+  const Eigen::VectorXd log_scale = criterion.log_scales(optimum.x);
+  std::vector<double> found = data.y;
+  for (Eigen::Index i = 0; i < location.size(); ++i) {
+    double& value = found[static_cast<std::size_t>(i)];
+    value = box_cox_inverse(optimum.design.gamma_of(optimum.x),
+                            (value - location[i]) * std::exp(-log_scale[i]));
+  }
+  return found;
+}
+
+std::vector<double> chances_of(const Request& request, const Optimum& optimum) {
+  const Design& design = optimum.design;
+  const SampleState& sample = request.data();
+  Observations data = observations_of(request, design);
+  const std::vector<double> depths = depths_of(optimum, data);
+  // Where some years are quiet, a maximum is on record because it passed their level.
+  std::fill(data.y.begin(), data.y.end(), (sample.quiet.level - design.centre) / design.unit);
+  const bool floored = design.maxima && !sample.quiet.years.empty();
+  const std::vector<double> floors = floored ? depths_of(optimum, data) : std::vector<double>();
+  const auto chance = [&](double depth) {
+    return design.maxima ? -std::expm1(-std::exp(-depth)) : std::exp(-depth);
+  };
+  std::vector<double> chances;
+  double share = 0;
+  for (std::size_t i = 0; i < data.index.size(); ++i) {
+    if (i > 0 && !data.last.empty() && data.last[i - 1] == 0) continue;
+    chances.push_back(chance(depths[i]) / (floored ? chance(floors[i]) : 1));
+    if (data.weight.empty() || data.weight[i] > 0) continue;
+    // A censored one lies anywhere beyond. Steps of the golden ratio spread them evenly.
+    share = std::fmod(share + 0.618033988749895, 1.0);
+    chances.back() *= share;
+  }
+  return chances;
+}
+
+std::vector<double> weights_of(const Optimum& optimum, const Observations& data) {
+  const Design& design = optimum.design;
+  std::vector<double> weights(data.index.size(), 1.0);
+  if (design.alpha == 0) return weights;
+  std::vector<std::size_t> order(weights.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::stable_sort(order.begin(), order.end(),
+                   [&](auto a, auto b) { return data.y[a] > data.y[b]; });
+  const std::vector<double> depths = depths_of(optimum, data);
+  const double power = 1 + design.gamma_of(optimum.x);
+  for (std::size_t j = 0; j < order.size(); ++j) {
+    // The log density, less that at the mode.
+    const double h = depths[order[j]];
+    const double fall =
+        power * h + (design.maxima ? std::exp(-h) + power * (std::log(power) - 1) : 0);
+    weights[j] = std::isfinite(h) ? std::exp(-design.alpha * fall) : 0;
+  }
+  return weights;
+}
+
+Observations redrawn(const Optimum& optimum, Observations data, Random random) {
+  const Criterion criterion(optimum.design, data);
+  const Eigen::VectorXd location = criterion.locations(optimum.x);
+  const Eigen::VectorXd log_scale = criterion.log_scales(optimum.x);
+  double arrival = 0;  // a block's values are those of a Poisson process, from the top down
+  for (std::size_t i = 0; i < data.y.size(); ++i) {
+    arrival += random.exponential();
+    const double h = optimum.design.maxima ? -std::log(arrival) : arrival;
+    const auto at = static_cast<Eigen::Index>(i);
+    data.y[i] =
+        location[at] + std::exp(log_scale[at]) * box_cox(optimum.design.gamma_of(optimum.x), h);
+    if (data.last.empty() || data.last[i] == 1) arrival = 0;
+  }
+  return data;
+}
+
+Observations reweighted(Observations data, Random random) {
+  constexpr double kMostDrawn = 50;
+  data.weight.resize(data.y.size(), 1);
+  double weight = 0;
+  for (std::size_t i = 0; i < data.y.size(); ++i) {
+    if (i == 0 || data.last.empty() || data.last[i - 1] == 1) weight = random.exponential();
+    data.weight[i] *= weight;
+  }
+  for (Range& range : data.ranges) {
+    // The mean weight of many years is that of a few, drawn in towards 1.
+    const int drawn = static_cast<int>(std::clamp(range.count, 1.0, kMostDrawn));
+    double mean = 0;
+    for (int i = 0; i < drawn; ++i) mean += random.exponential() / drawn;
+    range.count *= 1 + (mean - 1) * std::sqrt(drawn / std::max(range.count, 1.0));
+  }
+  return data;
+}
+
+}  // namespace tailwise::detail

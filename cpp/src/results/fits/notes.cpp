@@ -1,0 +1,162 @@
+// The plain sentences about what to distrust in any fit. Each has a trigger that sound data seldom
+// pull, and says what to do.
+#include <algorithm>
+
+#include "data/censoring/survival.hpp"
+#include "data/dependence/dependence.hpp"
+#include "results/fits/intervals.hpp"
+#include "support/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+void note_outliers(const Fit& whole, Notes& notes) {
+  const FitState& fit = state_of(whole);
+  const Ranks& ranks = fit.model->apart().discounted;
+  const std::size_t count = ranks.size();
+  if (count == 0) return;
+  const double p = fit.request.probability_to_quote();
+  std::string effect;
+  try {
+    if (fit.model->abilities().has_levels())
+      effect = text(" If real, the 1-in-", counted_odds(p), " level is ", whole.trusting().isf(p),
+                    " and not ", whole.isf(p), ".");
+  } catch (const FitError&) {
+    effect = " If real, the tail is far heavier than fitted.";
+  }
+  if (ranks.leading() && is_storm(fit.data(), 0, count))
+    effect += " They lie next to other extremes in time, as a storm's values do, and may be real.";
+  const std::size_t end = ranks.end();
+  const Top top = fit.data().ranked(end);
+  const bool alike = top[ranks.runs()[0].first] == top[end - 1];
+  // A whole law has a lower end too, and may discount values at both.
+  const bool both_ends = !ranks.leading() && fit.model->threshold() == -kInfinity;
+  const double sign = fit.data().sign();
+  const std::string which = alike       ? text(" of ", sign * top[end - 1])
+                            : both_ends ? text(", from ", sign * top[end - 1], " to ",
+                                               sign * top[ranks.runs()[0].first], ",")
+                                        : text(" from ", sign * top[end - 1], " outwards");
+  notes.push_back(text(counted(count, "value"), which, count == 1 ? " was" : " were",
+                       " discounted as ", count == 1 ? "an outlier." : "outliers.", effect));
+}
+
+void note_suspects(const Fit& whole, Notes& notes) {
+  const FitState& fit = state_of(whole);
+  const std::size_t count = fit.model->apart().suspects;
+  if (count == 0 || fit.model->abilities().without_suspects == nullptr) return;
+  const double p = fit.request.probability_to_quote();
+  const std::size_t last = fit.model->apart().discounted.place_of(count - 1);
+  const bool one = count == 1;
+  std::string fate = one ? "was kept" : "were kept";
+  std::string in_full;
+  if (const std::vector<double>& weights = fit.model->apart().weights; !weights.empty()) {
+    const double least = std::floor(100 * weights[0] + 1e-9) / 100;
+    fate = one ? text("was given a weight of ", least) : text("were given weights from ", least);
+    // With outliers, their own note gives that level.
+    if (fit.outliers.empty())
+      in_full = text(one ? " With its" : " With their", " whole weight it is ",
+                     whole.trusting().isf(p), ".");
+  }
+  notes.push_back(text(counted(count, "value"), one ? " of " : " from ",
+                       fit.data().sign() * fit.data().value_at(last),
+                       one ? " stands" : " outwards stand", " apart from the rest, and ", fate,
+                       one ? ". Without it" : ". Without them", " the 1-in-", counted_odds(p),
+                       " level is ", without_suspects(fit, {Quantity::Kind::isf, p}), " and not ",
+                       whole.isf(p), ".", in_full,
+                       " The interval spans both. If you know which is right, set outliers to "
+                       "'keep' or 'discount'."));
+}
+
+/// Data of one sign, such as flows, seldom can have the other.
+void note_sign(const Fit& whole, Notes& notes) {
+  const FitState& fit = state_of(whole);
+  if (fit.request.bound || fit.request.filter || !fit.model->abilities().has_levels() ||
+      fit.view().body().level(0) > 0)
+    return;
+  const double n = fit.view().body().n();
+  const double rarest = fit.request.yearly
+                            ? 1e-3
+                            : std::min({0.01 / n, 1e-3 / whole.sample().per_year().value_or(1),
+                                        fit.request.probability_of_interest()});
+  const Interval range = whole.confidence().isf(rarest);
+  const bool upper = fit.data().sign() > 0;
+  const double crossing = whole.sf(0);
+  if (!(crossing > 1e-4 * rarest || (upper ? range.high > 0 : range.low < 0))) return;
+  const char* other = upper ? "positive" : "negative";
+  notes.push_back(text("No value is ", other, ", but ",
+                       crossing > 1e-4 * rarest
+                           ? text("the levels beyond 1 in ", counted_odds(crossing), " are")
+                           : text("the intervals of far levels reach ", other, " values"),
+                       ". If 0 cannot be passed, say so with bound=0 (--bound 0)."));
+}
+
+void note_censoring(const FitState& fit, Notes& notes) {
+  const auto survival = survival_of(fit.data());
+  if (!survival) return;
+  if (std::string thin = thin_stretch(*survival); !thin.empty()) notes.push_back(std::move(thin));
+  if (survival->first_exact() < 3) return;
+  notes.push_back(reach_of(*survival) + " Levels beyond that rest on the model alone.");
+}
+
+void note_pool(const Borrowed& borrowed, Notes& notes) {
+  using Standing = Borrowed::Standing;
+  if (borrowed.standing == Standing::alone) {
+    notes.emplace_back(
+        "This series was not pooled: it had nothing to offer, or no other had. It has its own "
+        "answer.");
+  } else if (!borrowed.pooled()) {
+    notes.push_back(
+        text("This series is unlike the ", with_commas(borrowed.others),
+             " that were pooled, and keeps its own answer. ",
+             borrowed.standing == Standing::odd_shape
+                 ? text("Its shape is about ", std::round(100 * borrowed.own_shape) / 100,
+                        " and theirs ", std::round(100 * borrowed.shape) / 100, ".")
+                 : "Its dispersion differs from theirs.",
+             " Check its data, and whether it belongs with them."));
+  }
+}
+
+void note_clusters(const FitState& fit, Notes& notes) {
+  if (!has_clusters(fit.request)) return;
+  notes.push_back(text(
+      "Exceedances cluster in time, so ",
+      widens_by_default(fit.request)
+          ? "the default intervals allow for that. A bootstrap does not."
+          : "the default intervals of this saved fit are too narrow: ask for the kind 'block'.",
+      has_storms(fit.request)
+          ? " The fit's own return periods count each value of a cluster; those of yearly() "
+            "count years."
+          : ""));
+}
+
+}  // namespace
+
+Notes notes_on(const Fit& whole) {
+  constexpr std::size_t kFew = 25;
+  const FitState& fit = state_of(whole);
+  Notes notes = fit.request.filter ? notes_on(*fit.request.filter, fit.data()) : Notes();
+  note_outliers(whole, notes);
+  note_suspects(whole, notes);
+  const auto survival = survival_of(fit.data());
+  const std::size_t used = (survival ? survival->exact_among(whole.k()) : whole.k()) -
+                           fit.model->apart().discounted.size();
+  if (used < kFew && !fit.request.history) {
+    notes.push_back(text("There are few ",
+                         fit.model->threshold() > -kInfinity ? "exceedances" : "maxima",
+                         ": the fit rests on ", counted(used, "value"),
+                         ", so the estimate and its interval are both rough."));
+  }
+  fit.model->add_notes(fit.request, notes);
+  if (fit.view().bounded(fit.model->curve(), std::mem_fn(&TailCurve::growth)) >= 1) {
+    notes.emplace_back(
+        "The fitted tail has an infinite mean, so expected shortfall and the premium of an "
+        "unlimited layer are infinite.");
+  }
+  if (fit.request.borrowed) note_pool(*fit.request.borrowed, notes);
+  note_censoring(fit, notes);
+  note_sign(whole, notes);
+  note_clusters(fit, notes);
+  return notes;
+}
+
+}  // namespace tailwise::detail

@@ -1,0 +1,170 @@
+#include "results/tables/batch.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <set>
+
+#include "data/dependence/dependence.hpp"
+#include "results/fitting/yearly.hpp"
+#include "support/numerics/parallel.hpp"
+#include "support/text.hpp"
+
+namespace tailwise {
+namespace detail {
+namespace {
+
+const BatchRows& batch_of(const Table& table) {
+  return dynamic_cast<const BatchRows&>(rows_of(table));
+}
+
+/// A batch of what `make` makes of each row's fit.
+Table derived_batch(const Table& table, const std::function<Fit(const Fit&, std::size_t)>& make) {
+  const Rows& given = rows_of(table);
+  auto rows = std::make_shared<BatchRows>();
+  rows->method = given.method;
+  rows->covariates = given.covariates;
+  rows->pooling = given.pooling;
+  rows->threads = given.threads;
+  rows->resize(table.size());
+  parallel_for(table.size(), {rows->threads}, [&](std::size_t i, const auto& /*checkpoint*/) {
+    rows->entries[i].n = given.n(i);
+    rows->attempt(i, [&] { return make(table.row(i), i); });
+  });
+  return Access::make<Table>(std::move(rows));
+}
+
+}  // namespace
+
+Fit BatchRows::fit(std::size_t row) const {
+  const Entry& entry = entries[row];
+  if (!entry.fit) throw DataError(entry.message);
+  return *entry.fit;
+}
+
+std::size_t BatchRows::k(std::size_t row) const { return entries[row].fit ? fit(row).k() : 0; }
+
+double BatchRows::threshold(std::size_t row) const {
+  return entries[row].fit ? fit(row).threshold() : kNaN;
+}
+
+double BatchRows::read(std::size_t row, const std::function<double(const View&)>& f) const {
+  return f(state_of(fit(row)).view());
+}
+
+void BatchRows::resize(std::size_t count) {
+  entries.resize(count);
+  status.resize(count);
+  gamma.resize(count);
+}
+
+void BatchRows::set(std::size_t row, const Fit& fit) {
+  entries[row] = {fit, fit.n(), {}};
+  status[row] = Status::ok;
+  gamma[row] = fit.gamma();
+}
+
+void BatchRows::fail(std::size_t row, Status why, const std::string& message) {
+  entries[row].message = message;
+  status[row] = why;
+  gamma[row] = kNaN;
+}
+
+void BatchRows::attempt(std::size_t row, const std::function<Fit()>& make) {
+  try {
+    set(row, make());
+  } catch (const FitError& error) {
+    fail(row, error.status(), error.what());
+  } catch (const DataError& error) {
+    fail(row, Status::bad_data, error.what());
+  }
+}
+
+Table gather_batches(const std::vector<Table>& batches, const std::vector<std::size_t>& order) {
+  auto whole = std::make_shared<BatchRows>();
+  whole->resize(order.size());
+  std::size_t next = 0;
+  std::vector<std::size_t> odd;
+  for (const Table& table : batches) {
+    const BatchRows& part = batch_of(table);
+    whole->method = part.method;
+    whole->covariates = part.covariates;
+    whole->filtered = part.filtered;
+    if (part.pooling) {
+      for (const std::size_t row : part.pooling->odd) odd.push_back(order.at(next + row));
+      whole->pooling = part.pooling;
+    }
+    for (std::size_t i = 0; i < table.size(); ++i) {
+      const std::size_t row = order.at(next++);
+      whole->entries.at(row) = part.entries[i];
+      whole->status[row] = part.status[i];
+      whole->gamma[row] = part.gamma[i];
+    }
+  }
+  require(next == order.size(), "The batches do not fill the table.");
+  std::sort(odd.begin(), odd.end());
+  if (whole->pooling) whole->pooling->odd = std::move(odd);
+  return Access::make<Table>(std::move(whole));
+}
+
+Table without_bodies(const Table& batch) {
+  auto lean = std::make_shared<BatchRows>(batch_of(batch));
+  for (BatchRows::Entry& entry : lean->entries) {
+    if (!entry.fit || lean->filtered) continue;
+    FitState state = state_of(*entry.fit);
+    if (!state.data().marks.empty() || !state.data().reported_above.empty()) continue;
+    SampleState data = state.data();
+    // Room for a bootstrap, and for intervals that allow for dependence.
+    const std::size_t needed =
+        std::max({2 * state.model->k() + 50, events_needed(data.n) + 1, values_for_yearly(state)});
+    data.options.keep = std::min(needed, data.kept());
+    state.request.sample = make_sample(data.owned());
+    entry.fit = Access::make<Fit>(std::make_shared<const FitState>(std::move(state)));
+  }
+  return Access::make<Table>(std::move(lean));
+}
+
+}  // namespace detail
+
+Table Table::yearly(std::optional<double> per_year) const {
+  // A bad rate is the caller's mistake, and must not pass for so many bad series.
+  if (state_->filtered) detail::refuse_years();
+  if (per_year) detail::values_a_year(Sample(), per_year);
+  std::atomic<bool> rated = per_year.has_value();
+  std::atomic<bool> fitted = false;
+  Table found = detail::derived_batch(*this, [&](const Fit& one, std::size_t /*row*/) {
+    fitted = true;
+    if (one.sample().per_year() || detail::state_of(one).request.yearly) rated = true;
+    return one.yearly(per_year);
+  });
+  if (fitted && !rated) detail::values_a_year(Sample(), {});  // says what is missing
+  return found;
+}
+
+Table Table::given(const std::map<std::string, std::vector<double>>& values) const {
+  using detail::require;
+  require(state_->covariates != nullptr,
+          "This batch has no covariates, so nothing can be given. Ask it for levels as it is.");
+  std::set<std::string> names;
+  for (const auto* list : {&state_->covariates->location, &state_->covariates->scale}) {
+    for (const Covariate& one : *list) names.insert(one.name);
+  }
+  for (const std::string& name : names) {
+    const auto found = values.find(name);
+    require(found != values.end() && (found->second.size() != 1 || std::isfinite(found->second[0])),
+            "Give a finite value for the covariate '", name, "'.");
+  }
+  for (const auto& [name, column] : values) {
+    require(names.count(name) > 0, "The batch has no covariate '", name, "'. Leave it out.");
+    require(column.size() == 1 || column.size() == size(), "The covariate '", name, "' has ",
+            column.size(), " values for ", size(), " series. Give one, or one for each.");
+  }
+  return detail::derived_batch(*this, [&](const Fit& one, std::size_t row) {
+    std::map<std::string, double> own;
+    for (const auto& [name, column] : values) own[name] = column[column.size() == 1 ? 0 : row];
+    return one.given(own);
+  });
+}
+
+std::optional<Pooling> Table::pooling() const { return state_->pooling; }
+
+}  // namespace tailwise

@@ -1,0 +1,135 @@
+// Vector loops over raw values. Compiled once for each instruction set by kernels.cpp.
+#pragma once
+
+#include "support/kernels/kernels.hpp"
+#include "support/kernels/pack.hpp"
+
+namespace tailwise::detail {
+namespace {  // NOLINT(*-namespaces,*-header*,cert-dcl59-cpp)
+
+inline Scan scan(const double* x, std::size_t size, double sign, double cutoff, std::size_t* index,
+                 std::size_t capacity) {
+  constexpr std::size_t kBlock = 64;
+  constexpr std::size_t kAhead = 512;
+  constexpr unsigned kEveryLane = (1U << kLanes) - 1;
+  Scan found{0, 0, 0};
+  for (std::size_t start = 0; start < size; start += kBlock) {
+    const std::size_t count = size - start < kBlock ? size - start : kBlock;
+    if (start + kAhead + kBlock <= size) {
+      for (std::size_t i = 0; i < kBlock; i += 8) __builtin_prefetch(x + start + kAhead + i);
+    }
+    std::uint64_t above = 0;
+    std::uint64_t finite = 0;
+    Bits total{};
+    // Most blocks hold nothing of interest, which a cheaper look can tell.
+    bool plain = count == kBlock;
+    if (plain) {
+      Pack highest = all(cutoff);
+      Bits odd{};
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < kBlock; i += kLanes) {
+        const Pack value = load(x + start + i);
+        total += bits(value) ^ (bits(value) >> 32);
+        highest = larger(sign * value, highest);
+        odd |= bits(value - value);  // NOLINT(misc-redundant-expression): NaN unless finite
+      }
+      plain = (greater(highest, all(cutoff)) | (greater(all(1), from_bits(odd)) ^ kEveryLane)) == 0;
+    }
+    for (std::size_t i = 0; !plain && i < count; i += kLanes) {
+      const Pack value = load(x + start + i, count - i, 0);
+      if (count < kBlock) total += bits(value) ^ (bits(value) >> 32);
+      above |= std::uint64_t{greater(sign * value, all(cutoff))} << i;
+      finite |= std::uint64_t{greater(all(__builtin_inf()), abs(value)) ^ kEveryLane} << i;
+    }
+    if (count < kBlock) above &= (std::uint64_t{1} << count) - 1;
+    // Mixed block by block, so that a change of order shows too.
+    std::uint64_t block = 0;
+    for (int lane = 0; lane < kLanes; ++lane) block += total[lane];
+    found.checksum = (found.checksum ^ (found.checksum >> 29U)) * 0x9e3779b97f4a7c15ULL + block;
+    for (; finite != 0; finite &= finite - 1) ++found.not_finite;
+    for (; above != 0; above &= above - 1, ++found.above) {
+      if (found.above < capacity) {
+        index[found.above] = start + static_cast<std::size_t>(__builtin_ctzll(above));
+      }
+    }
+  }
+  return found;
+}
+
+inline bool has_close_pair(const double* x, std::size_t size, double absolute, double relative) {
+  unsigned found = 0;
+  for (std::size_t i = 1; i < size; i += kLanes) {
+    const Pack lower = load(x + i, size - i, 0);
+    const Pack gap = load(x + i - 1, size - i, 0) - lower;
+    found |= greater(gap, all(0)) & greater(larger(relative * abs(lower), all(absolute)), gap);
+  }
+  return found != 0;
+}
+
+inline void log_gaps(const double* x, std::size_t size, double* out) {
+  for (std::size_t i = 0; i < size; i += kLanes) {
+    const std::size_t left = size - i;
+    const Pack lower = load(x + i + 1, left, 1);
+    const Pack step = load(x + i, left, 1) - lower;
+    // Neighbours are nearly always close, and then a few terms of 2 atanh(s) are the logarithm.
+    const Pack s = 0.5 * step / (lower + 0.5 * step);
+    const Pack z = s * s;
+    Pack gap = s * (2.0 + z * (2. / 3 + z * (2. / 5 + z * (2. / 7))));
+    if ((greater(s, all(0.01)) | greater(all(1e-290), lower)) != 0) {
+      const Pack relative = step / lower;
+      gap = ((s > 0.01) | (lower < 1e-290)) ? log1p(relative) : gap;
+      for (int lane = 0; lane < kLanes; ++lane) {
+        if (relative[lane] > 1e300)
+          gap[lane] = __builtin_log(x[i + lane]) - __builtin_log(lower[lane]);
+      }
+    }
+    store(out + i, left, gap);
+  }
+}
+
+inline void logs(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes) {
+    const Pack values = load(x + i, size - i, 1);
+    // Scaled up first where they are too small for the exponent to be read off.
+    const auto tiny = values < 0x1p-1000;
+    const Pack found = log(tiny ? values * 0x1p100 : values);
+    store(x + i, size - i, tiny ? found - 100 * (kLn2High + kLn2Low) : found);
+  }
+}
+
+inline void log1ps(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes)
+    store(x + i, size - i, log1p(load(x + i, size - i, 0)));
+}
+
+inline void exps(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes)
+    store(x + i, size - i, exponential(load(x + i, size - i, 0)).value);
+}
+
+inline void expm1s(double* x, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += kLanes)
+    store(x + i, size - i, exponential(load(x + i, size - i, 0)).less_one);
+}
+
+void chebyshev_sums(const double* x, std::size_t size, double centre, double half_width,
+                    double* sums) {
+  const double inverse = 1 / half_width;
+  Pack totals[kPanelNodes] = {};  // NOLINT(*-avoid-c-arrays)
+  for (std::size_t i = 0; i < size; i += kLanes) {
+    const Pack u = (load(x + i, size - i, centre) - centre) * inverse;
+    Pack previous = present(size - i);
+    Pack current = u;
+#pragma GCC unroll 16
+    for (Pack& total : totals) {
+      total += previous;
+      const Pack next = (u + u) * current - previous;
+      previous = current;
+      current = next;
+    }
+  }
+  for (int m = 0; m < kPanelNodes; ++m) sums[m] += sum(totals[m]);
+}
+
+}  // namespace
+}  // namespace tailwise::detail
