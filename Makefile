@@ -40,35 +40,35 @@ cross: .venv/group-build
 	bash .ci/cross
 
 bench: .venv/installed .venv/group-bench
-	"$(BIN)/python" bench/speed.py $(if $(SOA),--soa "$(SOA)")
-	"$(BIN)/python" bench/default_call.py
-	"$(BIN)/python" bench/many_maxima.py
-	"$(BIN)/python" bench/filtered_backtest.py
-	"$(BIN)/python" bench/monitor_speed.py
-	"$(BIN)/python" bench/counted.py
-	"$(BIN)/python" bench/reading.py
-	"$(BIN)/python" bench/growth.py
-	"$(BIN)/python" bench/leaks.py
-	"$(BIN)/python" bench/grid.py
+	"$(BIN)/python" -m bench.models.speed $(if $(SOA),--soa "$(SOA)")
+	"$(BIN)/python" -m bench.models.default_call
+	"$(BIN)/python" -m bench.models.many_maxima
+	"$(BIN)/python" -m bench.adapters.filtered_backtest
+	"$(BIN)/python" -m bench.results.monitor_speed
+	"$(BIN)/python" -m bench.data.counted
+	"$(BIN)/python" -m bench.data.reading
+	"$(BIN)/python" -m bench.results.growth
+	"$(BIN)/python" -m bench.support.leaks
+	"$(BIN)/python" -m bench.results.grid
 
 accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/pytest" -q -n 2 -m thorough
-	"$(BIN)/python" bench/accuracy.py
-	"$(BIN)/python" bench/own_k.py $(if $(REAL),"$(REAL)")
-	"$(BIN)/python" bench/growing_samples.py $(if $(REAL),"$(REAL)")
-	"$(BIN)/python" bench/published_designs.py
-	"$(BIN)/python" bench/dependence.py
-	"$(BIN)/python" bench/censoring.py
-	"$(BIN)/python" bench/reported.py
-	"$(BIN)/python" bench/maxima.py $(if $(REAL),"$(REAL)")
-	"$(BIN)/python" bench/markets.py $(if $(REAL),"$(REAL)")
-	$(if $(REAL),"$(BIN)/python" bench/real.py "$(REAL)")
-	$(if $(REAL),"$(BIN)/python" bench/series.py "$(REAL)")
-	$(if $(REAL),"$(BIN)/python" bench/monitor_rates.py "$(REAL)")
+	"$(BIN)/python" -m bench.models.accuracy
+	"$(BIN)/python" -m bench.models.own_k $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" -m bench.models.growing_samples $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" -m bench.models.published_designs
+	"$(BIN)/python" -m bench.results.dependence
+	"$(BIN)/python" -m bench.models.censoring
+	"$(BIN)/python" -m bench.models.reported
+	"$(BIN)/python" -m bench.models.maxima $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" -m bench.adapters.markets $(if $(REAL),"$(REAL)")
+	$(if $(REAL),"$(BIN)/python" -m bench.models.real "$(REAL)")
+	$(if $(REAL),"$(BIN)/python" -m bench.adapters.series "$(REAL)")
+	$(if $(REAL),"$(BIN)/python" -m bench.results.monitor_rates "$(REAL)")
 
 calibrate: .venv/installed .venv/group-calibrate
-	"$(BIN)/python" bench/calibrate.py "$(REAL)"
-	"$(BIN)/python" bench/calibrate_maxima.py "$(REAL)"
+	"$(BIN)/python" -m bench.calibration.automatic "$(REAL)"
+	"$(BIN)/python" -m bench.calibration.maxima "$(REAL)"
 
 clean:
 	rm -rf .venv build demo dist

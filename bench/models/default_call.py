@@ -1,0 +1,77 @@
+"""Times calls that leave k to the library, with a level and its interval, beside np.quantile."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+import tailwise as tw
+from bench.support.measure import Row, best, report, within
+
+RUNS = {10**3: 300, 10**5: 30, 10**7: 3}
+NAMED = ("epd", "erm", "dual", "weibull", "truncated", "gpd", "ratio-erm")
+
+
+def answer(x: Any, method: Any = None) -> tuple[float, tw.Confidence]:
+    fit, p = tw.fit(x, method) if method else tw.fit(x), 0.1 / len(x)
+    ci, level = fit.confidence(), fit.isf(p)
+    low, high = ci.isf(p)
+    assert low < level < high
+    return level, ci
+
+
+def single(n: int) -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    x = rng.pareto(3, n) + 1
+    dates = pd.date_range("1900", periods=n, freq="D" if n <= 10**5 else "min")
+    dated = pd.Series(x, dates)
+    bursts = pd.Series(np.exp(0.6 * signal.lfilter([0.6], [1, -0.8], rng.normal(size=n))), dates)
+    undated = bursts.to_numpy()
+    calls = (
+        lambda: np.quantile(x, 0.99),
+        lambda: answer(x),
+        lambda: answer(dated),
+        lambda: answer(undated),
+        lambda: answer(bursts),
+    )
+    # In turns, so that a busy spell of the machine falls on all alike.
+    times = np.min([[best(call, RUNS[n])[0] for call in calls] for _ in range(3)], axis=0)
+    assert answer(dated)[0] == answer(x)[0] and answer(bursts)[1].kind == "block"
+    yield within("S18", f"n = {n:,}", times[1], times[0], 1.5)
+    yield within("S19", f"n = {n:,}, with dates", times[2], times[0], 4)
+    yield within("S19", f"n = {n:,}, clustered, beside undated", times[4], times[3], 12)
+
+
+def named(n: int) -> Iterator[Row]:
+    """The times are summed over three samples, because they depend on the k that is chosen."""
+    samples = np.random.default_rng(n).pareto(2, (3, n)) + 1
+    methods = [*NAMED, tw.WeibullTail(bias_reduced=False)]
+    calls = [partial(np.quantile, q=0.99), *(partial(answer, method=one) for one in methods)]
+    runs = 3 + 10**5 // n
+    times = np.sum([[best(partial(call, x), runs)[0] for call in calls] for x in samples], axis=0)
+    for method, own in zip(methods, times[1:] / 3, strict=True):
+        yield within("S26", f"{method}, n = {n:,}", own, times[0] / 3, 5 if method == "epd" else 10)
+
+
+def many() -> Iterator[Row]:
+    x = np.random.default_rng(0).pareto(3, (2000, 1500)) + 1
+
+    def work() -> Any:
+        batch = tw.fit_many(x, threads=1)
+        return batch.isf(1e-4), batch.confidence(threads=1).isf(1e-4)
+
+    ours, (level, (low, high)) = best(work, 9)
+    assert np.all((low < level) & (level < high))
+    theirs, _ = best(lambda: np.quantile(x, 0.99, axis=1), 9)
+    yield within("S20", "2,000 series of 1,500, on one thread", ours, theirs, 5)
+
+
+if __name__ == "__main__":
+    rows = itertools.chain(*map(single, RUNS), many(), *map(named, (10**3, 10**4, 10**5)))
+    raise SystemExit(0 if report(rows) else 1)

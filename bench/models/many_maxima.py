@@ -1,0 +1,34 @@
+"""Times the GEV with its prior on many short records, beside the plain GEV: S21."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+import tailwise as tw
+from bench.support.measure import Row, best, report, within
+
+
+def rows() -> Iterator[Row]:
+    x = stats.genextreme.rvs(-0.1, 100, 30, size=(10_000, 40), random_state=0)
+    prior = partial(tw.fit_many, x, tw.GEV(prior=True))
+    trend = {"location": {"year": np.arange(40.0)}}
+    calls = (
+        partial(tw.fit_many, x, tw.GEV()),
+        prior,
+        partial(prior, pool=True),
+        partial(prior, covariates=trend),
+    )
+    assert all(np.all(call().status == "ok") for call in calls)
+    # In turns, so that a busy spell of the machine falls on all alike.
+    plain, *ours = np.min([[best(call, 3)[0] for call in calls] for _ in range(3)], axis=0)
+    names = ("10,000 series of 40", "pooled", "with one covariate")
+    for name, time, limit in zip(names, ours, (1.5, 4, 4), strict=True):
+        yield within("S21", name, time, plain, limit)
+
+
+if __name__ == "__main__":
+    raise SystemExit(0 if report(rows()) else 1)
