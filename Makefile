@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 CPP_SOURCES := $(shell find cpp examples -name '*.[ch]pp' -o -name '*.[ch]')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
 
-.PHONY: demo test lint format sanitize package cross bench accuracy calibrate clean
+.PHONY: demo test simulations check-calibration lint format sanitize package cross bench accuracy calibrate clean
 
 demo: .venv/installed
 	"$(BIN)/python" examples/demo.py
@@ -15,6 +15,12 @@ test: .venv/installed .venv/group-test
 	"$(BIN)/cmake" --build build/main --target tailwise_tests
 	"$(BIN)/ctest" --test-dir build/main --output-on-failure -j 2
 	"$(BIN)/pytest" -q -n 2
+
+simulations: .venv/installed .venv/group-test
+	"$(BIN)/pytest" -q -n 2 -m simulation
+
+check-calibration: .venv/installed .venv/group-calibrate
+	"$(BIN)/python" -m bench.calibration.check
 
 lint: .venv/installed .venv/group-lint
 	"$(BIN)/ruff" check .
@@ -30,7 +36,7 @@ format: .venv/group-lint
 	"$(BIN)/ruff" format .
 	"$(BIN)/clang-format" -i $(CPP_SOURCES)
 
-sanitize: .venv/group-build
+sanitize: .venv/installed .venv/group-test
 	bash .ci/sanitize
 
 package: .venv/installed .venv/group-package

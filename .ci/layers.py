@@ -1,6 +1,6 @@
-"""Fails on a C++ include that goes up a layer or across one, as docs/architecture.md orders them.
+"""Fails where the code leaves the shape that docs/architecture.md describes.
 
-import-linter does the same for Python. It must overlook imports of the package's root, through
+import-linter orders the layers of Python. It must overlook imports of the package's root, through
 which `_core` is reached, so this checks that nothing else is taken from there.
 """
 
@@ -9,37 +9,65 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
+# From the bottom up. Folders that share a line do not use each other.
+LAYERS = """
+    support
+    support/kernels
+    support/numerics
+    data/calendar
+    data/sample data/cells
+    data/series data/censoring
+    data/dependence
+    plan
+    models/interface models/families
+    models/estimators models/likelihood
+    models/threshold models/automatic models/parametric
+    models/pilot models/format1
+    models
+    adapters/yearly adapters/filtered adapters/pooled
+    results/fits results/model_free
+    results/tables results/monitor
+    io/storage
+    io/c
+"""
+HEIGHTS = {folder: i for i, line in enumerate(LAYERS.splitlines()) for folder in line.split()}
+# What the code of some files must not hold, and why.
+BANNED = (
+    ("cpp/src/models", r"[.>]sign\b|Tail::|->filter\b", "knows which frame it is in"),
+    ("cpp/src", r"(holds_alternative|get_if)<\w+>\(&?\S*method", "tests a method's type"),
+    ("cpp/src", r"(what\(\)|\.message)\)?( [=!]=|\.find)", "reads the text of an error"),
+    (
+        "python",
+        r"str\(error\)(\.(starts|ends)with| [=!]=)|in str\(error\)",
+        "reads the text of an error",
+    ),
+)
 
 
-def layers() -> dict[str, int]:
-    """Each row of the page's table is a layer, and may name several folders."""
-    rows = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").splitlines()
-    return {
-        folder: height
-        for height, row in enumerate(rows)
-        if row.startswith("| `cpp/src/")
-        for folder in re.findall(r"`(?:\w+/)*(\w+)`", row.split("|")[1])
-    }
+def misplaced(file: Path) -> Iterator[str]:
+    own = file.parent.relative_to(ROOT / "cpp").as_posix().removeprefix("src/")
+    if own not in (*HEIGHTS, "include/tailwise"):
+        yield "is in no layer"
+    for path in re.findall(r'^#include "(.*)"', file.read_text(encoding="utf-8"), re.M):
+        other = path.rpartition("/")[0]
+        if other not in (own, "tailwise") and HEIGHTS.get(other, 1e9) >= HEIGHTS.get(own, 0):
+            yield f"includes {path}, which is not in a layer below it"
 
 
-def faults() -> Iterator[str]:
-    height = layers()
+def faults() -> Iterator[tuple[Path, str]]:
     for file in sorted((ROOT / "cpp").glob("[si]*/**/*.[ch]pp")):
-        place, own = file.relative_to(ROOT), file.parent.name
-        if own not in (*height, "tailwise"):
-            yield f"{place} is in no layer"
-            continue
-        for path in re.findall(r'^#include "(.*)"', file.read_text(encoding="utf-8"), re.M):
-            other = Path(path).parent.name
-            if other not in (own, "tailwise") and height.get(other, 1e9) >= height.get(own, 0):
-                yield f"{place} includes {path}, which is not in a layer below it"
+        yield from ((file, fault) for fault in misplaced(file))
+    for folder, pattern, why in BANNED:
+        for file in sorted((ROOT / folder).rglob("*.*[py]")):
+            if re.search(pattern, re.sub("//.*", "", file.read_text(encoding="utf-8"))):
+                yield file, why
     for file in sorted((ROOT / "python/tailwise").rglob("*.py")):
         through_root = r"^ *(import tailwise(?!\.)|from tailwise import (?!_core$))"
         if file != ROOT / "python/tailwise/__init__.py" and re.search(
             through_root, file.read_text(encoding="utf-8"), re.M
         ):
-            yield f"{file.relative_to(ROOT)} imports from the package's root"
+            yield file, "imports from the package's root"
 
 
 if __name__ == "__main__":
-    raise SystemExit("\n".join(faults()) or 0)
+    raise SystemExit("\n".join(f"{file.relative_to(ROOT)} {why}" for file, why in faults()) or 0)

@@ -38,6 +38,10 @@ every_method_and_auto = pytest.mark.parametrize("method", [*METHODS, tw.Auto()],
 thorough = pytest.mark.thorough
 
 
+def simulation(test):
+    return pytest.mark.simulation(thorough(test))
+
+
 def seeds(quick, count):
     """The first few run with every test, and the rest with the thorough ones."""
     later = [pytest.param(seed, marks=thorough) for seed in range(quick, count)]

@@ -5,12 +5,16 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <map>
 #include <memory>
 #include <optional>
+#include <string>
 #include <utility>
 
+#include "data/sample/intake.hpp"
 #include "gil.hpp"
 #include "io/storage/storage.hpp"
+#include "plan/settings.hpp"
 #include "tailwise/tailwise.hpp"
 
 namespace tailwise::bindings {
@@ -75,14 +79,13 @@ inline detail::Quantity quantity_at(int kind, const Array& first,
   return quantity;
 }
 
-/// Binds one of the from_bytes functions.
-template <class Record>
-auto from_bytes(Record (*read)(const detail::Stored&)) {
-  return
-      [read](std::string_view bytes, std::uint32_t version, std::optional<detail::Origin> origin) {
-        return read({bytes, version, origin ? std::make_shared<detail::Origin>(*origin) : nullptr});
-      };
-}
+/// With the SHA-256 of hashlib. It needs the GIL.
+py::bytes to_bytes(const detail::Storable& item);
+py::object to_python(Monitor monitor);
+/// The Python layer has checked each value against its setting's type.
+void fill(const detail::Settings& settings, const py::dict& values);
+/// For each, the fields of Setting in _base/settings.py.
+py::list listed(const detail::Settings& settings);
 
 inline void append(std::vector<double>& out, double value) { out.push_back(value); }
 inline void append(std::vector<double>& out, Interval range) {
@@ -94,13 +97,24 @@ void register_methods(py::module_& module);
 void register_rows(py::module_& module);
 void register_sample(py::module_& module);
 void register_cells(py::module_& module);
-void register_codes(py::module_& module);
-void register_totals(py::module_& module);
+void register_storage(py::module_& module);
 void register_fit(py::module_& module);
 void register_table(py::module_& module);
 void register_many(py::module_& module);
-void register_rolling(py::module_& module);
 void register_maxima(py::module_& module);
 void register_monitor(py::module_& module);
+
+/// Holds the arrays, so that `intake` can be read without the GIL.
+struct Rows {
+  Rows(const Array& values, const py::dict& columns,
+       const std::map<std::string, Array>& covariates);
+
+  std::vector<py::array> held;
+  detail::Intake intake;
+
+ private:
+  template <class Entry>
+  const Entry* hold(py::handle column);
+};
 
 }  // namespace tailwise::bindings

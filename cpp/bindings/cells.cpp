@@ -1,14 +1,17 @@
-// The numbers and dates in the text cells of a file.
+// The numbers, dates, codes and totals in the cells of a file.
 #include "bindings.hpp"
-#include "data/cells/date_format.hpp"
-#include "data/cells/date_spelling.hpp"
+#include "data/cells/dates.hpp"
+#include "data/cells/missing_codes.hpp"
 #include "data/cells/numbers.hpp"
-#include "data/cells/spelling.hpp"
+#include "data/cells/totals.hpp"
 
 namespace tailwise::bindings {
 namespace {
 
+using detail::Codes;
 using detail::NumberColumn;
+using detail::Totals;
+using Mask = py::array_t<bool, py::array::c_style>;
 using detail::Text;
 using Offsets = py::array_t<std::int32_t, py::array::c_style>;
 
@@ -76,6 +79,20 @@ void register_cells(py::module_& module) {
       .def("remarks", &NumberColumn::remarks);
   module.def("date_layout", &date_layout);
   module.def("read_dates", &read_dates);
+  module.def("is_usual_code", &detail::is_usual_code);
+  py::class_<Codes>(module, "Codes")
+      .def(py::init<const std::vector<double>&, std::optional<double>>())
+      .def("can_judge",
+           [](const Codes& own, const Array& x) { return own.can_judge(x.data(), size_of(x)); })
+      .def("take",
+           [](Codes& own, Array& x, const std::optional<Mask>& spared, bool single) {
+             own.take(x.mutable_data(), size_of(x), spared ? spared->data() : nullptr, single);
+           })
+      .def("found", &Codes::found);
+  py::class_<Totals>(module, "Totals")
+      .def(py::init<>())
+      .def("rows_in", [](Totals& own, const Array& x, const std::set<std::size_t>& labelled,
+                         bool last) { return own.in(x.data(), size_of(x), labelled, last); });
 }
 
 }  // namespace tailwise::bindings

@@ -1,8 +1,5 @@
 #include "bindings.hpp"
 #include "data/censoring/survival.hpp"
-#include "io/storage/storage.hpp"
-#include "models/likelihood/incomplete.hpp"
-#include "models/parametric/places.hpp"
 #include "results/fits/intervals.hpp"
 #include "support/access.hpp"
 #include "support/numerics/parallel.hpp"
@@ -37,10 +34,17 @@ auto answer_one(const Asked& asked, int kind, double first, std::optional<double
 
 std::pair<double, double> to_pair(Interval range) { return {range.low, range.high}; }
 
+FitOptions as_given(const Fit& fit) {
+  const detail::Job& job = *detail::state_of(fit).plan;
+  FitOptions options = job;  // NOLINT(*-slicing)
+  turn_inward(job.frame.inverse(), options);
+  return options;
+}
+
 py::list history(const Fit& fit) {
   py::list all;
-  const auto& given = detail::state_of(fit).request.history;
-  for (const History& period : given ? *given : std::vector<History>()) {
+  const FitOptions given = as_given(fit);
+  for (const History& period : given.history) {
     py::list floods;
     for (const Flood& flood : period.floods) floods.append(py::make_tuple(flood.low, flood.high));
     all.append(py::make_tuple(period.years, period.threshold, floods));
@@ -49,11 +53,12 @@ py::list history(const Fit& fit) {
 }
 
 /// Four numbers for each. There are none unless the fit has history, quiet years or runners-up.
-py::array_t<double> places(const Fit& fit) {
-  const detail::Request& request = detail::state_of(fit).request;
+py::array_t<double> positions_to_plot(const Fit& fit) {
+  const detail::Plan& plan = detail::state_of(fit).plan;
   std::vector<double> flat;
-  if (request.history || !request.data().quiet.years.empty() || request.data().has_runners_up()) {
-    for (const detail::Place& one : places_of(request))
+  if (plan.has(detail::Feature::history) || !plan.data().quiet.years.empty() ||
+      plan.data().has_runners_up()) {
+    for (const detail::PlottingPosition& one : plotting_positions(plan))
       flat.insert(flat.end(), {one.low, one.high, one.chance, one.historical ? 1.0 : 0.0});
   }
   return to_array(std::move(flat));
@@ -93,13 +98,13 @@ void register_confidence(py::module_& module) {
 /// of each one's step in the data's own law. That is NaN for a censored value.
 py::tuple sound_at(const Fit& fit, std::vector<std::size_t> ranks) {
   const detail::FitState& state = detail::state_of(fit);
-  const detail::Ranks& gone = state.model->apart().discounted;
+  const detail::Ranks& gone = state.model->outliers().discounted;
   const auto survival = survival_of(state.data());
   std::vector<double> chances;
   for (std::size_t& rank : ranks) {
     const double plain =
         (static_cast<double>(rank) + 0.5) / static_cast<double>(fit.n() - gone.size());
-    rank = gone.place_of(rank);
+    rank = gone.rank_among_all(rank);
     chances.push_back(!survival ? plain
                       : survival->censored(rank)
                           ? detail::kNaN
@@ -113,11 +118,12 @@ py::tuple sound_at(const Fit& fit, std::vector<std::size_t> ranks) {
 void register_fit(py::module_& module) {
   register_confidence(module);
   py::class_<FitOptions>(module, "FitOptions")
-      .def(
-          py::init([](std::optional<std::size_t> k, std::optional<double> threshold, int rule,
-                      std::optional<double> target, unsigned threads, std::optional<double> bound) {
-            return FitOptions{k, threshold, static_cast<Rule>(rule), target, {threads}, bound};
-          }))
+      .def(py::init([](const py::dict& values, unsigned threads) {
+        FitOptions options;
+        fill(detail::settings_of(options), values);
+        options.execution.threads = threads;
+        return options;
+      }))
       .def("add_covariate",
            [](FitOptions& o, bool scale, std::string name, const Array& values) {
              (scale ? o.covariates.scale : o.covariates.location)
@@ -130,7 +136,6 @@ void register_fit(py::module_& module) {
              for (const auto& [low, high] : floods) period.floods.emplace_back(low, high);
              detail::check_history(o.history);
            })
-      .def("filter", [](FitOptions& o) { o.volatility = Volatility::garch; })
       .def_readwrite("pool", &FitOptions::pool);
   py::class_<Fit>(module, "Fit")
       .def(
@@ -159,8 +164,9 @@ void register_fit(py::module_& module) {
            })
       .def("counts_apart",  // of values: discounted, suspected, and given less than their weight
            [](const Fit& f) {
-             const detail::Apart& apart = detail::state_of(f).model->apart();
-             return std::tuple(apart.discounted.size(), apart.suspects, apart.weights.size());
+             const detail::OutlierSet& outliers = detail::state_of(f).model->outliers();
+             return std::tuple(outliers.discounted.size(), outliers.suspects,
+                               outliers.weights.size());
            })
       .def("sound_at", &sound_at)
       .def("per_year",
@@ -168,21 +174,21 @@ void register_fit(py::module_& module) {
              if (!f.sample().per_year()) return std::nullopt;
              return values_a_year(f.sample(), {}, &detail::state_of(f).model->curve());
            })
-      .def("place",
+      .def("given_values",
            [](const Fit& f) {
              const auto* own = detail::state_of(f).model->abilities().conditional;
-             return own != nullptr ? own->place() : std::map<std::string, double>();
+             return own != nullptr ? own->given_values() : std::map<std::string, double>();
            })
       .def("isf_without_suspects",
            [](const Fit& f, double p) {
              return without_suspects(detail::state_of(f), {detail::Quantity::Kind::isf, p});
            })
-      .def("bound",
+      .def("bound", [](const Fit& f) { return as_given(f).bound; })
+      .def("shift",
            [](const Fit& f) {
-             const detail::Request& request = detail::state_of(f).request;
-             return request.bound ? std::optional(*request.bound + request.shift()) : std::nullopt;
+             const detail::Plan& plan = detail::state_of(f).plan;
+             return plan->filter ? std::optional(plan->frame.origin) : std::nullopt;
            })
-      .def("shift", [](const Fit& f) { return detail::state_of(f).view().body().shift; })
       .def("log_likelihood", &Fit::log_likelihood)
       .def("covariate_pvalue", &Fit::covariate_pvalue)
       .def("has_levels",
@@ -194,19 +200,18 @@ void register_fit(py::module_& module) {
              without_gil([&] { to_levels(detail::state_of(f), values, size); });
            })
       .def("given", &Fit::given)
-      .def(
-          "residuals",
-          [](const Fit& f) {
-            const detail::FitState& state = detail::state_of(f);
-            const detail::Residuals* own = state.model->abilities().residuals;
-            return to_array(own != nullptr ? own->residuals(state.request) : std::vector<double>());
-          })
+      .def("residuals",
+           [](const Fit& f) {
+             const detail::FitState& state = detail::state_of(f);
+             const detail::Residuals* own = state.model->abilities().residuals;
+             return to_array(own != nullptr ? own->residuals(state.plan) : std::vector<double>());
+           })
       .def("history", &history)
-      .def("places", &places)
+      .def("plotting_positions", &positions_to_plot)
       .def("yearly", &Fit::yearly, Unlocked())
-      .def("yearly_rate", [](const Fit& f) { return detail::state_of(f).request.yearly; })
+      .def("yearly_rate", [](const Fit& f) { return detail::state_of(f).plan->yearly; })
       .def(
-          "has_storms", [](const Fit& f) { return has_storms(detail::state_of(f).request); },
+          "has_storms", [](const Fit& f) { return has_storms(detail::state_of(f).plan); },
           Unlocked())
       .def("trusting", &Fit::trusting, Unlocked())
       .def("weights",
@@ -224,8 +229,7 @@ void register_fit(py::module_& module) {
              options.execution = execution(options.execution.threads, progress);
              return without_gil([&] { return f.confidence(level, options); });
            })
-      .def("to_bytes", [](const Fit& f) { return py::bytes(detail::to_bytes(f)); })
-      .def_static("from_bytes", from_bytes(&detail::fit_from_bytes));
+      .def("to_bytes", [](const Fit& f) { return to_bytes(f); });
 }
 
 }  // namespace tailwise::bindings

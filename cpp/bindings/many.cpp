@@ -1,8 +1,7 @@
-#include "results/tables/many.hpp"
-
 #include <variant>
 
-#include "rows.hpp"
+#include "bindings.hpp"
+#include "results/tables/batch.hpp"
 
 namespace tailwise::bindings {
 namespace {
@@ -91,29 +90,31 @@ auto travelling(Describe describe) {
 }  // namespace
 
 void register_many(py::module_& module) {
-  using detail::Lent;
   using detail::Pool;
-  py::class_<Lent>(module, "Lent").def(travelling<Lent>([](auto& io, Lent& lent) {
-    lent.describe(io);
-  }));
+  using detail::RegionalData;
+  py::class_<RegionalData>(module, "RegionalData")
+      .def(travelling<RegionalData>(
+          [](auto& io, RegionalData& regional) { regional.describe(io); }));
   py::class_<Pool>(module, "Pool")
-      .def(py::init([](const std::vector<Lent>& parts) {
-        Lent all;
-        for (const Lent& part : parts) all.append(part);
+      .def(py::init([](const std::vector<RegionalData>& parts) {
+        RegionalData all;
+        for (const RegionalData& part : parts) all.append(part);
         return without_gil([&] { return pool_of(all, 0); });
       }))
       .def("part", &detail::part_of)
       .def(travelling<Pool>([](auto& io, Pool& pool) {
         describe(io, pool.summary);
-        io.each(pool.borrowed, [&](detail::Borrowed& one) { describe(io, one); });
+        io.each(pool.priors, [&](detail::PooledPrior& one) { describe(io, one); });
       }));
   py::class_<Prepared>(module, "Many")
       .def_static("of_rows", &of_rows)
       .def_static("of_list", &of_list)
       .def("tune", [](Prepared& own,
                       const std::array<double, 3>& c) { own.many.tuning = {c[0], c[1], c[2]}; })
-      .def("lent", [](const Prepared& own,
-                      py::handle progress) { return own.run(progress, detail::lent_by); })
+      .def("regional_data",
+           [](const Prepared& own, py::handle progress) {
+             return own.run(progress, detail::regional_data);
+           })
       .def("fit", [](const Prepared& own, const Pool* pool, py::handle progress) {
         return own.run(progress, [&](const Many& many) {
           return pool != nullptr ? fit_batch(many, pool) : fit_all(many);

@@ -1,6 +1,5 @@
-#include "data/series/maxima.hpp"
-
-#include "rows.hpp"
+#include "bindings.hpp"
+#include "results/model_free/model_free.hpp"
 
 namespace tailwise::bindings {
 namespace {

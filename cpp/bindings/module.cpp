@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "io/storage/storage.hpp"
+#include "plan/support.hpp"
 #include "support/numerics/parallel.hpp"
 
 namespace py = pybind11;
@@ -12,6 +12,8 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-*): pybind11'
   };
   try {
     if (thrown) std::rethrow_exception(thrown);
+  } catch (const tailwise::detail::Refusal& error) {
+    py::set_error(type("Refusal"), error.what());
   } catch (const tailwise::DataError& error) {
     py::set_error(type("DataError"), error.what());
   } catch (const tailwise::FitError& error) {
@@ -38,12 +40,10 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_rows(module);
   tailwise::bindings::register_sample(module);
   tailwise::bindings::register_cells(module);
-  tailwise::bindings::register_codes(module);
-  tailwise::bindings::register_totals(module);
+  tailwise::bindings::register_storage(module);
   tailwise::bindings::register_fit(module);
   tailwise::bindings::register_table(module);
   tailwise::bindings::register_many(module);
-  tailwise::bindings::register_rolling(module);
   tailwise::bindings::register_maxima(module);
   tailwise::bindings::register_monitor(module);
 }

@@ -53,13 +53,16 @@ auto locked(Result (Monitor::*read)() const) {
 
 }  // namespace
 
+py::object to_python(Monitor monitor) {
+  return py::cast(std::make_unique<SharedMonitor>(std::move(monitor)));
+}
+
 void register_monitor(py::module_& module) {
   py::class_<SharedMonitor>(module, "Monitor")
-      .def(py::init([](const MethodHandle& method, double p, std::size_t window,
-                       std::optional<std::size_t> step, bool lower, const FitOptions& fit) {
-        const Tail tail = lower ? Tail::lower : Tail::upper;
-        return std::make_unique<SharedMonitor>(
-            Monitor(method.method, {p, window, step, tail, fit.k, fit.rule, fit.bound}));
+      .def(py::init([](const MethodHandle& method, const py::dict& values) {
+        MonitorOptions options;
+        fill(detail::settings_of(options), values);
+        return std::make_unique<SharedMonitor>(Monitor(method.method, options));
       }))
       .def("update_one",
            [](SharedMonitor& shared, double value) {
@@ -84,17 +87,11 @@ void register_monitor(py::module_& module) {
            [](SharedMonitor& shared) { return MethodHandle{locked(&Monitor::method)(shared)}; })
       .def("options",
            [](SharedMonitor& shared) {
-             const MonitorOptions o = locked(&Monitor::options)(shared);
-             return py::make_tuple(o.p, o.window, o.step, o.tail == Tail::lower, o.k,
-                                   static_cast<int>(o.rule), o.bound);
+             MonitorOptions own = locked(&Monitor::options)(shared);
+             return listed(detail::settings_of(own));
            })
-      .def("to_bytes",
-           [](SharedMonitor& shared) {
-             return py::bytes(
-                 shared.with([](const Monitor& monitor) { return detail::to_bytes(monitor); }));
-           })
-      .def_static("from_bytes", [](std::string_view bytes, std::uint32_t version) {
-        return std::make_unique<SharedMonitor>(detail::monitor_from_bytes({bytes, version}));
+      .def("to_bytes", [](SharedMonitor& shared) {
+        return to_bytes(shared.with([](const Monitor& monitor) { return monitor; }));
       });
 }
 

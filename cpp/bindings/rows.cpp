@@ -1,6 +1,4 @@
-#include "rows.hpp"
-
-#include "data/sample/merging.hpp"
+#include "bindings.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::bindings {

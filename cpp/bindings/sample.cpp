@@ -1,8 +1,7 @@
 // Samples are the one mutable class. They change only while the GIL is held, and work that
 // releases it takes its own copy of the handle first.
-#include "data/dependence/clusters.hpp"
-#include "io/storage/storage.hpp"
-#include "rows.hpp"
+#include "bindings.hpp"
+#include "results/model_free/model_free.hpp"
 
 namespace tailwise::bindings {
 namespace {
@@ -91,7 +90,7 @@ void register_sample(py::module_& module) {
            [](const Sample& s, const std::string& name) {
              return detail::state_of(s).covariates.count(name) > 0;
            })
-      .def("place", [](const Sample& s) { return detail::state_of(s).place(); })
+      .def("label_word", [](const Sample& s) { return detail::state_of(s).label_word(); })
       .def("column",
            [](const Sample& s) -> py::object {
              const auto& origin = detail::state_of(s).origin;
@@ -167,12 +166,12 @@ void register_sample(py::module_& module) {
              return detail::declustered(
                  s, length ? std::optional(Run{*length, unit}) : std::nullopt, threshold);
            })
-      .def(py::pickle([](const Sample& s) { return py::bytes(detail::to_bytes(s)); },
+      .def(py::pickle([](const Sample& s) { return py::bytes(detail::record_of(s)); },
                       [](const py::bytes& bytes) {
-                        return detail::sample_from_bytes({std::string_view(bytes)});
+                        return std::get<Sample>(
+                            detail::from_record("sample", {std::string_view(bytes)}));
                       }))
-      .def("to_bytes", [](const Sample& s) { return py::bytes(detail::to_bytes(s)); })
-      .def_static("from_bytes", from_bytes(&detail::sample_from_bytes));
+      .def("to_bytes", [](const Sample& s) { return to_bytes(s); });
 }
 // NOLINTEND(performance-unnecessary-value-param)
 

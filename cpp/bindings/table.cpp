@@ -1,8 +1,6 @@
 #include "bindings.hpp"
-#include "io/storage/storage.hpp"
 #include "results/tables/batch.hpp"
 #include "results/tables/path.hpp"
-#include "results/tables/study.hpp"
 
 namespace tailwise::bindings {
 namespace {
@@ -71,10 +69,35 @@ py::array_t<double> own_shapes(const Table& table) {
   std::vector<double> shapes(table.size(), detail::kNaN);
   const detail::Rows& rows = detail::rows_of(table);
   detail::each_estimate(rows, {1}, 512, [&](std::size_t row, const auto& /*checkpoint*/) {
-    const auto borrowed = detail::state_of(rows.fit(row)).request.borrowed;
-    if (borrowed && borrowed->others > 0) shapes[row] = borrowed->own_shape;
+    const auto pooled_prior = detail::state_of(rows.fit(row)).plan->pooled_prior;
+    if (pooled_prior && pooled_prior->others > 0) shapes[row] = pooled_prior->own_shape;
   });
   return to_array(std::move(shapes));
+}
+
+void register_rolling(py::module_& module) {
+  py::class_<Window>(module, "Window").def(py::init([](double length, bool days, std::size_t step) {
+    return Window{length, days ? RunUnit::days : RunUnit::observations, step};
+  }));
+  module.def("rolling", [](const Sample& sample, const MethodHandle& method, const Window& window,
+                           FitOptions options, py::handle progress) {
+    options.execution = execution(options.execution.threads, progress);
+    Rolling found =
+        without_gil([&, own = sample] { return rolling(own, method.method, window, options); });
+    return py::make_tuple(found.table, to_array(std::move(found.positions)),
+                          to_array(std::move(found.times)));
+  });
+  module.def("backtest", [](const Sample& sample, const MethodHandle& method, double p,
+                            const Window& window, FitOptions options, py::handle progress) {
+    options.execution = execution(options.execution.threads, progress);
+    Backtest b =
+        without_gil([&, own = sample] { return backtest(own, method.method, p, window, options); });
+    return py::make_tuple(to_array(std::move(b.positions)), to_array(std::move(b.times)),
+                          to_array(std::move(b.values)), to_array(std::move(b.levels)), b.tested,
+                          b.without_estimate, b.expected, b.observed, b.rate_pvalue,
+                          b.independence_pvalue, to_array(std::move(b.shortfalls)),
+                          b.shortfall_pvalue, b.most_in_250, b.notes);
+  });
 }
 
 }  // namespace
@@ -100,7 +123,7 @@ void register_table(py::module_& module) {
       .def("method", [](const Table& table) { return MethodHandle{detail::rows_of(table).method}; })
       .def("sample",
            [](const Table& table) {
-             return dynamic_cast<const detail::PathRows&>(detail::rows_of(table)).request.sample;
+             return dynamic_cast<const detail::PathRows&>(detail::rows_of(table)).plan->sample;
            })
       .def("size", &Table::size)
       .def("k", column(&Table::k))
@@ -133,10 +156,10 @@ void register_table(py::module_& module) {
       .def("suspect_counts", column(&Table::suspect_counts))
       .def("confidence", &Table::confidence)
       .def("answer", &table_answers<Table>)
-      .def("to_bytes", [](const Table& table) { return py::bytes(detail::to_bytes(table)); })
-      .def_static("from_bytes", from_bytes(&detail::table_from_bytes));
+      .def("to_bytes", [](const Table& table) { return to_bytes(table); });
   module.def("status_name", [](int code) { return to_string(static_cast<Status>(code)); });
   module.def("study", &study);
+  register_rolling(module);
 }
 
 }  // namespace tailwise::bindings

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import tailwise as tw
-from common import thorough
+from common import simulation
 
 PRIOR = tw.GEV(prior=True)
 
@@ -185,10 +185,10 @@ def test_a_dask_grid_gives_the_answer_in_memory(gathered, monkeypatch):
 @pytest.mark.parametrize(
     ("method", "words"),
     [
-        ("auto", "Name one of them"),
-        ("hill", "Name one of them"),
-        (tw.GEV(0.3), "Leave out alpha"),
-        (tw.GPD(lmoments=True), "Leave out alpha"),
+        ("auto", "Use GPD by likelihood"),
+        ("hill", "Use GPD by likelihood"),
+        (tw.GEV(0.3), "Use GEV by likelihood"),
+        (tw.GPD(lmoments=True), "Use GPD by likelihood"),
     ],
 )
 def test_refusals(method, words):
@@ -219,7 +219,7 @@ def test_the_command_line(cli, tmp_path, undrawn):
     assert "one series" in cli("fit", *flags, "--history", 9, 500, status=2)
 
 
-@thorough
+@simulation
 @pytest.mark.parametrize("count", [2, 5, 30])
 @pytest.mark.parametrize("shared", [0, 0.8])
 def test_coverage_and_false_alarms(count, shared):

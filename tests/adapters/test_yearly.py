@@ -14,7 +14,7 @@ import xarray as xr
 from scipy import integrate, ndimage, signal, stats
 
 import tailwise as tw
-from common import every_method_and_auto, frechet, says, thorough
+from common import every_method_and_auto, frechet, says, simulation
 from tailwise._calls import blocks
 from tailwise._cli import main
 
@@ -95,7 +95,7 @@ def test_every_method_counts_floods_and_not_their_days(method):
 
 
 @pytest.mark.parametrize(("method", "k"), [("auto", None), ("gpd", 500)])
-@thorough
+@simulation
 def test_coverage_of_a_known_flood(method, k):
     year = tw.fit_many(river(30, count=150), method, k=k).yearly()
     low, high = year.confidence().return_level(50)
@@ -206,10 +206,10 @@ def test_censoring_and_covariates_work_unless_the_values_cluster():
     with pytest.raises(tw.DataError, match="covariates"):
         moving.yearly(100)
     limited = tw.fit(RIVER.clip(upper=12), censored=RIVER > 12)
-    with pytest.raises(tw.DataError, match="censored"):
+    with pytest.raises(tw.DataError, match="Censored"):
         limited.yearly()
     assert "There are no yearly levels" in str(limited)
-    with pytest.raises(tw.DataError, match="covariates"):
+    with pytest.raises(tw.DataError, match="Covariates"):
         tw.fit(RIVER[:2000], "gpd", k=300, covariates=trend).given(x0=1).yearly()
 
 

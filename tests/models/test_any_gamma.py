@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import tailwise as tw
-from common import frechet, real, thorough
+from common import frechet, real, simulation
 
 # On the Danish losses, from ReIns 1.0.15 and tailestim 0.7.0. Their Pickands k is our k / 4.
 KNOWN = {
@@ -42,7 +42,7 @@ def test_published_values(method):
 
 @each_method
 @pytest.mark.parametrize("gamma", [0.5, 0.1, -0.3])
-@thorough
+@simulation
 def test_errors_and_intervals_match_simulation(method, gamma):
     law = stats.genpareto(gamma, loc=2)
     many = tw.fit_many(law.rvs((500, 8000), random_state=0), method, k=400)

@@ -1,4 +1,4 @@
-"""The automatic fit and its notes. bench/real.py and bench/accuracy.py are the scoreboards."""
+"""The automatic fit and its notes. Its scoreboards are in bench/models."""
 
 import numpy as np
 import pytest

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import every_method_and_auto, frechet, pareto, says, thorough
+from common import every_method_and_auto, frechet, pareto, says, simulation
 
 RNG = np.random.default_rng(0)
 TRUE = np.round(pareto(3000), 1)  # so that exact values tie with the limits
@@ -117,7 +117,7 @@ def test_every_form_of_batch():
 
 
 @pytest.mark.parametrize("law", [stats.pareto(2), stats.burr12(2, 1), stats.lognorm(1.5)])
-@thorough
+@simulation
 def test_the_automatic_interval_covers(law):
     x = law.rvs((300, 2000), random_state=1)
     limits = np.random.default_rng(2).choice(law.isf([0.05, 0.02, 0.008, 0.002]), x.shape)
@@ -148,9 +148,9 @@ def test_a_gross_value_is_discounted_and_a_high_limit_is_not():
 @pytest.mark.parametrize(
     ("call", "said"),
     [
-        (lambda: tw.fit(X, "epd", censored=MARKS), "EPD cannot.*Hill, Moment, and GPD and GEV"),
-        (lambda: tw.path(X, tw.GPD(0.2), censored=MARKS), "with alpha"),
-        (lambda: tw.fit(X, tw.GEV(0.3), censored=MARKS), "GEV with alpha.* cannot"),
+        (lambda: tw.fit(X, "epd", censored=MARKS), "'epd' cannot.*Hill, Moment or GPD"),
+        (lambda: tw.path(X, tw.GPD(0.2), censored=MARKS), "with a fixed alpha"),
+        (lambda: tw.fit(X, tw.GEV(0.3), censored=MARKS), "'gev' with alpha cannot"),
         (lambda: tw.fit(X, censored=MARKS[1:]), "one for each"),
         (lambda: tw.fit(X, censored=LIMITS), "True and False"),
         (
@@ -159,7 +159,7 @@ def test_a_gross_value_is_discounted_and_a_high_limit_is_not():
         ),
         (lambda: tw.fit(X, censored=MARKS, tail="lower"), "upper tail"),
         (lambda: tw.Sample(X, keep=50).update(X, censored=MARKS), "every chunk"),
-        (lambda: tw.rolling(tw.Sample(X, censored=MARKS), window=99), "censored"),
+        (lambda: tw.rolling(tw.Sample(X, censored=MARKS), window=99), "Censored"),
         (lambda: tw.fit(tw.Sample(X, keep=500)).rvs(3), "without keep"),
     ],
 )

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import says, thorough
+from common import says, simulation
 
 RNG = np.random.default_rng(1)
 FRAME = pd.DataFrame({"year": np.arange(1930, 2020), "soi": RNG.standard_normal(90)})
@@ -73,7 +73,7 @@ def test_given_is_an_ordinary_fit(tmp_path):
             fit.given(**values)
 
 
-@thorough
+@simulation
 def test_the_size_of_the_test_and_the_coverage_at_a_given_place():
     t, truth = np.arange(80), stats.genextreme(-0.1).isf(0.02)
     rows = stats.genextreme(-0.1).rvs((400, 80), random_state=0)
@@ -84,7 +84,7 @@ def test_the_size_of_the_test_and_the_coverage_at_a_given_place():
 
 
 @pytest.mark.parametrize("alpha", [0, 0.3])
-@thorough
+@simulation
 def test_the_scale_of_a_gpd(alpha):
     rng, held = np.random.default_rng(0), []
     truth = np.array([0.4, stats.genpareto(0.2, 5, np.exp(0.4)).isf(0.01)])

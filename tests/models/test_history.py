@@ -123,7 +123,10 @@ def test_history_vouches_for_a_great_year_and_is_checked_against_the_record():
         (lambda: tw.fit(X, history=[(9, 5)]), "tailwise.History"),
         (lambda: tw.fit(X, "gpd", k=20, history=HISTORY), "GEV by likelihood"),
         (lambda: tw.fit(X, tw.GEV(lmoments=True), history=HISTORY), "GEV by likelihood"),
-        (lambda: tw.fit(X, history=HISTORY, covariates={"scale": X[::-1]}), "no covariates"),
+        (
+            lambda: tw.fit(X, history=HISTORY, covariates={"scale": X[::-1]}),
+            "cannot be used with history",
+        ),
         (lambda: tw.fit(X, history=HISTORY, bound=300), "passed by the value 310"),
         (lambda: tw.fit(tw.Sample(X, period=2), history=HISTORY), "block_maxima"),
     ],

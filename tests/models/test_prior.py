@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import ROOT, thorough
+from common import ROOT, simulation
 
 PRIOR = tw.GEV(prior=True)
 DAYS = pd.date_range("1911", "2020-12-31", name="time")
@@ -179,7 +179,7 @@ def test_the_command_line(cli, tmp_path, undrawn):
     assert "leans on" in (tmp_path / "r.html").read_text()
 
 
-@thorough
+@simulation
 @pytest.mark.parametrize("gamma", [-0.3, 0, 0.4])
 @pytest.mark.parametrize("kind", ["profile", "asymptotic"])
 def test_coverage(gamma, kind):

@@ -182,7 +182,9 @@ def test_rows_under_a_far_higher_threshold_are_no_outliers():
 )
 def test_the_rest_refuse_and_name_what_works(call):
     table = reported()
-    with pytest.raises(tw.DataError, match="The automatic fit, Hill, and GPD by likelihood can"):
+    with pytest.raises(
+        tw.DataError, match=r"differ by row.*(Hill or GPD|above the highest|out the vol)"
+    ):
         call(tw.Sample(table.x, reported_above=table.t))
 
 

@@ -49,15 +49,14 @@ class Case:
     @property
     def refusals(self):
         """The words of each cause that an error may have."""
-        # Only the GEV takes both censored values and covariates, or a reduction.
-        reduced = self.method != "gev" and (self.reduction or self.covariate)
+        # Censored values have maxima, but no peaks.
+        reduced = self.method != "gev" and self.reduction
         causes = {
-            "lower tail": self.censored and self.lower,
-            "censored values": self.censored and (reduced or self.window),
+            "suit the upper tail": self.censored and self.lower,
+            "Censored values": self.censored and (reduced or self.window),
             "upper tail": self.reported and self.lower,
-            "thresholds of their own": self.reported
-            and (self.reduction or self.window or self.covariate),
-            "only peaks": self.window and self.reduction in ("decluster", "count"),
+            "differ by row": self.reported and (self.reduction or self.window or self.covariate),
+            "only its extremes": self.window and self.reduction in ("decluster", "count"),
             "not in time order": self.reduction == "count" and self.order != "sorted",
         }
         return [words for words, applies in causes.items() if applies]
@@ -139,7 +138,7 @@ def plain(case, table, as_groups):
         cores.append(tw.Sample(x, time=time, nan_policy="omit", **beside)._core)
     irregular = as_groups and (case.counted or case.reported)
     cores = tw._core.share_period(cores) if irregular else cores
-    for (site, rows), sample in zip(sites.items(), map(tw.Sample._of, cores), strict=True):
+    for (site, rows), sample in zip(sites.items(), map(tw.Sample._around, cores), strict=True):
         c = rows.c.to_numpy()
         if case.reduction == "maxima":
             c = rows.groupby("x").c.first()[case.reduced(sample, "upper").to_pandas()].to_numpy()

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal, stats
 
 import tailwise as tw
-from common import ROOT, every_method_and_auto, frechet, pareto, real, says, thorough
+from common import ROOT, every_method_and_auto, frechet, pareto, real, says, simulation
 
 
 def dated(x, index=None):
@@ -36,7 +36,7 @@ def test_dated_clusters_widen_every_method(method):
 
 
 @pytest.mark.parametrize(("method", "k"), [("auto", None), ("gpd", 200)])
-@thorough
+@simulation
 def test_coverage(method, k):
     batch = tw.fit_many(dated(slow((200, 5000))), method, k=k)
     truth = np.exp(0.6 * stats.norm.isf(1e-3))

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import tailwise as tw
-from common import every_method_and_auto, frechet, pareto, thorough
+from common import every_method_and_auto, frechet, pareto, simulation, thorough
 from tailwise import laws
 
 
@@ -77,7 +77,7 @@ COVERED = [
 
 @pytest.mark.parametrize(("method", "law"), COVERED, ids=[repr(m) for m, _ in COVERED])
 @pytest.mark.parametrize("kind", ["asymptotic", "bootstrap"])
-@thorough
+@simulation
 def test_intervals_cover(method, law, kind):
     count, truth = (400 if kind == "asymptotic" else 120), law.isf(1e-4)
     many = tw.fit_many(law.rvs((count, 2000), random_state=1), method, k=400)

@@ -259,11 +259,11 @@ def test_refused_values_leave_it_as_it_was(values, cause):
     [
         *(({"p": p}, "between 0 and 1") for p in (0, 1, np.nan)),
         ({"window": 10}, "window is a count"),
-        ({"window": "3d"}, "counts values"),
+        ({"window": "3d"}, "whole number"),
         ({"window": 10**12, "p": 0.01}, "too many to hold"),
         ({"step": 0}, "step"),
         ({"k": 990, "window": 1000}, "k must be under 950"),
-        ({"k": "ks"}, "follows no rule"),
+        ({"k": "ks"}, "leave out the rule"),
         ({"tail": "both"}, "tail"),
         ({"bound": np.inf}, "bound"),
         ({"method": "gev"}, "block maxima"),

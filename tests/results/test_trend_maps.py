@@ -141,8 +141,8 @@ def trend(x=X, table=WARMING, method="gev"):
         (lambda: trend(GRID, LOCAL_GRID[:1]), "labels of the data"),
         (lambda: trend(GRID, GRID.lon), "along the series"),
         (lambda: trend(table={"a": LOCAL[1:]}), "shape of the data"),
-        (lambda: trend(method="hill"), "Only GEV and GPD"),
-        (lambda: trend(method="auto"), "Only GEV and GPD"),
+        (lambda: trend(method="hill"), "Use GEV by likelihood"),
+        (lambda: trend(method="auto"), "Use GEV by likelihood"),
     ],
 )
 def test_refusals(call, words):

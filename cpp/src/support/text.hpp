@@ -49,7 +49,7 @@ inline std::string with_commas(unsigned long long count) {
 }
 
 /// The N of "1 in N", in full while that is readable.
-inline std::string counted_odds(double p) {
+inline std::string one_in(double p) {
   return p < 1e-12 ? text(1 / p)
                    : with_commas(static_cast<unsigned long long>(std::llround(1 / p)));
 }
@@ -68,7 +68,7 @@ inline std::string sentences(std::initializer_list<std::string> parts) {
 }
 
 /// "1 value", "2 values".
-inline std::string counted(std::size_t count, const char* noun) {
+inline std::string plural(std::size_t count, const char* noun) {
   return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
 }
 

@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tailwise import _core
 from tailwise._base.errors import DataError
-
-RULES = ("auto", "amse", "bootstrap", "stability", "ks")  # in the order of the C++ enum
 
 
 def real(value: Any, name: str) -> float:
@@ -82,21 +79,3 @@ def generator(rng: Any) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise DataError("rng must be a seed of 0 or more, a NumPy Generator or None.") from error
-
-
-def fit_options(
-    k: Any, threshold: Any, target: Any, threads: Any, bound: Any, volatility: Any = None
-) -> _core.FitOptions:
-    rule = one_of(k, "k, if it names a rule,", RULES) if isinstance(k, str) else 0
-    options = _core.FitOptions(
-        None if k is None or isinstance(k, str) else whole(k, "k"),
-        real_or_none(threshold, "threshold"),
-        rule,
-        real_or_none(target, "target"),
-        thread_count(threads),
-        real_or_none(bound, "bound"),
-    )
-    if volatility is not None:
-        one_of(volatility, "volatility", ("garch",))
-        options.filter()
-    return options

@@ -1,8 +1,12 @@
-"""The two exceptions."""
+"""The exceptions."""
 
 
 class DataError(ValueError):
     """The data or an argument cannot be used. The message gives the cause and the remedy."""
+
+
+class Refusal(DataError):
+    """The arguments do not go together, or not with data of this kind."""
 
 
 class FitError(RuntimeError):

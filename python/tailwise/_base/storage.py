@@ -1,42 +1,34 @@
-"""The envelope of saved and pickled objects. docs/storage.md describes the format."""
+"""Saving, loading and pickling. docs/storage.md describes the format."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
-import struct
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from tailwise import _core
-from tailwise._base.errors import DataError
 
-_MAGIC = b"\x89tailwise\r\n\x1a"
-_HEAD = struct.Struct("<12sIQ")  # magic, format version, length of the JSON
-_DIGEST = hashlib.sha256().digest_size
+_Own = TypeVar("_Own", bound="Storable")
 
 
 class Storable:
-    """Gives `save` and pickling to a class that can rebuild itself from its core's bytes."""
+    """Gives `save` and pickling to a class that wraps a core object."""
 
     _kinds: ClassVar[dict[str, type[Storable]]] = {}
-    _kind: ClassVar[str]
     _core: Any
 
     def __init_subclass__(cls, kind: str | None = None) -> None:
         if kind is not None:
-            cls._kind = kind
             cls._kinds[kind] = cls
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Storable:
-        raise NotImplementedError
+    def _around(cls: type[_Own], core: Any) -> _Own:
+        made = cls.__new__(cls)
+        made._core = core
+        return made
 
     def _to_bytes(self) -> bytes:
-        header, payload = json.dumps({"kind": self._kind}).encode(), self._core.to_bytes()
-        body: bytes = _HEAD.pack(_MAGIC, _core.FORMAT_VERSION, len(header)) + header + payload
-        return body + hashlib.sha256(body).digest()
+        return bytes(self._core.to_bytes())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_bytes, (self._to_bytes(),)
@@ -69,35 +61,15 @@ def write_whole(file: str | os.PathLike[str], content: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def _check_head(head: bytes) -> tuple[int, int]:
-    if not head.startswith(_MAGIC) or len(head) < _HEAD.size:
-        raise DataError("This is not a file saved by tailwise, or its start is damaged.")
-    _, version, length = _HEAD.unpack_from(head)
-    if version > _core.FORMAT_VERSION:
-        raise DataError(
-            f"This file has format version {version}, newer than the {_core.FORMAT_VERSION} that "
-            "this tailwise reads. Upgrade tailwise."
-        )
-    return int(version), int(length)
-
-
 def from_bytes(content: bytes) -> Any:
     """Pickles name this function: see _pickled.py."""
-    version, length = _check_head(content)
-    end = _HEAD.size + length
-    damaged = "The saved data are damaged. Restore them from a copy, or make them again."
-    if hashlib.sha256(memoryview(content)[:-_DIGEST]).digest() != content[-_DIGEST:]:
-        raise DataError(damaged)
-    try:
-        record = json.loads(content[_HEAD.size : end])
-        return Storable._kinds[record["kind"]]._unpack(record, content[end:-_DIGEST], version)
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
-        raise DataError(damaged) from error
+    kind, core = _core.from_bytes(content)
+    return Storable._kinds[kind]._around(core)
 
 
 def load(file: str | os.PathLike[str]) -> Any:
     """Reads what `save` wrote: a Sample, a Fit or a Monitor. No code from the file is run."""
     with open(file, "rb") as source:
-        head = source.read(_HEAD.size)
-        _check_head(head)
+        head = source.read(16)
+        _core.version_of(head)  # what is not ours may be huge, or have no end
         return from_bytes(head + source.read())

@@ -36,8 +36,8 @@ _COLUMNS = (
 Question = Callable[[_core.Table], Any]
 
 
-def _lent(job: Job, block: Any, own: dict[str, Any]) -> _core.Lent:
-    return job.of_array(block, own).lent(None)
+def _regional_data(job: Job, block: Any, own: dict[str, Any]) -> _core.RegionalData:
+    return job.of_array(block, own).regional_data(None)
 
 
 def _on_block(
@@ -102,8 +102,8 @@ class _Blocks:
 
     def _pooled(self) -> list[Any]:
         """A first pass brings back a few numbers for each series, and each block gets its part."""
-        lend = self._dask.delayed(_lent)
-        pool = _core.Pool(self._dask.compute(*(lend(self._job, *one) for one in self._blocks)))
+        gather = self._dask.delayed(_regional_data)
+        pool = _core.Pool(self._dask.compute(*(gather(self._job, *one) for one in self._blocks)))
         return [pool.part(first, end - first) for first, end in pairwise(self.starts)]
 
     def ask(self, question: Question, which: slice = slice(None)) -> Any:

@@ -56,4 +56,4 @@ def decluster(
     threshold, days = real_or_none(threshold, "threshold"), duration_days(run, "run")
     length = whole(run, "run") if days is None and run is not None else days
     series = sample_for_clusters(Rows(x, tail, omits(nan_policy)), threshold)
-    return Sample._of(series.decluster(length, days is not None, threshold))
+    return Sample._around(series.decluster(length, days is not None, threshold))

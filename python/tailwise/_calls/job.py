@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from tailwise import _core
-from tailwise._base.arguments import fit_options, is_lower
-from tailwise._base.errors import DataError
+from tailwise._base.arguments import is_lower
+from tailwise._base.errors import DataError, Refusal
 from tailwise._base.progress import progress
+from tailwise._base.settings import fit_options
 from tailwise._data.arrays import Floats, as_floats, is_floats
 from tailwise._data.days import Times, month_start
 from tailwise._data.holders import Held
 from tailwise._data.rows import Rows, are_years
 from tailwise._data.sample import Tail
-from tailwise._results.methods import GEV, Method
+from tailwise._results.methods import Method
 
 
 def fitted(many: _core.Many, pool: _core.Pool | None = None) -> _core.Table:
@@ -31,7 +32,7 @@ class Job:
     """Everything about a batch but its data, in a form that can travel to a Dask worker."""
 
     method: Method
-    options: tuple[Any, ...]
+    options: Mapping[str, Any]
     tail: Tail | None
     omit: bool
     pool: bool = False
@@ -40,7 +41,7 @@ class Job:
     shared: Mapping[str, Floats] = field(default_factory=dict)  # the others differ by series
 
     def _settings(self) -> tuple[_core.SampleOptions, _core.Method, _core.FitOptions]:
-        options = fit_options(*self.options)
+        options = fit_options(self.options)
         options.pool = self.pool
         for of_scale, name in self.covariates:
             options.add_covariate(of_scale, name, self.shared.get(name, np.empty(0)))
@@ -54,18 +55,20 @@ class Job:
             return x
         try:
             rows = Rows(x, self.tail, self.omit, whole=True, **beside)
-            joined = {name: rows.covariate(name, column) for name, column in own.items()}
             # A pool must know which years its series share. Those of one table are side by side.
-            of_years = self.pool and isinstance(self.method, GEV) and not isinstance(x, Held)
+            of_years = self.pool and self.method._fits_maxima and not isinstance(x, Held)
             if of_years and rows.times is None and are_years(index := rows.held.index):
                 rows.times = Times(month_start(np.asarray(index, np.int64), 1))
             if not (own or rows.core or (as_sample and rows.times)):
                 return rows.intake()
             sample = rows.sample()
-            for name, values in joined.items():
-                sample = sample.with_covariate(name, values)
         except DataError as error:
-            return str(error)
+            return error
+        try:
+            for name, column in own.items():
+                sample = sample.with_covariate(name, rows.covariate(name, column))
+        except DataError as error:  # if it fits no series, it is the caller's mistake
+            return Refusal(*error.args)
         return sample
 
     def of_list(
@@ -82,8 +85,9 @@ class Job:
             return {name: each[i] for name, each in columns.items()} if columns else {}
 
         items = [self._series(x, at(i, beside), at(i, own), groups) for i, x in enumerate(series)]
-        if own and items and all(str(item).startswith("The covariate") for item in items):
-            raise DataError(items[0])
+        if items and all(isinstance(item, Refusal) for item in items):
+            raise items[0]
+        items = [str(item) if isinstance(item, DataError) else item for item in items]
         dated = [i for i, item in enumerate(items) if groups and isinstance(item, _core.Sample)]
         for i, sample in zip(dated, _core.share_period([items[i] for i in dated]), strict=True):
             items[i] = sample

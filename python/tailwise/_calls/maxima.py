@@ -103,7 +103,7 @@ def block_maxima(
     if not isinstance(held.data, _core.Sample):
         held = held._replace(data=(values := as_floats(held.data)))
         if values.ndim == 2 and (values.shape[1] != 1 or (time is None and held.times is None)):
-            return Sample._of(_of_table(held, settings, tail, time))
+            return Sample._around(_of_table(held, settings, tail, time))
         held = held._replace(data=values[:, 0] if values.ndim == 2 else values)
     series = Rows(held, tail, True, time).sample()
-    return Sample._of(_core.block_maxima(series, _core.BlockOptions(*settings)))
+    return Sample._around(_core.block_maxima(series, _core.BlockOptions(*settings)))

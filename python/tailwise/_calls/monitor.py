@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import RULES, fit_options, is_lower, real, whole
 from tailwise._base.display import Block, Displayable, number
 from tailwise._base.errors import DataError
+from tailwise._base.settings import OF_MONITOR, picked
 from tailwise._base.storage import Savable
 from tailwise._calls.single import Rule
 from tailwise._data.arrays import as_floats, is_dask
@@ -45,14 +45,7 @@ class Monitor(Displayable, Savable, kind="monitor"):
         tail: Tail = "upper",
         bound: float | None = None,
     ) -> None:
-        self._core: _core.Monitor = _core.Monitor(
-            handle_of(method),
-            real(p, "p"),
-            whole(window, "window, which counts values,"),
-            None if step is None else whole(step, "step"),
-            is_lower(tail),
-            fit_options(k, None, None, 1, bound),
-        )
+        self._core: _core.Monitor = _core.Monitor(handle_of(method), picked(OF_MONITOR, locals()))
 
     @overload
     def update(self, values: float | None) -> bool: ...
@@ -121,16 +114,8 @@ class Monitor(Displayable, Savable, kind="monitor"):
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments that make another like it."""
-        p, window, step, lower, k, rule, bound = self._core.options()
-        return {
-            "method": method_of(self._core.method()),
-            "p": p,
-            "window": window,
-            "step": step,
-            "k": RULES[rule] if rule else k,
-            "tail": "lower" if lower else "upper",
-            "bound": bound,
-        }
+        own = {name: value for name, value, *_ in self._core.options()}
+        return {"method": method_of(self._core.method()), **own}
 
     def _blocks(self) -> list[Block]:
         own, level = self.settings, self.level
@@ -142,9 +127,3 @@ class Monitor(Displayable, Savable, kind="monitor"):
         )
         now = "" if math.isnan(level) else f" A value {side} {number(level)} is now an alarm."
         return [state + now, *self.notes]
-
-    @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Monitor:
-        monitor = cls.__new__(cls)
-        monitor._core = _core.Monitor.from_bytes(payload, version)
-        return monitor

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from tailwise import _core
-from tailwise._base.arguments import fit_options, is_lower, k_list, omits, thread_count
+from tailwise._base.arguments import is_lower, k_list, omits, thread_count
 from tailwise._base.progress import progress
+from tailwise._base.settings import fit_options
 from tailwise._data.arrays import is_floats
 from tailwise._data.dask import sample_for
 from tailwise._data.history import History, add_history
@@ -20,7 +21,7 @@ from tailwise._results.tables import Path
 
 Rule = Literal["auto", "amse", "bootstrap", "stability", "ks"]
 Volatility = Literal["garch"]
-_USUAL = fit_options(None, None, None, None, None)
+_USUAL = fit_options({})
 
 
 def method_for(held: Held, method: Method, k: Any, threshold: Any) -> Method:
@@ -84,7 +85,7 @@ def fit(
     if usual and alone and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
-    options = fit_options(k, threshold, target, threads, bound, volatility)
+    options = fit_options(locals())
     rows = Rows(
         x,
         tail,

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from tailwise import _core
-from tailwise._base.arguments import fit_options, omits, real, whole
+from tailwise._base.arguments import omits, real, whole
 from tailwise._base.progress import progress
+from tailwise._base.settings import fit_options
 from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data.arrays import Floats
 from tailwise._data.days import duration_days, stamps_of
@@ -61,7 +62,7 @@ def rolling(
     """
     method, rows = as_method(method), Rows(x, tail, omits(nan_policy), whole=True)
     handle = method_for(rows.held, method, k, threshold)._handle()
-    options = fit_options(k, threshold, target, threads, bound, volatility)
+    options = fit_options(locals())
     with progress("rolling") as report:
         core, positions, times = _core.rolling(
             rows.sample(), handle, _window(window, step), options, report
@@ -94,10 +95,7 @@ def backtest(
     are those of `rolling`.
     """
     method, p, rows = as_method(method), real(p, "p"), Rows(x, tail, omits(nan_policy), whole=True)
-    options, moving = (
-        fit_options(k, threshold, target, threads, bound, volatility),
-        _window(window, step),
-    )
+    options, moving = fit_options(locals()), _window(window, step)
     handle = method_for(rows.held, method, k, threshold)._handle()
     sample = rows.sample()
     with progress("backtest") as report:

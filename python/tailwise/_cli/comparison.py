@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from tailwise._base.display import Grid, number
-from tailwise._base.errors import DataError, FitError
+from tailwise._base.errors import DataError, FitError, Refusal
 from tailwise._calls import single
 from tailwise._results.fit import Fit
 from tailwise._results.methods import EPD, ERM, GEV, GPD, Hill, Method, TruncatedPareto, WeibullTail
@@ -40,16 +40,19 @@ def compare(
     # The sample of a fit of the next value lacks its mean, and so do the other fits to it.
     shift, bound = fit._core.shift() or 0, fit._core.bound()
     bound = None if bound is None else bound - shift
-    whole, history = isinstance(fit.method, GEV), fit._history()
+    whole, history = fit.method._fits_maxima, fit._history()
     given: dict[str, Any] = {"history": history} if whole else {}
 
     def figures(method: Method) -> tuple[list[str], list[str]]:
+        """No cells if the method does not take such data."""
         try:
             own = single.fit(fit.sample, method, bound=bound, **given)
             one = own.yearly(per_year) if year else own
             levels = one.isf(lead["p"]), *one.confidence(confidence).isf(lead["p"])
             cells = [f"{one.k:,}", number(one.gamma), *(number(level + shift) for level in levels)]
             return cells, one.notes
+        except Refusal:
+            return [], []
         except (DataError, FitError) as error:
             return ["", "no estimate", "", "", ""], [str(error)]
 
@@ -59,10 +62,9 @@ def compare(
     said = {*fit.notes, *shown.notes}
     notes: dict[str, list[str]] = {}
     for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
-        by_likelihood = method in (Hill(), GPD(), GEV(prior=True), GEV(), GEV(gamma=0))
-        if (fit.sample._core.is_partial() or history) and not by_likelihood:
-            continue
         cells, own_notes = figures(method)
+        if not cells:
+            continue
         new = [note for note in own_notes if note not in said]
         for note in new:
             notes.setdefault(note, []).append(str(method))

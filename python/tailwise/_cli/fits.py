@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from tailwise._base.errors import DataError
+from tailwise._base.settings import OF_FIT, picked
 from tailwise._calls import single
 from tailwise._cli import output
 from tailwise._cli.samples import listed
@@ -25,9 +26,7 @@ ENDS = ("value", "low", "high")
 
 
 def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
-    """In the order of `fit_options`."""
-    names = ("k", "threshold", "target", "threads", "bound", "volatility")
-    return {name: getattr(options, name) for name in names}
+    return picked(OF_FIT, vars(options)) | {"threads": options.threads}
 
 
 def covariate_of(sample: Sample, name: str) -> Any:

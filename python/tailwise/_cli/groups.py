@@ -69,7 +69,7 @@ def blocks_of(records: list[dict[str, Any]], by: str, pooling: Pooling | None) -
         *rarities,
         "status",
     ]
-    at = summary.place(max((record.get("given", {}) for record in records), key=len))
+    at = summary.given_words(max((record.get("given", {}) for record in records), key=len))
     notes = [f"The levels are those{at}."] * bool(at)
     notes += [f"{record['group']}: {note}" for record in records for note in record["notes"]]
     notes += [
@@ -97,10 +97,12 @@ def _pooled(groups: dict[str, Sample], method: Method, options: argparse.Namespa
     def with_years(sample: Sample) -> Sample:
         for _, name in names:
             if len(values := fits.covariate_of(sample, name)):
-                sample = Sample._of(sample._core.with_covariate(name, np.asarray(values, float)))
+                sample = Sample._around(
+                    sample._core.with_covariate(name, np.asarray(values, float))
+                )
         return sample
 
-    settings = tuple(fits.fit_settings(options).values())
+    settings = fits.fit_settings(options)
     job = Job(method, settings, None, False, pool=True, covariates=tuple(names))
     table = fitted(job.of_list(list(map(with_years, groups.values()))))
     return Batch(table, Layout((len(groups),), keys=list(groups)))

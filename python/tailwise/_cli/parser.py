@@ -7,14 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
 from tailwise import _core
-from tailwise._base.arguments import RULES
 from tailwise._base.errors import DataError
+from tailwise._base.settings import OF_FIT, OF_MONITOR, Setting
 from tailwise._cli.methods import LAWS, TAKERS, flag_of
 from tailwise._cli.samples import EXAMPLES
 from tailwise._results.confidence import KINDS
 from tailwise._results.methods import METHODS, settings_of
-
-_K_HELP = f"top values to use, or a rule: {', '.join(RULES[1:])}"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -96,21 +94,30 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     add("--keep-total", action="store_true", help="read a row that looks like a total as data")
 
 
+def _add_setting(add: Callable[..., Any], setting: Setting, lead: str = "") -> None:
+    words = setting.choices
+    kinds: dict[str, dict[str, Any]] = {
+        "switch": {"action": "store_const", "const": not setting.value},
+        "count": {"type": _count},
+        "number": {"type": _or_word(float) if words else float},
+        "word": {"choices": words},
+    }
+    others = "".join(f", or {word}" for word in words if setting.kind != "word")
+    add(
+        flag_of(setting.name),
+        dest=setting.name,
+        help=lead + setting.help + others,
+        **kinds[setting.kind],
+    )
+
+
 def _add_method_flags(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument_group("the method").add_argument
     add("--method", choices=METHODS, metavar="M", help=f"{', '.join(METHODS)} (default: {default})")
     for name, takers in TAKERS.items():
         forms = [setting for m in takers for setting in settings_of(m) if setting.name == name]
         words = list(dict.fromkeys(word for form in forms for word in form.words))
-        kinds: dict[str, dict[str, Any]] = {
-            "switch": {"action": "store_const", "const": not forms[0].value},
-            "count": {"type": int},
-            "number": {"type": _or_word(float) if words else float},
-            "word": {"choices": words},
-        }
-        others = "".join(f", or {word}" for word in words if forms[0].kind == "number")
-        text = f"for {', '.join(takers)}: {forms[0].help}{others}"
-        add(flag_of(name), dest=name, help=text, **kinds[forms[0].kind])
+        _add_setting(add, forms[0]._replace(words=words), f"for {', '.join(takers)}: ")
     parser.set_defaults(default_method=default)
 
 
@@ -118,11 +125,8 @@ def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
     _add_file_flags(parser)
     _add_method_flags(parser, "auto")
     add = parser.add_argument_group("the fit").add_argument
-    add("--k", type=_or_word(int), help=_K_HELP)
-    add("--threshold", type=float, help="use the values beyond this level")
-    add("--target", type=float, metavar="P", help="the probability that guides the choice of k")
-    add("--bound", type=float, help="a known limit, which no level passes")
-    add("--volatility", choices=("garch",), help="divide it out of returns, and fit the next one")
+    for setting in OF_FIT:
+        _add_setting(add, setting)
 
 
 def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
@@ -176,12 +180,8 @@ def _add_study_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_monitor_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the alarms").add_argument
-    add("--p", type=float, help="the share of ordinary values that raise one (default: 0.0001)")
-    add("--window", type=_count, help="how many values make the past (default: 100000)")
-    add("--step", type=_count, help="values from one fit to the next (default: window / 20)")
-    add("--tail", choices=("upper", "lower"))
-    add("--k", type=_or_word(int), help=_K_HELP)
-    add("--bound", type=float, help="a known limit; a value that passes it is an alarm")
+    for setting in OF_MONITOR:
+        _add_setting(add, setting)
     add("--state", metavar="FILE", help="resume from this file if it exists, and save to it")
     _add_method_flags(parser, "auto")
     add = parser.add_argument_group("the input, one number to a line").add_argument

@@ -57,7 +57,7 @@ def render(
     except DataError:  # more counted values than can be listed
         right.remove()
     in_time = None
-    if fit.sample._core.time_range() or fit._core.place():
+    if fit.sample._core.time_range() or fit._core.given_values():
         figure, ((ax,),) = new_figure(1, 1, (10, 3.5))
         series(fit, ax=ax)
         in_time = _embedded(figure)

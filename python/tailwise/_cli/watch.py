@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from tailwise._base.errors import DataError
+from tailwise._base.settings import OF_MONITOR, picked
 from tailwise._base.storage import load
 from tailwise._calls.monitor import Monitor
 from tailwise._cli import methods, output
@@ -20,8 +21,7 @@ if TYPE_CHECKING:
 
 
 def _monitor(options: argparse.Namespace) -> Monitor:
-    names = ("p", "window", "step", "k", "tail", "bound")
-    given = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+    given = picked(OF_MONITOR, vars(options))
     if any(getattr(options, name) is not None for name in ("method", *methods.SETTINGS)):
         given["method"] = methods.method(options)
     if options.state is None or not os.path.exists(options.state):

@@ -52,7 +52,7 @@ class History:
         object.__setattr__(self, "years", whole(years, "years"))
         object.__setattr__(self, "threshold", real(threshold, "threshold"))
         object.__setattr__(self, "floods", tuple(map(_flood, floods)))
-        add_history(_core.FitOptions(None, None, 0, None, 1, None), self)
+        add_history(_core.FitOptions({}, 1), self)
 
 
 def add_history(options: _core.FitOptions, history: Any) -> None:

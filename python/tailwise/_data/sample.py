@@ -23,13 +23,6 @@ Tail = Literal["upper", "lower"]
 NanPolicy = Literal["raise", "omit"]
 
 
-def origin_in(record: dict[str, Any]) -> _core.Origin | None:
-    """Formats 1 and 2 kept what was read beside the sample."""
-    if "remarks" not in record:
-        return None
-    return _core.Origin(record.get("column"), record["rows"], record["remarks"])
-
-
 class Sample(Savable, kind="sample"):
     """A column of numbers, or with `keep` only its most extreme values and its exact length.
 
@@ -59,12 +52,6 @@ class Sample(Savable, kind="sample"):
         self.update(x, time=time, censored=censored, reported_above=reported_above, counts=counts)
         if period is not None:
             self._core = self._core.with_period(stated(period))
-
-    @classmethod
-    def _of(cls, core: Core) -> Sample:
-        sample = cls.__new__(cls)
-        sample._core = core
-        return sample
 
     def update(
         self,
@@ -150,11 +137,7 @@ class Sample(Savable, kind="sample"):
     def __repr__(self) -> str:
         return f"<tailwise.Sample of {self.n} values, keep={self.keep}, tail={self.tail!r}>"
 
-    @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Sample:
-        return cls._of(_core.Sample.from_bytes(payload, version, origin_in(record)))
-
 
 def as_sample(x: Any, tail: Tail | None, nan_policy: NanPolicy, k: int | None = None) -> Sample:
     """A large array is read where it is."""
-    return Sample._of(sample_for(Rows(x, tail, omits(nan_policy)), k))
+    return Sample._around(sample_for(Rows(x, tail, omits(nan_policy)), k))

@@ -129,4 +129,4 @@ def collect(file: Any, request: Request) -> dict[str, Sample]:
     cores = (
         _core.share_period(cores) if period is None else [one.with_period(period) for one in cores]
     )
-    return dict(zip(table.names.numbers or [""], map(Sample._of, cores), strict=True))
+    return dict(zip(table.names.numbers or [""], map(Sample._around, cores), strict=True))

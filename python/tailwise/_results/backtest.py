@@ -73,7 +73,7 @@ class Backtest(Displayable):
             remedy = ' For returns, volatility="garch" (--volatility garch) follows it.'
             said.append(
                 "Exceedances depend on the value before, so the risk varies over time."
-                + remedy * (self.volatility is None)
+                + remedy * (self.volatility is None and not self.method._fits_maxima)
             )
         if self.shortfall_pvalue < 0.05:
             said.append("The expected shortfalls understated the risk.")

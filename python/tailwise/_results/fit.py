@@ -17,7 +17,7 @@ from tailwise._base.progress import progress
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, as_floats
 from tailwise._data.history import History
-from tailwise._data.sample import Sample, origin_in
+from tailwise._data.sample import Sample
 from tailwise._results.confidence import Asked, Confidence, IntervalKind
 from tailwise._results.influence import Influence
 from tailwise._results.methods import Method, method_of
@@ -51,7 +51,7 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     @property
     def sample(self) -> Sample:
-        return Sample._of(self._core.sample())
+        return Sample._around(self._core.sample())
 
     @property
     def n(self) -> int:
@@ -225,7 +225,3 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
 
     def _blocks(self) -> list[Block]:
         return list(provided("summary").blocks(self))
-
-    @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Fit:
-        return cls(_core.Fit.from_bytes(payload, version, origin_in(record)))

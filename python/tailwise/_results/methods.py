@@ -4,42 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Literal, NamedTuple
-
-import numpy as np
+from typing import Any, ClassVar, Literal
 
 from tailwise import _core
-from tailwise._base.arguments import one_of, real, whole
 from tailwise._base.errors import DataError
+from tailwise._base.settings import Setting
 
 METHODS: dict[str, type[Method]] = {}
-
-
-class Setting(NamedTuple):
-    """As the method's C++ file describes it."""
-
-    name: str
-    value: Any
-    kind: str  # "number", "count", "switch" or "word"
-    words: list[str]  # what it takes in place of a number
-    help: str
-    flag: str  # if that does not follow from the name
-
-    def checked(self, value: Any) -> Any:
-        if self.kind == "switch":
-            if not isinstance(value, (bool, np.bool_)):
-                raise DataError(f"{self.name} must be True or False, not {value!r}.")
-            return bool(value)
-        if self.kind == "count":
-            return whole(value, self.name, least=0)
-        if self.kind == "word":
-            return self.words[one_of(value, self.name, tuple(self.words))]
-        if not isinstance(value, str) or not self.words:
-            return None if value is None and self.value is None else real(value, self.name)
-        if value not in self.words:
-            allowed = " or ".join(map(repr, self.words))
-            raise DataError(f"{self.name} must be a number or {allowed}, not {value!r}.")
-        return value
 
 
 @cache
@@ -71,6 +42,10 @@ class Method:
 
     def _handle(self) -> _core.Method:
         return _core.Method(self.name, vars(self))
+
+    @property
+    def _fits_maxima(self) -> bool:
+        return self._handle().fits_maxima()
 
 
 @dataclass(frozen=True)
@@ -205,11 +180,13 @@ def as_method(method: Any) -> Method:
     return method
 
 
+@cache
+def _handle_named(name: str) -> _core.Method:
+    return as_method(name)._handle()  # a small fit is quick enough for making it to show
+
+
 def handle_of(method: Any) -> _core.Method:
-    return _AUTO if isinstance(method, str) and method == "auto" else as_method(method)._handle()
-
-
-_AUTO = Auto()._handle()  # the default call is quick enough for making it to show
+    return _handle_named(method) if isinstance(method, str) else as_method(method)._handle()
 
 
 def method_of(handle: _core.Method) -> Method:

@@ -20,7 +20,7 @@ from tailwise._data.arrays import Floats
 from tailwise._data.beside import one_for_each
 from tailwise._data.days import stamps_of
 from tailwise._data.labels import Layout
-from tailwise._data.sample import Sample, origin_in
+from tailwise._data.sample import Sample
 from tailwise._data.times import as_times
 from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
@@ -124,7 +124,7 @@ class Path(_Table, kind="path"):
 
     @property
     def _sample(self) -> Sample:
-        return Sample._of(self._core.sample())
+        return Sample._around(self._core.sample())
 
     @property
     def n(self) -> int:
@@ -153,8 +153,8 @@ class Path(_Table, kind="path"):
         return [title, grid_of(self._columns())]
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Path:
-        return cls(_core.Table.from_bytes(payload, version, origin_in(record)))
+    def _around(cls, core: Any) -> Path:
+        return cls(core)
 
 
 class Batch(_Table, kind="batch"):
@@ -260,8 +260,7 @@ class Batch(_Table, kind="batch"):
         return [title, rows, *(self.pooling._blocks() if self.pooling else ())]
 
     @classmethod
-    def _unpack(cls, record: dict[str, Any], payload: bytes, version: int) -> Batch:
-        core = _core.Table.from_bytes(payload, version, None)
+    def _around(cls, core: Any) -> Batch:
         return cls(core, Layout((core.size(),)))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -102,7 +102,7 @@ def read_line(sample: Sample, per_year: float | None = None, fit: Fit | None = N
     """`per_year` is a rate that was given. A fit may have corrected the sample's."""
     read = what_was_read(sample, per_year or (fit._core.per_year() if fit else None))
     words = []
-    if sample._core.place() == "row":
+    if sample._core.label_word() == "row":
         words.append(
             f"Read {sample.n:,} values of {read['column']!r} and skipped {sample.omitted:,}."
         )
@@ -142,7 +142,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "yearly": years.record(fit, per_year),
             "volatility": None if fit._core.shift() is None else "garch",
             "history": [vars(period) for period in fit._history()],
-            "given": fit._core.place(),
+            "given": fit._core.given_values(),
             "quiet_years": sample._core.quiet_years(),
         }
     )
@@ -211,11 +211,11 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
         rows = [[str(at), number(x)] for at, x in zip(places, values, strict=False)]
         if places.size > most:
             rows.append([f"and {places.size - most:,} more", ""])
-        grids.append(Grid([f"{kind} {sample._core.place()}", "value"], rows))
+        grids.append(Grid([f"{kind} {sample._core.label_word()}", "value"], rows))
     return grids
 
 
-def place(given: dict[str, float]) -> str:
+def given_words(given: dict[str, float]) -> str:
     """The values of the covariates at which levels stand; empty if there are none."""
     words = ", ".join(f"{name} = {value:.6g}" for name, value in given.items())
     return words and f" at {words}"
@@ -234,7 +234,7 @@ def headline(fit: Fit) -> str:
     else:
         words += f", log likelihood = {fit.log_likelihood:.2f}"
     words += "" if bound is None else f", bound = {number(bound)}"
-    at = place(fit._core.place())
+    at = given_words(fit._core.given_values())
     return words + (at and f", with levels{at}")
 
 

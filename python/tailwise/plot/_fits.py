@@ -11,7 +11,7 @@ from tailwise._base.hooks import provided
 from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
-from tailwise._results.methods import GEV, GPD, Auto
+from tailwise._results.methods import GPD, Auto
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
 from tailwise.plot._laws import each_year, residual_qq, residuals_in_order
@@ -45,8 +45,8 @@ def _level(fit: Fit) -> str:
     return axis_name(fit.sample._core.column(), "level", fit.sample.tail)
 
 
-def _place(fit: Fit) -> str:
-    return literal(provided("summary").place(fit._core.place()))
+def _given(fit: Fit) -> str:
+    return literal(provided("summary").given_words(fit._core.given_values()))
 
 
 def _has_covariates(fit: Fit) -> bool:
@@ -63,7 +63,7 @@ def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
     if _has_covariates(fit):  # then each value has a law of its own
         return
-    if fit._core.places().size:
+    if fit._core.plotting_positions().size:
         return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
     discounted, suspected, _ = fit._core.counts_apart()
 
@@ -90,7 +90,7 @@ def _rate_share(fit: Fit) -> float:
 
 
 def _probabilities(fit: Fit, rarest: float) -> Any:
-    rarest = min(rarest, np.nanmin(fit._core.places()[2::4], initial=1) / 2)
+    rarest = min(rarest, np.nanmin(fit._core.plotting_positions()[2::4], initial=1) / 2)
     most = (fit.k - fit._core.counts_apart()[0]) / fit.n
     if fit.sample._core.hides_some():
         chances = fit._core.sound_at(thinned(round(most * fit.n)).tolist())[1]
@@ -104,7 +104,7 @@ def _probabilities(fit: Fit, rarest: float) -> Any:
 def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The fitted probability of passing each level, and the share of the data that did."""
     sign = _sign(fit)
-    ax = prepared(ax, "Fitted and empirical tail" + _place(fit), _level(fit), "probability beyond")
+    ax = prepared(ax, "Fitted and empirical tail" + _given(fit), _level(fit), "probability beyond")
     _scatter(ax, fit, lambda value, p: (sign * value, p))
     p = _probabilities(fit, 0.2 / fit.n)
     ax.plot(sign * fit.isf(p), p, color=BLUE, label="fit")
@@ -136,7 +136,7 @@ def return_levels(
     across = f"return period in {unit}"
     if fit._core.shift() is not None:
         title, across = "Levels of the next value", "passed with a chance of 1 in"
-    ax = prepared(ax, title + _place(fit), across, _level(fit))
+    ax = prepared(ax, title + _given(fit), across, _level(fit))
     ci = confidence or fit.confidence()
     p = _probabilities(fit, 0.03 / fit.n)
     periods, levels = 1 / (p * rate), sign * fit.isf(p)
@@ -213,7 +213,7 @@ def diagnostics(
     fit: Fit, per_year: float | None = None, confidence: Confidence | None = None
 ) -> Figure:
     figure, ((first, second), (third, fourth)) = new_figure(2, 2, (10, 7.2))
-    if fit._core.yearly_rate() and (isinstance(fit.method, GEV) or _has_covariates(fit)):
+    if fit._core.yearly_rate() and (fit.method._fits_maxima or _has_covariates(fit)):
         return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
         survival(fit, ax=second)
         series(fit, ax=third)

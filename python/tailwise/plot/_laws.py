@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def each_year(ax: Axes, fit: Fit, place: Any) -> None:
     """Draws each year at place(value, probability), where unmeasured years count too."""
-    low, high, p, historical = fit._core.places().reshape(-1, 4).T
+    low, high, p, historical = fit._core.plotting_positions().reshape(-1, 4).T
     low, high = np.where(np.isinf(low), high, low), np.where(np.isinf(high), low, high)
     values, old = low + (high - low) / 2, historical == 1
     top = fit.sample.top(fit.n)

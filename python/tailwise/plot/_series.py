@@ -71,7 +71,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax = prepared(
         ax,
         title,
-        "date" if times.size else sample._core.place(),
+        "date" if times.size else sample._core.label_word(),
         axis_name(sample._core.column(), "value"),
     )
     shown = _outline(values)

@@ -42,7 +42,7 @@ class QuasiLikelihood {
     const double alpha = persistence * std::min(kOfShare * x[3], 1.0);
     return {kOfMean * x[0], std::exp(kOfLogOmega * x[1]), alpha, persistence - alpha};
   }
-  static Vector<4> place_of(double omega, double alpha, double beta) {
+  static Vector<4> rank_among_all(double omega, double alpha, double beta) {
     return {0, std::log(omega) / kOfLogOmega, (alpha + beta) / kOfPersistence,
             alpha / (alpha + beta) / kOfShare};
   }
@@ -90,7 +90,7 @@ GarchTerms optimum_of(const Buffer<double>& standard) {
   Solution<4> best{Status::not_converged, Vector<4>::Zero(), {kInfinity}};
   const auto attempt = [&](double omega, double alpha, double beta) {
     const Solution<4> found =
-        minimise<4>(loss, QuasiLikelihood::place_of(omega, alpha, beta), search);
+        minimise<4>(loss, QuasiLikelihood::rank_among_all(omega, alpha, beta), search);
     const double gain = best.local.value - found.local.value;
     if (gain > 1e-6) best = found;
     return std::abs(gain) < 1e-4;
@@ -171,6 +171,7 @@ Filter fit_filter(const SampleState& series) {
 
 Sample rescaled(const SampleState& series, const Filter& filter) {
   SampleState state = series.owned();
+  state.reported_above = {};  // they lie far under the returns, or would have been refused
   double h = filter.first_variance();
   for (double& value : state.values) {
     if (std::isnan(value)) continue;
@@ -181,6 +182,20 @@ Sample rescaled(const SampleState& series, const Filter& filter) {
   state.add_remark(
       "The fit's sample holds each value less the mean, rescaled to the next value's volatility.");
   return make_sample(std::move(state));
+}
+
+Plan filtered(const Plan& series, std::shared_ptr<const Filter> filter) {
+  if (!filter) {
+    series.check_bound(series.data().value_at(0));
+    filter = std::make_shared<const Filter>(fit_filter(series.data()));
+  }
+  return series.with([&](Job& job) {
+    job.sample = rescaled(series.data(), *filter);
+    turn_inward({1, job.frame.inward(filter->mean)}, job);
+    job.frame.origin = filter->mean;
+    job.volatility = Volatility::garch;
+    job.filter = filter;
+  });
 }
 
 }  // namespace tailwise::detail

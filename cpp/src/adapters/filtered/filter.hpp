@@ -4,10 +4,11 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "data/sample/sample_state.hpp"
+#include "plan/plan.hpp"
 #include "tailwise/confidence.hpp"
 
 namespace tailwise::detail {
@@ -62,7 +63,7 @@ FilterErrors errors_of(const Filter& filter, const SampleState& residuals);
 Interval interval_of(const Filter& filter, const FilterErrors& errors, std::size_t index, double z);
 std::vector<std::string> notes_on(const Filter& filter, const SampleState& residuals);
 
-/// Empty unless the values, in time order, look like prices.
-std::string note_on_prices(const double* values, std::size_t size);
+/// The plan for the residuals of a series, under this filter or else under one fitted to it.
+Plan filtered(const Plan& series, std::shared_ptr<const Filter> filter = nullptr);
 
 }  // namespace tailwise::detail

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "adapters/pooled/region.hpp"
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {
@@ -11,7 +10,7 @@ namespace {
 /// Beyond this many standard deviations from the others, a series' pull no longer grows.
 constexpr double kFarthestPull = 2;
 /// The standard errors that intervals add to the variance between series, and the least spread
-/// that they allow. They come from the simulations of bench/maxima.py.
+/// that they allow. They come from the simulations of bench/models/maxima.py.
 constexpr double kLooseMargin = 1.5;
 constexpr double kLeastLoose = 0.04;
 /// The same for the estimate. On real gauges it hardly matters, from none to twice as much.
@@ -20,15 +19,16 @@ constexpr double kLeastTight = 0.02;
 
 /// The prior that leaves a series as sure as the pool can make it. Errors that all share cannot be
 /// averaged away. Sets the share of each variance that it takes away.
-Pull pull_on(const Region& region, const Site& site, const Matrix<2>& between, Vector<2>& share) {
+NormalPrior pull_on(const Region& region, const Site& site, const Matrix<2>& between,
+                    Vector<2>& share) {
   const Vector<2> centre = region.mean_without(site);
   const Matrix<2> own = region.noise / site.count;
   const Matrix<2> apart = region.unshared(site.count);
   const Matrix<2> of_centre = (between + region.unshared(region.usual_count)) *
                               (region.weight / region.size) / (region.weight - site.weight);
-  const Vector<2> loosened = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
+  const Vector<2> under_prior = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
   Matrix<2> difference = between + apart + of_centre;
-  difference.diagonal() = difference.diagonal().cwiseProduct(loosened).eval();
+  difference.diagonal() = difference.diagonal().cwiseProduct(under_prior).eval();
   const Matrix<2> gain = apart * difference.inverse() * apart;
   const Matrix<2> precision = (own - gain).inverse() - own.inverse();
   share = gain.diagonal().cwiseQuotient(own.diagonal());
@@ -37,12 +37,12 @@ Pull pull_on(const Region& region, const Site& site, const Matrix<2>& between, V
 
 }  // namespace
 
-Pool pool_of(const Lent& lent, unsigned threads) {
-  const std::vector<Offer>& offers = lent.offers();
-  Pool pool{{0, 0, {kNaN, kNaN, 0}, {kNaN, kNaN, 0}}, std::vector<Borrowed>(offers.size())};
-  const auto offered = [](const Offer& offer) { return offer.count > 0; };
-  if (std::count_if(offers.begin(), offers.end(), offered) < 2) return pool;
-  const Region region = region_of(lent, threads);
+Pool pool_of(const RegionalData& regional, unsigned threads) {
+  const std::vector<SiteLikelihood>& likelihoods = regional.likelihoods();
+  Pool pool{{0, 0, {kNaN, kNaN, 0}, {kNaN, kNaN, 0}}, std::vector<PooledPrior>(likelihoods.size())};
+  const auto offered = [](const SiteLikelihood& likelihood) { return likelihood.count > 0; };
+  if (std::count_if(likelihoods.begin(), likelihoods.end(), offered) < 2) return pool;
+  const Region region = region_of(regional, threads);
   if (region.size < 2) return pool;
   const Vector<2> spread = region.between.diagonal().cwiseMax(0).cwiseSqrt();
   Pooling& all = pool.summary;
@@ -54,9 +54,9 @@ Pool pool_of(const Lent& lent, unsigned threads) {
   const Matrix<2> tight = region.cautious(kTightMargin, kLeastTight);
   const Matrix<2> loose = region.cautious(kLooseMargin, kLeastLoose);
   for (const Site& site : region.sites) {
-    Borrowed& one = pool.borrowed[site.row];
+    PooledPrior& one = pool.priors[site.row];
     one.standing = site.standing;
-    one.own_shape = offers[site.row].middle();
+    one.own_shape = likelihoods[site.row].middle();
     one.shape = region.mean_without(site)[0];
     one.others = all.series - (one.pooled() ? 1 : 0);
     if (!one.pooled()) {
@@ -80,8 +80,9 @@ Pool part_of(const Pool& pool, std::size_t first, std::size_t count) {
   Pool part{pool.summary};
   part.summary.odd.clear();
   for (std::size_t row = 0; row < count; ++row) {
-    const Borrowed& one = part.borrowed.emplace_back(pool.borrowed.at(first + row));
-    if (!one.pooled() && one.standing != Borrowed::Standing::alone) part.summary.odd.push_back(row);
+    const PooledPrior& one = part.priors.emplace_back(pool.priors.at(first + row));
+    if (!one.pooled() && one.standing != PooledPrior::Standing::alone)
+      part.summary.odd.push_back(row);
   }
   return part;
 }

@@ -1,7 +1,8 @@
-#include "adapters/pooled/region.hpp"
-
+// The law that a pool's true shapes and log dispersions come from. It is taken to be normal, and is
+// estimated from the series themselves (empirical Bayes).
 #include <algorithm>
 
+#include "adapters/pooled/regional_data.hpp"
 #include "support/numerics/parallel.hpp"
 #include "support/numerics/special.hpp"
 
@@ -22,7 +23,7 @@ constexpr double kSteadying = 4;
 constexpr int kRounds = 4;
 constexpr std::size_t kSitesAtOnce = 512;
 
-bool is_pooled(const Site& site) { return site.standing == Borrowed::Standing::pooled; }
+bool is_pooled(const Site& site) { return site.standing == PooledPrior::Standing::pooled; }
 
 template <class Get>
 double median_over(const std::vector<Site>& sites, const Get& get) {
@@ -46,12 +47,14 @@ Matrix<2> not_negative(const Matrix<2>& matrix, const Matrix<2>& noise) {
 
 class RegionSearch {
  public:
-  RegionSearch(const Lent& lent, unsigned threads)
-      : offers_(lent.offers()), threads_(threads), region_{false, lent.correlation()} {
-    for (std::size_t row = 0; row < offers_.size(); ++row) {
-      if (offers_[row].count == 0) continue;
-      region_.sites.push_back({row, offers_[row].count});
-      region_.shaped = offers_[row].step > 0;
+  RegionSearch(const RegionalData& regional, unsigned threads)
+      : likelihoods_(regional.likelihoods()),
+        threads_(threads),
+        region_{false, regional.correlation()} {
+    for (std::size_t row = 0; row < likelihoods_.size(); ++row) {
+      if (likelihoods_[row].count == 0) continue;
+      region_.sites.push_back({row, likelihoods_[row].count});
+      region_.shaped = likelihoods_[row].step > 0;
     }
   }
 
@@ -63,7 +66,8 @@ class RegionSearch {
         region_.size = 0;
         break;
       }
-      const Working working{{region_.mean[0], region_.between(0, 0)}, kBlur * region_.noise(0, 0)};
+      const WorkingPrior working{{region_.mean[0], region_.between(0, 0)},
+                                 kBlur * region_.noise(0, 0)};
       score(working, posteriors(working));
       estimate_law();
     }
@@ -72,7 +76,7 @@ class RegionSearch {
 
  private:
   /// The law of the shapes that a round works under.
-  struct Working {
+  struct WorkingPrior {
     Normal law;
     double blur;
 
@@ -88,13 +92,13 @@ class RegionSearch {
                  });
   }
 
-  std::vector<Normal> posteriors(const Working& working) const {
+  std::vector<Normal> posteriors(const WorkingPrior& working) const {
     std::vector<Normal> after(region_.sites.size());
     each_site([&](std::size_t i) {
       const Site& site = region_.sites[i];
-      const Offer& offer = offers_[site.row];
-      after[i] = region_.shaped ? posterior_of(offer, {working.law.mean, working.width(site)})
-                                : Normal{offer.first, 0};
+      const SiteLikelihood& likelihood = likelihoods_[site.row];
+      after[i] = region_.shaped ? posterior_of(likelihood, {working.law.mean, working.width(site)})
+                                : Normal{likelihood.first, 0};
     });
     return after;
   }
@@ -102,7 +106,7 @@ class RegionSearch {
   // Rivers and rain share a ratio, and temperatures a scale. The ratio does not depend on each
   // series' units, so it stands unless the scale is clearly more alike.
   void start() {
-    const Working any{kAnyShape, 0};
+    const WorkingPrior any{kAnyShape, 0};
     const std::vector<Normal> after = posteriors(any);
     const auto look = [&](bool relative) {
       region_.relative = relative;
@@ -112,7 +116,7 @@ class RegionSearch {
     };
     std::array<double, 2> clear{};
     for (const Site& site : region_.sites) {
-      const double size = offers_[site.row].size;
+      const double size = likelihoods_[site.row].size;
       if (std::abs(size) > kLeastSize) ++clear[size > 0 ? 1 : 0];
     }
     side_ = clear[1] > clear[0] ? 1 : -1;
@@ -124,22 +128,22 @@ class RegionSearch {
   }
 
   /// Sets the noise and each series' y.
-  void score(const Working& working, const std::vector<Normal>& after) {
+  void score(const WorkingPrior& working, const std::vector<Normal>& after) {
     std::vector<Site>& sites = region_.sites;
     double count = 0;
     double left = 0;
     double variance = 0;
     double slope = 0;  // of the dispersion in the shape
     for (std::size_t i = 0; i < sites.size(); ++i) {
-      const Offer& offer = offers_[sites[i].row];
+      const SiteLikelihood& likelihood = likelihoods_[sites[i].row];
       if (!is_pooled(sites[i])) continue;
       ++count;
-      variance += offer.count * offer.variance[region_.relative ? 1 : 0];
+      variance += likelihood.count * likelihood.variance[region_.relative ? 1 : 0];
       if (!region_.shaped) continue;
       left += after[i].variance / working.width(sites[i]);
-      slope += (offer.dispersion_at(after[i].mean + offer.step / 2, region_.relative) -
-                offer.dispersion_at(after[i].mean - offer.step / 2, region_.relative)) /
-               offer.step;
+      slope += (likelihood.dispersion_at(after[i].mean + likelihood.step / 2, region_.relative) -
+                likelihood.dispersion_at(after[i].mean - likelihood.step / 2, region_.relative)) /
+               likelihood.step;
     }
     slope /= count;
     const double noise = region_.shaped ? noise_for(left, working, count) : 1;
@@ -149,13 +153,14 @@ class RegionSearch {
       const double further = region_.shaped ? (after[i].mean - working.law.mean) * noise /
                                                   site.count / working.width(site)
                                             : 0;
-      site.y = {after[i].mean + further,
-                offers_[site.row].dispersion_at(after[i].mean, region_.relative) + slope * further};
+      site.y = {
+          after[i].mean + further,
+          likelihoods_[site.row].dispersion_at(after[i].mean, region_.relative) + slope * further};
     }
   }
 
   /// That which leaves the series, in all, this much of their priors' variance.
-  double noise_for(double left, const Working& working, double count) const {
+  double noise_for(double left, const WorkingPrior& working, double count) const {
     double noise = first_noise_ > 0 ? region_.noise(0, 0) : 1;
     const double usual = first_noise_ > 0 ? first_noise_ : 1;
     for (int round = 0; round < 5; ++round) {
@@ -185,7 +190,7 @@ class RegionSearch {
   }
 
   void name_odd() {
-    using Standing = Borrowed::Standing;
+    using Standing = PooledPrior::Standing;
     const auto count = static_cast<double>(region_.sites.size());
     const double limit = count < 3 ? kInfinity : normal_isf(kFalseAlarm / 4 / count);
     const Matrix<2> between = region_.cautious(0.5, 0.02);
@@ -193,17 +198,18 @@ class RegionSearch {
         between + (between + region_.unshared(region_.usual_count)) / region_.size;
     each_site([&](std::size_t i) {
       Site& site = region_.sites[i];
-      const Offer& offer = offers_[site.row];
+      const SiteLikelihood& likelihood = likelihoods_[site.row];
       const Normal shapes{region_.mean[0], width(0, 0)};
       // The dispersion is read where the series' own shape lies, as far as it knows that.
-      const double shape = offer.middle();
-      const bool near = square(shape - shapes.mean) <= shapes.variance + square(offer.step) / 3;
+      const double shape = likelihood.middle();
+      const bool near =
+          square(shape - shapes.mean) <= shapes.variance + square(likelihood.step) / 3;
       const double own =
-          std::max(offer.variance[region_.relative ? 1 : 0], region_.noise(1, 1) / site.count);
-      site.far = {near || !region_.shaped ? 0 : distance_from(offer, shapes),
-                  std::abs(offer.dispersion_at(shape, region_.relative) - region_.mean[1]) /
+          std::max(likelihood.variance[region_.relative ? 1 : 0], region_.noise(1, 1) / site.count);
+      site.far = {near || !region_.shaped ? 0 : distance_from(likelihood, shapes),
+                  std::abs(likelihood.dispersion_at(shape, region_.relative) - region_.mean[1]) /
                       std::sqrt(width(1, 1) + own)};
-      if (region_.relative && !(side_ * offer.size > kLeastSize)) site.far[1] = kInfinity;
+      if (region_.relative && !(side_ * likelihood.size > kLeastSize)) site.far[1] = kInfinity;
       site.standing = site.far.maxCoeff() < limit ? Standing::pooled
                       : site.far[0] > site.far[1] ? Standing::odd_shape
                                                   : Standing::odd_dispersion;
@@ -239,7 +245,7 @@ class RegionSearch {
     r.between = not_negative(excess / total, r.noise);
   }
 
-  const std::vector<Offer>& offers_;
+  const std::vector<SiteLikelihood>& likelihoods_;
   unsigned threads_;
   Region region_;
   /// The sign of the sizes.
@@ -259,6 +265,8 @@ Vector<2> Region::mean_without(const Site& site) const {
   return site.weight == 0 ? mean : (weight * mean - site.weight * site.y) / (weight - site.weight);
 }
 
-Region region_of(const Lent& lent, unsigned threads) { return RegionSearch(lent, threads).run(); }
+Region region_of(const RegionalData& regional, unsigned threads) {
+  return RegionSearch(regional, threads).run();
+}
 
 }  // namespace tailwise::detail

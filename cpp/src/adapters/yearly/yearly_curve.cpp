@@ -1,7 +1,7 @@
-#include "adapters/yearly/yearly_curve.hpp"
-
+// The law of the most extreme of a year's independent values, from the law of one.
 #include <algorithm>
 
+#include "adapters/yearly/yearly.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -18,7 +18,7 @@ double depth_among(double depth, double count) {
 }  // namespace
 
 double YearlyCurve::share_held() const {
-  const Body& body = year_.body;
+  const EmpiricalLaw& body = year_.body;
   return (static_cast<double>(body.sample.kept() - body.left_out.size()) - 0.5) / body.n();
 }
 

@@ -1,41 +1,31 @@
-#include "adapters/yearly/yearly_model.hpp"
-
-#include "adapters/yearly/yearly_curve.hpp"
+// Any fit, turned into that of the year's most extreme value.
+#include "adapters/yearly/yearly.hpp"
 #include "data/dependence/dependence.hpp"
-#include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
 
-class YearlySpread final : public Spread {
- public:
-  YearlySpread(const Year& year, SpreadPtr each, double z)
-      : year_(year), each_(std::move(each)), z_(z) {}
-
-  Interval of(const Functional& f) const override {
-    Interval range = each_->of([&](const TailCurve& tail) { return f(YearlyCurve(year_, tail)); });
+ConfidenceSet of_years(const Year& year, ConfidenceSet each, double z) {
+  const double precision = each.precision;
+  auto of = [&year, each = std::move(each), z](const Functional& f) {
+    Interval range = each.of([&](const TailCurve& tail) { return f(YearlyCurve(year, tail)); });
     if (std::isnan(range.low)) return range;
-    for (const double z : {-z_, z_}) {
-      const double value = f(YearlyCurve(year_, year_.fitted, z));
+    for (const double side : {-z, z}) {
+      const double value = f(YearlyCurve(year, year.fitted, side));
       range = hull(range, {value, value});
     }
     return range;
-  }
-  double precision() const override { return each_->precision(); }
+  };
+  return {std::move(of), precision};
+}
 
- private:
-  const Year& year_;
-  SpreadPtr each_;
-  double z_;
-};
-
-class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
+class YearlyModel final : public Model, Profile, Conditional, ClusteredSet {
  public:
-  YearlyModel(Request request, ModelPtr each, double per_year)
-      : request_(std::move(request)),
+  YearlyModel(Plan plan, ModelPtr each, double per_year)
+      : plan_(std::move(plan)),
         each_(std::move(each)),
         of_each_(each_->abilities()),
-        year_{per_year, each_->curve(), {request_.sample, each_->apart().taken_out()}},
+        year_{per_year, each_->curve(), {plan_->sample, each_->outliers().taken_out()}},
         curve_(year_, each_->curve()) {
     if (of_each_.without_suspects != nullptr) other_.emplace(year_, *of_each_.without_suspects);
   }
@@ -44,7 +34,7 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
   double threshold() const override { return each_->threshold(); }
   std::size_t k() const override { return each_->k(); }
   std::vector<Parameter> parameters() const override { return each_->parameters(); }
-  const Apart& apart() const override { return each_->apart(); }
+  const OutlierSet& outliers() const override { return each_->outliers(); }
 
   Abilities abilities() const override {
     Abilities own = of_each_;
@@ -57,31 +47,33 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
   }
   double covariate_pvalue() const override { return of_each_.conditional->covariate_pvalue(); }
   bool has_levels() const override { return true; }
-  std::map<std::string, double> place() const override { return of_each_.conditional->place(); }
+  std::map<std::string, double> given_values() const override {
+    return of_each_.conditional->given_values();
+  }
   ModelPtr given(const std::map<std::string, double>& values) const override {
-    return std::make_shared<YearlyModel>(request_, of_each_.conditional->given(values),
+    return std::make_shared<YearlyModel>(plan_, of_each_.conditional->given(values),
                                          year_.per_year);
   }
 
-  SpreadPtr spread(double level, double widening) const override {
-    return std::make_shared<YearlySpread>(year_, each_->spread(level, widening),
-                                          widening * critical_value(level));
+  ConfidenceSet confidence_set(double level, double widening) const override {
+    return of_years(year_, each_->confidence_set(level, widening),
+                    widening * critical_value(level));
   }
-  SpreadPtr clustered_spread(const Request& /*request*/, double level) const override {
-    SpreadPtr own = of_each_.clusters->clustered_spread(request_, level);
-    return std::make_shared<YearlySpread>(year_, std::move(own), critical_value(level));
+  ConfidenceSet clustered_set(const Plan& /*plan*/, double level) const override {
+    ConfidenceSet own = of_each_.clusters->clustered_set(plan_, level);
+    return of_years(year_, std::move(own), critical_value(level));
   }
-  SpreadPtr profile(const Request& /*request*/, double z) const override {
-    return std::make_shared<YearlySpread>(year_, of_each_.profile->profile(request_, z), z);
+  ConfidenceSet profile(const Plan& /*plan*/, double z) const override {
+    return of_years(year_, of_each_.profile->profile(plan_, z), z);
   }
   bool prefers_profile() const override { return of_each_.prefers_profile(); }
   std::vector<double> standard_errors() const override { return each_->standard_errors(); }
   std::string assumptions(const char* data) const override {
-    return each_->assumptions(request_.data().declustered ? "independent storms" : data);
+    return each_->assumptions(plan_.data().declustered ? "independent storms" : data);
   }
 
-  Resampling resampling(const Request& /*request*/) const override {
-    Resampling found = each_->resampling(request_);
+  Resampling resampling(const Plan& /*plan*/) const override {
+    Resampling found = each_->resampling(plan_);
     found.finish = [this, own = found.finish](Curves& draws) {
       if (own) own(draws);
       for (CurvePtr& draw : draws) draw = std::make_shared<YearlyCurve>(year_, *draw, 0, draw);
@@ -90,33 +82,34 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
     found.falls_short |= std::isfinite(threshold()) && curve_.depth(threshold()) > 0.05;
     return found;
   }
-  std::optional<Fitted> trusting(const Request& request) const override {
-    Request plain = request;
-    plain.yearly.reset();
-    std::optional<Fitted> other = each_->trusting(plain);
+  std::optional<Fitted> trusting(const Plan& plan) const override {
+    std::optional<Fitted> other = each_->trusting(of_one_value(plan));
     if (!other) return std::nullopt;
     return make_yearly(std::move(*other), year_.per_year);
   }
 
-  void add_notes(const Request& /*request*/, Notes& notes) const override {
-    each_->add_notes(request_, notes);
-    if (request_.data().period.known() &&
-        static_cast<double>(request_.sample.n() + request_.sample.omitted()) <
-            0.9 * year_.per_year) {
+  void add_notes(const Plan& /*plan*/, Notes& notes) const override {
+    each_->add_notes(plan_, notes);
+    if (plan_.data().period.known() &&
+        static_cast<double>(plan_->sample.n() + plan_->sample.omitted()) < 0.9 * year_.per_year) {
       notes.emplace_back(
           "The record is shorter than a year. The yearly levels take the rest of the year to be "
           "like it, so they know nothing of the seasons.");
     }
-    if (request_.data().period.known() || !clusters_in_order(request_.data())) return;
-    notes.emplace_back(
+    if (plan_.data().period.known() || plan_.has(Feature::undated_counts) ||
+        !clusters_in_order(plan_.data()))
+      return;
+    notes.push_back(text(
         "The extremes bunch together in the order given. If that is their order in time, these "
-        "levels count one storm several times and are too extreme: give the dates, or decluster.");
+        "levels count one storm several times and are too extreme: give the dates, ",
+        plan_.advice("", Feature::storms).empty() ? "and fit the yearly maxima."
+                                                  : "or decluster."));
   }
   ModelKind kind() const override { return each_->kind(); }
   void write(Writer& out) const override { each_->write(out); }
 
  private:
-  Request request_;
+  Plan plan_;
   ModelPtr each_;
   Abilities of_each_;
   Year year_;
@@ -126,9 +119,13 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSpread {
 
 }  // namespace
 
+Plan of_one_value(const Plan& yearly) {
+  return yearly.with([](Job& job) { job.yearly.reset(); });
+}
+
 Fitted make_yearly(Fitted each, double per_year) {
-  each.model = std::make_shared<YearlyModel>(each.request, each.model, per_year);
-  each.request.yearly = per_year;
+  each.model = std::make_shared<YearlyModel>(each.plan, each.model, per_year);
+  each.plan = each.plan.with([&](Job& job) { job.yearly = per_year; });
   return each;
 }
 

@@ -5,11 +5,26 @@
 #pragma once
 
 #include <cmath>
+#include <string>
 
-#include "data/calendar/dates.hpp"
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {
+
+/// The Gregorian calendar, on days since 1970-01-01.
+constexpr double kDaysInYear = 365.2425;
+
+struct Date {
+  long long year;
+  int month, day;
+};
+
+Date date_of(double days);
+double days_of(const Date& date);
+/// Years that begin in `start_month` have the number of the one that they end in.
+long long year_of(double days, int start_month);
+/// As 2024-01-31.
+std::string iso_date(double days);
 
 struct Calendar {
   /// How long one of its days is. A model's year of 360 days is stretched over the real one.

@@ -1,6 +1,4 @@
-#include "data/calendar/dates.hpp"
-
-#include <cmath>
+#include "data/calendar/calendar.hpp"
 
 namespace tailwise::detail {
 

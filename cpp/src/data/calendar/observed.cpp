@@ -1,10 +1,10 @@
-#include "data/calendar/observed.hpp"
-
+// How much time was observed, which is what turns a count into a rate. docs/intervals.md gives the
+// rules. `count` is how many times there are, those of missing values included.
 #include <algorithm>
 #include <array>
 #include <map>
 
-#include "data/calendar/dates.hpp"
+#include "data/calendar/period.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -131,7 +131,7 @@ Observed observed(const Period& period, std::size_t count) {
   return whole.bursts ? whole : found;
 }
 
-void remark_on_gaps(const Observed& found, const std::string& place,
+void remark_on_gaps(const Observed& found, const std::string& label_word,
                     std::vector<std::string>& remarks) {
   const std::vector<double> gaps = gaps_between(found.parts);
   std::vector<std::size_t> order(gaps.size());
@@ -143,12 +143,12 @@ void remark_on_gaps(const Observed& found, const std::string& place,
   for (std::size_t i = 0; i < std::min<std::size_t>(order.size(), 3); ++i) {
     const Stretch& before = found.parts[order[i]];
     const Stretch& after = found.parts[order[i] + 1];
-    remarks.push_back(text("No date lies between ", iso_date(before.last), " (", place, " ",
-                           before.last_at, ") and ", iso_date(after.first), " (", place, " ",
+    remarks.push_back(text("No date lies between ", iso_date(before.last), " (", label_word, " ",
+                           before.last_at, ") and ", iso_date(after.first), " (", label_word, " ",
                            after.first_at, "), so the rate leaves that time out."));
   }
   if (order.size() > 3)
-    remarks.push_back(text("So it does ", counted(order.size() - 3, "shorter gap"), "."));
+    remarks.push_back(text("So it does ", plural(order.size() - 3, "shorter gap"), "."));
   if (!order.empty()) remarks.back() += " Check those dates, or give the period observed.";
 }
 
@@ -219,7 +219,7 @@ double years_observed(const Period& period, std::size_t count) {
 }
 
 std::vector<std::string> remarks_on_time(const Period& period, std::size_t count,
-                                         const std::string& place) {
+                                         const std::string& label_word) {
   if (period.stated) return remarks_on_stated(period, *period.stated);
   if (!period.known() || count < 2 || period.calendar.one_a_year) return {};
   if (period.first == period.last) {
@@ -243,7 +243,7 @@ std::vector<std::string> remarks_on_time(const Period& period, std::size_t count
         "The dates come in a few short bursts, and the rate counts the time between them. If that "
         "was not observed, give the period that was.");
   }
-  remark_on_gaps(found, place, remarks);
+  remark_on_gaps(found, label_word, remarks);
   return remarks;
 }
 

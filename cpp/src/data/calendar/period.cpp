@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "data/calendar/dates.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {

@@ -3,13 +3,43 @@
 
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "data/calendar/calendar.hpp"
-#include "data/calendar/stated.hpp"
 
 namespace tailwise::detail {
+
+/// The time observed, where it is known and need not be worked out from the dates.
+struct Span {
+  double first, last;
+};
+
+struct Stated {
+  /// Stored samples hold these: add to the end only.
+  enum class Source : std::uint8_t {
+    recorded,  // by a format that kept its remarks apart
+    caller,
+    table,   // that of all the groups together
+    whole,   // a window's share of the series'
+    merged,  // by two samples alike, and taken for one period
+  };
+
+  double years = 0;
+  Source source = Source::caller;
+  /// If it was given by dates: apart from each other, and in order.
+  std::vector<Span> spans{};
+};
+
+/// Throws DataError unless the period is positive.
+Stated stated_years(double years);
+Stated stated_span(Span span);
+
+/// That of two samples together. `dated` is how many years their dates span, or 0 if they have
+/// none. Throws DataError if they may be one period or two.
+Stated together(const Stated& first, const Stated& second, double dated);
 
 /// Times that lie together, with the positions of the earliest and the latest.
 struct Stretch {
@@ -20,11 +50,12 @@ struct Stretch {
 };
 
 /// Remembers a number. A copy starts without it.
-class Remembered {
+class CachedNumber {
  public:
-  Remembered() = default;
-  Remembered(const Remembered& /*other*/) {}
-  Remembered& operator=(const Remembered& /*other*/) {  // NOLINT(*-self-assignment,cert-oop54-cpp)
+  CachedNumber() = default;
+  CachedNumber(const CachedNumber& /*other*/) {}
+  CachedNumber& operator=(
+      const CachedNumber& /*other*/) {  // NOLINT(*-self-assignment,cert-oop54-cpp)
     value_ = kNaN;
     return *this;
   }
@@ -55,7 +86,7 @@ struct Period {
   Calendar calendar{};
   std::optional<Stated> stated{};
   /// What the dates alone make of the years observed.
-  Remembered years{};
+  CachedNumber years{};
 
   bool known() const { return first <= last; }
   /// Whether the times differ, and so put the values in an order.
@@ -72,5 +103,16 @@ struct Period {
 /// a missing time.
 Period period_of(const double* times, const double* locals, std::size_t size,
                  const std::size_t* positions);
+
+/// What the dates alone make of it; 0 if they span no time.
+double years_by_dates(const Period& period, std::size_t count);
+/// What was stated, or else that.
+double years_observed(const Period& period, std::size_t count);
+/// What was assumed in finding that, where `label_word`, such as "row", names a label.
+std::vector<std::string> remarks_on_time(const Period& period, std::size_t count,
+                                         const std::string& label_word);
+
+/// Whether the times come more evenly than events do.
+bool is_regular(const Period& period);
 
 }  // namespace tailwise::detail

@@ -1,8 +1,6 @@
-#include "data/calendar/stated.hpp"
-
 #include <algorithm>
 
-#include "data/calendar/dates.hpp"
+#include "data/calendar/period.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {

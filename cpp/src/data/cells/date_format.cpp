@@ -1,9 +1,7 @@
-#include "data/cells/date_format.hpp"
-
 #include <cmath>
 #include <tuple>
 
-#include "data/cells/date_spelling.hpp"
+#include "data/cells/dates.hpp"
 
 namespace tailwise::detail {
 namespace {

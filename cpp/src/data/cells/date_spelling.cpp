@@ -1,6 +1,7 @@
-#include "data/cells/date_spelling.hpp"
-
+// The parts of a date as people write it, before it is known which number is which.
 #include <vector>
+
+#include "data/cells/dates.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -1,6 +1,5 @@
 #include "data/cells/numbers.hpp"
 
-#include "data/cells/spelling.hpp"
 #include "support/numerics/special.hpp"
 #include "support/text.hpp"
 
@@ -122,7 +121,7 @@ std::vector<std::string> NumberColumn::remarks() const {
     said.push_back(text("Read '", unit, "' as the unit of every value, and so of the results."));
   const std::string flags = separated(flags_, " or ");
   if (!flags.empty()) said.push_back(text("Read values marked ", flags, " as they stand."));
-  if (traces_ > 0) said.push_back(text("Read ", counted(traces_, "trace"), ", written T, as 0."));
+  if (traces_ > 0) said.push_back(text("Read ", plural(traces_, "trace"), ", written T, as 0."));
   return said;
 }
 

@@ -1,9 +1,9 @@
-#include "data/cells/spelling.hpp"
-
+// Numbers as people write them: with separators, currency signs, units and accounting negatives.
 #include <array>
 #include <charconv>
 #include <cstdlib>
 
+#include "data/cells/numbers.hpp"
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {

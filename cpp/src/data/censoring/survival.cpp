@@ -42,8 +42,7 @@ Survival::Survival(Top all, std::vector<std::uint8_t> marks, std::vector<double>
   }
   if (!has_floors()) return;
   total_ = 0;
-  for (std::size_t place = 0; place < thresholds_.values.size(); ++place)
-    total_ += total_under(place);
+  for (std::size_t slot = 0; slot < thresholds_.values.size(); ++slot) total_ += total_under(slot);
 }
 
 std::size_t Survival::at_risk(std::size_t rank) const {
@@ -52,21 +51,21 @@ std::size_t Survival::at_risk(std::size_t rank) const {
   const auto later = std::partition_point(levels.begin(), levels.end(), [&](double level) {
     return inclusive_ ? level > x : level >= x;
   });
-  const auto place = static_cast<std::size_t>(later - levels.begin());
-  return rank + 1 - (place > 0 ? thresholds_.ends[place - 1] : 0);
+  const auto slot = static_cast<std::size_t>(later - levels.begin());
+  return rank + 1 - (slot > 0 ? thresholds_.ends[slot - 1] : 0);
 }
 
-double Survival::total_under(std::size_t place) const {
-  const double level = thresholds_.values[place];
-  return static_cast<double>(thresholds_.count(place)) /
+double Survival::total_under(std::size_t slot) const {
+  const double level = thresholds_.values[slot];
+  return static_cast<double>(thresholds_.count(slot)) /
          beyond(inclusive_ ? std::nextafter(level, -kInfinity) : level);
 }
 
 double Survival::reported_from(double share) const {
-  std::size_t place = thresholds_.values.size() - 1;
-  for (double so_far = total_under(place); place > 0 && so_far < share * total_;)
-    so_far += total_under(--place);
-  return thresholds_.values[place];
+  std::size_t slot = thresholds_.values.size() - 1;
+  for (double so_far = total_under(slot); slot > 0 && so_far < share * total_;)
+    so_far += total_under(--slot);
+  return thresholds_.values[slot];
 }
 
 std::size_t Survival::first_exact() const {
@@ -94,8 +93,7 @@ std::string reach_of(const Survival& survival) {
   if (count == survival.values().size)
     return "Every value is censored, so the data give only lower bounds.";
   return text("The top ", count, " values are all censored, so the data speak only up to ",
-              survival.values()[count], ", which 1 in ", counted_odds(survival.among(count)),
-              " passes.");
+              survival.values()[count], ", which 1 in ", one_in(survival.among(count)), " passes.");
 }
 
 std::string thin_stretch(const Survival& survival) {
@@ -136,14 +134,14 @@ std::shared_ptr<const Survival> survival_of(const SampleState& sample) {
   const Top all = sample.top(sample.n);
   std::vector<std::uint8_t> marks(sample.n, 0);
   std::vector<double> floors(sample.hides_some() ? sample.n : 0);
-  std::vector<std::size_t> placed(sample.n, 0);  // among the ties that begin at each rank
+  std::vector<std::size_t> filled(sample.n, 0);  // among the ties that begin at each rank
   for (const bool censored : {true, false}) {
     for (std::size_t i = 0; i < sample.values.size() && (censored || !floors.empty()); ++i) {
       if ((sample.censored > 0 && sample.marks[i] == 1) != censored || std::isnan(sample.values[i]))
         continue;
       const std::size_t first = all.count_above(sample.values[i]);
       for (std::size_t copy = 0; copy < sample.count(i); ++copy) {
-        const std::size_t rank = first + placed[first]++;
+        const std::size_t rank = first + filled[first]++;
         marks[rank] = censored ? 1 : 0;
         if (!floors.empty()) floors[rank] = sample.reported_above[i];
       }

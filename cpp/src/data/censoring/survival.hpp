@@ -52,8 +52,8 @@ class Survival {
   double reported_from(double share) const;
 
  private:
-  /// How many values there were under the thresholds that have this place among them.
-  double total_under(std::size_t place) const;
+  /// How many values there were under the thresholds that have this index among them.
+  double total_under(std::size_t slot) const;
 
   Top values_;
   std::vector<std::uint8_t> marks_;

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "data/dependence/bunching.hpp"
-#include "data/series/order.hpp"
+#include "data/series/series.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -37,7 +36,7 @@ struct Dependence {
     found.reserve(count);
     for (const Event& event : events) {
       const double rarity = static_cast<double>(count) / (static_cast<double>(event.rank) + 0.5);
-      if (event.rank < count) found.push_back({event.place, score(std::log(rarity))});
+      if (event.rank < count) found.push_back({event.serial, score(std::log(rarity))});
     }
     return found;
   }
@@ -64,7 +63,7 @@ std::shared_ptr<const Dependence> dependence_of(const SampleState& sample) {
       is_bunched(found->marks(events.size()), n, to_a_date > 2 ? std::min(to_a_date, n / 10) : 0);
   std::size_t runs = 1;
   for (std::size_t i = 1; i < events.size(); ++i) {
-    const bool adjacent = events[i].place - events[i - 1].place < 1.5;
+    const bool adjacent = events[i].serial - events[i - 1].serial < 1.5;
     runs += adjacent && top[events[i].rank] == top[events[i - 1].rank] ? 0 : 1;
   }
   if (found->clustered) found->repeats = std::max<std::size_t>(events.size() / runs, 1);
@@ -128,8 +127,6 @@ bool clusters_in_time(const SampleState& sample) {
 
 std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
   constexpr double kFewestClusters = 6;
-  refuse_hidden(sample, "A block interval");
-  require(!sample.has_runners_up(), "Block intervals take one value from each year. Use r = 1.");
   require(sample.n >= kShortest, "Block intervals need at least ", kShortest,
           " values, and there are ", sample.n, ". Use the default intervals.");
   const auto found = dependence_of(sample);
@@ -190,8 +187,8 @@ bool is_storm(const SampleState& sample, std::size_t first, std::size_t count) {
   double accompanied = 0;
   for (std::size_t i = 0; i < events.size(); ++i) {
     if (events[i].rank < first || events[i].rank >= first + count) continue;
-    const bool before = i > 0 && events[i].place - events[i - 1].place < 1.5;
-    const bool after = i + 1 < events.size() && events[i + 1].place - events[i].place < 1.5;
+    const bool before = i > 0 && events[i].serial - events[i - 1].serial < 1.5;
+    const bool after = i + 1 < events.size() && events[i + 1].serial - events[i].serial < 1.5;
     accompanied += before || after ? 1 : 0;
   }
   return accompanied > (0.5 + by_chance) * static_cast<double>(count);

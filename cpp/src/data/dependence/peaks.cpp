@@ -1,8 +1,7 @@
-#include "data/dependence/peaks.hpp"
-
 #include <algorithm>
 
-#include "data/series/order.hpp"
+#include "data/dependence/storms.hpp"
+#include "data/series/series.hpp"
 
 namespace tailwise::detail {
 namespace {

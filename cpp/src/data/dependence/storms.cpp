@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "data/dependence/peaks.hpp"
-#include "data/series/order.hpp"
+#include "data/series/series.hpp"
 
 namespace tailwise::detail {
 

@@ -24,7 +24,7 @@ struct CountedOrder {
   /// All of those values.
   Top values;
 
-  /// The place among the rows of the one that has the value of this rank.
+  /// The index among the rows of the one that has the value of this rank.
   std::size_t holding(std::size_t rank) const;
 };
 

@@ -20,6 +20,7 @@ struct Column {
   /// Set for a borrowed array: any read that finds another checksum throws DataError.
   std::optional<std::uint64_t> checksum{};
 
+  double facing_up(std::size_t row) const { return sign * x[row]; }
   Scan scan(double cutoff, std::size_t* index = nullptr, std::size_t capacity = 0) const;
 };
 

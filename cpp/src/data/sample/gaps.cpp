@@ -1,7 +1,9 @@
-#include "data/sample/gaps.hpp"
-
 #include <algorithm>
-#include <vector>
+#include <cmath>
+
+#include "data/sample/top.hpp"
+#include "support/kernels/kernels.hpp"
+#include "support/numerics/special.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -76,8 +78,8 @@ std::vector<double> unrounded_logs(const Top& top, std::size_t count, double ori
     }
     logs[i] = top[j] - origin;
     if (end - begin == 1) continue;
-    const double place = (static_cast<double>(j - begin) + 0.5) / static_cast<double>(end - begin);
-    logs[i] += cell * (0.5 - place);
+    const double slot = (static_cast<double>(j - begin) + 0.5) / static_cast<double>(end - begin);
+    logs[i] += cell * (0.5 - slot);
   }
   kernels().logs(logs.data(), logs.size());
   return logs;

@@ -226,8 +226,8 @@ Sample with_covariate(const Sample& sample, const std::string& name,
   SampleState state = given.borrowed ? given : given.owned();
   Buffer<double>& column = state.covariates[name] = for_rows_held(state, values);
   require(!column.empty(), "The covariate '", name, "' has ", values.size(), " values for ",
-          state.years.empty() ? counted(state.rows_given(), "observation")
-                              : counted(state.block_count(), "block"),
+          state.years.empty() ? plural(state.rows_given(), "observation")
+                              : plural(state.block_count(), "block"),
           ". Give one for each, in the same order.");
   return make_sample(std::move(state));
 }

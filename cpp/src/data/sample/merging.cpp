@@ -1,10 +1,10 @@
-#include "data/sample/merging.hpp"
-
+// Samples that grow: streams, merges, and the groups of one table.
 #include <algorithm>
 #include <numeric>
 
-#include "data/calendar/observed.hpp"
+#include "data/calendar/period.hpp"
 #include "data/sample/counted.hpp"
+#include "data/sample/intake.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {

@@ -1,10 +1,11 @@
-#include "data/sample/noise.hpp"
-
+// Values that differ only by the rounding error of the arithmetic that made them, as the zeros of a
+// rolling sum do.
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "data/sample/counted.hpp"
+#include "data/sample/intake.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -23,7 +24,7 @@ struct Tolerance {
 };
 
 /// Values from `high` down to `low` that stand for one.
-struct Huddle {
+struct TieGroup {
   double high, low;
   /// About minus the log of the chance that values of a smooth law lie so close.
   double evidence;
@@ -52,15 +53,15 @@ Tolerance tolerance_for(const Top& values, double magnitude, bool whole) {
           single ? 0x1p-21 : 0x1p-46};
 }
 
-/// How many times over a huddle's isolation counts as evidence. Noise repeats itself, or comes in
+/// How many times over a group's isolation counts as evidence. Noise repeats itself, or comes in
 /// crowds. A few different values may be the smallest of some p-values.
 double weight_of(std::size_t count, double steps) {
   if (count >= kCrowd) return steps + 2;
   return static_cast<double>(count) > steps + 1 ? steps : 0;
 }
 
-std::vector<Huddle> huddles_in(const Top& values, const Tolerance& tolerance) {
-  std::vector<Huddle> found;
+std::vector<TieGroup> groups_in(const Top& values, const Tolerance& tolerance) {
+  std::vector<TieGroup> found;
   const double* x = values.x;
   if (!kernels().has_close_pair(x, values.size, tolerance.absolute, tolerance.relative))
     return found;
@@ -83,15 +84,15 @@ std::vector<Huddle> huddles_in(const Top& values, const Tolerance& tolerance) {
   return found;
 }
 
-bool beyond_chance(const std::vector<Huddle>& huddles) {
-  return std::any_of(huddles.begin(), huddles.end(),
-                     [](const Huddle& one) { return one.evidence > 30; });
+bool beyond_chance(const std::vector<TieGroup>& groups) {
+  return std::any_of(groups.begin(), groups.end(),
+                     [](const TieGroup& one) { return one.evidence > 30; });
 }
 
-/// The number with the fewest decimal digits that the huddle may stand for.
-double plainest(const Huddle& huddle) {
-  const double width = huddle.high - huddle.low;
-  const double middle = huddle.low + width / 2;
+/// The number with the fewest decimal digits that the group may stand for.
+double plainest(const TieGroup& group) {
+  const double width = group.high - group.low;
+  const double middle = group.low + width / 2;
   if (std::abs(middle) <= kIsolation / 10 * width) return 0;
   double power = 1;
   for (int digits = 0; digits <= 22; ++digits, power *= 10) {
@@ -116,7 +117,7 @@ bool shows_noise(const SampleState& data, const Top& top) {
     mirrored.sign = -mirrored.sign;
     magnitude = std::max(magnitude, std::abs(top_values(mirrored, 1, {1})[0]));
   }
-  return beyond_chance(huddles_in(top, tolerance_for(top, magnitude, false)));
+  return beyond_chance(groups_in(top, tolerance_for(top, magnitude, false)));
 }
 
 }  // namespace
@@ -124,36 +125,36 @@ bool shows_noise(const SampleState& data, const Top& top) {
 Sample with_noise_tied(const Sample& sample, std::size_t depth, const Execution& execution) {
   constexpr std::size_t kFewestLeft = 3;
   const SampleState& data = state_of(sample);
-  // Far enough to see the huddle that a threshold begins.
+  // Far enough to see the group that a threshold begins.
   depth = std::min(std::min(depth, data.kept()) + kCrowd, data.kept());
   if (depth < kFewestLeft || !shows_noise(data, values_down_to(data, depth, execution)))
     return sample;
 
   SampleState tied = data.owned();
   const Top all = make_top(top_values(tied.column(), tied.present, execution), tied.n);
-  const std::vector<Huddle> huddles = huddles_in(all, tolerance_for(all, magnitude_of(all), true));
-  const auto huddle_of = [&](double x) -> const Huddle* {
-    const auto at = std::partition_point(huddles.begin(), huddles.end(),
-                                         [&](const Huddle& one) { return one.low > x; });
-    return at != huddles.end() && x <= at->high ? &*at : nullptr;
+  const std::vector<TieGroup> groups = groups_in(all, tolerance_for(all, magnitude_of(all), true));
+  const auto group_of = [&](double x) -> const TieGroup* {
+    const auto at = std::partition_point(groups.begin(), groups.end(),
+                                         [&](const TieGroup& one) { return one.low > x; });
+    return at != groups.end() && x <= at->high ? &*at : nullptr;
   };
   std::size_t next = 0;
   for (std::size_t left = 1; left < kFewestLeft && next < all.size; ++left) {
-    const Huddle* own = huddle_of(all[next]);
+    const TieGroup* own = group_of(all[next]);
     next = all.end_of_ties(own != nullptr ? all.count_above(own->low) : next);
   }
-  if (next == all.size || !beyond_chance(huddles)) return sample;
+  if (next == all.size || !beyond_chance(groups)) return sample;
 
   double most = 0;
   for (std::size_t row = 0; row < tied.values.size(); ++row) {
-    const Huddle* own = huddle_of(tied.sign() * tied.values[row]);
+    const TieGroup* own = group_of(tied.sign() * tied.values[row]);
     if (own == nullptr) continue;
     double value = tied.sign() * plainest(*own) + 0.0;  // which is never -0
     if (!tied.reported_above.empty()) value = std::max(value, tied.reported_above[row]);
     most = std::max(most, std::abs(value - tied.values[row]));
     tied.values[row] = value;
   }
-  if (const Huddle* own = huddle_of(tied.floor)) tied.floor = plainest(*own);
+  if (const TieGroup* own = group_of(tied.floor)) tied.floor = plainest(*own);
   if (!tied.reported_above.empty()) tied.read_thresholds();
   tied.add_remark(text(
       "Values that differ only by rounding error were tied. None moved by more than ", most, "."));

@@ -18,8 +18,8 @@ Ranks Ranks::of(const std::vector<std::size_t>& ranks) {
 
 void Ranks::add(Run run) {
   if (run.count == 0) return;
-  std::size_t first = place_of(run.first);
-  const std::size_t end = place_of(run.first + run.count);
+  std::size_t first = rank_among_all(run.first);
+  const std::size_t end = rank_among_all(run.first + run.count);
   const auto touches = [&](const Run& r) { return r.first + r.count >= first && r.first < end; };
   const auto from = std::find_if(runs_.begin(), runs_.end(), touches);
   if (from != runs_.end()) first = std::min(first, from->first);
@@ -44,7 +44,7 @@ std::size_t Ranks::before(std::size_t rank) const {
   return count;
 }
 
-std::size_t Ranks::place_of(std::size_t rank) const {
+std::size_t Ranks::rank_among_all(std::size_t rank) const {
   for (const Run& run : runs_) rank += run.first <= rank ? run.count : 0;
   return rank;
 }
@@ -84,9 +84,9 @@ RankedRows rows_at(const Sample& sample, const std::vector<Ranks::Run>& runs) {
       order ? std::vector<std::size_t>() : sample.positions(runs.back().first + runs.back().count);
   for (const Ranks::Run& run : runs) {
     for (std::size_t rank = run.first, next = 0; rank < run.first + run.count; rank = next) {
-      const std::size_t place = order ? order->holding(rank) : 0;
-      const std::size_t position = order ? data.label(order->rows[place]) : positions[rank];
-      next = order ? order->ends[place] : rank + 1;
+      const std::size_t slot = order ? order->holding(rank) : 0;
+      const std::size_t position = order ? data.label(order->rows[slot]) : positions[rank];
+      next = order ? order->ends[slot] : rank + 1;
       // Values that were written out from one counted row follow each other.
       if (!found.positions.empty() && found.positions.back() == position) continue;
       found.positions.push_back(position);

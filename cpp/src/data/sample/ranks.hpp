@@ -1,4 +1,4 @@
-// A set of places in the descending order, counted from 0: the values that a fit discounts.
+// A set of ranks in the descending order, counted from 0: the values that a fit discounts.
 #pragma once
 
 #include <cstddef>
@@ -27,14 +27,14 @@ class Ranks {
   /// Whether they are simply the most extreme values.
   bool leading() const { return runs_.empty() || runs_[0].first + size_ == runs_[0].count; }
   std::vector<std::size_t> listed() const;
-  /// The place after the last of them; 0 if there are none.
+  /// The rank after the last of them; 0 if there are none.
   std::size_t end() const { return runs_.empty() ? 0 : runs_.back().first + runs_.back().count; }
-  /// The places of the top `count` values that are not in the set.
+  /// The ranks of the top `count` values that are not in the set.
   std::vector<Run> first_others(std::size_t count) const;
-  /// How many of them come before this place.
+  /// How many of them come before this rank.
   std::size_t before(std::size_t rank) const;
-  /// The place of the value that has this rank once the set is taken out.
-  std::size_t place_of(std::size_t rank) const;
+  /// The rank among all of the value that has this one once the set is taken out.
+  std::size_t rank_among_all(std::size_t rank) const;
   /// `top` without them. It must reach past them all.
   Top taken_from(const Top& top) const;
 
@@ -43,7 +43,7 @@ class Ranks {
   std::size_t size_ = 0;
 };
 
-/// The rows that hold the values at some places. A counted row is named once, at its first place.
+/// The rows that hold the values at some ranks. A counted row is named once, at its first rank.
 struct RankedRows {
   std::vector<std::size_t> positions, ranks;
 };

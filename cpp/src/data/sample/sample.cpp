@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "data/calendar/observed.hpp"
 #include "data/sample/counted.hpp"
-#include "data/sample/merging.hpp"
+#include "data/sample/intake.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
@@ -28,7 +27,7 @@ Sample with_tail(const Sample& sample, Tail tail) {
           "These are the other tail's block extremes. Give the tail to block_maxima.");
   require(state_of(sample).reported_above.empty(),
           "Rows that were reported only above a threshold say nothing of the lower tail.");
-  refuse_censored(state_of(sample), "A fit of the lower tail");
+  require(sample.censored() == 0, "Censored values are lower bounds, which suit the upper tail.");
   SampleState mirrored = state_of(sample).owned();
   mirrored.options.tail = tail;
   mirrored.floor = -kInfinity;

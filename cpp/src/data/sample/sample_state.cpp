@@ -1,8 +1,5 @@
 #include "data/sample/sample_state.hpp"
 
-#include <algorithm>
-
-#include "data/calendar/observed.hpp"
 #include "data/sample/counted.hpp"
 #include "support/text.hpp"
 
@@ -142,7 +139,8 @@ void SampleState::read_thresholds() {
   reporting = {};
   for (std::size_t row = 0; row < reported_above.size(); ++row) {
     const double value = column().x[row];
-    if (!std::isnan(value)) reporting.absorb({reported_above[row], reported_above[row], value});
+    if (!std::isnan(value))
+      reporting.absorb({reported_above[row], reported_above[row], value, value, 1});
   }
 }
 
@@ -217,9 +215,9 @@ std::vector<std::string> remarks_on(const SampleState& sample) {
   std::vector<std::string> all;
   if (sample.origin) all = sample.origin->remarks;
   if (sample.omitted > 0)
-    all.push_back(text("Skipped ", counted(sample.omitted, "blank or missing value"), "."));
+    all.push_back(text("Skipped ", plural(sample.omitted, "blank or missing value"), "."));
   if (sample.years.empty() || sample.period.stated) {
-    for (std::string& remark : remarks_on_time(sample.period, sample.seen(), sample.place()))
+    for (std::string& remark : remarks_on_time(sample.period, sample.seen(), sample.label_word()))
       all.push_back(std::move(remark));
   }
   if (sample.censored > 0) {
@@ -229,27 +227,12 @@ std::vector<std::string> remarks_on(const SampleState& sample) {
   return all;
 }
 
-void refuse_hidden(const SampleState& sample, const std::string& what) {
-  require(!sample.hides_some(), what,
-          " cannot allow for rows that were reported only above thresholds of their own. The "
-          "automatic fit, Hill, and GPD by likelihood can. Or keep just the rows above the highest "
-          "threshold, ",
-          sample.reporting.highest, ", and leave the thresholds out.");
-}
-
-void refuse_censored(const SampleState& sample, const std::string& what) {
-  refuse_hidden(sample, what);
-  require(sample.censored == 0, what,
-          " cannot allow for censored values. The automatic fit, Hill, Moment, and GPD and GEV by "
-          "likelihood can.");
-}
-
 void check_sample(const SampleState& sample) {
   constexpr std::size_t kFewest = 5;
   require(sample.n > 0, "The data are empty",
           sample.omitted > 0 ? " once missing values are left out" : "",
           ". Supply a column of numbers.");
-  require(sample.n >= kFewest, "The data are too short: ", counted(sample.n, "value"),
+  require(sample.n >= kFewest, "The data are too short: ", plural(sample.n, "value"),
           ". A tail needs at least ", kFewest, ", and hundreds to be of use.");
   if (sample.kept() < sample.n || sample.declustered) return;
   const Column column = sample.column();

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -60,12 +59,19 @@ struct Reporting {
   double lowest = kInfinity;
   double highest = -kInfinity;
   double least_value = kInfinity;
+  /// Of the values, and how many there are.
+  double sum = 0, rows = 0;
 
   void absorb(const Reporting& other) {
     lowest = std::min(lowest, other.lowest);
     highest = std::max(highest, other.highest);
     least_value = std::min(least_value, other.least_value);
+    sum += other.sum;
+    rows += other.rows;
   }
+  /// Whether the values reach down to a threshold. One that is half as far again from their mean as
+  /// the least of them has hidden next to nothing.
+  bool cuts_in() const { return least_value - highest <= (sum / rows - least_value) / 2; }
 };
 
 struct SampleState : RowColumns {
@@ -128,7 +134,7 @@ struct SampleState : RowColumns {
     return period.calendar.day != 1 ? local(row) : clock(row);
   }
   /// What a label is called.
-  const char* place() const { return origin && origin->rows ? "row" : "position"; }
+  const char* label_word() const { return origin && origin->rows ? "row" : "position"; }
   std::size_t block_count() const;
   /// Whether some block gave more than its maximum.
   bool has_runners_up() const { return !years.empty() && block_count() < years.size(); }
@@ -165,12 +171,6 @@ inline Sample make_sample(SampleState state) {
 
 /// Throws DataError if no method could use the sample.
 void check_sample(const SampleState& sample);
-
-/// Throws DataError if the thresholds hide some values. `what` names the work that cannot take
-/// that.
-void refuse_hidden(const SampleState& sample, const std::string& what);
-/// The same, and also if any value is censored.
-void refuse_censored(const SampleState& sample, const std::string& what);
 
 /// Borrows a large array and copies a small one, which is then safe from later changes.
 Sample borrow_if_large(const double* values, std::size_t size, const SampleOptions& options,

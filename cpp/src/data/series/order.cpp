@@ -1,18 +1,17 @@
-#include "data/series/order.hpp"
-
+// A sample's values in the order that they happened.
 #include <algorithm>
 #include <numeric>
 
-#include "data/calendar/observed.hpp"
+#include "data/calendar/period.hpp"
 #include "data/sample/counted.hpp"
+#include "data/series/series.hpp"
 #include "support/numerics/random.hpp"
-#include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
 
 /// For a sample that let values go: from the count of times in each bin.
-void place_by_time(const SampleState& sample, std::vector<Event>& events) {
+void number_by_time(const SampleState& sample, std::vector<Event>& events) {
   const Period& period = sample.period;
   const std::size_t all = sample.n + sample.omitted;
   const std::vector<Stretch> bins =
@@ -28,21 +27,30 @@ void place_by_time(const SampleState& sample, std::vector<Event>& events) {
     const double length = bin->last - bin->first + period.resolution;
     const double share =
         length > 0 ? std::clamp((time + slack - bin->first) / length, 0.0, 1.0) : 0;
-    event.place = (before[static_cast<std::size_t>(bin - bins.begin())] +
-                   share * (static_cast<double>(bin->count) - 0.5)) *
-                  static_cast<double>(sample.n) / static_cast<double>(all);
+    event.serial = (before[static_cast<std::size_t>(bin - bins.begin())] +
+                    share * (static_cast<double>(bin->count) - 0.5)) *
+                   static_cast<double>(sample.n) / static_cast<double>(all);
   }
 }
 
 /// Those of a stored sample can be the row numbers of a file, with other groups' rows between them.
-void place_by_position(const SampleState& sample, std::vector<Event>& events) {
+void number_by_position(const SampleState& sample, std::vector<Event>& events) {
   const auto [least, most] = std::minmax_element(sample.positions.begin(), sample.positions.end());
-  const bool counted = *most < sample.n + sample.omitted;
-  const std::size_t first = counted ? 0 : *least;
+  const bool are_own = *most < sample.n + sample.omitted;
+  const std::size_t first = are_own ? 0 : *least;
   const auto span = static_cast<double>(std::max(*most - first + 1, sample.n + sample.omitted));
   for (Event& event : events) {
-    event.place = static_cast<double>(sample.position(event.index) - first) *
-                  (static_cast<double>(sample.n) / span);
+    event.serial = static_cast<double>(sample.position(event.index) - first) *
+                   (static_cast<double>(sample.n) / span);
+  }
+}
+
+/// The rows are in time order.
+void shuffle_ties(const SampleState& sample, Buffer<std::size_t>& order) {
+  Random random(0, 0);
+  for (std::size_t i = 1, start = 0; i < order.size(); ++i) {
+    if (sample.times[order[start]] < sample.times[order[i]]) start = i;
+    if (start < i) std::swap(order[i], order[start + random.below(i - start + 1)]);
   }
 }
 
@@ -54,7 +62,7 @@ void sort_by_time(const SampleState& sample, Buffer<std::size_t>& rows) {
                    [&](std::size_t a, std::size_t b) { return sample.times[a] < sample.times[b]; });
 }
 
-Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties) {
+Buffer<std::size_t> by_time(const SampleState& sample, bool shuffled) {
   const Column column = sample.column();
   Buffer<std::size_t> order;
   order.reserve(column.present);
@@ -63,11 +71,7 @@ Buffer<std::size_t> by_time(const SampleState& sample, bool shuffle_ties) {
   }
   if (sample.times.empty() || sample.period.distinct) return order;
   sort_by_time(sample, order);
-  Random random(0, 0);
-  for (std::size_t i = 1, start = 0; shuffle_ties && i < order.size(); ++i) {
-    if (sample.times[order[start]] < sample.times[order[i]]) start = i;
-    if (start < i) std::swap(order[i], order[start + random.below(i - start + 1)]);
-  }
+  if (shuffled) shuffle_ties(sample, order);
   return order;
 }
 
@@ -79,9 +83,6 @@ double years_or_as_if_daily(const SampleState& sample) {
 }
 
 std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
-  require(!sample.is_counted(),
-          "Counted rows without dates are in no order, so nothing can be said of their dependence. "
-          "Use the default intervals.");
   const Column column = sample.column();
   const Buffer<std::size_t> index = top_indices(column, count);
   std::vector<Event> events(index.size());
@@ -91,12 +92,12 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   if (sample.present < sample.n) {
     const double step = (period.last - period.first) / static_cast<double>(sample.n);
     const bool by_clock = period.known() && (!period.ordered || period.resolution > 2 * step);
-    (by_clock ? place_by_time : place_by_position)(sample, events);
+    (by_clock ? number_by_time : number_by_position)(sample, events);
   } else if ((period.known() && !period.distinct) || column.present < column.size) {
     const Buffer<std::size_t> order = by_time(sample, true);
-    Buffer<std::size_t> place(column.size);
-    for (std::size_t i = 0; i < order.size(); ++i) place[order[i]] = i;
-    for (Event& event : events) event.place = static_cast<double>(place[event.index]);
+    Buffer<std::size_t> serial(column.size);
+    for (std::size_t i = 0; i < order.size(); ++i) serial[order[i]] = i;
+    for (Event& event : events) event.serial = static_cast<double>(serial[event.index]);
   }
   const Top top = sample.top(events.size());
   std::vector<std::size_t> earlier(events.size());  // of the same value
@@ -110,7 +111,7 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   }
   for (Event& event : events) event.rank += earlier[event.rank]++;
   const auto before = [](const Event& a, const Event& b) {
-    return a.place != b.place ? a.place < b.place : a.rank < b.rank;
+    return a.serial != b.serial ? a.serial < b.serial : a.rank < b.rank;
   };
   if (!std::is_sorted(events.begin(), events.end(), before))
     std::sort(events.begin(), events.end(), before);
@@ -135,19 +136,20 @@ SampleState cut_at(const SampleState& sample, const Buffer<std::size_t>& peaks,
   return result;
 }
 
-Sample in_time_order(const Sample& sample, const char* purpose) {
+Sample in_time_order(const Sample& given) {
+  const bool counted = state_of(given).is_counted();
+  const Sample sample = repeated(given, "Work in the order of time");
   const SampleState& state = state_of(sample);
-  refuse_hidden(state, purpose);
-  if (state.is_counted()) return in_time_order(repeated(sample, purpose), purpose);
-  require(state.kept() == state.n && !state.declustered, purpose,
-          " needs every value in its order, and this sample ",
-          state.declustered ? "holds only peaks. Start from the original data."
-                            : "kept only the extremes. Build it without keep.");
-  require(!state.has_runners_up(), purpose, " takes one value from each block. Use r = 1.");
-  if (state.period.ordered) return state.borrowed ? make_sample(state.owned()) : sample;
+  if (counted && !state.period.lasts()) {
+    SampleState told = state;
+    told.add_remark(kCountedInOrder);
+    return make_sample(std::move(told));
+  }
+  if (state.period.ordered && !counted) return state.borrowed ? make_sample(state.owned()) : sample;
   Buffer<std::size_t> order(state.column().size);
   std::iota(order.begin(), order.end(), std::size_t{0});
   sort_by_time(state, order);
+  if (counted) shuffle_ties(state, order);
   SampleState sorted = state.subset(order);
   if (sorted.labels.empty()) sorted.labels = sorted.positions;
   sorted.positions = {};

@@ -1,9 +1,10 @@
-#include "data/series/quiet.hpp"
-
+// How maxima are counted by years. Those in which a list of events has none are data too: their
+// maxima were small.
 #include <algorithm>
 #include <map>
 
-#include "data/calendar/dates.hpp"
+#include "data/calendar/calendar.hpp"
+#include "data/series/series.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -68,6 +69,37 @@ std::vector<long long> quiet_years(const SampleState& events, const std::set<lon
     run = std::find_if_not(end, watched.end(), has_rows);
   }
   return quiet;
+}
+
+// Agencies' years begin in any month, and a peak of unknown date may fall in the wrong one.
+bool comes_once_a_year(const SampleState& given) {
+  const Period& period = given.period;
+  const auto n = static_cast<double>(given.n);
+  if (!period.lasts() || 0.9 * n > (period.last - period.first) / kDaysInYear + 2) return false;
+  const Buffer<std::size_t> order = by_time(given, false);
+  for (int month = 1; month <= 12; ++month) {
+    std::map<long long, double> steps;  // in years, from one value to the next
+    for (std::size_t i = 1; i < order.size(); ++i)
+      ++steps[year_of(given.local(order[i]), month) - year_of(given.local(order[i - 1]), month)];
+    if (steps[0] <= 0.05 * n && steps[1] >= 0.1 * n) return true;
+  }
+  return false;
+}
+
+Sample as_yearly_maxima(const Sample& maxima) {
+  const SampleState& given = state_of(maxima);
+  const Period& period = given.period;
+  const bool stated = period.stated && period.stated->source != Stated::Source::table;
+  if (stated || !given.years.empty() || given.present < given.n || period.calendar.one_a_year ||
+      !comes_once_a_year(given))
+    return maxima;
+  SampleState state = given;
+  state.period.stated.reset();
+  state.period.calendar.one_a_year = true;
+  if (const double rate = maxima.per_year().value_or(1); std::abs(rate - 1) > 0.05)
+    state.add_remark(
+        "Each value was taken as the extreme of its year, and absent years as not observed.");
+  return make_sample(std::move(state));
 }
 
 Sample with_quiet_as_rate(const Sample& maxima) {

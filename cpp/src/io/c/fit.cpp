@@ -115,8 +115,10 @@ int tailwise_confidence_new(const tailwise_fit* fit, double level, const char* s
   return new_handle(confidence, error, [&] {
     Settings given(settings);
     tailwise::ConfidenceOptions options;
-    if (const auto kind = given.word("kind", {"asymptotic", "bootstrap", "block", "profile"}))
-      options.kind = static_cast<tailwise::IntervalKind>(*kind);
+    given.fill({{"kind",
+                 tailwise::detail::choice_of(options.kind),
+                 "",
+                 {"asymptotic", "bootstrap", "block", "profile"}}});
     options.draws = given.count("draws").value_or(options.draws);
     options.seed = given.count("seed").value_or(options.seed);
     options.execution = given.execution();

@@ -10,12 +10,7 @@ int tailwise_monitor_new(const char* method, const char* settings, tailwise_moni
     Settings given(settings);
     const tailwise::Method chosen = given.method(method);
     tailwise::MonitorOptions options;
-    options.p = given.number("p").value_or(options.p);
-    options.window = given.count("window").value_or(options.window);
-    options.step = given.count("step");
-    given.choose_k(options.k, options.rule);
-    options.tail = given.tail();
-    options.bound = given.number("bound");
+    given.fill(tailwise::detail::settings_of(options));
     given.finish();
     return tailwise::Monitor(chosen, options);
   });

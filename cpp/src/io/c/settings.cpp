@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "data/cells/spelling.hpp"
-#include "models/estimators/description.hpp"
+#include "data/cells/numbers.hpp"
+#include "plan/description.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::c {
@@ -74,24 +74,33 @@ std::optional<std::size_t> Settings::count(const char* name) {
   return static_cast<std::size_t>(value);
 }
 
-std::optional<std::size_t> Settings::word(const char* name, const Words& words) {
-  const auto text = take(name);
-  if (!text) return std::nullopt;
-  const auto found = std::find(words.begin(), words.end(), detail::lowered(*text));
-  require(found != words.end(), name, " takes the word", words.size() > 1 ? "s " : " ",
-          listed(words), ", not '", *text, "'.");
-  return static_cast<std::size_t>(found - words.begin());
-}
-
 std::optional<bool> Settings::truth(const char* name) {
-  const auto place = word(name, {"false", "true", "0", "1"});
-  return place ? std::optional(*place % 2 == 1) : std::nullopt;
+  const auto word = take(name);
+  if (!word) return std::nullopt;
+  std::uint8_t index = 0;
+  detail::Setting{name, &index, "", {"false", "true", "0", "1"}}.set(detail::lowered(*word));
+  return index % 2 == 1;
 }
 
-std::optional<std::size_t> Settings::word_if_any(const char* name, const Words& words) {
-  const auto found = given_.find(name);
-  const bool is_word = !words.empty() && found != given_.end() && !number_in(found->second);
-  return is_word ? word(name, words) : std::nullopt;
+void Settings::fill(const detail::Settings& settings) {
+  using Type = detail::Setting::Type;
+  for (const detail::Setting& setting : settings) {
+    const auto set = [&](const auto& value) {
+      if (value) setting.set(*value);
+    };
+    const auto found = given_.find(setting.name);
+    const bool is_word =
+        !setting.words.empty() && found != given_.end() && !number_in(found->second);
+    if (is_word || setting.type() == Type::word) {
+      if (const auto word = take(setting.name)) setting.set(detail::lowered(*word));
+    } else if (setting.type() == Type::truth) {
+      set(truth(setting.name));
+    } else if (setting.type() == Type::count) {
+      set(count(setting.name));
+    } else {
+      set(number(setting.name));
+    }
+  }
 }
 
 Method Settings::method(const char* name) {
@@ -100,34 +109,10 @@ Method Settings::method(const char* name) {
     const detail::Description described = detail::describe(method);
     names.push_back(described.name);
     if (described.name != detail::lowered(name != nullptr ? name : "auto")) continue;
-    for (const detail::Setting& setting : described.settings) {
-      const auto set = [&](auto* field) {
-        using Field = std::remove_pointer_t<decltype(field)>;
-        if constexpr (std::is_same_v<Field, bool>) {
-          *field = truth(setting.name).value_or(*field);
-        } else if constexpr (std::is_same_v<Field, std::size_t>) {
-          *field = count(setting.name).value_or(*field);
-        } else if constexpr (std::is_enum_v<Field>) {
-          if (const auto place = word(setting.name, setting.words)) setting.set_word(*place);
-        } else if (const auto place = word_if_any(setting.name, setting.words)) {
-          setting.set_word(*place);
-        } else if (const auto value = number(setting.name)) {
-          *field = *value;  // NOLINT(*-optional-value-conversion): only some fields are optional
-        }
-      };
-      std::visit(set, setting.field);
-    }
+    fill(described.settings);
     return method;
   }
   refuse("There is no method '", name, "'. Choose from: ", listed(names), ".");
-}
-
-Tail Settings::tail() { return static_cast<Tail>(word("tail", {"upper", "lower"}).value_or(0)); }
-
-void Settings::choose_k(std::optional<std::size_t>& k, Rule& rule) {
-  rule = static_cast<Rule>(
-      word_if_any("k", {"auto", "amse", "bootstrap", "stability", "ks"}).value_or(0));
-  k = count("k");
 }
 
 Execution Settings::execution() {
@@ -143,16 +128,9 @@ void Settings::finish() const {
 FitSettings::FitSettings(const char* method_name, const char* text, bool of_batch) {
   Settings given(text);
   method = given.method(method_name);
-  given.choose_k(options.k, options.rule);
-  options.threshold = given.number("threshold");
-  options.target = given.number("target");
-  options.bound = given.number("bound");
-  reading.tail = given.tail();
-  reading.nan_policy =
-      static_cast<NanPolicy>(given.word("nan_policy", {"raise", "omit"}).value_or(0));
+  given.fill(detail::settings_of(options));
+  given.fill(detail::settings_of(reading));
   years = given.number("period");
-  options.volatility =
-      static_cast<Volatility>(given.word("volatility", {"none", "garch"}).value_or(0));
   options.execution = given.execution();
   options.pool = of_batch && given.truth("pool").value_or(false);
   given.finish();

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "tailwise/fit.hpp"
+#include "plan/settings.hpp"
 
 namespace tailwise::c {
 
@@ -21,17 +21,12 @@ class Settings {
 
   std::optional<double> number(const char* name);
   std::optional<std::size_t> count(const char* name);
-  /// Its place among the words.
-  std::optional<std::size_t> word(const char* name, const Words& words);
   std::optional<bool> truth(const char* name);
-  /// The same as `word`, but leaves a number to be taken as one.
-  std::optional<std::size_t> word_if_any(const char* name, const Words& words);
 
+  /// Sets the fields of those that describe themselves.
+  void fill(const detail::Settings& settings);
   /// With its own settings.
   Method method(const char* name);
-  Tail tail();
-  /// Sets k, or the rule that is named in its place.
-  void choose_k(std::optional<std::size_t>& k, Rule& rule);
   Execution execution();
   void finish() const;
 

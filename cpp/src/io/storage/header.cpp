@@ -1,9 +1,7 @@
-#include "io/storage/header.hpp"
-
 #include <charconv>
 
 #include "data/cells/cells.hpp"
-#include "support/archive.hpp"
+#include "io/storage/storage.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -61,8 +59,6 @@ Header read_header(std::string_view json) {
     require_intact(take_token(json, ":"));
     if (key == "kind") {
       header.kind = take_string(json);
-      // A pickle may hold a table, whose header has other keys.
-      if (header.kind != "sample" && header.kind != "fit") return header;
     } else if (key == "column") {
       if (!take_token(json, "null")) origin.column = take_string(json);
     } else if (key == "rows") {

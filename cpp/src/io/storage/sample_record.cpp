@@ -1,9 +1,8 @@
-#include "io/storage/sample_record.hpp"
-
 #include <algorithm>
 
 #include "data/sample/counted.hpp"
 #include "data/sample/intake.hpp"
+#include "io/storage/storage.hpp"
 
 namespace tailwise::detail {
 namespace {

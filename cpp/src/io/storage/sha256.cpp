@@ -1,8 +1,7 @@
-#include "io/storage/sha256.hpp"
-
 #include <array>
 #include <cmath>
-#include <cstdint>
+
+#include "io/storage/storage.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -2,17 +2,14 @@
 
 #include <algorithm>
 
-#include "adapters/pooled/pool.hpp"
-#include "io/storage/sample_record.hpp"
-#include "models/format1/blend_model.hpp"
-#include "models/likelihood/incomplete.hpp"
+#include "adapters/filtered/filter.hpp"
+#include "adapters/yearly/yearly.hpp"
+#include "models/format1/blend.hpp"
 #include "models/threshold/threshold_model.hpp"
-#include "results/fitting/kinds.hpp"
 #include "results/monitor/monitor_state.hpp"
 #include "results/tables/batch.hpp"
 #include "results/tables/path.hpp"
 #include "results/tables/rolling.hpp"
-#include "support/archive.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -25,22 +22,7 @@ void describe(Io& io, Method& method) {
     require_intact(index < all_methods().size());
     method = all_methods()[index];
   }
-  const auto store = [&](auto* field) {
-    using Field = std::remove_pointer_t<decltype(field)>;
-    if constexpr (std::is_same_v<Field, Alpha>) {
-      io(field->value, field->chosen);
-    } else if constexpr (std::is_same_v<Field, Rho>) {
-      io(field->value);
-      io.choice(field->source, Rho::Source::joint);
-    } else if constexpr (std::is_same_v<Field, Outliers>) {
-      io.choice(*field, Outliers::discount);
-    } else {
-      io(*field);
-    }
-  };
-  for (const Setting& setting : detail::describe(method).settings) {
-    if (io.version() >= setting.since) std::visit(store, setting.field);
-  }
+  detail::describe(io, detail::describe(method).settings);
 }
 
 using detail::describe;
@@ -57,9 +39,9 @@ void read_format_1(Reader& in, Fitted& fitted) {
   Estimate e;
   in(rho, fitted.explanation, outliers, vouched);
   describe(in, e);
-  fitted.model = std::holds_alternative<Auto>(fitted.request.method)
-                     ? read_blend(in, fitted.request, e.k, outliers.size(), vouched)
-                     : restore_threshold(fitted.request, rho, e, outliers.size());
+  fitted.model = fitted.plan.is(Kind::automatic)
+                     ? read_blend(in, fitted.plan, e.k, outliers.size(), vouched)
+                     : restore_threshold(fitted.plan, rho, e, outliers.size());
 }
 
 template <class Io>
@@ -88,27 +70,43 @@ void describe(Io& io, std::shared_ptr<const Part>& held) {
   held = std::make_shared<const Part>(std::move(part));
 }
 
+/// Something that may be empty.
+template <class Io, class Part>
+void describe_if_any(Io& io, Part& part) {
+  bool present = !part.empty();
+  io(present);
+  if (present) describe(io, part);
+}
+
+/// Levels are stored in the caller's sign, and without the frame's origin.
 template <class Io>
-void describe(Io& io, Request& request) {
-  describe(io, request.method);
-  describe(io, request.sample);
-  io(request.k, request.threshold, request.target);
+void describe(Io& io, Plan& plan) {
+  Method method = plan.method();
+  Job job = *plan;
+  turn_inward({job.frame.sign}, job);
+  describe(io, method);
+  describe(io, job.sample);
+  describe(io, settings_of(job));
+  job.from_format_1 = job.from_format_1 || io.version() < 2;
   if (io.version() >= 2) {
-    io(request.bound, request.from_format_1);
-    Covariates covariates = request.covariates ? *request.covariates : Covariates{};
-    describe(io, covariates);
-    if (Io::kReads) request.set_covariates(std::move(covariates));
-  } else {
-    request.from_format_1 = true;
+    io(job.from_format_1);
+    describe(io, job.covariates);
   }
   if (io.version() >= 3) {
-    io(request.yearly, request.of_storms);
-    const double rate = request.yearly.value_or(1);
+    io(job.yearly, job.of_storms);
+    const double rate = job.yearly.value_or(1);
     require_intact(rate > 0 && std::isfinite(rate));
-    describe(io, request.history);
-    describe(io, request.borrowed);
-    describe(io, request.filter);
+    describe_if_any(io, job.history);
+    describe(io, job.pooled_prior);
+    describe(io, job.filter);
   }
+  job.from_format_3 = job.from_format_3 || io.version() < 4;
+  if (io.version() >= 4) io(job.from_format_3);
+  if (job.filter) {
+    job.volatility = Volatility::garch;
+    job.frame.origin = job.filter->mean;
+  }
+  if constexpr (Io::kReads) plan = Plan::restored(method, std::move(job));
 }
 
 /// A model and its explanation, from format 2 on.
@@ -118,7 +116,10 @@ void describe(Io& io, Fitted& fitted) {
   io(fitted.explanation);
   io.choice(kind, ModelKind::piloted);
   if constexpr (Io::kReads) {
-    fitted.model = read_model(io, kind, fitted.request);
+    const std::optional<double> rate = fitted.plan->yearly;
+    if (rate) fitted.plan = of_one_value(fitted.plan);
+    fitted.model = read_model(io, kind, fitted.plan);
+    if (rate) fitted = make_yearly(fitted, *rate);
   } else {
     fitted.model->write(io);
   }
@@ -127,7 +128,7 @@ void describe(Io& io, Fitted& fitted) {
 template <class Io>
 void describe(Io& io, std::optional<Fit>& fit) {
   Fitted fitted = fit ? Fitted(state_of(*fit)) : Fitted{};
-  describe(io, fitted.request);
+  describe(io, fitted.plan);
   if (io.version() >= 2) describe(io, fitted);
   if constexpr (Io::kReads) {
     if (io.version() < 2) read_format_1(io, fitted);
@@ -139,24 +140,23 @@ void describe(Io& io, std::optional<Fit>& fit) {
 template <class Io>
 void describe(Io& io, PathRows& rows) {
   describe(io, rows.method);
-  describe(io, rows.request.sample);
-  if (io.version() >= 2) {
-    io(rows.request.from_format_1);
-  } else {
-    rows.request.from_format_1 = true;
-  }
+  Job job = *rows.plan;
+  describe(io, job.sample);
+  job.from_format_1 = job.from_format_1 || io.version() < 2;
+  if (io.version() >= 2) io(job.from_format_1);
+  if constexpr (Io::kReads) rows.plan = Plan::restored(rows.method, std::move(job));
   io(rows.rho, rows.ks.listed, rows.ks.first, rows.ks.count, rows.status, rows.gamma, rows.alpha);
   const std::size_t size = rows.ks.size();
   for (Buffer<double>& column : rows.values) {
     io(column);
     require_intact(column.empty() || column.size() == size);
   }
-  require_intact(rows.status.size() == size && rows.gamma.size() == size &&
-                 (rows.alpha.empty() || rows.alpha.size() == size) &&
-                 (!rows.ks.listed.empty() ||
-                  (rows.ks.first >= 1 && rows.ks.first < rows.request.sample.n())) &&
-                 std::all_of(rows.status.begin(), rows.status.end(),
-                             [](Status status) { return status < Status::bad_data; }));
+  require_intact(
+      rows.status.size() == size && rows.gamma.size() == size &&
+      (rows.alpha.empty() || rows.alpha.size() == size) &&
+      (!rows.ks.listed.empty() || (rows.ks.first >= 1 && rows.ks.first < rows.plan->sample.n())) &&
+      std::all_of(rows.status.begin(), rows.status.end(),
+                  [](Status status) { return status < Status::bad_data; }));
   if constexpr (Io::kReads) rows.prepare();
 }
 
@@ -164,13 +164,13 @@ template <class Io>
 void describe(Io& io, BatchRows& rows) {
   describe(io, rows.method);
   if (io.version() >= 3) {
-    describe(io, rows.covariates);
+    describe_if_any(io, rows.covariates);
     bool pooled = rows.pooling.has_value();
     io(pooled, rows.filtered);
     if (pooled) describe(io, rows.pooling ? *rows.pooling : rows.pooling.emplace());
   }
   rows.resize(io.length(rows.entries.size(), 24));
-  const std::size_t width = parameters_of(rows.method, rows.covariates.get(), false).size();
+  const std::size_t width = parameters_of(rows.method, rows.covariates).size();
   for (const std::size_t row : rows.pooling.value_or(Pooling{}).odd)
     require_intact(row < rows.entries.size());
   for (std::size_t row = 0; row < rows.entries.size(); ++row) {
@@ -180,8 +180,8 @@ void describe(Io& io, BatchRows& rows) {
     io(entry.n, entry.message);
     if (status == Status::ok) describe(io, entry.fit);
     if (entry.fit) {
-      require_intact(rows.filtered == (state_of(*entry.fit).request.filter != nullptr));
-      require_intact(std::holds_alternative<Auto>(rows.method) ||
+      require_intact(rows.filtered == (state_of(*entry.fit).plan->filter != nullptr));
+      require_intact(detail::describe(rows.method).kind == Kind::automatic ||
                      (entry.fit->method().index() == rows.method.index() &&
                       state_of(*entry.fit).model->parameters().size() >= width));
       rows.set(row, Fit(*entry.fit));
@@ -193,12 +193,12 @@ void describe(Io& io, BatchRows& rows) {
 
 template <class Io>
 void describe(Io& io, RollingRows& rows) {
-  describe(io, rows.request);
+  describe(io, rows.plan);
   io(rows.window.length, rows.window.step);
   io.choice(rows.window.unit, RunUnit::days);
   if (io.version() >= 3) io(rows.by_calendar, rows.filtered);
   if constexpr (Io::kReads) {
-    require_intact(rows.request.sample.kept() == rows.request.sample.n());
+    require_intact(rows.plan->sample.kept() == rows.plan->sample.n());
     rows.lay_out();
     rows.prepare();
   }
@@ -215,7 +215,7 @@ void describe(Io& io, RollingRows& rows) {
     if (outcome.status == Status::ok) {
       if (rows.filtered) describe(io, outcome.filter);
       require_intact(rows.filtered == (outcome.filter != nullptr));
-      Fitted fitted{Io::kReads ? rows.request_of(row, outcome.filter) : Request{}, outcome.model,
+      Fitted fitted{Io::kReads ? rows.plan_of(row, outcome.filter) : Plan{}, outcome.model,
                     outcome.words};
       describe(io, fitted);
       outcome = {Status::ok, fitted.model, fitted.explanation, nullptr, outcome.filter};
@@ -269,47 +269,47 @@ Record read(StoredReader reader) {
 
 }  // namespace
 
-std::string to_bytes(const Sample& sample) { return write(sample); }
-std::string to_bytes(const Fit& fit) { return write(std::optional<Fit>(fit)); }
-
-std::string to_bytes(const Table& table) {
-  const auto* path = dynamic_cast<const PathRows*>(&rows_of(table));
-  const auto* rolling = dynamic_cast<const RollingRows*>(&rows_of(table));
+std::string record_of(const Storable& item) {
+  if (const auto* sample = std::get_if<Sample>(&item)) return write(*sample);
+  if (const auto* fit = std::get_if<Fit>(&item)) return write(std::optional<Fit>(*fit));
+  if (const auto* monitor = std::get_if<Monitor>(&item))
+    return write(std::optional<MonitorState>(*Access::state(*monitor)));
+  const Rows& rows = rows_of(std::get<Table>(item));
+  const auto* path = dynamic_cast<const PathRows*>(&rows);
+  const auto* rolling = dynamic_cast<const RollingRows*>(&rows);
   TableKind kind = path != nullptr ? TableKind::path : TableKind::batch;
   if (rolling != nullptr) kind = TableKind::rolling;
   Writer writer;
   writer.choice(kind, TableKind::rolling);
   if (path != nullptr) return write(*path, writer);
   if (rolling != nullptr) return write(*rolling, writer);
-  return write(dynamic_cast<const BatchRows&>(rows_of(table)), writer);
+  return write(dynamic_cast<const BatchRows&>(rows), writer);
 }
 
-std::string to_bytes(const Monitor& monitor) {
-  return write(std::optional<MonitorState>(*Access::state(monitor)));
+const char* name_of(const Storable& item) {
+  const auto* table = std::get_if<Table>(&item);
+  if (table == nullptr) return std::array{"sample", "fit", "monitor"}.at(item.index());
+  return dynamic_cast<const PathRows*>(&rows_of(*table)) != nullptr ? "path" : "batch";
 }
 
-Monitor monitor_from_bytes(const Stored& stored) {
-  // NOLINTNEXTLINE(*-optional-access): always set
-  MonitorState state = read<std::optional<MonitorState>>(StoredReader(stored)).value();
-  return Access::around<Monitor>(std::make_unique<MonitorState>(std::move(state)));
-}
-
-Sample sample_from_bytes(const Stored& stored) { return read<Sample>(StoredReader(stored)); }
-
-Fit fit_from_bytes(const Stored& stored) {
-  // NOLINTNEXTLINE(*-optional-access): always set
-  return read<std::optional<Fit>>(StoredReader(stored)).value();
-}
-
-Table table_from_bytes(const Stored& stored) {
+// NOLINTBEGIN(*-optional-access): always set
+Storable from_record(std::string_view name, const Stored& stored) {
   StoredReader reader(stored);
+  if (name == "sample") return read<Sample>(reader);
+  if (name == "fit") return read<std::optional<Fit>>(reader).value();
+  if (name == "monitor") {
+    return Access::around<Monitor>(
+        std::make_unique<MonitorState>(read<std::optional<MonitorState>>(reader).value()));
+  }
   TableKind kind{};
   reader.choice(kind, TableKind::rolling);
+  require_intact(name == (kind == TableKind::path ? "path" : "batch"));
   if (kind == TableKind::rolling)
     return Access::make<Table>(std::make_shared<RollingRows>(read<RollingRows>(reader)));
   if (kind == TableKind::path)
     return Access::make<Table>(std::make_shared<PathRows>(read<PathRows>(reader)));
   return Access::make<Table>(std::make_shared<BatchRows>(read<BatchRows>(reader)));
 }
+// NOLINTEND(*-optional-access)
 
 }  // namespace tailwise::detail

@@ -1,9 +1,8 @@
-#include "models/automatic/codes.hpp"
-
+// Codes that stand for a missing value, such as 99.0 or 99999.
 #include <algorithm>
-#include <array>
 
-#include "data/sample/gaps.hpp"
+#include "data/sample/top.hpp"
+#include "models/automatic/screening.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -34,35 +33,6 @@ bool detached(const Top& top, std::size_t first, std::size_t end, bool usual) {
 }
 
 }  // namespace
-
-bool is_usual_code(double value) {
-  constexpr std::array<double, 13> kOthers{8888,
-                                           88888,
-                                           9998,
-                                           99998,
-                                           32767,
-                                           32768,
-                                           65535,
-                                           2147483647,
-                                           2147483648,
-                                           4294967295,
-                                           9.96921e36,
-                                           3.4028235e38,
-                                           1.7976931348623157e308};
-  const double size = std::abs(value);
-  const auto near = [&](double code) {
-    return std::abs(size - code) <= 1e-7 * code;
-  };  // as a float
-  if (!(size >= 9.98)) return false;
-  if (std::any_of(kOthers.begin(), kOthers.end(), near)) return true;
-  const double power = std::pow(10.0, std::round(std::log10(size)));
-  if (size >= 1e19) return near(power);
-  if (size == power) return false;
-  for (const double last : {1.0, 0.1, 0.01, 0.001, 0.0001}) {
-    if (near(power - last) && power >= 1000 * last / (last == 1 ? 10 : 1)) return true;
-  }
-  return false;
-}
 
 std::optional<Ranks::Run> find_code(const Top& top) {
   for (std::size_t first = 0; 2 * first < top.size;) {

@@ -1,9 +1,8 @@
-#include "models/automatic/completion.hpp"
-
 #include <algorithm>
 
+#include "models/automatic/adjustments.hpp"
 #include "models/automatic/drift.hpp"
-#include "models/likelihood/excesses.hpp"
+#include "models/likelihood/criterion.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -88,7 +87,7 @@ Completion complete(const Survival& survival, std::optional<double> threshold) {
   if (exact < 20) {
     throw FitError(
         Status::too_few,
-        text("Only ", counted(exact, "value"), " of ", top.size,
+        text("Only ", plural(exact, "value"), " of ", top.size,
              " are exact, and the automatic fit needs 20. Check the marks of censoring."));
   }
   const double n = std::round(survival.total());

@@ -1,4 +1,4 @@
-// Written by bench/calibrate.py. kernels/drift.hpp says what each constant means.
+// Written by bench/calibration/automatic.py. kernels/drift.hpp explains each.
 #pragma once
 
 #include <array>

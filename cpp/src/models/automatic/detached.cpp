@@ -1,10 +1,9 @@
-#include "models/automatic/detached.hpp"
-
+// A second population above an empty stretch, however large its share.
 #include <algorithm>
 #include <numeric>
-#include <optional>
 
-#include "data/sample/gaps.hpp"
+#include "data/sample/top.hpp"
+#include "models/automatic/screening.hpp"
 
 namespace tailwise::detail {
 namespace {

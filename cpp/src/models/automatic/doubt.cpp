@@ -1,10 +1,10 @@
-#include "models/automatic/doubt.hpp"
-
+// How much weight the top few values deserve, by the gap that lies below them.
 #include <algorithm>
 #include <numeric>
 
-#include "data/sample/gaps.hpp"
+#include "data/sample/top.hpp"
 #include "models/automatic/constants.hpp"
+#include "models/automatic/screening.hpp"
 
 namespace tailwise::detail {
 

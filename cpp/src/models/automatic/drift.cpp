@@ -2,10 +2,7 @@
 
 #include <algorithm>
 
-#include "data/sample/gaps.hpp"
 #include "models/automatic/constants.hpp"
-#include "models/automatic/ladder.hpp"
-#include "models/automatic/origin.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -24,13 +21,13 @@ double unrounded(const Top& top, std::size_t rank) {
   const std::size_t first = leads ? rank - 1 : top.count_above(top[rank - 1]);
   const std::size_t end = top.end_of_ties(rank - 1);
   if (end - first == 1) return top[first];
-  const double place = (static_cast<double>(rank - first) - 0.5) / static_cast<double>(end - first);
-  return top[first] + cell_of_ties(top, first, end) * (0.5 - place);
+  const double slot = (static_cast<double>(rank - first) - 0.5) / static_cast<double>(end - first);
+  return top[first] + cell_of_ties(top, first, end) * (0.5 - slot);
 }
 
 /// Returns the unit of distance.
 double fill_cells(const Top& window, std::size_t above, DriftInput& in) {
-  const Ladder& l = ladder();
+  const RankGrid& l = rank_grid();
   const double origin = window[window.size - 1];
   in.above = static_cast<double>(above);
   in.cells = 1;
@@ -57,8 +54,8 @@ double fill_cells(const Top& window, std::size_t above, DriftInput& in) {
       total += j == i ? 0 : slope[j];
       count += j == i ? 0 : 1;
     }
-    const double lent = l.rank[i + 1] - l.rank[i] > 1 ? 0.02 * size[i] * total / count : 0;
-    in.span[i] = in.edge[i] - in.edge[i + 1] + lent + 1e-5 * in.edge[i + 1];
+    const double share = l.rank[i + 1] - l.rank[i] > 1 ? 0.02 * size[i] * total / count : 0;
+    in.span[i] = in.edge[i] - in.edge[i + 1] + share + 1e-5 * in.edge[i + 1];
   }
   return unit;
 }
@@ -76,10 +73,10 @@ double step_of(const Top& top) {
 
 /// The value that `count` values are expected to pass, between the data's own.
 double value_passed_by(const Top& top, double count) {
-  const double place = std::clamp(count - 0.5, 0.0, static_cast<double>(top.size - 1));
-  const auto j = static_cast<std::size_t>(place);
+  const double slot = std::clamp(count - 0.5, 0.0, static_cast<double>(top.size - 1));
+  const auto j = static_cast<std::size_t>(slot);
   return j + 1 == top.size ? top[j]
-                           : top[j] + (place - static_cast<double>(j)) * (top[j + 1] - top[j]);
+                           : top[j] + (slot - static_cast<double>(j)) * (top[j + 1] - top[j]);
 }
 
 /// From the threshold up to a rank, in steps of about one standard error.
@@ -111,7 +108,7 @@ double held_to_data(const Top& window, double level, double count, double freedo
 }
 
 /// The data's own curve, which is flat from a pile-up onwards.
-Fan fan_to_pile(const Top& window, std::size_t above, const Pile& pile, double floor) {
+ConfidenceBand band_to_pile(const Top& window, std::size_t above, const Pile& pile, double floor) {
   const auto n = static_cast<double>(window.n);
   Knots knots = data_knots(window, above, static_cast<double>(pile.end() + 1));
   // Every rank near the pile has a knot, so that the interval's lower end can follow the data.
@@ -129,7 +126,7 @@ Fan fan_to_pile(const Top& window, std::size_t above, const Pile& pile, double f
 
 }  // namespace
 
-Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
+ConfidenceBand fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   const double origin = window[window.size - 1];
   const std::size_t above = window.count_above(origin);
   if (above < 3 || (!pile.sure() && window.end_of_ties(0) == above)) {
@@ -146,29 +143,29 @@ Fan fit_drift(const Top& window, const Pile& pile, bool upper_end) {
                    "The values are too large, or too close together, for floating-point numbers. "
                    "Rescale the data, or subtract their common part.");
   }
-  if (pile.sure() && pile.end() <= above) return fan_to_pile(window, above, pile, floor);
+  if (pile.sure() && pile.end() <= above) return band_to_pile(window, above, pile, floor);
 
   fit_origin(window, in);
   DriftOutput out{};
-  kernels().drift(in, ladder(), kRegimes.data(), kCalibration, out);
+  kernels().drift(in, rank_grid(), kRegimes.data(), kCalibration, out);
   const auto n = static_cast<double>(window.n);
-  const double lowest = std::min(kDataRank, ladder().rank[in.cells]);
+  const double lowest = std::min(kDataRank, rank_grid().rank[in.cells]);
   Knots knots = data_knots(window, above, lowest);
-  Fan::Parts parts{{},
-                   origin,
-                   n,
-                   kInfinity,
-                   step_of(window),
-                   kCalibration.rounding,
-                   kCalibration.low_shape,
-                   kCalibration.high_shape,
-                   out.gamma_error};
+  ConfidenceBand::Parts parts{{},
+                              origin,
+                              n,
+                              kInfinity,
+                              step_of(window),
+                              kCalibration.rounding,
+                              kCalibration.low_shape,
+                              kCalibration.high_shape,
+                              out.gamma_error};
   parts.reaches.reserve(kKnots);
   const bool bounded = out.ending - out.barely_ending > 0.9;
   parts.unproven_end = out.ending > 0.6 && out.ending - out.barely_ending < 0.7;
   const double cap = pile.count > 0 ? window[0] : kInfinity;
   const double log_n = std::log(n);
-  const Ladder& l = ladder();
+  const RankGrid& l = rank_grid();
   std::array<double, kKnots> distances{};
   std::copy_n(out.centre, kKnots, distances.begin());
   kernels().exps(distances.data(), kKnots);

@@ -1,10 +1,9 @@
-#include "models/automatic/far_group.hpp"
-
+// The top few values as a group that lies far beyond the tail of the others.
 #include <algorithm>
 #include <numeric>
-#include <vector>
 
-#include "data/sample/gaps.hpp"
+#include "data/sample/top.hpp"
+#include "models/automatic/screening.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -1,9 +1,9 @@
-#include "models/automatic/origin.hpp"
-
+// Where a power law through the data would start. A fixed part of a latency, or a deductible, moves
+// that away from their own zero.
 #include <algorithm>
 #include <cmath>
 
-#include "models/automatic/ladder.hpp"
+#include "models/automatic/drift.hpp"
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {
@@ -26,7 +26,7 @@ constexpr double kMostSkipped = 4;
 // cells hold one value each, and are left out.
 double fitted_shift(const DriftInput& in, std::size_t cells) {
   constexpr int kRounds = 4;
-  const Ladder& l = ladder();
+  const RankGrid& l = rank_grid();
   double shift = 3;
   for (int round = 0; round < kRounds; ++round) {
     double total = 0;

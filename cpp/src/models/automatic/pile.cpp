@@ -1,6 +1,6 @@
-#include "models/automatic/pile.hpp"
-
 #include <algorithm>
+
+#include "models/automatic/drift.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -2,12 +2,12 @@
 // declared here so that their derivatives can be checked against finite differences.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <vector>
 
-#include "data/sample/sample_state.hpp"
-#include "support/numerics/newton.hpp"
+#include "models/estimators/estimator.hpp"
 #include "support/numerics/panels.hpp"
 
 namespace tailwise::detail {
@@ -54,7 +54,7 @@ struct RatioCriterion {
 /// from one k to the next.
 class SpacingSums {
  public:
-  SpacingSums(const double* place, const double* z, std::size_t size, bool compress);
+  SpacingSums(const double* regressor, const double* z, std::size_t size, bool compress);
   LossSums operator()(std::size_t k, const ErmTerms& terms);
 
  private:
@@ -67,7 +67,7 @@ class SpacingSums {
   using Tree = PanelTree<std::vector<std::unique_ptr<Band>>>;
   const SpacingPanel& series(Tree::Panel& panel, std::size_t end, double mean, double alpha) const;
 
-  const double* place_;
+  const double* regressors_;
   const double* z_;
   bool compress_;
   Tree tree_;
@@ -83,5 +83,66 @@ struct ErmCriterion {
 
   bool operator()(const Vector<N>& x, Local<N>& out) const;
 };
+
+// Density power divergence for exponential variables, which several methods come down to.
+
+/// The influence of a point q on the estimate of an exponential mean, both in units of that mean.
+inline double exponential_influence(double alpha, double q) {
+  const double slope = (1 + alpha * alpha) / std::pow(1 + alpha, 3);
+  return ((q - 1) * std::exp(-alpha * q) + alpha / square(1 + alpha)) / slope;
+}
+
+/// Its variance: 1 at alpha = 0, and infinite from -1/2 down.
+inline double exponential_variance(double alpha) {
+  if (!(alpha > -0.5)) return kNaN;
+  const double a2 = alpha * alpha;
+  const double spread = (1 + 4 * a2) / std::pow(1 + 2 * alpha, 3) - a2 / std::pow(1 + alpha, 4);
+  return spread * std::pow(1 + alpha, 6) / square(1 + a2);
+}
+
+/// Covariance and influence of a two-parameter minimum density power divergence estimate, at the
+/// fitted model (Basu, Harris, Hjort and Jones 1998).
+inline Vector<2> first_of(const DensitySums& sums) { return {sums.first[0], sums.first[1]}; }
+
+inline Matrix<2> symmetric(const double* lower) {
+  return (Matrix<2>() << lower[0], lower[1], lower[1], lower[2]).finished();
+}
+
+class Sandwich {
+ public:
+  /// From the integrals of the score and its square against f^(1 + alpha) and f^(1 + 2 alpha).
+  Sandwich(const DensitySums& once, const DensitySums& twice)
+      : bread_(symmetric(once.outer).inverse()),
+        centre_(first_of(once)),
+        meat_(symmetric(twice.outer) - centre_ * centre_.transpose()) {}
+
+  /// For one observation.
+  Matrix<2> covariance() const { return bread_ * meat_ * bread_; }
+  /// `point` holds the sums, with power alpha, for the contaminating point alone.
+  Vector<2> influence(const DensitySums& point) const {
+    return bread_ * (first_of(point) - centre_);
+  }
+
+ private:
+  Matrix<2> bread_;
+  Vector<2> centre_;
+  Matrix<2> meat_;
+};
+
+// The truncated Pareto QQ plot's choice of k.
+
+/// Nearly the rate of an exponential variable that has this mean when it is cut off at 1. It is
+/// exact in both limits, gamma = H and a flat tail.
+inline double first_cut_rate(double mean) {
+  return (1 - 2 * mean) * (1 + 2 * mean + 4 * mean * mean) / mean;
+}
+
+struct Straightest {
+  std::size_t k = 0;  // 0 if no k has an estimate
+  double odds = 0;
+};
+
+/// The k > 10 whose odds make the top k points of the plot most nearly a line. `top` is positive.
+Straightest straightest_qq(const TruncatedPareto& method, Top top);
 
 }  // namespace tailwise::detail

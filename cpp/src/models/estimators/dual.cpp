@@ -1,8 +1,6 @@
 // The dual power divergence estimator of a Pareto tail (Bouzebda and Cherfi 2012).
 // Coordinates: gamma, the escort.
 #include "models/estimators/criteria.hpp"
-#include "models/estimators/divergence.hpp"
-#include "models/estimators/estimator.hpp"
 #include "models/estimators/logs.hpp"
 #include "support/text.hpp"
 

@@ -1,11 +1,7 @@
 // The extended Pareto law by minimum density power divergence (Goegebeur, Guillou and Verster
 // 2014). Coordinates: gamma, delta, rho, and 1 if the survival function is inverted exactly.
 #include "models/estimators/criteria.hpp"
-#include "models/estimators/estimator.hpp"
 #include "models/estimators/logs.hpp"
-#include "models/estimators/sandwich.hpp"
-#include "models/estimators/second_order.hpp"
-#include "support/numerics/quadrature.hpp"
 
 namespace tailwise::detail {
 namespace {

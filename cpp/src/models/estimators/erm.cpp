@@ -1,11 +1,7 @@
 // The exponential regression model of the spacings, by minimum density power divergence (Minkah,
 // de Wet and Ghosh 2020). Coordinates: gamma, b, rho.
 #include "models/estimators/criteria.hpp"
-#include "models/estimators/divergence.hpp"
-#include "models/estimators/estimator.hpp"
 #include "models/estimators/logs.hpp"
-#include "models/estimators/second_order.hpp"
-#include "support/numerics/quadrature.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -98,8 +94,8 @@ class ErmEstimator final : public Estimator {
   Solvers prepare(const Top& top) const override {
     return [data = std::make_shared<const Spacings>(top, rho_, is_joint()), rho = rho_,
             joint = is_joint()](std::size_t largest_k, bool many) -> Solver {
-      const auto sums_over = [&](const Buffer<double>& place) {
-        return std::make_shared<SpacingSums>(place.data(), data->z.data(), largest_k, many);
+      const auto sums_over = [&](const Buffer<double>& regressor) {
+        return std::make_shared<SpacingSums>(regressor.data(), data->z.data(), largest_k, many);
       };
       return [=, fixed = sums_over(data->powers),
               free = joint ? sums_over(data->log_rank) : nullptr](Estimate& e) {

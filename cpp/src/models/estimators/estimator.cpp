@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "models/estimators/second_order.hpp"
 #include "support/numerics/quadrature.hpp"
 #include "support/text.hpp"
 

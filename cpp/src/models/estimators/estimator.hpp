@@ -7,15 +7,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <string>
 #include <vector>
 
-#include "data/sample/sample_state.hpp"
-#include "models/estimators/description.hpp"
 #include "models/interface/curve.hpp"
-#include "support/numerics/special.hpp"
+#include "plan/plan.hpp"
 #include "tailwise/errors.hpp"
+#include "tailwise/methods.hpp"
 
 namespace tailwise::detail {
 
@@ -47,9 +45,6 @@ using Solver = std::function<void(Estimate&)>;
 /// Makes a solver for one thread, for k up to `largest_k`; `many` if it will be called often.
 using Solvers = std::function<Solver(std::size_t largest_k, bool many)>;
 
-/// No rule for k looks deeper, so a sample that keeps one more gets the in-memory answer.
-constexpr std::size_t kDeepestRule = 99'999;
-
 struct Traits {
   const char* name;
   std::size_t smallest_k;
@@ -69,6 +64,8 @@ struct Traits {
     gpd_likelihood = 1024U,  // its coordinates are a GPD's gamma and log scale
     gpd_maximised = 2048U,   // and with alpha = 0 they maximise its likelihood
     takes_runs = 4096U,      // it can be prepared with values that are held as runs
+    light_only = 8192U,      // it assumes a Weibull-type tail
+    own_rule = 16384U,       // its paper's rule for k is its standard one
   };
   unsigned flags;
   Alpha alpha = 0.0;
@@ -78,6 +75,15 @@ struct Traits {
   std::size_t spare = 0;
 
   bool has(Flag flag) const { return (flags & unsigned{flag}) != 0; }
+};
+
+struct Choice {
+  /// 0 if the rule found none.
+  std::size_t k;
+  /// Completes the sentence "k = ...".
+  std::string reason;
+  /// Whether the method is known to have an estimate there.
+  bool usable = true;
 };
 
 /// An influence function: a change in each fitted coordinate, for a contaminating point.
@@ -106,6 +112,11 @@ class Estimator {
   virtual double endpoint(const Estimate& /*e*/) const { return kInfinity; }
   /// For a method that has a parent.
   virtual double parent_level(const Estimate& /*e*/, double /*s*/) const { return kNaN; }
+
+  /// Its paper's rule for k, if that stands for `rule`. `p` is the probability of interest.
+  virtual std::optional<Choice> own_choice(const Top& /*top*/, Rule /*rule*/, double /*p*/) const {
+    return std::nullopt;
+  }
 
   /// What a bootstrap takes for a plausible truth, given the refit to a resample. Usually the
   /// refit.
@@ -196,5 +207,18 @@ class MethodTail final : public TailCurve {
   Estimate estimate_;
   double start_;
 };
+
+/// Where an estimated rho is kept: beyond, the data cannot tell it from its neighbours.
+constexpr double kLowestRho = -5;
+constexpr double kHighestRho = -0.2;
+
+/// Fraga Alves, Gomes and de Haan (2003), unclamped.
+double estimate_rho(const SampleState& sample);
+/// The same, from these positive values alone.
+double estimate_rho(const Top& positive);
+void check_rho(double rho);
+/// The value to fit with.
+double rho_in_use(const Rho& setting, double estimate);
+void note_clamped_rho(const Rho& setting, double estimate, std::vector<std::string>& notes);
 
 }  // namespace tailwise::detail

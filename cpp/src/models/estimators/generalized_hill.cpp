@@ -1,6 +1,6 @@
 // The generalized Hill estimator of Beirlant, Vynckier and Teugels (1996): Hill's estimator of the
 // values U(j) = x(j + 1) H(j), where H(j) is Hill's estimate at j.
-#include "models/estimators/log_excess.hpp"
+#include "models/estimators/excess_estimators.hpp"
 #include "models/estimators/logs.hpp"
 
 namespace tailwise::detail {

@@ -1,9 +1,8 @@
 // The generalized Pareto law of the excesses, by likelihood or by density power divergence.
 // Coordinates: gamma, log scale.
 #include "models/estimators/criteria.hpp"
-#include "models/estimators/pareto_excess.hpp"
-#include "models/estimators/sandwich.hpp"
-#include "support/numerics/quadrature.hpp"
+#include "models/estimators/excess_estimators.hpp"
+#include "models/families/family.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -143,9 +142,10 @@ class GpdByLMoments final : public ParetoExcessEstimator {
     return [sums](std::size_t /*largest_k*/, bool /*many*/) -> Solver {
       return [sums](Estimate& e) {
         const auto [excesses, differences] = (*sums)[e.k - 1];
-        const double gamma = 2 - (e.count() - 1) * (excesses / differences);
-        if (!(differences > 0 && gamma < 1 - 1e-12)) e.status = Status::ties;
-        e.value = {gamma, std::log((1 - gamma) * excesses / e.count())};
+        const LawParameters law = gpd_family().with_lmoments(
+            {excesses / e.count(), differences / (e.count() * (e.count() - 1))}, {});
+        if (!(law.scale > 0)) e.status = Status::ties;
+        e.value = {law.shape, std::log(law.scale)};
       };
     };
   }
@@ -175,7 +175,18 @@ Description describe(GPD& method) {
     require(method.alpha.value == 0 && !method.alpha.chosen, kNoRobustLMoments);
     return std::make_shared<GpdByLMoments>();
   };
-  return {"gpd", {alpha_setting(method.alpha), lmoments_setting(method.lmoments)}, make};
+  const Kinds kind = method.lmoments || method.alpha.chosen ? Kind::estimator
+                     : method.alpha.value != 0              ? Kind::robust_gpd
+                                                            : Kind::gpd;
+  return {"gpd",
+          {alpha_setting(method.alpha), lmoments_setting(method.lmoments)},
+          make,
+          kind,
+          {&gpd_family(), method.alpha.value},
+          method.lmoments       ? " by L-moments"
+          : method.alpha.chosen ? " with alpha = 'auto'"
+          : kind == Kind::gpd   ? ""
+                                : " with a fixed alpha"};
 }
 
 }  // namespace tailwise::detail

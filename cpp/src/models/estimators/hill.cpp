@@ -45,7 +45,7 @@ class HillEstimator final : public Estimator {
 
 Description describe(Hill& /*method*/) {
   const auto make = [](double /*rho*/) { return std::make_shared<HillEstimator>(); };
-  return {"hill", {}, make};
+  return {"hill", {}, make, Kind::hill};
 }
 
 }  // namespace tailwise::detail

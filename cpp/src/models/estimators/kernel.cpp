@@ -1,6 +1,6 @@
 // The kernel-type estimator of Groeneboom, Lopuhaa and de Wolf (2003), with the biweight kernel
 // K(v) = 15/8 (1 - v^2)^2 at v = j / k. It is a polynomial, so a path needs only running sums.
-#include "models/estimators/log_excess.hpp"
+#include "models/estimators/excess_estimators.hpp"
 #include "models/estimators/logs.hpp"
 
 namespace tailwise::detail {

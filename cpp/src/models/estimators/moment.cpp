@@ -1,5 +1,5 @@
 // The moment estimator of Dekkers, Einmahl and de Haan (1989).
-#include "models/estimators/log_excess.hpp"
+#include "models/estimators/excess_estimators.hpp"
 #include "models/estimators/logs.hpp"
 
 namespace tailwise::detail {
@@ -77,7 +77,7 @@ class MomentEstimator final : public LogExcessEstimator {
 
 Description describe(Moment& /*method*/) {
   const auto make = [](double /*rho*/) { return std::make_shared<MomentEstimator>(); };
-  return {"moment", {}, make};
+  return {"moment", {}, make, Kind::moment};
 }
 
 }  // namespace tailwise::detail

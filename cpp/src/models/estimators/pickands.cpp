@@ -1,7 +1,6 @@
 // Pickands' estimator (1975), from the values at ranks m, 2m and 4m, where m = k / 4.
 // Coordinates: gamma, log scale.
-#include "models/estimators/pareto_excess.hpp"
-#include "support/numerics/newton.hpp"
+#include "models/estimators/excess_estimators.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -1,9 +1,8 @@
 // The exponential regression model of the log ratios of excesses, for any real gamma (Ghosh 2017).
 // Coordinates: gamma, log scale.
 #include "models/estimators/criteria.hpp"
-#include "models/estimators/divergence.hpp"
+#include "models/estimators/excess_estimators.hpp"
 #include "models/estimators/logs.hpp"
-#include "models/estimators/pareto_excess.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {

@@ -1,9 +1,9 @@
-#include "models/estimators/second_order.hpp"
-
+// The second-order parameter rho.
 #include <algorithm>
 #include <cmath>
 
 #include "data/sample/counted.hpp"
+#include "models/estimators/estimator.hpp"
 #include "models/estimators/logs.hpp"
 #include "support/text.hpp"
 

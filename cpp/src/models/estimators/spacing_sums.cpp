@@ -1,6 +1,5 @@
 // The ERM loss through panels. Within a panel of ranks the mean is nearly constant, so the loss is
-// interpolated in the place, and expanded in the mean about the nearest of a ladder of bands.
-#include <cmath>
+// interpolated in the regressor, and expanded in the mean about the nearest of a series of bands.
 
 #include "models/estimators/criteria.hpp"
 
@@ -14,8 +13,8 @@ constexpr double kWidestMeans = 1.25;
 
 }  // namespace
 
-SpacingSums::SpacingSums(const double* place, const double* z, std::size_t size, bool compress)
-    : place_(place), z_(z), compress_(compress), tree_(place, size, kFewSpacings) {}
+SpacingSums::SpacingSums(const double* regressor, const double* z, std::size_t size, bool compress)
+    : regressors_(regressor), z_(z), compress_(compress), tree_(regressor, size, kFewSpacings) {}
 
 const SpacingPanel& SpacingSums::series(Tree::Panel& panel, std::size_t end, double mean,
                                         double alpha) const {
@@ -36,14 +35,14 @@ const SpacingPanel& SpacingSums::series(Tree::Panel& panel, std::size_t end, dou
     made.centre = panel.first + made.half_width;
     made.mean = std::exp(rung * kBandWidth);
     for (int i = 0; i < kRankNodes; ++i) {
-      made.place[i] = made.centre + made.half_width * rule.nodes[i];
+      made.regressor[i] = made.centre + made.half_width * rule.nodes[i];
     }
     found = bands.insert(bands.end(), std::move(band));
   }
   Band& band = **found;
   const std::size_t from = panel.begin + band.count;
   if (from < end) {
-    kernels().erm_absorb(place_ + from, z_ + from, end - from, alpha, rule.lagrange.data(),
+    kernels().erm_absorb(regressors_ + from, z_ + from, end - from, alpha, rule.lagrange.data(),
                          band.panel);
     band.count = end - panel.begin;
   }
@@ -53,14 +52,14 @@ const SpacingPanel& SpacingSums::series(Tree::Panel& panel, std::size_t end, dou
 LossSums SpacingSums::operator()(std::size_t k, const ErmTerms& terms) {
   LossSums sums{};
   if (!compress_ || k <= 2 * kFewSpacings) {
-    kernels().erm(place_, z_, k, terms, sums);
+    kernels().erm(regressors_, z_, k, terms, sums);
     return sums;
   }
   // Neighbouring direct stretches are joined, which fills the registers.
   std::size_t from = 0;
   std::size_t to = 0;
   const auto flush = [&] {
-    if (from < to) kernels().erm(place_ + from, z_ + from, to - from, terms, sums);
+    if (from < to) kernels().erm(regressors_ + from, z_ + from, to - from, terms, sums);
   };
   const auto direct = [&](std::size_t begin, std::size_t end) {
     if (begin != to) {
@@ -69,9 +68,9 @@ LossSums SpacingSums::operator()(std::size_t k, const ErmTerms& terms) {
     }
     to = end;
   };
-  const auto mean_at = [&](double place) {
-    return terms.gamma +
-           terms.b * (terms.joint ? std::exp(-terms.rho * (place - terms.end)) : place / terms.end);
+  const auto mean_at = [&](double regressor) {
+    return terms.gamma + terms.b * (terms.joint ? std::exp(-terms.rho * (regressor - terms.end))
+                                                : regressor / terms.end);
   };
   chosen_.clear();
   tree_.cover(k, direct, [&](Tree::Panel& panel, std::size_t end) {

@@ -5,8 +5,8 @@
 #include <array>
 #include <vector>
 
+#include "models/estimators/criteria.hpp"
 #include "models/estimators/logs.hpp"
-#include "models/estimators/truncated.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -137,8 +137,8 @@ Straightest straightest_qq(const TruncatedPareto& method, Top top) {
   Buffer<double> lifts(ks.size());
   for (std::size_t i = 0; i < ks.size(); ++i) {
     const auto k = static_cast<double>(ks[i]);
-    const double place = std::min(first / (k + 1), 0.999);
-    odds[i] = k * std::max((1 - place) / odds[i] - place, 0.0);  // times n
+    const double slot = std::min(first / (k + 1), 0.999);
+    odds[i] = k * std::max((1 - slot) / odds[i] - slot, 0.0);  // times n
     lifts[i] = odds[i] / first;
   }
   kernels().log1ps(lifts.data(), lifts.size());

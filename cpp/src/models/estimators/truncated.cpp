@@ -1,12 +1,10 @@
 // The truncated Pareto tail with trimming (Beirlant, Fraga Alves, Gomes and Meerschaert).
 // Coordinates: gamma; the error in the position of the largest value used, which is 0 but for
 // intervals; and that value's log excess.
-#include "models/estimators/truncated.hpp"
-
 #include <algorithm>
 
+#include "models/estimators/criteria.hpp"
 #include "models/estimators/logs.hpp"
-#include "support/numerics/newton.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -36,10 +34,16 @@ Solution<1> solve_rate(double mean) {
 class TruncatedEstimator final : public Estimator {
  public:
   explicit TruncatedEstimator(const TruncatedPareto& method)
-      : Estimator(
-            {"TruncatedPareto", method.trim + 4, 3,
-             Traits::takes_logs | Traits::model_draws | Traits::on_boundary | Traits::has_parent}),
+      : Estimator({"TruncatedPareto", method.trim + 4, 3,
+                   Traits::takes_logs | Traits::model_draws | Traits::on_boundary |
+                       Traits::has_parent | Traits::own_rule}),
         method_(method) {}
+
+  std::optional<Choice> own_choice(const Top& top, Rule rule, double /*p*/) const override {
+    if (rule != Rule::standard) return std::nullopt;
+    return Choice{straightest_qq(method_, top).k,
+                  "makes the truncated Pareto QQ plot most nearly a line."};
+  }
 
   Solvers prepare(const Top& top) const override {
     const std::size_t trim = std::min(method_.trim, top.size - 1);

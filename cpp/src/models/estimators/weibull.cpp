@@ -1,20 +1,58 @@
 // Weibull-type tails, plain and bias-reduced (Diebolt, Gardes, Girard and Guillou 2008).
 // Coordinates: theta, b, and the anchor, which is the k-th value and not the threshold.
-#include "models/estimators/weibull.hpp"
 
 #include "models/estimators/estimator.hpp"
 #include "models/estimators/logs.hpp"
-#include "models/estimators/second_order.hpp"
 #include "support/numerics/newton.hpp"
 
 namespace tailwise::detail {
 namespace {
 
+struct WeibullRegression {
+  double mean;      // of Z: the plain estimate of theta
+  double theta, b;  // by least squares, of any sign
+  double mean_w;
+};
+
+/// [j] = log(n / (j + 1)), for each value above the threshold.
+Buffer<double> rank_depths(const Top& top) {
+  const auto n = static_cast<double>(top.n);
+  return tabulated(kernels().log1ps, top.size - 1,
+                   [n](std::size_t j) { return (n - rank_of(j)) / rank_of(j); });
+}
+
+/// Calls visit(k - 1, the regression on the top k values) for every k. w_j is log(n / k) times
+/// v_j = 1 / log(n / j), so one running regression on v serves them all.
+template <class Visit>
+void each_weibull_regression(const Top& top, const Buffer<double>& depths, const Visit& visit) {
+  const Buffer<double> z = spacings(top);
+  double total_v = 0;
+  double total_z = 0;
+  double mean_v = 0;
+  double spread = 0;
+  double joint = 0;
+  for (std::size_t j = 0; j < z.size(); ++j) {
+    const double share = 1 / rank_of(j);
+    const double v = 1 / depths[j];
+    const double away = v - mean_v;
+    total_v += v;
+    total_z += depths[j] * z[j];
+    mean_v = total_v * share;
+    const double mean_z = total_z * share;
+    spread += away * (v - mean_v);
+    joint += away * (depths[j] * z[j] - mean_z);
+    const double slope = joint / spread;
+    visit(j, WeibullRegression{mean_z, mean_z - slope * mean_v, slope * v, mean_v * depths[j]});
+  }
+}
+
 class WeibullEstimator final : public Estimator {
  public:
   explicit WeibullEstimator(const WeibullTail& method)
       : Estimator({"WeibullTail", method.bias_reduced ? 5U : 2U, 3,
-                   Traits::takes_logs | Traits::constant_time | Traits::derived_gamma}),
+                   Traits::takes_logs | Traits::constant_time | Traits::derived_gamma |
+                       Traits::light_only |
+                       (method.bias_reduced ? 0U : unsigned{Traits::own_rule})}),
         method_(method) {}
 
   Solvers prepare(const Top& top) const override {
@@ -30,6 +68,27 @@ class WeibullEstimator final : public Estimator {
         if (!(e.value[0] > 0 && e.value[0] + e.value[1] > 0)) e.status = Status::invalid;
       };
     };
+  }
+
+  // Their estimate of the mean squared error, after their equation 10.
+  std::optional<Choice> own_choice(const Top& top, Rule rule, double p) const override {
+    if (rule != Rule::amse && (rule != Rule::standard || method_.bias_reduced)) return std::nullopt;
+    const Buffer<double> starts = rank_depths(top);
+    const double depth = -std::log(p);
+    const Buffer<double> log_taus =
+        tabulated(kernels().logs, starts.size(), [&](std::size_t i) { return depth / starts[i]; });
+    std::pair<double, std::size_t> best{kInfinity, 0};
+    each_weibull_regression(top, starts, [&](std::size_t i, const WeibullRegression& r) {
+      const double log_tau = log_taus[i];
+      const double error = square(r.theta * log_tau) / rank_of(i) +
+                           square(r.b * (log_tau * r.mean_w + starts[i] * (1 / depth) - 1));
+      if (error < best.first && log_tau > 0 && r.mean > 0 && i + 1 >= traits.smallest_k)
+        best = {error, i + 1};
+    });
+    return Choice{
+        best.second,
+        text("minimises the estimated mean squared error of the 1-in-", one_in(p), " level."),
+        false};
   }
 
   double gamma(const Estimate& /*e*/) const override { return 0; }

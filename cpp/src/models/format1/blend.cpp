@@ -1,7 +1,7 @@
 #include "models/format1/blend.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
 #include "support/numerics/quadrature.hpp"
 
@@ -51,7 +51,7 @@ Shape moved(const Component& component, double z0, double z1) {
   const double shared = second > 0 ? c(0, 1) / second : 0;
   Vector<2> step(shared * z1 + std::sqrt(std::max(c(0, 0) - shared * shared, 0.0)) * z0,
                  second * z1);
-  const Family& family = families()[component.family];
+  const BlendFamily& family = families()[component.family];
   // That gap is about exponential, and the cube root of an exponential is about normal.
   if (family.is_cut())
     step[1] = 3 * std::log(std::max(1 + (step[1] - std::min(c(1, 1), 1.0) / 3) / 3, 0.01));
@@ -65,18 +65,21 @@ Blend::Blend(Outline outline, std::vector<Component> components, double rounding
       components_(std::move(components)),
       rounding_(rounding) {
   const std::vector<Edge>& edges = outline_->edges;
-  double with_slips = 0;
+  double with_unit_errors = 0;
   for (const Component& c : components_) {
     parts_.push_back({c.shape(), c.weight, &c});
-    if (c.slips.factor == 0) continue;
-    with_slips += c.weight;
-    if (slips_ == nullptr || c.weight > slips_->weight) slips_ = &c;
+    if (c.unit_errors.factor == 0) continue;
+    with_unit_errors += c.weight;
+    if (unit_errors_ == nullptr || c.weight > unit_errors_->weight) unit_errors_ = &c;
   }
-  if (with_slips < 0.8) slips_ = nullptr;
+  if (with_unit_errors < 0.8) unit_errors_ = nullptr;
   // Risk is never reduced without naming the rows: slips that cannot be told from real values
   // widen the interval, and leave the estimate alone.
-  keep_only([&](const Part& part) { return (part.component->slips.factor > 0) == (slipped() > 0); },
-            0);
+  keep_only(
+      [&](const Part& part) {
+        return (part.component->unit_errors.factor > 0) == (in_wrong_unit() > 0);
+      },
+      0);
   // One unbounded part, however slight, would leave a plainly bounded tail without an endpoint.
   keep_only([](const Part& part) { return std::isfinite(part.shape.level(kInfinity)); }, 0.9);
 
@@ -132,13 +135,13 @@ std::vector<std::shared_ptr<const TailCurve>> Blend::draws(double level) const {
   auto component = components_.begin();
   double through = component->weight;
   for (std::size_t i = 0; i < count; ++i) {
-    const double place = static_cast<double>(i) + 0.5;
-    while (through * static_cast<double>(count) < place && component + 1 != components_.end()) {
+    const double slot = static_cast<double>(i) + 0.5;
+    while (through * static_cast<double>(count) < slot && component + 1 != components_.end()) {
       through += (++component)->weight;
     }
     // Multiples of these three numbers fill the unit cube evenly, and need no seed.
     const auto normal = [&](double step) {
-      return normal_isf(std::clamp(std::fmod(place * step, 1.0), 1e-7, 1 - 1e-7));
+      return normal_isf(std::clamp(std::fmod(slot * step, 1.0), 1e-7, 1 - 1e-7));
     };
     const double rank = outline_->edges[component->edge].rank;
     const double depth_error = std::sqrt(1 / rank - 1 / static_cast<double>(outline_->n));
@@ -177,7 +180,8 @@ double Blend::uncut_level(double depth) const {
   double weight = 0;
   double total = 0;
   for (const Component& c : components_) {
-    if (families()[c.family].is_cut() || (c.slips.factor > 0) != (slipped() > 0)) continue;
+    if (families()[c.family].is_cut() || (c.unit_errors.factor > 0) != (in_wrong_unit() > 0))
+      continue;
     weight += c.weight;
     total += c.weight * std::log(joined_level(c.shape(), *outline_, depth) - origin_);
   }
@@ -199,6 +203,30 @@ Interval Blend::disagreement(double depth) const {
     below += weight;
   }
   return range;
+}
+
+namespace {
+
+double depth_of(const Edge& edge, std::size_t n) {
+  return std::log(static_cast<double>(n) / edge.rank);
+}
+
+}  // namespace
+
+double Outline::level(double depth) const {
+  auto lower = edges.begin() + 1;
+  while (lower + 1 != edges.end() && depth_of(*lower, n) > depth) ++lower;
+  const Edge& upper = *(lower - 1);
+  const double share = (depth - depth_of(*lower, n)) / std::log(lower->rank / upper.rank);
+  return lower->value + share * (upper.value - lower->value);
+}
+
+double Outline::depth(double level) const {
+  auto lower = edges.begin() + 1;
+  while (lower + 1 != edges.end() && lower->value > level) ++lower;
+  const Edge& upper = *(lower - 1);
+  const double share = (level - lower->value) / (upper.value - lower->value);
+  return depth_of(*lower, n) + share * std::log(lower->rank / upper.rank);
 }
 
 }  // namespace tailwise::detail

@@ -6,11 +6,56 @@
 #include <memory>
 #include <vector>
 
-#include "models/format1/component.hpp"
+#include "models/format1/families.hpp"
 #include "models/interface/curve.hpp"
+#include "models/interface/model.hpp"
 #include "tailwise/confidence.hpp"
 
 namespace tailwise::detail {
+
+/// The top of a sample as a few dozen cells, narrow at the top and wider further down.
+struct Edge {
+  double value;
+  /// How many values lie above it, counting a value on it as a half.
+  double rank;
+
+  std::size_t count_above() const { return static_cast<std::size_t>(rank); }
+};
+
+/// The data's own quantile function, joined up between descending edges.
+struct Outline {
+  std::vector<Edge> edges;
+  std::size_t n;
+
+  double level(double depth) const;
+  double depth(double level) const;
+};
+
+// One family fitted above one threshold.
+
+/// Rows that are too large by a fixed factor. A factor of 0 means that there are none.
+struct UnitErrors {
+  double factor = 0;
+  double share = 0;
+  /// How many of the top values are nearly sure to be such rows.
+  std::size_t evident = 0;
+};
+
+struct Component {
+  std::size_t family;
+  std::size_t edge;  // the threshold's; also one less than the number of cells
+  Anchor anchor;
+  /// The posterior mode and covariance of Shape's parameters.
+  Vector<2> x;
+  Matrix<2> covariance;
+  /// Twice the log likelihood lost against a free probability for each cell.
+  double deviance;
+  /// Its share of the blend.
+  double weight;
+  UnitErrors unit_errors{};
+
+  Shape shape() const { return {families()[family], anchor, x}; }
+};
 
 class Blend final : public TailCurve {
  public:
@@ -40,9 +85,11 @@ class Blend final : public TailCurve {
   std::vector<std::shared_ptr<const TailCurve>> draws(double level) const;
   double gamma_error() const;
   /// The heaviest of the components with slips, if they hold most of the weight.
-  const Component* slips() const { return slips_; }
+  const Component* unit_errors() const { return unit_errors_; }
   /// How many top values are nearly sure to be slips. Only then do slips enter the estimate.
-  std::size_t slipped() const { return slips_ != nullptr ? slips_->slips.evident : 0; }
+  std::size_t in_wrong_unit() const {
+    return unit_errors_ != nullptr ? unit_errors_->unit_errors.evident : 0;
+  }
   /// The heaviest component's deviance, in standard deviations above what a true model gives.
   double misfit() const;
   /// The level by the components that are not cut off; NaN if none has any weight.
@@ -64,10 +111,16 @@ class Blend final : public TailCurve {
   std::vector<Component> components_;
   double rounding_;
   std::vector<Part> parts_;
-  const Component* slips_ = nullptr;
+  const Component* unit_errors_ = nullptr;
   std::size_t edge_ = 0;
   double origin_ = 0;
   double start_ = 0;
 };
+
+/// Reads a blend. Of the top values, `discounted` were left out or else `vouched` taken as real.
+ModelPtr read_blend(Reader& in, const Plan& plan, std::size_t k, std::size_t discounted,
+                    std::size_t vouched);
+/// Reads those counts first.
+ModelPtr read_blend(Reader& in, const Plan& plan);
 
 }  // namespace tailwise::detail

@@ -1,12 +1,10 @@
-#include "models/format1/blend_model.hpp"
-
+// An automatic fit of stored format 1. No new one is made: this folder exists so that those stored
+// go on giving their levels, default intervals and notes.
 #include <algorithm>
 
-#include "data/sample/gaps.hpp"
 #include "models/automatic/drift.hpp"
 #include "models/format1/blend.hpp"
-#include "models/interface/ties.hpp"
-#include "models/interface/vouched.hpp"
+#include "models/interface/vouched_tail.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -24,7 +22,8 @@ void describe(Io& io, std::shared_ptr<const Blend>& blend) {
   io.each(components, [&](Component& c) {
     io(c.family, c.edge, c.anchor.threshold, c.anchor.start, c.anchor.unit, c.anchor.largest,
        c.anchor.zero, c.x[0], c.x[1], c.covariance(0, 0), c.covariance(0, 1), c.covariance(1, 0),
-       c.covariance(1, 1), c.deviance, c.weight, c.slips.factor, c.slips.share, c.slips.evident);
+       c.covariance(1, 1), c.deviance, c.weight, c.unit_errors.factor, c.unit_errors.share,
+       c.unit_errors.evident);
     require_intact(c.family < families().size() && c.edge < outline.edges.size() && c.weight > 0 &&
                    c.x.allFinite());
   });
@@ -64,7 +63,7 @@ class BlendModel final : public Model {
   BlendModel(std::shared_ptr<const Blend> blend, std::size_t k, std::size_t discounted, Top vouched)
       : blend_(std::move(blend)),
         k_(k),
-        apart_{Ranks(discounted), true},
+        outliers_{Ranks(discounted), true},
         vouched_(std::move(vouched)),
         curve_(blend_) {
     if (vouched_.size > 0)
@@ -73,16 +72,17 @@ class BlendModel final : public Model {
 
   const TailCurve& curve() const override { return *curve_; }
   std::size_t k() const override { return k_; }
-  const Apart& apart() const override { return apart_; }
+  const OutlierSet& outliers() const override { return outliers_; }
   std::vector<double> standard_errors() const override { return {blend_->gamma_error()}; }
   Abilities abilities() const override {
     Abilities own;
     own.rounding = blend_->rounding();
+    own.at_a_pile = "so levels beyond it describe the data as they would be without the cap.";
     return own;
   }
   ModelKind kind() const override { return ModelKind::blend; }
 
-  SpreadPtr spread(double level, double widening) const override {
+  ConfidenceSet confidence_set(double level, double widening) const override {
     if (widening > 1)
       level =
           std::max(level, std::min(1 - 2 * normal_sf(widening * critical_value(level)), 0.9999));
@@ -96,11 +96,11 @@ class BlendModel final : public Model {
                 ", and that the tail goes on as one of the models weighed would.");
   }
 
-  Resampling resampling(const Request& request) const override {
-    const std::size_t skip = apart_.discounted.size() + vouched_.size;
+  Resampling resampling(const Plan& plan) const override {
+    const std::size_t skip = outliers_.discounted.size() + vouched_.size;
     std::optional<std::size_t> k;
-    if (request.k || request.threshold) k = k_ - skip;
-    const Top top = top_read(request.data(), k).without_first(skip);
+    if (plan->k || plan->threshold) k = k_ - skip;
+    const Top top = top_read(plan.data(), k).without_first(skip);
     const std::size_t used = std::min(k.value_or(top.n / 2) + 1, top.size);
     // No blend is made today, so each resample gets today's automatic fit.
     const auto refit = [=, source = blend_source(*blend_, top)](const Random& random) {
@@ -110,17 +110,17 @@ class BlendModel final : public Model {
     return {refit, true, true, [this](Curves& draws) { add_vouched(draws); }};
   }
 
-  std::optional<Fitted> trusting(const Request& request) const override {
-    const std::size_t count = apart_.discounted.size();
+  std::optional<Fitted> trusting(const Plan& plan) const override {
+    const std::size_t count = outliers_.discounted.size();
     if (count == 0) return std::nullopt;
-    return Fitted{request, std::make_shared<BlendModel>(blend_, k_, 0, request.data().top(count)),
+    return Fitted{plan, std::make_shared<BlendModel>(blend_, k_, 0, plan.data().top(count)),
                   vouched_explanation(count)};
   }
 
-  void add_notes(const Request& request, Notes& notes) const override;
+  void add_notes(const Plan& plan, Notes& notes) const override;
 
   void write(Writer& out) const override {
-    std::array<std::size_t, 3> counts{k_, apart_.discounted.size(), vouched_.size};
+    std::array<std::size_t, 3> counts{k_, outliers_.discounted.size(), vouched_.size};
     std::shared_ptr<const Blend> blend = blend_;
     out(counts[0], counts[1], counts[2]);
     describe(out, blend);
@@ -139,32 +139,30 @@ class BlendModel final : public Model {
 
   std::shared_ptr<const Blend> blend_;
   std::size_t k_;
-  Apart apart_;
+  OutlierSet outliers_;
   Top vouched_;
   CurvePtr curve_;
 };
 
-void BlendModel::add_notes(const Request& request, Notes& notes) const {
-  constexpr TieWords kWords{
-      "so levels beyond it describe the data as they would be without the cap.",
-      "They were treated as rounded, and levels are no finer."};
-  const double sign = request.data().sign();
-  const std::size_t discounted = apart_.discounted.size();
-  note_ties(top_over(request.data(), k_, blend_->threshold()), discounted, sign, false, kWords,
-            notes);
-  const Top top = top_read(request.data(), request.k);
+void BlendModel::add_notes(const Plan& plan, Notes& notes) const {
+  const Frame& frame = plan->frame;
+  const std::size_t discounted = outliers_.discounted.size();
+  note_ties(top_over(plan.data(), k_, blend_->threshold()), discounted, false,
+            "They were treated as rounded, and levels are no finer.", notes);
+  const Top top = top_read(plan.data(), plan->k);
   const std::vector<std::size_t> gaps = suspect_gaps(top, 1e-8);
   if (discounted + vouched_.size == 0 && !gaps.empty()) {
     notes.push_back(
-        text("The ", counted(gaps[0], "value"), " from ", sign * top[gaps[0] - 1],
+        text("The ", plural(gaps[0], "value"), " from ", frame.outward(top[gaps[0] - 1]),
              " outwards lie beyond a wide gap, and were kept as a population of their own. If they "
              "are errors, the levels are far too extreme: remove them and fit again."));
   }
-  if (const Component* found = blend_->slips()) {
-    notes.push_back(text("The data look as if about ", std::round(1000 * found->slips.share) / 10,
-                         "% of the rows were ", found->slips.factor,
+  if (const Component* found = blend_->unit_errors()) {
+    notes.push_back(text("The data look as if about ",
+                         std::round(1000 * found->unit_errors.share) / 10, "% of the rows were ",
+                         found->unit_errors.factor,
                          " times too large, as a wrong unit or decimal point makes them. ",
-                         found->slips.evident > 0
+                         found->unit_errors.evident > 0
                              ? "The fit allows for them, but can name only the largest."
                              : "They cannot be told from real values, so the estimate trusts them, "
                                "and only the interval allows for them."));
@@ -174,38 +172,38 @@ void BlendModel::add_notes(const Request& request, Notes& notes) const {
         "Even the best model is a poor fit to the top values. Look at the QQ plot: the data may "
         "mix several populations.");
   }
-  const double p = request.probability_to_quote();
+  const double p = plan.probability_to_quote();
   const Interval range = blend_->disagreement(-std::log(p));
   const double uncut = blend_->uncut_level(-std::log(p / 10));
   if (uncut - blend_->origin() > 1.5 * (blend_->level(-std::log(p / 10)) - blend_->origin())) {
     notes.push_back(
         text("The estimate leans on the tail being cut off, which the data suggest but do not "
              "prove. If it is not, the 1-in-",
-             counted_odds(p / 10), " level is about ", sign * uncut, "."));
+             one_in(p / 10), " level is about ", frame.outward(uncut), "."));
   } else if (range.high - blend_->origin() > 4 * (range.low - blend_->origin())) {
     notes.push_back(
         text("Methods disagree: models that fit the data about equally well put the "
              "1-in-",
-             counted_odds(p), " level anywhere from ", sign * range.low, " to ", sign * range.high,
-             ". Rely on the interval, not the estimate."));
+             one_in(p), " level anywhere from ", frame.outward(range.low), " to ",
+             frame.outward(range.high), ". Rely on the interval, not the estimate."));
   }
 }
 
 }  // namespace
 
-ModelPtr read_blend(Reader& in, const Request& request, std::size_t k, std::size_t discounted,
+ModelPtr read_blend(Reader& in, const Plan& plan, std::size_t k, std::size_t discounted,
                     std::size_t vouched) {
   std::shared_ptr<const Blend> blend;
   describe(in, blend);
-  require_intact(k <= request.sample.kept() && discounted < k && vouched < k - discounted &&
-                 blend->threshold() <= request.data().top(k)[k - 1]);
-  return std::make_shared<BlendModel>(blend, k, discounted, request.data().top(vouched));
+  require_intact(k <= plan->sample.kept() && discounted < k && vouched < k - discounted &&
+                 blend->threshold() <= plan.data().top(k)[k - 1]);
+  return std::make_shared<BlendModel>(blend, k, discounted, plan.data().top(vouched));
 }
 
-ModelPtr read_blend(Reader& in, const Request& request) {
+ModelPtr read_blend(Reader& in, const Plan& plan) {
   std::array<std::size_t, 3> counts{};
   in(counts[0], counts[1], counts[2]);
-  return read_blend(in, request, counts[0], counts[1], counts[2]);
+  return read_blend(in, plan, counts[0], counts[1], counts[2]);
 }
 
 }  // namespace tailwise::detail

@@ -26,9 +26,9 @@ constexpr Reference kFastBurr{[](double s) { return softplus_inverse(2 * s) / 2;
 
 }  // namespace
 
-const std::vector<Family>& families() {
+const std::vector<BlendFamily>& families() {
   // Never destroyed, since a daemon thread may be reading it while the process exits.
-  static const auto& all = *new std::vector<Family>{
+  static const auto& all = *new std::vector<BlendFamily>{
       {Form::strict, kExponential},      // Pareto
       {Form::strict, kGumbel},           // Frechet
       {Form::strict, kLogistic},         // log-logistic
@@ -48,7 +48,7 @@ const std::vector<Family>& families() {
   return all;
 }
 
-Shape::Shape(const Family& family, const Anchor& anchor, const Vector<2>& x)
+Shape::Shape(const BlendFamily& family, const Anchor& anchor, const Vector<2>& x)
     : family_(&family), threshold_(anchor.threshold), start_(anchor.start), zero_(anchor.zero) {
   if (family.is_cut()) {
     const double seen = family.takes_logs() ? log_ratio(anchor.largest - zero_, threshold_ - zero_)

@@ -4,7 +4,6 @@
 // tail: exponential gives the generalized Pareto, Gumbel the Frechet, normal the lognormal.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -27,7 +26,7 @@ struct Reference {
   bool power_tail;  // the variate grows as fast as the depth, so xi is the tail index
 };
 
-struct Family {
+struct BlendFamily {
   Form form;
   Reference reference;
 
@@ -36,7 +35,7 @@ struct Family {
 };
 
 /// Saved fits refer to these by position.
-const std::vector<Family>& families();
+const std::vector<BlendFamily>& families();
 
 /// Where a tail is attached to the data.
 struct Anchor {
@@ -51,7 +50,7 @@ struct Anchor {
 /// (rate times range, log of the relative gap between the largest value and the endpoint).
 class Shape {
  public:
-  Shape(const Family& family, const Anchor& anchor, const Vector<2>& x);
+  Shape(const BlendFamily& family, const Anchor& anchor, const Vector<2>& x);
 
   double level(double depth) const;
   double depth(double level) const;
@@ -62,7 +61,7 @@ class Shape {
   /// The depth below the threshold, from a value's excess and log excess.
   double relative_depth(double excess, double log_excess) const;
 
-  const Family* family_;
+  const BlendFamily* family_;
   double threshold_, start_, zero_;
   double origin_ = 0;                   // v(s0)
   double parent_start_ = 0, span_ = 0;  // if cut: s0, and the range of v, before the cut

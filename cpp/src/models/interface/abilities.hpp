@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "models/interface/request.hpp"
-#include "models/interface/spread.hpp"
+#include "models/interface/confidence_set.hpp"
+#include "plan/plan.hpp"
 #include "tailwise/influence.hpp"
 
 namespace tailwise::detail {
@@ -20,27 +20,29 @@ using ModelPtr = std::shared_ptr<const Model>;
 /// Gives its values weights between 0 and 1, where others only keep or discount them.
 struct Weighing {
   virtual ~Weighing() = default;
-  virtual std::vector<double> weights(const Request& request) const = 0;
+  virtual std::vector<double> weights(const Plan& plan) const = 0;
 };
 
 struct InfluenceFunction {
   virtual ~InfluenceFunction() = default;
-  virtual Influence influence(const Request& request, std::vector<double> points,
+  /// The points are inside the frame, unless they are spacings.
+  virtual bool on_spacings() const = 0;
+  virtual Influence influence(const Plan& plan, std::vector<double> points,
                               std::size_t rank) const = 0;
 };
 
 /// Throws the DataError of a fit that has none.
-[[noreturn]] void refuse_influence(const Request& request);
+[[noreturn]] void refuse_influence(const Plan& plan);
 
 struct Likelihood {
   virtual ~Likelihood() = default;
-  virtual double log_likelihood(const Request& request) const = 0;
+  virtual double log_likelihood(const Plan& plan) const = 0;
 };
 
 /// Has intervals by the profile likelihood.
 struct Profile {
   virtual ~Profile() = default;
-  virtual SpreadPtr profile(const Request& request, double z) const = 0;
+  virtual ConfidenceSet profile(const Plan& plan, double z) const = 0;
   /// Whether they are its default.
   virtual bool prefers_profile() const = 0;
 };
@@ -49,7 +51,7 @@ struct Profile {
 struct Residuals {
   virtual ~Residuals() = default;
   /// The chance that each had of being passed.
-  virtual std::vector<double> residuals(const Request& request) const = 0;
+  virtual std::vector<double> residuals(const Plan& plan) const = 0;
 };
 
 /// Follows covariates.
@@ -59,14 +61,14 @@ struct Conditional {
   /// False until they have values. Its curve then has parameters only.
   virtual bool has_levels() const = 0;
   /// The values that were given. Empty until then.
-  virtual std::map<std::string, double> place() const = 0;
+  virtual std::map<std::string, double> given_values() const = 0;
   virtual ModelPtr given(const std::map<std::string, double>& values) const = 0;
 };
 
 /// Allows for the order of the values at every level at once. Others are widened level by level.
-struct ClusteredSpread {
-  virtual ~ClusteredSpread() = default;
-  virtual SpreadPtr clustered_spread(const Request& request, double level) const = 0;
+struct ClusteredSet {
+  virtual ~ClusteredSet() = default;
+  virtual ConfidenceSet clustered_set(const Plan& plan, double level) const = 0;
 };
 
 /// Null for what a model lacks. The pointers last as long as the model does.
@@ -77,11 +79,14 @@ struct Abilities {
   const Profile* profile = nullptr;
   const Residuals* residuals = nullptr;
   const Conditional* conditional = nullptr;
-  const ClusteredSpread* clusters = nullptr;
+  const ClusteredSet* clusters = nullptr;
   /// The curve if the suspects are errors, where they are in doubt.
   const TailCurve* without_suspects = nullptr;
   /// What an interval for a level is widened by, for data that were rounded.
   double rounding = 0;
+  /// What it makes of values that pile up at the top, to end the note on them. Null if its own
+  /// notes say.
+  const char* at_a_pile = "and this method takes them at face value, which understates the tail.";
 
   bool has_levels() const { return conditional == nullptr || conditional->has_levels(); }
   bool prefers_profile() const { return profile != nullptr && profile->prefers_profile(); }

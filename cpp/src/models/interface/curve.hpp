@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -14,6 +15,8 @@ struct Parameter {
   double raw;
   bool fitted = true;
   double floor = -kInfinity;
+  /// Whether it moves with the frame: as a level does, or as the difference of two.
+  enum class Unit : std::uint8_t { none, level, difference } unit = Unit::none;
 
   double value() const { return raw < floor ? floor : raw; }
 };

@@ -49,8 +49,8 @@ double KnotCurve::level(double depth) const {
 
 void KnotCurve::levels(double* depths, std::size_t count) const {
   constexpr std::size_t kRun = 64;
-  std::array<const Knot*, kRun> places;  // NOLINT(*-member-init)
-  std::array<double, kRun> rises;        // NOLINT(*-member-init)
+  std::array<const Knot*, kRun> knots;  // NOLINT(*-member-init)
+  std::array<double, kRun> rises;       // NOLINT(*-member-init)
   const Knot* at = knots_.data();
   const Knot* last = &knots_.back();
   for (;; depths += kRun, count -= kRun) {
@@ -58,12 +58,12 @@ void KnotCurve::levels(double* depths, std::size_t count) const {
     for (std::size_t i = 0; i < size; ++i) {
       while (at != last && at[1].depth <= depths[i]) ++at;
       while (at != knots_.data() && at->depth > depths[i]) --at;
-      places[i] = at;
+      knots[i] = at;
       rises[i] = at->slope * (depths[i] - at->depth);
     }
     kernels().expm1s(rises.data(), size);
     for (std::size_t i = 0; i < size; ++i) {
-      const Knot* own = places[i];
+      const Knot* own = knots[i];
       depths[i] = own == last || !(rises[i] < 1e300)
                       ? level(depths[i])
                       : std::min(own->level + (own->level - floor_) * rises[i], own[1].level);

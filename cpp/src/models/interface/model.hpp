@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,15 +18,15 @@ namespace tailwise::detail {
 
 using Notes = std::vector<std::string>;
 
-/// A model, with what was asked of it and what it chose.
+/// A model, with its plan and what it chose.
 struct Fitted {
-  Request request;
+  Plan plan;
   ModelPtr model{};
   std::string explanation{};
 };
 
 /// The values that do not belong with the rest.
-struct Apart {
+struct OutlierSet {
   /// Those given almost no weight.
   Ranks discounted{};
   /// Whether they were taken out altogether, so that the curve is that of the others alone.
@@ -61,8 +60,8 @@ struct Resampling {
 /// Stored fits hold these: add to the end only.
 enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric, piloted };
 
-/// Immutable. A `request` passed in is the one that the model was fitted for, and the curves and
-/// spreads that it hands out may refer to it.
+/// Immutable. A `plan` passed in is the one that the model was fitted for, and the curves and
+/// confidence sets that it hands out may refer to it.
 class Model {
  public:
   virtual ~Model() = default;
@@ -75,31 +74,38 @@ class Model {
   virtual std::size_t k() const = 0;
   /// The curve's, and then any setting that was chosen from the data.
   virtual std::vector<Parameter> parameters() const { return curve().parameters(); }
-  virtual const Apart& apart() const = 0;
+  virtual const OutlierSet& outliers() const = 0;
   virtual Abilities abilities() const = 0;
 
   // Its uncertainty.
   /// `widening` multiplies the errors that come from sampling. It is 1 for a model that has a
-  /// clustered spread.
-  virtual SpreadPtr spread(double level, double widening) const = 0;
+  /// clustered confidence set.
+  virtual ConfidenceSet confidence_set(double level, double widening) const = 0;
   /// One for each of the curve's parameters.
   virtual std::vector<double> standard_errors() const = 0;
   /// What its intervals allow for and take for granted. `data` says how those arose.
   virtual std::string assumptions(const char* data) const = 0;
 
   // How to redo it.
-  virtual Resampling resampling(const Request& request) const = 0;
+  virtual Resampling resampling(const Plan& plan) const = 0;
   /// With every value taken at face value. Empty if that would change nothing.
-  virtual std::optional<Fitted> trusting(const Request& request) const = 0;
+  virtual std::optional<Fitted> trusting(const Plan& plan) const = 0;
 
   // Its notes and its stored form.
-  virtual void add_notes(const Request& request, Notes& notes) const = 0;
+  virtual void add_notes(const Plan& plan, Notes& notes) const = 0;
   virtual ModelKind kind() const = 0;
   virtual void write(Writer& out) const = 0;
 };
 
+/// Throws DataError unless the sample has a value below its top k.
+void check_k(const SampleState& sample, std::size_t k);
+/// The top k values, and then the threshold. The `spare` values after them follow it. `as_runs` is
+/// whether they may be held as runs.
+Top top_over(const SampleState& sample, std::size_t k, double threshold, std::size_t spare = 0,
+             bool as_runs = false);
+
 /// Refits to resamples of the values with their marks and their thresholds.
-Resampling resampling_with_marks(const Request& request, Fitted (*fit)(const Request&));
+Resampling resampling_with_marks(const Plan& plan, Fitted (*fit)(const Plan&));
 
 /// Turns an exceedance probability into a value.
 using Source = std::function<double(double p)>;
@@ -108,5 +114,13 @@ using Source = std::function<double(double p)>;
 /// drawn, already in order, so it costs O(count) however large n is.
 Top resample(const Source& source, std::size_t n, std::size_t count, std::optional<double> floor,
              const Random& random);
+
+/// How many values pile up at the top, as they do at a cap. 0 if they do not.
+std::size_t pile_at_top(const Top& top);
+
+/// `all` ends with the threshold, and `effect` says what this kind of fit does about heavy ties.
+/// Returns whether there are enough to upset a test of fit.
+bool note_ties(const Top& all, std::size_t discounted, bool on_spacings, const char* effect,
+               Notes& notes);
 
 }  // namespace tailwise::detail

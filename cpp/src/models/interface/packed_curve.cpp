@@ -1,6 +1,6 @@
-#include "models/interface/packed_curve.hpp"
-
 #include <algorithm>
+
+#include "models/interface/knot_curve.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -1,11 +1,6 @@
 #include "models/likelihood/criterion.hpp"
 
 #include <algorithm>
-#include <array>
-#include <numeric>
-
-#include "models/likelihood/prior.hpp"
-#include "models/likelihood/ranges.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -13,16 +8,6 @@ namespace {
 /// Where the kernel has the second derivative in two of its three.
 int second_at(int a, int b) {
   return 4 + std::max(a, b) * (std::max(a, b) + 1) / 2 + std::min(a, b);
-}
-
-/// The integral of f^(1 + alpha) at scale 1, and its two derivatives in gamma.
-std::array<double, 3> power_integral(bool maxima, double alpha, double gamma) {
-  const double order = 1 + alpha * (1 + gamma);
-  if (!maxima) return {1 / order, -alpha / square(order), 2 * square(alpha / order) / order};
-  const double value = std::tgamma(order) / std::pow(1 + alpha, order);
-  const auto [first, second] = digammas(order);
-  const double slope = alpha * (first - std::log1p(alpha));
-  return {value, value * slope, value * (square(slope) + square(alpha) * second)};
 }
 
 const double* or_null(const std::vector<double>& column) {
@@ -36,18 +21,18 @@ Eigen::VectorXd linear(const Eigen::MatrixXd& columns, const Coordinates& x, int
   return values;
 }
 
-bool add_ranges(const std::vector<Range>& ranges, const ExtremeColumns& columns,
-                const ExtremeTerms& terms, double* sums, Eigen::MatrixXd* each) {
+bool add_ranges(const Family& family, const std::vector<Range>& ranges,
+                const ExtremeColumns& columns, ExtremeTerms terms, double* sums,
+                Eigen::MatrixXd* each) {
   LossParts loss{};
   const Range* before = nullptr;
   const bool alike = columns.location == nullptr && columns.log_scale == nullptr;
   for (const Range& range : ranges) {
     if (range.count == 0) continue;
     if (!alike || before == nullptr || range.low != before->low || range.high != before->high) {
-      loss =
-          range_loss(range.low, range.high, terms.gamma,
-                     columns.location != nullptr ? columns.location[range.row] : terms.location,
-                     columns.log_scale != nullptr ? columns.log_scale[range.row] : terms.log_scale);
+      if (columns.location != nullptr) terms.location = columns.location[range.row];
+      if (columns.log_scale != nullptr) terms.log_scale = columns.log_scale[range.row];
+      loss = family.range_loss(range.low, range.high, terms);
     }
     before = &range;
     if (!std::isfinite(loss[0])) return false;
@@ -63,7 +48,8 @@ bool add_ranges(const std::vector<Range>& ranges, const ExtremeColumns& columns,
 }  // namespace
 
 Eigen::VectorXd Criterion::locations(const Coordinates& x) const {
-  if (!design_.maxima) return Eigen::VectorXd::Zero(static_cast<Eigen::Index>(data_.y.size()));
+  if (!design_.has_location())
+    return Eigen::VectorXd::Zero(static_cast<Eigen::Index>(data_.y.size()));
   return linear(data_.location, x, design_.location_at(), data_.y.size());
 }
 
@@ -85,14 +71,12 @@ const double* Criterion::factor(int coordinate) const {
 bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* each) const {
   const double gamma = design_.gamma_of(x);
   if (!(gamma >= -1)) return false;
-  ExtremeTerms terms{gamma,
-                     design_.maxima ? x[design_.location_at()] : 0,
-                     x[design_.scale_at()],
-                     design_.maxima ? 1.0 : 0.0,
-                     alpha_,
-                     {}};
-  if (alpha_ > 0)
-    std::copy_n(power_integral(design_.maxima, alpha_, gamma).data(), 3, terms.integral);
+  const ExtremeTerms terms{gamma,
+                           design_.has_location() ? x[design_.location_at()] : 0,
+                           x[design_.scale_at()],
+                           0,
+                           alpha_,
+                           {}};
   const Eigen::VectorXd location = design_.location.empty() ? Eigen::VectorXd() : locations(x);
   const Eigen::VectorXd log_scale = design_.scale.empty() ? Eigen::VectorXd() : log_scales(x);
   if (each != nullptr) each->resize(static_cast<Eigen::Index>(data_.y.size()), kLossParts);
@@ -103,8 +87,9 @@ bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* ea
                                or_null(data_.last),
                                or_null(data_.weight),
                                data_.y.size()};
-  return kernels().extreme(columns, terms, sums, each != nullptr ? each->data() : nullptr) &&
-         add_ranges(data_.ranges, columns, terms, sums, each);
+  return design_.family->sum_losses(columns, terms, sums,
+                                    each != nullptr ? each->data() : nullptr) &&
+         add_ranges(*design_.family, data_.ranges, columns, terms, sums, each);
 }
 
 bool Criterion::operator()(const Coordinates& x, Local<kAny>& out) const {
@@ -191,19 +176,18 @@ Coordinates Criterion::start(double gamma, bool with_slopes) const {
       rest[count++] = rest[static_cast<Eigen::Index>(i)];
   }
   kernels().sort(rest.data(), static_cast<std::size_t>(count), 0, static_cast<std::size_t>(count));
-  const auto quantile = [&](double q) {
-    return box_cox(gamma, design_.maxima ? -std::log(-std::log(q)) : -std::log1p(-q));
-  };
+  const auto quantile = [&](double q) { return design_.family->level(gamma, -std::log1p(-q)); };
   double scale =
       (rest[count / 4] - rest[count - 1 - count / 4]) / (quantile(0.75) - quantile(0.25));
   if (!(scale > 1e-3 * (highest - lowest)) && (alpha_ == 0 || !(scale > 0)))
     scale = std::max(scale, (highest - lowest) / 50);
-  const double location = design_.maxima ? rest[count / 2] - scale * quantile(0.5) : 0;
+  const double location = design_.has_location() ? rest[count / 2] - scale * quantile(0.5) : 0;
   if (alpha_ == 0) {
-    scale = std::max({scale, 1.3 * gamma * (location - lowest), 1.3 * gamma * (location - highest),
-                      (location - lowest) / 3});
+    const double least = quantile(0);
+    scale = std::max({scale, least < 0 ? 1.3 * (lowest - location) / least : 0,
+                      1.3 * (highest - location) / quantile(1), (location - lowest) / 3});
   }
-  if (design_.maxima) x[design_.location_at()] = location;
+  if (design_.has_location()) x[design_.location_at()] = location;
   x[design_.scale_at()] = std::log(scale);
   return x;
 }

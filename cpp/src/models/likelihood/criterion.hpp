@@ -2,7 +2,8 @@
 // that is least.
 #pragma once
 
-#include "models/likelihood/design.hpp"
+#include "data/censoring/survival.hpp"
+#include "models/likelihood/confidence_sets.hpp"
 
 namespace tailwise::detail {
 
@@ -42,5 +43,13 @@ class Criterion {
   const Observations& data_;
   double alpha_;
 };
+
+/// Of the first `count` values, in units of `scale`. With `survival`, ties with the threshold are
+/// left out.
+Observations excesses_of(const Top& top, std::size_t count, double threshold, double scale,
+                         const Survival* survival);
+
+/// By the censored likelihood: gamma and the log scale.
+Solution<kAny> censored_gpd(const Survival& survival, double threshold);
 
 }  // namespace tailwise::detail

@@ -1,8 +1,5 @@
 #include "models/likelihood/design.hpp"
 
-#include <algorithm>
-
-#include "models/likelihood/incomplete.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -12,9 +9,9 @@ std::vector<std::size_t> indices_of(const SampleState& data, const Design& desig
   const Column column = data.column();
   if (column.checksum) column.scan(kInfinity);
   std::vector<std::size_t> index;
-  index.reserve(design.maxima ? column.present : 0);
+  index.reserve(design.has_location() ? column.present : 0);
   for (std::size_t i = 0; i < column.size; ++i) {
-    if (column.sign * column.x[i] > (design.maxima ? -kInfinity : design.centre))
+    if (column.facing_up(i) > (design.has_location() ? -kInfinity : design.centre))
       index.push_back(i);
   }
   return index;
@@ -29,7 +26,8 @@ Eigen::VectorXd values_at(const Covariate& covariate, const SampleState& data,
   for (std::size_t j = 0; j < index.size(); ++j) {
     const double value = column->second[index[j]];
     require(std::isfinite(value), "The covariate '", covariate.name, "' is missing or infinite at ",
-            data.place(), " ", data.label(index[j]), ". Fill it in, or leave that observation out.",
+            data.label_word(), " ", data.label(index[j]),
+            ". Fill it in, or leave that observation out.",
             data.origin && data.origin->rows
                 ? text(" If it was taken for a missing-value code, --missing ", covariate.name,
                        "= keeps it.")
@@ -58,9 +56,6 @@ std::vector<Term> terms_of(const std::vector<Covariate>& covariates, const Sampl
     Term term{covariate.name, values.mean(), 1, values.minCoeff(), values.maxCoeff()};
     require(term.most - term.least > 1e-14 * std::abs(term.mean), "The covariate '", term.name,
             "' is constant where it is used. Leave it out: the intercept is always fitted.");
-    require(std::none_of(terms.begin(), terms.end(),
-                         [&](const Term& t) { return t.name == term.name; }),
-            "Two covariates are named '", term.name, "'. Rename one.");
     values.array() -= term.mean;
     const double length = values.stableNorm();
     term.spread = length / std::sqrt(static_cast<double>(index.size()));
@@ -82,34 +77,30 @@ void Design::label_terms() {
   for (Term& term : scale) term.label = "log_scale." + term.name;
 }
 
-void add_terms(const Request& request, Design& design) {
-  if (!request.covariates) return;
-  const Covariates& given = *request.covariates;
-  require(design.maxima || given.location.empty(),
-          "The GPD has no location. Give its covariates as the scale's.");
-  require(given.location.size() + given.scale.size() + 4 <= kMostParameters,
-          "There can be at most ", kMostParameters - 4, " covariates. Leave some out.");
-  const std::vector<std::size_t> index = indices_of(request.data(), design);
-  design.location = terms_of(given.location, request.data(), index);
-  design.scale = terms_of(given.scale, request.data(), index);
+void add_terms(const Plan& plan, Design& design) {
+  if (!plan.has(Feature::covariates)) return;
+  const Covariates& given = plan->covariates;
+  const std::vector<std::size_t> index = indices_of(plan.data(), design);
+  design.location = terms_of(given.location, plan.data(), index);
+  design.scale = terms_of(given.scale, plan.data(), index);
   design.label_terms();
 }
 
-Observations observations_of(const Request& request, const Design& design) {
-  const SampleState& data = request.data();
+Observations observations_of(const Plan& plan, const Design& design) {
+  const SampleState& data = plan.data();
   Observations found;
   found.index = indices_of(data, design);
-  const double* x = data.column().x;
+  const Column column = data.column();
   found.y.reserve(found.index.size());
   for (const std::size_t i : found.index)
-    found.y.push_back((design.sign * x[i] - design.centre) / design.unit);
+    found.y.push_back((column.facing_up(i) - design.centre) / design.unit);
   for (std::size_t i = 0, size = data.has_runners_up() ? data.n : 0; i < size; ++i)
     found.last.push_back(i + 1 == size || data.years[i + 1] != data.years[i] ? 1 : 0);
   if (design.has_covariates()) {
-    found.location = columns_of(request.covariates->location, design.location, data, found.index);
-    found.scale = columns_of(request.covariates->scale, design.scale, data, found.index);
+    found.location = columns_of(plan->covariates.location, design.location, data, found.index);
+    found.scale = columns_of(plan->covariates.scale, design.scale, data, found.index);
   }
-  add_incomplete(request, design, found);
+  add_incomplete(plan, design, found);
   return found;
 }
 

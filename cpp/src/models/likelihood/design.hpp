@@ -1,8 +1,8 @@
-// The coordinates of a GEV or GPD whose location and scale may follow covariates. The data and the
+// The coordinates of a law whose location and scale may follow covariates. The data and the
 // covariates are standardised, so that no result depends on their units or origins.
 //
-// The coordinates are gamma unless it is fixed; for a GEV the location and its slopes; and the log
-// scale and its slopes.
+// The coordinates are gamma unless it is fixed; for a law of maxima the location and its slopes;
+// and the log scale and its slopes.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +10,8 @@
 #include <string>
 #include <vector>
 
-#include "models/interface/request.hpp"
+#include "models/families/family.hpp"
+#include "plan/plan.hpp"
 #include "support/numerics/newton.hpp"
 
 namespace tailwise::detail {
@@ -35,40 +36,40 @@ struct Prior {
   /// drawing it to 0.
   double lift = 0;
   /// From other series. `relative` is as in Pooling.
-  Pull pull{};
+  NormalPrior regional{};
   bool relative = false;
 };
 
 struct Design {
-  /// Otherwise the values are a GPD's, and `centre` is their threshold.
-  bool maxima = true;
+  const Family* family = nullptr;
   std::optional<double> gamma{};
   double alpha = 0;
-  double sign = 1;
+  /// For a law of excesses, their threshold.
   double centre = 0;
   double unit = 1;
-  /// The depth of a GPD's threshold, and its variance.
+  /// The depth of that threshold, and its variance.
   double start = 0;
   double start_variance = 0;
   std::vector<Term> location{};
   std::vector<Term> scale{};
   std::optional<Prior> prior{};
 
+  bool has_location() const { return !family->of_excesses; }
   bool has_covariates() const { return !location.empty() || !scale.empty(); }
   int location_at() const { return gamma ? 0 : 1; }
   int scale_at() const {
-    return location_at() + (maxima ? 1 + static_cast<int>(location.size()) : 0);
+    return location_at() + (has_location() ? 1 + static_cast<int>(location.size()) : 0);
   }
   int size() const { return scale_at() + 1 + static_cast<int>(scale.size()); }
   double gamma_of(const Coordinates& x) const { return gamma ? *gamma : x[0]; }
   /// Where gamma, the location and the log scale are among the coordinates, or -1.
   Eigen::Vector3i intercepts() const {
-    return {gamma ? -1 : 0, maxima ? location_at() : -1, scale_at()};
+    return {gamma ? -1 : 0, has_location() ? location_at() : -1, scale_at()};
   }
   void label_terms();
 };
 
-/// Years whose maximum is only known to lie between two ends. They stand in for one row's value.
+/// Values that are only known to lie between two ends. They stand in for one row's value.
 struct Range {
   std::size_t row;
   double low, high;
@@ -80,7 +81,7 @@ struct Observations {
   std::vector<double> y{};
   /// 1 for the last value of each block. Empty if each block has one.
   std::vector<double> last{};
-  /// 0 for a value that is only a lower bound. Empty if none is.
+  /// 0 for a lower bound, in the long lists of `excesses_of`. Empty if there is none.
   std::vector<double> exact{};
   /// Where each of the sample's stands among its values.
   std::vector<std::size_t> index{};
@@ -93,8 +94,33 @@ struct Observations {
   std::vector<Range> ranges{};
 };
 
-/// Adds the request's covariates. Throws DataError if they cannot be used.
-void add_terms(const Request& request, Design& design);
-Observations observations_of(const Request& request, const Design& design);
+/// Adds the plan's covariates. Throws DataError if they cannot be used.
+void add_terms(const Plan& plan, Design& design);
+Observations observations_of(const Plan& plan, const Design& design);
+
+/// The most extreme level that the floods are known to have reached.
+double greatest_flood(const Plan& plan);
+
+/// What history adds, as a sentence. Empty if there is none.
+std::string history_in_words(const Plan& plan);
+
+/// Adds them to the observations of the sample's values.
+void add_incomplete(const Plan& plan, const Design& design, Observations& data);
+
+/// The logarithm of the scale, or of the scale over the size of the values, with its derivatives in
+/// the location and the log scale. Covariates are at their means.
+struct Dispersion {
+  double value;
+  Vector<2> first;
+  Matrix<2> second;
+  /// The size over the scale, with its sign. The size of maxima is about their mean, and that of
+  /// excesses is their threshold.
+  double size;
+};
+
+Dispersion dispersion_of(const Design& design, const Coordinates& x, bool relative);
+
+/// Adds the design's prior at x.
+void add_prior(const Design& design, const Coordinates& x, Local<kAny>& out);
 
 }  // namespace tailwise::detail

@@ -1,5 +1,5 @@
-#include "models/likelihood/excesses.hpp"
-
+// The GPD of the excesses over a threshold, of which some may be censored, or have been reported
+// only above a higher one.
 #include <algorithm>
 
 #include "models/likelihood/criterion.hpp"
@@ -33,7 +33,7 @@ Solution<kAny> censored_gpd(const Survival& survival, double threshold) {
   const std::size_t count = top.count_above(threshold);
   if (survival.exact_among(count) < 4) return {Status::too_few, {}, {}};
   const double unit = top[count / 2] - threshold;
-  const Design design{false};
+  const Design design{&gpd_family()};
   const Observations data = excesses_of(top, count, threshold, unit, &survival);
   Solution<kAny> found = Criterion(design, data).optimum();
   found.x[1] += std::log(unit);

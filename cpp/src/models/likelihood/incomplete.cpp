@@ -1,7 +1,8 @@
-#include "models/likelihood/incomplete.hpp"
-
+// The values that were not measured: censored ones, the maxima of years without an event, and those
+// of history. Each adds one term to the likelihood (Stedinger and Cohn, 1986).
 #include <algorithm>
 
+#include "models/likelihood/design.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -35,48 +36,32 @@ void add_quiet_covariates(const SampleState& sample, Eigen::MatrixXd& columns) {
 
 }  // namespace
 
-void check_history(const std::vector<History>& history) {
-  for (const History& period : history) {
-    require(period.years >= std::max<std::size_t>(period.floods.size(), 1), "A history of ",
-            counted(period.years, "year"), " has ", counted(period.floods.size(), "flood"),
-            ". Give the length of the whole period, and at most one flood for each year.");
-    require(std::isfinite(period.threshold), "A history's threshold must be a finite number.");
-    for (const Flood& flood : period.floods) {
-      require(flood.low <= flood.high && (std::isfinite(flood.low) || std::isfinite(flood.high)),
-              "A flood cannot run from ", flood.low, " to ", flood.high,
-              ". Give a number, or a range with its lower end first and at least one end finite.");
-    }
-  }
-}
-
-double greatest_flood(const Request& request) {
+double greatest_flood(const Plan& plan) {
   double greatest = -kInfinity;
-  if (!request.history) return greatest;
-  for (const History& period : *request.history) {
-    for (const Flood& flood : period.floods)
-      greatest = std::max(greatest, facing_up(flood, request.data().sign()).low);
+  for (const History& period : plan->history) {
+    for (const Flood& flood : period.floods) greatest = std::max(greatest, flood.low);
   }
   return greatest;
 }
 
-std::string history_in_words(const Request& request) {
-  if (!request.history) return {};
+std::string history_in_words(const Plan& plan) {
+  if (!plan.has(Feature::history)) return {};
   std::size_t years = 0;
   std::size_t floods = 0;
-  for (const History& period : *request.history) {
+  for (const History& period : plan->history) {
     years += period.years;
     floods += period.floods.size();
   }
-  return text("History adds ", counted(years, "year"), ", of which ", floods,
+  return text("History adds ", plural(years, "year"), ", of which ", floods,
               floods == 1 ? " is" : " are", " listed. The rest count as staying short of ",
-              request.history->size() == 1 ? text(request.history->front().threshold)
-                                           : "their periods' thresholds",
+              plan->history.size() == 1 ? text(plan->frame.outward(plan->history[0].threshold))
+                                        : "their periods' thresholds",
               ".");
 }
 
-void add_incomplete(const Request& request, const Design& design, Observations& data) {
-  const SampleState& sample = request.data();
-  if (!design.maxima || !request.is_incomplete()) return;
+void add_incomplete(const Plan& plan, const Design& design, Observations& data) {
+  const SampleState& sample = plan.data();
+  if (!plan.is_incomplete()) return;
   const auto standard = [&](double value) { return (value - design.centre) / design.unit; };
   data.weight.assign(data.y.size(), 1);
   for (std::size_t row = 0; sample.censored > 0 && row < data.index.size(); ++row) {
@@ -90,15 +75,11 @@ void add_incomplete(const Request& request, const Design& design, Observations& 
     add_quiet_covariates(sample, data.location);
     add_quiet_covariates(sample, data.scale);
   }
-  if (!request.history) return;
-  for (const History& period : *request.history) {
-    for (const Flood& given : period.floods) {
-      const Flood flood = facing_up(given, design.sign);
+  for (const History& period : plan->history) {
+    for (const Flood& flood : period.floods)
       add_row(data, standard(flood.low), standard(flood.high), 1);
-    }
     if (const std::size_t rest = period.years - period.floods.size(); rest > 0) {
-      add_row(data, -kInfinity, standard(design.sign * period.threshold),
-              static_cast<double>(rest));
+      add_row(data, -kInfinity, standard(period.threshold), static_cast<double>(rest));
     }
   }
 }

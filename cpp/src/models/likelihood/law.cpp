@@ -1,5 +1,5 @@
-#include "models/likelihood/law.hpp"
-
+// The law that a design's coordinates describe.
+#include "models/likelihood/confidence_sets.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -9,8 +9,8 @@ Law::Law(const Design& design, const Coordinates& x, const std::vector<double>& 
       x_(x.begin(), x.end()),
       shift_(shift),
       gamma_(design.gamma_of(x)),
-      placed_(!design.has_covariates() || !at.empty()) {
-  double location = design.maxima ? x[design.location_at()] : 0;
+      has_levels_(!design.has_covariates() || !at.empty()) {
+  double location = design.has_location() ? x[design.location_at()] : 0;
   double log_scale = x[design.scale_at()];
   const auto count = static_cast<int>(design.location.size());
   for (int j = 0; j < static_cast<int>(at.size()); ++j) {
@@ -25,33 +25,23 @@ Law::Law(const Design& design, const Coordinates& x, const std::vector<double>& 
   scale_ = design.unit * std::exp(log_scale);
 }
 
-void Law::require_place() const {
-  require(placed_,
+void Law::require_levels() const {
+  require(has_levels_,
           "This fit has covariates, so its levels depend on them. Say where, with given(...) or "
           "--given NAME=VALUE.");
 }
 
 double Law::level(double depth) const {
-  require_place();
-  double s = depth - start();
-  if (design_.maxima && s < 35)
-    s = -std::log(s < kLog2 ? -std::log(-std::expm1(-std::max(s, 0.0)))
-                            : -std::log1p(-std::exp(-s)));
-  return location_ + scale_ * box_cox(gamma_, s);
+  require_levels();
+  return location_ + scale_ * design_.family->level(gamma_, depth - start());
 }
 
 double Law::depth(double value) const {
-  require_place();
-  const double s = box_cox_inverse(gamma_, (value - location_) / scale_);
-  if (!design_.maxima || s > 35) return start() + s;
-  const double rate = std::exp(-s);
-  return rate < kLog2 ? -std::log(-std::expm1(-rate)) : -std::log1p(-std::exp(-rate));
+  require_levels();
+  return start() + design_.family->depth(gamma_, (value - location_) / scale_);
 }
 
-double Law::endpoint() const {
-  if (!placed_) return kNaN;
-  return gamma_ < 0 ? location_ - scale_ / gamma_ : kInfinity;
-}
+double Law::endpoint() const { return has_levels_ ? level(kInfinity) : kNaN; }
 
 std::vector<Parameter> Law::parameters() const {
   std::vector<Parameter> all{{"gamma", gamma_, !design_.gamma}};
@@ -66,9 +56,10 @@ std::vector<Parameter> Law::parameters() const {
       all[first].raw -= all.back().raw * term.mean;
     }
   };
-  if (design_.maxima) {
-    add("location", design_.location_at(), design_.location, design_.sign * design_.centre,
-        design_.sign * design_.unit);
+  if (design_.has_location()) {
+    add("location", design_.location_at(), design_.location, design_.centre, design_.unit);
+    for (std::size_t i = 1; i < all.size(); ++i)
+      all[i].unit = i == 1 ? Parameter::Unit::level : Parameter::Unit::difference;
   }
   add("log_scale", design_.scale_at(), design_.scale, std::log(design_.unit), 1);
   if (design_.scale.empty()) all.back() = {"scale", std::exp(all.back().raw), true, 0};

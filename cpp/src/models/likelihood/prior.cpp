@@ -1,14 +1,16 @@
-#include "models/likelihood/prior.hpp"
+// The terms that a prior adds to minus the log likelihood.
+#include "models/likelihood/design.hpp"
 
 namespace tailwise::detail {
 namespace {
 
-void add_pull(const Design& design, const Coordinates& x, Local<kAny>& out) {
+void add_regional(const Design& design, const Coordinates& x, Local<kAny>& out) {
   const Prior& prior = *design.prior;  // NOLINT(*-optional-access): the caller looked
   const Dispersion own = dispersion_of(design, x, prior.relative);
-  const auto& [a, b, c] = prior.pull.precision;
+  const auto& [a, b, c] = prior.regional.precision;
   const Matrix<2> precision = (Matrix<2>() << a, b, b, c).finished();
-  const Vector<2> away(design.gamma_of(x) - prior.pull.centre[0], own.value - prior.pull.centre[1]);
+  const Vector<2> away(design.gamma_of(x) - prior.regional.centre[0],
+                       own.value - prior.regional.centre[1]);
   const Vector<2> force = precision * away;
   Eigen::Matrix<double, 2, 3> moves;
   moves << 1, 0, 0, 0, own.first[0], own.first[1];
@@ -31,12 +33,12 @@ void add_pull(const Design& design, const Coordinates& x, Local<kAny>& out) {
 Dispersion dispersion_of(const Design& design, const Coordinates& x, bool relative) {
   const double log_scale = x[design.scale_at()];
   const double scale = std::exp(log_scale);
-  const double above = design.maxima ? kEuler * scale : 0;
+  const double above = design.family->usual * scale;
   const double size =
-      design.centre / design.unit + (design.maxima ? x[design.location_at()] : 0) + above;
+      design.centre / design.unit + (design.has_location() ? x[design.location_at()] : 0) + above;
   if (!relative)
     return {log_scale + std::log(design.unit), {0, 1}, Matrix<2>::Zero(), size / scale};
-  const Vector<2> growth = Vector<2>(design.maxima ? 1 : 0, above) / size;
+  const Vector<2> growth = Vector<2>(design.has_location() ? 1 : 0, above) / size;
   Matrix<2> second = growth * growth.transpose();
   second(1, 1) -= growth[1];
   return {log_scale - std::log(std::abs(size)), Vector<2>(0, 1) - growth, second, size / scale};
@@ -56,7 +58,7 @@ void add_prior(const Design& design, const Coordinates& x, Local<kAny>& out) {
   out.value += lift;
   out.gradient[at] -= lift;
   out.hessian(at, at) += lift;
-  if (prior.pull.acts()) add_pull(design, x, out);
+  if (prior.regional.acts()) add_regional(design, x, out);
 }
 
 }  // namespace tailwise::detail

@@ -1,49 +1,38 @@
-// From a request to a parametric model.
+// From a plan to a parametric model.
 #include <algorithm>
 
-#include "models/estimators/lmoments.hpp"
 #include "models/likelihood/criterion.hpp"
-#include "models/parametric/under_prior.hpp"
+#include "models/parametric/parametric.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
 
-Design gev_design(const Request& request, const GEV& method) {
-  const SampleState& data = request.data();
-  require(!request.k && !request.threshold,
-          "The GEV uses every block's maximum, so it takes no k or threshold. Leave them out.");
-  require(data.kept() == data.n && !data.declustered,
-          "The GEV needs every value, and this sample holds only some. Use block_maxima on the "
-          "whole series.");
-  require(!data.has_runners_up() || (method.alpha == 0 && !method.lmoments),
-          "The r largest are fitted by likelihood only. Use r = 1 for alpha or L-moments.");
+Design design_of_maxima(const Plan& plan) {
+  const SampleState& data = plan.data();
   const Top top = data.top(data.n);
   const double quartiles = top[data.n / 4] - top[data.n - 1 - data.n / 4];
   const double unit = quartiles > 0 ? quartiles : top[0] - top[data.n - 1];
-  return {true, method.gamma, method.alpha, data.sign(), top[data.n / 2], unit};
+  return {plan.law().family, plan.law().shape, plan.law().alpha, top[data.n / 2], unit};
 }
 
-Design gpd_design(const Request& request, const GPD& method) {
-  const SampleState& data = request.data();
-  require(request.k || request.threshold,
-          "With covariates the GPD needs a threshold or a k. Give one.");
-  require(!method.alpha.chosen, "With covariates alpha must be a number, such as 0.2.");
-  if (request.k) check_k(data, *request.k);
-  const double threshold = request.k ? data.top(*request.k + 1)[*request.k]
-                                     : data.sign() * request.threshold.value_or(0);
-  const std::size_t count =
-      request.k ? data.count_above(threshold) : request.count_beyond_threshold();
+Design design_of_excesses(const Plan& plan) {
+  const SampleState& data = plan.data();
+  if (plan->k) check_k(data, *plan->k);
+  const double threshold = plan->k ? data.top(*plan->k + 1)[*plan->k] : plan->threshold.value_or(0);
+  const std::size_t count = plan->k ? data.count_above(threshold) : plan.count_beyond_threshold();
   if (count == 0) throw FitError(Status::ties, "The top values are all tied. Use a larger k.");
-  const double share = static_cast<double>(count) / static_cast<double>(data.n);
-  return {false,
+  const auto survival = survival_of(data);
+  const double share = survival ? survival->beyond(threshold)
+                                : static_cast<double>(count) / static_cast<double>(data.n);
+  const double worth = survival ? share * survival->effective_n(share) : static_cast<double>(count);
+  return {plan.law().family,
           {},
-          method.alpha.value,
-          data.sign(),
+          plan.law().alpha,
           threshold,
           data.top(count)[count / 2] - threshold,
           -std::log(share),
-          (1 - share) / static_cast<double>(count)};
+          (1 - share) / worth};
 }
 
 /// L-moments have no simple variance, so it is taken over a fixed set of samples of the fitted law.
@@ -95,22 +84,6 @@ std::string test_covariates(const Observations& data, ParametricParts& parts) {
   return report_test("Wald's test", x.dot(covariance.llt().solve(x)), parts);
 }
 
-void check_incomplete(const Request& request) {
-  const bool gev = std::holds_alternative<GEV>(request.method);
-  if (!takes_ranges(request.method)) {
-    refuse_censored(request.data(), gev                  ? "The GEV with alpha or by L-moments"
-                                    : request.covariates ? "A GPD with covariates"
-                                                         : "A pooled GPD");
-  }
-  require(!request.history || !request.covariates,
-          "The years of history have no covariates. Leave out one of the two.");
-  const std::size_t measured = request.sample.n() - request.sample.censored();
-  if (request.sample.censored() > 0 && measured < 3) {
-    throw FitError(Status::too_few, text("GEV has no estimate: all but ", measured,
-                                         " of the maxima are censored. Check the limit."));
-  }
-}
-
 }  // namespace
 
 std::optional<Coordinates> estimate(const Design& design, const Observations& data,
@@ -122,15 +95,16 @@ std::optional<Coordinates> estimate(const Design& design, const Observations& da
   }
   std::vector<double> sorted = data.y;
   kernels().sort(sorted.data(), sorted.size(), 0, sorted.size());
-  const ExtremeLaw law = gev_with(lmoments(sorted.data(), sorted.size()), design.gamma);
+  const LawParameters law =
+      design.family->with_lmoments(lmoments(sorted.data(), sorted.size()), design.gamma);
   status = law.scale > 0 ? Status::ok : Status::no_root;
   if (status != Status::ok) return std::nullopt;
-  return Eigen::Vector3d(law.gamma, law.location, std::log(law.scale)).tail(design.size());
+  return Eigen::Vector3d(law.shape, law.location, std::log(law.scale)).tail(design.size());
 }
 
 double deviance_of_covariates(const Design& design, const Observations& data,
                               const Coordinates& x) {
-  Design plain{design.maxima, design.gamma, 0, design.sign, design.centre, design.unit};
+  Design plain{design.family, design.gamma, 0, design.centre, design.unit};
   plain.prior = design.prior;
   const Observations alone{data.y, data.last, data.exact,  data.index,
                            {},     {},        data.weight, data.ranges};
@@ -152,72 +126,71 @@ std::string report_test(const char* name, double statistic, ParametricParts& par
   const Design& design = parts.optimum.design;
   const std::size_t freedom = design.location.size() + design.scale.size();
   parts.covariate_pvalue = chi_squared_sf(statistic, static_cast<int>(freedom));
-  return text(name, " against no covariates gives ", statistic, " on ", counted(freedom, "degree"),
+  return text(name, " against no covariates gives ", statistic, " on ", plural(freedom, "degree"),
               " of freedom: p = ", parts.covariate_pvalue, ".");
 }
 
-bool is_parametric(const Request& request) {
-  return std::holds_alternative<GEV>(request.method) || request.covariates || request.is_pooled();
-}
-
-bool takes_ranges(const Method& method) {
-  const auto* gev = std::get_if<GEV>(&method);
-  return gev != nullptr && gev->alpha == 0 && !gev->lmoments;
-}
-
-Setup setup_of(const Request& request) {
-  const auto* gev = std::get_if<GEV>(&request.method);
-  const auto* gpd = std::get_if<GPD>(&request.method);
-  require(gev != nullptr || gpd != nullptr, kNameALaw);
-  check_incomplete(request);
-  Design design = gev != nullptr ? gev_design(request, *gev) : gpd_design(request, *gpd);
-  require(!(gev != nullptr ? gev->lmoments : gpd->lmoments) || !request.covariates,
-          "L-moments take no covariates. Fit by likelihood.");
+Setup setup_of(const Plan& plan) {
+  const Family& family = *plan.law().family;
+  Design design = family.of_excesses ? design_of_excesses(plan) : design_of_maxima(plan);
   require(std::isfinite(design.unit) && design.unit > 1e-305,
           "The values span more than a floating-point number can hold. Rescale them.");
-  add_terms(request, design);
-  Observations data = observations_of(request, design);
-  if (data.index.size() < static_cast<std::size_t>(design.size()) + 2) {
-    throw FitError(Status::too_few, text(gev != nullptr ? "GEV" : "GPD",
-                                         " has no estimate: ", counted(data.index.size(), "value"),
+  add_terms(plan, design);
+  Observations data = observations_of(plan, design);
+  const std::size_t count = data.index.size();
+  const auto censored = std::count_if(data.ranges.begin(), data.ranges.end(),
+                                      [&](const Range& range) { return range.row < count; });
+  if (const std::size_t exact = count - static_cast<std::size_t>(censored);
+      censored > 0 && exact < 3) {
+    throw FitError(Status::too_few, text(family.name, " has no estimate: all but ", exact,
+                                         " of its values are censored. Check the limit."));
+  }
+  if (count < static_cast<std::size_t>(design.size()) + 2) {
+    throw FitError(Status::too_few, text(family.name, " has no estimate: ", plural(count, "value"),
                                          " are too few for ", design.size(),
                                          " parameters. Use more, or fewer covariates."));
   }
   return {std::move(design), std::move(data)};
 }
 
-void refuse_estimate(const Design& design, Status status, bool lmoments) {
-  const char* why = "no such law has these L-moments. Check the data for ties and gross values.";
+void refuse_estimate(const Plan& plan, Status status) {
+  const bool of_maxima = plan.is(Kind::laws);
+  const std::string ways = separated(
+      std::array{
+          of_maxima && plan.allows(Kind::law) && !plan.law().prior ? "the prior (prior)" : "",
+          of_maxima && plan.allows(Kind::lmoment_law) ? "L-moments (lmoments)" : "",
+          of_maxima ? "a fixed gamma" : "a larger k",
+          plan.has(Feature::covariates) ? "fewer covariates" : ""},
+      ", or ");
   throw FitError(
       status,
-      text(design.maxima ? "GEV" : "GPD", " has no estimate: ",
-           lmoments ? why
-                    : text("the criterion has no optimum inside the parameter space. Few values, "
-                           "ties and a very short tail all cause this. Try ",
-                           design.maxima && !design.prior ? "the prior (prior), " : "",
-                           "L-moments (lmoments), a fixed gamma or fewer covariates.")));
+      text(plan.law().family->name, " has no estimate: ",
+           plan.law().lmoments
+               ? "no such law has these L-moments. Check the data for ties and gross values."
+               : "the criterion has no optimum inside the parameter space. Few values, ties and a "
+                 "very short tail all cause this. Try " +
+                     ways + "."));
 }
 
-Fitted fit_parametric(const Request& request, const Tuning& tuning) {
-  Setup setup = setup_of(request);
-  const auto* gev = std::get_if<GEV>(&request.method);
-  if (request.is_pooled() || (gev != nullptr && gev->prior))
-    return fit_under_prior(request, std::move(setup), tuning);
+Fitted fit_parametric(const Plan& plan, const Tuning& tuning) {
+  Setup setup = setup_of(plan);
+  if (plan.has(Feature::pool) || plan.law().prior)
+    return fit_under_prior(plan, std::move(setup), tuning);
   const Observations& data = setup.data;
   ParametricParts parts{{std::move(setup.design)}, data.index.size()};
-  parts.lmoments = gev != nullptr ? gev->lmoments : std::get<GPD>(request.method).lmoments;
+  parts.lmoments = plan.law().lmoments;
   Optimum& optimum = parts.optimum;
   Status status{};
   const std::optional<Coordinates> x = estimate(optimum.design, data, parts.lmoments, status);
-  if (!x) refuse_estimate(optimum.design, status, parts.lmoments);
+  if (!x) refuse_estimate(plan, status);
   const Criterion criterion(optimum.design, data);
   optimum.x = *x;
   optimum.covariance = parts.lmoments ? simulated_covariance(optimum, data)
                                       : Eigen::MatrixXd(criterion.covariance(*x));
   parts.log_likelihood = criterion.log_likelihood(*x);
-  parts.apart.discounted = discounted(optimum, data);
-  std::string explanation = request.covariates ? test_covariates(data, parts) : "";
-  return {request, make_parametric(std::move(parts)), std::move(explanation)};
+  parts.outliers.discounted = discounted(optimum, data);
+  std::string explanation = plan.has(Feature::covariates) ? test_covariates(data, parts) : "";
+  return {plan, make_parametric(std::move(parts)), std::move(explanation)};
 }
 
 }  // namespace tailwise::detail

@@ -1,8 +1,8 @@
 // What to distrust in a fit of a whole law.
 #include <algorithm>
 
-#include "data/series/quiet.hpp"
-#include "models/likelihood/incomplete.hpp"
+#include "data/series/series.hpp"
+#include "models/likelihood/design.hpp"
 #include "models/parametric/parametric.hpp"
 #include "support/text.hpp"
 
@@ -27,43 +27,45 @@ double misfit(std::vector<double> chances) {
 }
 
 /// A fit that trusts every value bends to hold a gross one, so ask a fit that does not.
-void note_far_values(Request request, Notes& notes) {
-  if (request.data().has_runners_up() || request.sample.n() < 20 || request.sample.censored() > 0)
-    return;
-  const double vouched = greatest_flood(request);
-  request.history = nullptr;
-  request.borrowed = nullptr;
-  request.sample = with_quiet_as_rate(request.sample);
-  request.method = GEV{0.3};
+void note_far_values(const Plan& plan, Notes& notes) {
+  if (plan.data().has_runners_up() || plan->sample.n() < 20 || plan->sample.censored() > 0) return;
+  const double vouched = greatest_flood(plan);
+  const Plan robust = plan.with([](Job& job) {
+                            job.history.clear();
+                            job.pooled_prior = nullptr;
+                            job.sample = with_quiet_as_rate(job.sample);
+                          })
+                          .by(GEV{0.3});
   try {
-    const std::vector<std::size_t> far = fit_parametric(request).model->apart().discounted.listed();
-    if (far.empty() || request.data().top(far[0] + 1)[far[0]] < vouched) return;
-    notes.push_back(
-        text("A robust fit discounts ", counted(far.size(), "value"), ", such as ",
-             request.sample.top(far[0] + 1).back(),
-             ", and this fit does not. Check the data, and compare the prior or alpha = 0.3."));
+    const std::vector<std::size_t> far =
+        fit_parametric(robust).model->outliers().discounted.listed();
+    if (far.empty() || plan.data().top(far[0] + 1)[far[0]] < vouched) return;
+    notes.push_back(text("A robust fit discounts ", plural(far.size(), "value"), ", such as ",
+                         plan->frame.outward(plan.data().value_at(far[0])),
+                         ", and this fit does not. Check the data, and compare the prior",
+                         plan.allows(Kind::robust_law) ? " or alpha = 0.3." : "."));
   } catch (const FitError&) {
     return;  // then there is nothing to compare with
   }
 }
 
 /// The record and each period of history should pass that period's threshold about equally often.
-void note_history(const Request& request, const Optimum& optimum, Notes& notes) {
+void note_history(const Plan& plan, Notes& notes) {
   constexpr double kDeviance = 10.8;  // which chance passes once in a thousand
-  if (!request.history || request.data().has_runners_up()) return;
-  const SampleState& data = request.data();
+  if (!plan.has(Feature::history) || plan.data().has_runners_up()) return;
+  const SampleState& data = plan.data();
   const auto gauged = static_cast<double>(data.n + data.quiet.years.size());
-  for (const History& period : *request.history) {
-    const double threshold = optimum.design.sign * period.threshold;
-    const auto then = std::count_if(period.floods.begin(), period.floods.end(), [&](Flood flood) {
-      return facing_up(flood, optimum.design.sign).high >= threshold;
-    });
+  for (const History& period : plan->history) {
+    const double threshold = period.threshold;
+    const auto then = std::count_if(period.floods.begin(), period.floods.end(),
+                                    [&](Flood flood) { return flood.high >= threshold; });
     const std::size_t now = data.count_above(threshold);
     const auto [a, b, years] = std::array{static_cast<double>(then), static_cast<double>(now),
                                           static_cast<double>(period.years)};
     if (two_rates_deviance({a, years - a}, {b, gauged - b}) < kDeviance) continue;
-    notes.push_back(text("History and the record disagree: ", period.threshold, " was passed in ",
-                         then, " of ", period.years, " years then, and in ", now, " of ", gauged,
+    notes.push_back(text("History and the record disagree: ", plan->frame.outward(threshold),
+                         " was passed in ", then, " of ", period.years, " years then, and in ", now,
+                         " of ", gauged,
                          " since. Check the units, the length of the period, and that it lists "
                          "every year past its threshold."));
   }
@@ -71,19 +73,21 @@ void note_history(const Request& request, const Optimum& optimum, Notes& notes) 
 
 }  // namespace
 
-void note_parametric(const Request& request, const ParametricParts& parts,
-                     std::vector<double> chances, const std::map<std::string, double>& place,
-                     Notes& notes) {
+void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector<double> chances,
+                     const std::map<std::string, double>& given_values, Notes& notes) {
   const Design& design = parts.optimum.design;
-  const auto* gev = std::get_if<GEV>(&request.method);
-  if (const double rate = request.sample.per_year().value_or(1); design.maxima && rate > 13) {
-    notes.push_back(text("The GEV is for block maxima, and these values come ", rate,
+  if (const double rate = plan->sample.per_year().value_or(1); design.has_location() && rate > 13) {
+    notes.push_back(text("The ", design.family->name,
+                         " is for block maxima, and these values come ", rate,
                          " times a year. Take block_maxima (--maxima) first."));
   }
-  const bool clean = parts.apart.discounted.size() == 0;
+  const bool clean = parts.outliers.discounted.size() == 0;
   if (const double distance = misfit(std::move(chances)); distance > 0 && clean) {
     notes.push_back(text("The model is a poor fit (Kolmogorov-Smirnov distance ", distance,
-                         "). Look at the plots, and try a robust fit or covariates."));
+                         "). Look at the plots",
+                         plan.allows(plan.is(Kind::laws) ? Kind::robust_law : Kind::robust_gpd)
+                             ? ", and try a robust fit or covariates."
+                             : "."));
   }
   if (clean && std::isinf(parts.log_likelihood))
     notes.emplace_back(
@@ -91,20 +95,21 @@ void note_parametric(const Request& request, const ParametricParts& parts,
   if (!design.gamma && design.gamma_of(parts.optimum.x) < -0.5)
     notes.emplace_back(
         "Below gamma = -0.5 the large-sample theory fails, so the intervals are rough.");
-  if (gev != nullptr && gev->alpha == 0 && !gev->prior) note_far_values(request, notes);
-  if (parts.apart.suspects > 0 && design.has_covariates() && place.empty()) {
-    notes.push_back(text(
-        "The suspects, from ",
-        request.sample.top(parts.apart.discounted.place_of(parts.apart.suspects - 1) + 1).back(),
-        " outwards, stand apart from the rest and were given less weight. Check them."));
+  if (plan.is(Kind::law | Kind::lmoment_law) && !plan.law().prior) note_far_values(plan, notes);
+  if (parts.outliers.suspects > 0 && design.has_covariates() && given_values.empty()) {
+    notes.push_back(
+        text("The suspects, from ",
+             plan->frame.outward(plan.data().value_at(
+                 parts.outliers.discounted.rank_among_all(parts.outliers.suspects - 1))),
+             " outwards, stand apart from the rest and were given less weight. Check them."));
   }
-  note_history(request, parts.optimum, notes);
-  if (design.has_covariates() && !request.data().quiet.years.empty())
+  note_history(plan, notes);
+  if (design.has_covariates() && !plan.data().quiet.years.empty())
     notes.emplace_back(
         "The years without an event take their covariates from the years on either side.");
   std::vector<Term> all = design.location;
   all.insert(all.end(), design.scale.begin(), design.scale.end());
-  for (const auto& given : place) {
+  for (const auto& given : given_values) {
     const Term& term =
         *std::find_if(all.begin(), all.end(), [&](const Term& t) { return t.name == given.first; });
     if (std::max(term.least - given.second, given.second - term.most) >

@@ -1,35 +1,33 @@
-// Fits of a whole law by its likelihood or a kin of it: the GEV, and the GPD with covariates or in
-// a pool.
+// Fits of a family of laws, by its likelihood or a kin of it: any law of maxima, and the GPD with
+// covariates or in a pool.
 #pragma once
 
-#include "adapters/pooled/lent.hpp"
-#include "models/interface/model.hpp"
-#include "models/likelihood/spreads.hpp"
+#include "models/likelihood/confidence_sets.hpp"
+#include "models/parametric/screened_maxima.hpp"
 #include "models/parametric/tuning.hpp"
-#include "models/parametric/wrong_years.hpp"
 
 namespace tailwise::detail {
 
 /// What a fit under a prior has besides its estimate. The prior that gives the best estimate is
 /// too sure of itself for intervals, so they come from a looser one.
-struct Loosened {
-  struct Reading {
+struct UnderPrior {
+  struct Mode {
     Prior prior{};
     Eigen::VectorXd x{};
     Eigen::MatrixXd covariance{};
   };
-  WrongYears wrong{};
+  ScreenedMaxima screened{};
   /// The optimum under the looser prior. With suspects there are two: with their whole weight, and
   /// with none.
-  std::vector<Reading> readings{};
+  std::vector<Mode> modes{};
   /// The estimate without the suspects. Empty if there are none.
   Eigen::VectorXd without_suspects{};
-  /// As in Borrowed.
+  /// As in PooledPrior.
   double widening = 1;
 
-  /// The observations that a reading rests on.
-  Observations data_of(std::size_t reading, const Observations& all) const {
-    return wrong.applied_to(all, reading == 0 ? 1 : 0);
+  /// The observations that a mode rests on.
+  Observations data_of(std::size_t mode, const Observations& all) const {
+    return screened.applied_to(all, mode == 0 ? 1 : 0);
   }
 };
 
@@ -40,51 +38,55 @@ struct ParametricParts {
   bool lmoments = false;
   double log_likelihood = kNaN;
   double covariate_pvalue = kNaN;
-  Apart apart{};
+  OutlierSet outliers{};
   /// Set if the design has a prior.
-  std::optional<Loosened> loosened{};
+  std::optional<UnderPrior> under_prior{};
 };
 
-/// Whether the request is for this kind of fit.
-bool is_parametric(const Request& request);
-/// Whether its method can count years that were not measured.
-bool takes_ranges(const Method& method);
-Fitted fit_parametric(const Request& request, const Tuning& tuning = {});
+Fitted fit_parametric(const Plan& plan, const Tuning& tuning = {});
 ModelPtr make_parametric(ParametricParts parts);
-ModelPtr read_parametric(Reader& in, const Request& request);
+ModelPtr read_parametric(Reader& in, const Plan& plan);
 void write_parametric(Writer& out, ParametricParts parts);
-/// Adds the series to what is lent. Throws as a fit does.
-void offer(const Request& request, Lent& lent);
 
-/// A request that was checked and laid out. Its design has no prior yet.
+/// A plan that was checked and laid out. Its design has no prior yet.
 struct Setup {
   Design design;
   Observations data;
 };
-Setup setup_of(const Request& request);
-[[noreturn]] void refuse_estimate(const Design& design, Status status, bool lmoments);
+Setup setup_of(const Plan& plan);
+[[noreturn]] void refuse_estimate(const Plan& plan, Status status);
 /// The words for the test against no covariates. Sets its p-value.
 std::string report_test(const char* name, double statistic, ParametricParts& parts);
 /// Twice what the criterion rises by without the covariates. NaN if it then has no optimum.
 double deviance_of_covariates(const Design& design, const Observations& data, const Coordinates& x);
-/// `chances` are the fit's residuals, and `place` where its covariates were set.
-void note_parametric(const Request& request, const ParametricParts& parts,
-                     std::vector<double> chances, const std::map<std::string, double>& place,
-                     Notes& notes);
+/// `chances` are the fit's residuals, and `given_values` where its covariates were set.
+void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector<double> chances,
+                     const std::map<std::string, double>& given_values, Notes& notes);
 
 /// Empty if there is no estimate, and `status` then says why.
 std::optional<Coordinates> estimate(const Design& design, const Observations& data, bool lmoments,
                                     Status& status);
-/// Each observation's depth under its own law: -log of the chance of passing it for a GPD, and a
-/// standard Gumbel value for a GEV.
-std::vector<double> depths_of(const Optimum& optimum, const Observations& data);
+/// Each observation less its own location, over its own scale.
+std::vector<double> standardised(const Optimum& optimum, const Observations& data);
 /// The chance that each maximum or excess had of being passed.
-std::vector<double> chances_of(const Request& request, const Optimum& optimum);
+std::vector<double> chances_of(const Plan& plan, const Optimum& optimum);
 /// The weight of each of the sample's values, from 0 to 1, the most extreme first.
 std::vector<double> weights_of(const Optimum& optimum, const Observations& data);
 /// The same observations, with values drawn from the fitted laws.
 Observations redrawn(const Optimum& optimum, Observations data, Random random);
 /// The same observations, each year with a random weight (Rubin's Bayesian bootstrap).
 Observations reweighted(Observations data, Random random);
+
+/// A law under the prior of yearly maxima, or under that of a pool.
+Fitted fit_under_prior(const Plan& plan, Setup setup, const Tuning& tuning);
+
+/// Only the prior of yearly maxima doubts any value. It may give the setup another unit.
+PreliminaryFit preliminary_of(const Plan& plan, Setup& setup);
+/// The same prior, with its lift in the units of the record's own scale.
+Prior scaled(Prior prior, const Design& design, const PreliminaryFit& first);
+/// It may tighten the design's prior. Throws FitError if there is no optimum.
+Solution<kAny> solve_under_prior(const Plan& plan, Design& design, const Observations& data,
+                                 const Coordinates& start, double tolerance = 3e-4);
+Eigen::MatrixXd inverse_of(const Matrix<kAny>& hessian);
 
 }  // namespace tailwise::detail

@@ -1,7 +1,6 @@
-#include <algorithm>
 
-#include "models/estimators/description.hpp"
 #include "models/parametric/parametric.hpp"
+#include "plan/description.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -11,24 +10,24 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
  public:
   explicit ParametricModel(ParametricParts parts)
       : parts_(std::move(parts)), law_(parts_.optimum.law()) {
-    if (parts_.loosened && parts_.apart.suspects > 0 && has_levels())
-      other_.emplace(design(), parts_.loosened->without_suspects, parts_.optimum.at);
+    if (parts_.under_prior && parts_.outliers.suspects > 0 && has_levels())
+      other_.emplace(design(), parts_.under_prior->without_suspects, parts_.optimum.at);
   }
 
   const TailCurve& curve() const override { return law_; }
   std::size_t k() const override { return parts_.count; }
-  const Apart& apart() const override { return parts_.apart; }
+  const OutlierSet& outliers() const override { return parts_.outliers; }
   ModelKind kind() const override { return ModelKind::parametric; }
-  double log_likelihood(const Request& /*request*/) const override { return parts_.log_likelihood; }
+  double log_likelihood(const Plan& /*plan*/) const override { return parts_.log_likelihood; }
   double covariate_pvalue() const override { return parts_.covariate_pvalue; }
   bool has_levels() const override {
     return !design().has_covariates() || !parts_.optimum.at.empty();
   }
-  bool prefers_profile() const override { return design().maxima && by_likelihood(); }
+  bool prefers_profile() const override { return design().has_location() && by_likelihood(); }
 
   Abilities abilities() const override {
     Abilities own;
-    if (!parts_.loosened) own.weighing = this;
+    if (!parts_.under_prior) own.weighing = this;
     if (other_) own.without_suspects = &*other_;
     own.likelihood = this;
     own.residuals = this;
@@ -37,45 +36,45 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     return own;
   }
 
-  std::vector<double> weights(const Request& request) const override {
-    return weights_of(parts_.optimum, observations_of(request, design()));
+  std::vector<double> weights(const Plan& plan) const override {
+    return weights_of(parts_.optimum, observations_of(plan, design()));
   }
 
-  std::vector<double> residuals(const Request& request) const override {
-    return chances_of(request, parts_.optimum);
+  std::vector<double> residuals(const Plan& plan) const override {
+    return chances_of(plan, parts_.optimum);
   }
 
   ModelPtr given(const std::map<std::string, double>& values) const override {
-    ParametricParts placed = parts_;
-    placed.optimum.at.clear();
+    ParametricParts conditioned = parts_;
+    conditioned.optimum.at.clear();
     std::map<std::string, double> unused = values;
     for (const Term& term : terms()) {
       const auto found = values.find(term.name);
       require(found != values.end() && std::isfinite(found->second),
               "Give a finite value for the covariate '", term.name, "'.");
-      placed.optimum.at.push_back((found->second - term.mean) / term.spread);
+      conditioned.optimum.at.push_back((found->second - term.mean) / term.spread);
       unused.erase(term.name);
     }
     if (!unused.empty())
       throw DataError(
           text("The fit has no covariate '", unused.begin()->first, "'. Leave it out."));
-    return make_parametric(std::move(placed));
+    return make_parametric(std::move(conditioned));
   }
 
-  SpreadPtr spread(double level, double widening) const override {
+  ConfidenceSet confidence_set(double level, double widening) const override {
     const double z = widening * critical_value(level);
-    if (!parts_.loosened) return delta_spread(parts_.optimum, z, !prefers_profile());
-    return over_readings(*parts_.loosened, [&](Optimum reading, std::size_t /*index*/) {
-      return delta_spread(std::move(reading), z * parts_.loosened->widening, true);
+    if (!parts_.under_prior) return delta_set(parts_.optimum, z, !prefers_profile());
+    return over_modes(*parts_.under_prior, [&](Optimum mode, std::size_t /*index*/) {
+      return delta_set(std::move(mode), z * parts_.under_prior->widening, true);
     });
   }
 
-  SpreadPtr profile(const Request& request, double z) const override {
-    Observations data = observations_of(request, design());
-    if (!parts_.loosened) return profile_spread(parts_.optimum, std::move(data), z);
-    return over_readings(*parts_.loosened, [&](Optimum reading, std::size_t index) {
-      return profile_spread(std::move(reading), parts_.loosened->data_of(index, data),
-                            z * parts_.loosened->widening);
+  ConfidenceSet profile(const Plan& plan, double z) const override {
+    Observations data = observations_of(plan, design());
+    if (!parts_.under_prior) return profile_set(parts_.optimum, std::move(data), z);
+    return over_modes(*parts_.under_prior, [&](Optimum mode, std::size_t index) {
+      return profile_set(std::move(mode), parts_.under_prior->data_of(index, data),
+                         z * parts_.under_prior->widening);
     });
   }
 
@@ -89,20 +88,21 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
 
   std::string assumptions(const char* data) const override {
     return text("They assume ", data, " and that the ",
-                design().maxima ? "blocks are long enough for the GEV to hold"
-                                : "GPD holds beyond the threshold",
+                design().has_location() ? "blocks are long enough for the " : "",
+                design().family->name,
+                design().has_location() ? " to hold" : " holds beyond the threshold",
                 design().has_covariates() ? ", with the covariates acting as modelled." : ".",
                 prior_words(),
-                parts_.loosened && parts_.loosened->widening > 1
+                parts_.under_prior && parts_.under_prior->widening > 1
                     ? " They are widened for the bias that the choice of k usually leaves."
                     : "");
   }
 
-  Resampling resampling(const Request& request) const override {
-    Observations all = observations_of(request, design());
+  Resampling resampling(const Plan& plan) const override {
+    Observations all = observations_of(plan, design());
     // The fitted law cannot say which of its draws would have gone unmeasured, or been doubted.
-    const bool from_law = !parts_.loosened && all.weight.empty();
-    if (parts_.loosened) all = parts_.loosened->wrong.applied_to(std::move(all));
+    const bool from_law = !parts_.under_prior && all.weight.empty();
+    if (parts_.under_prior) all = parts_.under_prior->screened.applied_to(std::move(all));
     const auto refit = [this, from_law, data = std::move(all)](Random random) -> CurvePtr {
       // Two uniform values spread about as widely as the log of a count does.
       const double first = random.uniform();
@@ -113,24 +113,21 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
           parts_.lmoments, status);
       return x ? std::make_shared<Law>(design(), *x, parts_.optimum.at, shift) : nullptr;
     };
-    return {refit, from_law, parts_.count < 100 || parts_.loosened};
+    return {refit, from_law, parts_.count < 100 || parts_.under_prior};
   }
 
-  std::optional<Fitted> trusting(const Request& request) const override {
-    const bool doubts = parts_.loosened && !parts_.loosened->wrong.doubted.empty();
+  std::optional<Fitted> trusting(const Plan& plan) const override {
+    const bool doubts = parts_.under_prior && !parts_.under_prior->screened.doubted.empty();
     if (design().alpha == 0 && !doubts) return std::nullopt;
-    Request plain = request;
-    plain.method = without_robustness(request.method);
-    if (auto* gev = std::get_if<GEV>(&plain.method); gev != nullptr && doubts)
-      gev->outliers = Outliers::keep;
-    Fitted fitted = fit_parametric(plain);
+    Fitted fitted = fit_parametric(
+        plan.by(doubts ? keeping_outliers(plan.method()) : without_robustness(plan.method())));
     if (!parts_.optimum.at.empty())
-      fitted.model = fitted.model->abilities().conditional->given(place());
+      fitted.model = fitted.model->abilities().conditional->given(given_values());
     return fitted;
   }
 
-  void add_notes(const Request& request, Notes& notes) const override {
-    note_parametric(request, parts_, residuals(request), place(), notes);
+  void add_notes(const Plan& plan, Notes& notes) const override {
+    note_parametric(plan, parts_, residuals(plan), given_values(), notes);
   }
 
   void write(Writer& out) const override { write_parametric(out, parts_); }
@@ -139,18 +136,18 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
   const Design& design() const { return parts_.optimum.design; }
   bool by_likelihood() const { return design().alpha == 0 && !parts_.lmoments; }
   template <class Make>
-  SpreadPtr over_readings(const Loosened& loosened, const Make& make) const {
-    std::vector<SpreadPtr> spreads;
-    for (const Loosened::Reading& reading : loosened.readings) {
-      Optimum own{design(), reading.x, reading.covariance, parts_.optimum.at};
-      own.design.prior = reading.prior;
-      spreads.push_back(make(std::move(own), spreads.size()));
+  ConfidenceSet over_modes(const UnderPrior& under_prior, const Make& make) const {
+    std::vector<ConfidenceSet> sets;
+    for (const UnderPrior::Mode& mode : under_prior.modes) {
+      Optimum own{design(), mode.x, mode.covariance, parts_.optimum.at};
+      own.design.prior = mode.prior;
+      sets.push_back(make(std::move(own), sets.size()));
     }
-    return hull_of(std::move(spreads));
+    return hull_of(std::move(sets));
   }
   const char* prior_words() const {
     if (!design().prior) return "";
-    if (!design().prior->pull.acts()) return " They use a wider prior than the estimate does.";
+    if (!design().prior->regional.acts()) return " They use a wider prior than the estimate does.";
     return " They allow for how far the pooled series may differ, and for storms that they share "
            "if they have dates or one length.";
   }
@@ -159,7 +156,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     all.insert(all.end(), design().scale.begin(), design().scale.end());
     return all;
   }
-  std::map<std::string, double> place() const override {
+  std::map<std::string, double> given_values() const override {
     std::map<std::string, double> values;
     const std::vector<Term> all = terms();
     for (std::size_t j = 0; j < parts_.optimum.at.size(); ++j)

@@ -7,36 +7,35 @@
 
 namespace tailwise::detail {
 
-std::vector<double> depths_of(const Optimum& optimum, const Observations& data) {
+std::vector<double> standardised(const Optimum& optimum, const Observations& data) {
   const Criterion criterion(optimum.design, data);
   const Eigen::VectorXd location = criterion.locations(optimum.x);
   const Eigen::VectorXd log_scale = criterion.log_scales(optimum.x);
   std::vector<double> found = data.y;
   for (Eigen::Index i = 0; i < location.size(); ++i) {
     double& value = found[static_cast<std::size_t>(i)];
-    value = box_cox_inverse(optimum.design.gamma_of(optimum.x),
-                            (value - location[i]) * std::exp(-log_scale[i]));
+    value = (value - location[i]) * std::exp(-log_scale[i]);
   }
   return found;
 }
 
-std::vector<double> chances_of(const Request& request, const Optimum& optimum) {
+std::vector<double> chances_of(const Plan& plan, const Optimum& optimum) {
   const Design& design = optimum.design;
-  const SampleState& sample = request.data();
-  Observations data = observations_of(request, design);
-  const std::vector<double> depths = depths_of(optimum, data);
+  const SampleState& sample = plan.data();
+  Observations data = observations_of(plan, design);
+  const std::vector<double> z = standardised(optimum, data);
   // Where some years are quiet, a maximum is on record because it passed their level.
   std::fill(data.y.begin(), data.y.end(), (sample.quiet.level - design.centre) / design.unit);
-  const bool floored = design.maxima && !sample.quiet.years.empty();
-  const std::vector<double> floors = floored ? depths_of(optimum, data) : std::vector<double>();
-  const auto chance = [&](double depth) {
-    return design.maxima ? -std::expm1(-std::exp(-depth)) : std::exp(-depth);
+  const bool floored = !sample.quiet.years.empty();
+  const std::vector<double> floors = floored ? standardised(optimum, data) : std::vector<double>();
+  const auto chance = [&](double value) {
+    return std::exp(-design.family->depth(design.gamma_of(optimum.x), value));
   };
   std::vector<double> chances;
   double share = 0;
   for (std::size_t i = 0; i < data.index.size(); ++i) {
     if (i > 0 && !data.last.empty() && data.last[i - 1] == 0) continue;
-    chances.push_back(chance(depths[i]) / (floored ? chance(floors[i]) : 1));
+    chances.push_back(chance(z[i]) / (floored ? chance(floors[i]) : 1));
     if (data.weight.empty() || data.weight[i] > 0) continue;
     // A censored one lies anywhere beyond. Steps of the golden ratio spread them evenly.
     share = std::fmod(share + 0.618033988749895, 1.0);
@@ -53,15 +52,11 @@ std::vector<double> weights_of(const Optimum& optimum, const Observations& data)
   std::iota(order.begin(), order.end(), std::size_t{0});
   std::stable_sort(order.begin(), order.end(),
                    [&](auto a, auto b) { return data.y[a] > data.y[b]; });
-  const std::vector<double> depths = depths_of(optimum, data);
-  const double power = 1 + design.gamma_of(optimum.x);
-  for (std::size_t j = 0; j < order.size(); ++j) {
-    // The log density, less that at the mode.
-    const double h = depths[order[j]];
-    const double fall =
-        power * h + (design.maxima ? std::exp(-h) + power * (std::log(power) - 1) : 0);
-    weights[j] = std::isfinite(h) ? std::exp(-design.alpha * fall) : 0;
-  }
+  const std::vector<double> z = standardised(optimum, data);
+  const double gamma = design.gamma_of(optimum.x);
+  const double peak = design.family->log_peak(gamma);
+  for (std::size_t j = 0; j < order.size(); ++j)
+    weights[j] = std::exp(design.alpha * (design.family->log_density(gamma, z[order[j]]) - peak));
   return weights;
 }
 
@@ -72,10 +67,10 @@ Observations redrawn(const Optimum& optimum, Observations data, Random random) {
   double arrival = 0;  // a block's values are those of a Poisson process, from the top down
   for (std::size_t i = 0; i < data.y.size(); ++i) {
     arrival += random.exponential();
-    const double h = optimum.design.maxima ? -std::log(arrival) : arrival;
     const auto at = static_cast<Eigen::Index>(i);
     data.y[i] =
-        location[at] + std::exp(log_scale[at]) * box_cox(optimum.design.gamma_of(optimum.x), h);
+        location[at] + std::exp(log_scale[at]) *
+                           optimum.design.family->draw(optimum.design.gamma_of(optimum.x), arrival);
     if (data.last.empty() || data.last[i] == 1) arrival = 0;
   }
   return data;

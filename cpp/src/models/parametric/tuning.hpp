@@ -1,4 +1,4 @@
-// The prior for yearly maxima. bench/calibrate_maxima.py fits it to real gauges, and writes it
+// The prior for yearly maxima. bench/calibration/maxima.py fits it to real gauges, and writes it
 // here.
 #pragma once
 

@@ -1,9 +1,8 @@
-#include "models/pilot/nearest_k.hpp"
-
 #include <algorithm>
 #include <array>
 #include <vector>
 
+#include "models/pilot/pilot.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -22,9 +21,9 @@ constexpr double kAim = 0.03;
 
 /// Measures how far curves lie from the pilot's at one depth, in widths of its 95% interval, on the
 /// scale of logs of distances from its threshold.
-class Yardstick {
+class PilotDistance {
  public:
-  Yardstick(const TailCurve& centre, const TailCurve& low, const TailCurve& high, double depth)
+  PilotDistance(const TailCurve& centre, const TailCurve& low, const TailCurve& high, double depth)
       : depth_(depth),
         origin_(centre.threshold()),
         unit_(centre.level(depth) - origin_),
@@ -61,29 +60,29 @@ std::string reason_for(std::size_t k, const std::vector<std::size_t>& ks,
   return "k = " + std::to_string(k) + " was chosen among " + std::to_string(ks.size()) +
          " values from " + std::to_string(ks.back()) + " to " + std::to_string(ks.front()) +
          ", as the one that brings " +
-         (target ? text("the 1-in-", counted_odds(*target), " level and those") : "the levels") +
+         (target ? text("the 1-in-", one_in(*target), " level and those") : "the levels") +
          " near the most extreme value closest to the automatic fit's, with a preference for a "
          "larger k.";
 }
 
 }  // namespace
 
-std::optional<Nearest> nearest_k(const Unsettled& fit, const Fan& pilot) {
+std::optional<Nearest> nearest_k(const FitWithoutK& fit, const ConfidenceBand& pilot) {
   const Top usable = top_for_rule(fit, Rule::standard);
   const auto n = static_cast<double>(usable.n);
   // A bootstrap needs some of the values past the threshold.
-  const auto held = static_cast<double>(std::min(fit.request.sample.kept(), kDeepestRule + 1));
+  const auto held = static_cast<double>(std::min(fit.plan->sample.kept(), kDeepestRule + 1));
   const double most = std::min(static_cast<double>(usable.size - 1),
                                std::max(std::min(0.45 * n, 0.7 * held), 10.0));
   // A level of interest must lie well above the threshold. One in the body is read off the data.
-  std::optional<double> target = fit.request.target;
+  std::optional<double> target = fit.plan->target;
   if (!(2 * n * target.value_or(1) < most)) target.reset();
   const std::vector<std::size_t> ks =
       ks_between(std::max(std::min(12.0, most / 2), 2 * n * target.value_or(0)), most);
 
-  const CurvePtr low = pilot.at(-Fan::kUsual);
-  const CurvePtr high = pilot.at(Fan::kUsual);
-  std::vector<Yardstick> sticks;
+  const CurvePtr low = pilot.at(-ConfidenceBand::kUsual);
+  const CurvePtr high = pilot.at(ConfidenceBand::kUsual);
+  std::vector<PilotDistance> sticks;
   for (const double expected : kExpected) {
     sticks.emplace_back(*pilot.centre(), *low, *high, std::log(pilot.n() / expected));
     // The caller's own level counts as much as these together.
@@ -102,11 +101,11 @@ std::optional<Nearest> nearest_k(const Unsettled& fit, const Fan& pilot) {
     if (e.status != Status::ok) continue;
     const MethodTail curve(fit.estimator, e);
     double squares = 0;
-    for (const Yardstick& stick : sticks) squares += square(stick.offset(curve) - kAim);
+    for (const PilotDistance& stick : sticks) squares += square(stick.offset(curve) - kAim);
     // One more level, well within the data, keeps out a fit that meets the others by chance.
     if (const double within = std::log(pilot.n()) - kWithin * std::log(e.count());
         within > pilot.centre()->start() + 0.3)
-      squares += square(Yardstick(*pilot.centre(), *low, *high, within).offset(curve));
+      squares += square(PilotDistance(*pilot.centre(), *low, *high, within).offset(curve));
     const double score = handicap + std::sqrt(squares / static_cast<double>(sticks.size()));
     if (!(score < lowest)) continue;
     lowest = score;

@@ -1,22 +1,14 @@
 #include "models/pilot/pilot.hpp"
 
-#include "models/automatic/automatic.hpp"
-#include "models/pilot/nearest_k.hpp"
-#include "models/pilot/piloted_model.hpp"
-#include "models/threshold/censored.hpp"
-#include "models/threshold/rules.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
 
 /// Empty if the values are too few or too tied for one.
-std::optional<AutomaticParts> pilot_for(Request request, PilotFit fit,
-                                        Outliers outliers = Outliers::automatic) {
-  request.method = Auto{outliers};
-  request.k.reset();
+std::optional<AutomaticParts> pilot_for(const Plan& plan, Outliers outliers = Outliers::automatic) {
   try {
-    return fit(request);
+    return automatic_parts(plan.by(Auto{outliers}).with([](Job& job) { job.k.reset(); }));
   } catch (const FitError&) {
     return std::nullopt;
   } catch (const DataError&) {
@@ -39,28 +31,28 @@ bool is_robust(const Estimator& estimator) {
 
 }  // namespace
 
-Fitted fit_named(const Request& request, Rule rule, const Execution& execution, PilotFit pilot) {
-  if (request.k || request.threshold || rule != Rule::standard)
-    return fit_over_threshold(request, rule, execution);
-  const double rho = rho_for(request.method, request.data());
-  const EstimatorPtr estimator = estimator_for(request, rho);
+Fitted fit_named(const Plan& plan, const Execution& execution) {
+  const double rho = rho_for(plan.method(), plan.data());
+  if (plan.has(Feature::given_k | Feature::rule)) return fit_with_rho(plan, rho, execution);
+  const EstimatorPtr estimator = estimator_for(plan, rho);
   const auto guided_by = [&](const AutomaticParts& parts) {
-    const std::optional<Nearest> found =
-        has_own_rule(request.method) ? std::nullopt : nearest_k({request, *estimator}, parts.fan);
+    const std::optional<Nearest> found = estimator->traits.has(Traits::own_rule)
+                                             ? std::nullopt
+                                             : nearest_k({plan, *estimator}, parts.band);
     // The rule of stability tries more values of k, and may find one that has an estimate.
-    return allowing_for(
-        found ? fitted_from(request, estimator, rho, found->estimate, found->explanation)
-              : fit_with_rho(request, rho, rule, execution),
-        parts);
+    return allowing_for(found
+                            ? fitted_from(plan, estimator, rho, found->estimate, found->explanation)
+                            : fit_with_rho(plan, rho, execution),
+                        parts);
   };
-  const std::optional<AutomaticParts> parts = pilot_for(request, pilot);
-  if (!parts) return unchecked(fit_with_rho(request, rho, rule, execution));
+  const std::optional<AutomaticParts> parts = pilot_for(plan);
+  if (!parts) return unchecked(fit_with_rho(plan, rho, execution));
   // The automatic fit keeps a detached group in full. A robust method must not be led to a k at
   // which it does so too, if it can resist the group. Its note on outliers then shows the risk.
-  if (is_robust(*estimator) && parts->apart.suspects > 0 && parts->apart.weights.empty()) {
-    if (const auto without = pilot_for(request, pilot, Outliers::discount)) {
+  if (is_robust(*estimator) && parts->outliers.suspects > 0 && parts->outliers.weights.empty()) {
+    if (const auto without = pilot_for(plan, Outliers::discount)) {
       Fitted resisting = guided_by(*without);
-      if (resisting.model->apart().discounted.size() > parts->apart.discounted.size())
+      if (resisting.model->outliers().discounted.size() > parts->outliers.discounted.size())
         return resisting;
     }
   }
@@ -68,7 +60,7 @@ Fitted fit_named(const Request& request, Rule rule, const Execution& execution, 
 }
 
 Fitted with_pilot(Fitted fitted) {
-  const std::optional<AutomaticParts> parts = pilot_for(fitted.request, automatic_parts);
+  const std::optional<AutomaticParts> parts = pilot_for(fitted.plan);
   return parts ? allowing_for(std::move(fitted), *parts) : unchecked(std::move(fitted));
 }
 

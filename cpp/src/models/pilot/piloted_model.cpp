@@ -1,10 +1,7 @@
-#include "models/pilot/piloted_model.hpp"
-
+// A named method's fit, with intervals and notes that know of the pilot.
 #include <algorithm>
 
 #include "models/pilot/pilot.hpp"
-#include "models/threshold/ellipsoid.hpp"
-#include "models/threshold/rules.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -36,7 +33,7 @@ class PilotEnd final : public TailCurve {
   double growth() const override { return end_->growth(); }
   std::vector<Parameter> parameters() const override {
     std::vector<Parameter> all = own_.parameters();
-    if (std::isfinite(index_)) all[place_of_index(all)].raw = index_;
+    if (std::isfinite(index_)) all[tail_index_at(all)].raw = index_;
     return all;
   }
   double parent_level(double depth) const override { return own_.parent_level(depth); }
@@ -59,33 +56,23 @@ class PilotEnd final : public TailCurve {
   double index_;
 };
 
-class WithPilot final : public Spread {
- public:
-  WithPilot(SpreadPtr own, const TailCurve& curve, const Pilot& pilot, double z)
-      : own_(std::move(own)), curve_(curve), pilot_(pilot), z_(z), ends_(ends_at(kShare)) {}
-
-  Interval of(const Functional& f) const override {
-    const Interval own = own_->of(f);
-    // A method that has no standard errors leaves it all to the pilot.
-    return std::isnan(own.low) ? ends_at(1)->of(f) : hull(own, ends_->of(f));
-  }
-
- private:
-  SpreadPtr ends_at(double share) const {
+/// The curve and the pilot must outlive it.
+ConfidenceSet holding_pilot(ConfidenceSet own, const TailCurve& curve, const Pilot& pilot,
+                            double z) {
+  const auto ends_at = [&curve, &pilot, z](double share) {
     // The choice does little to draw the indices together, so theirs is the whole interval.
-    const auto end = [&](double z) {
-      const double index = pilot_.index + std::copysign(z_, z) * pilot_.index_error;
-      return std::make_shared<PilotEnd>(curve_, pilot_.fan.at(z), index);
+    const auto end = [&](double side) {
+      const double index = pilot.index + side * z * pilot.index_error;
+      return std::make_shared<PilotEnd>(curve, pilot.band.at(side * share * z), index);
     };
-    return range_over({end(-share * z_), end(share * z_)});
-  }
-
-  SpreadPtr own_;
-  const TailCurve& curve_;
-  const Pilot& pilot_;
-  double z_;
-  SpreadPtr ends_;
-};
+    return range_over({end(-1), end(1)});
+  };
+  return {[own = std::move(own), ends = ends_at(kShare), ends_at](const Functional& f) {
+    const Interval range = own.of(f);
+    // A method that has no standard errors leaves it all to the pilot.
+    return std::isnan(range.low) ? ends_at(1).of(f) : hull(range, ends.of(f));
+  }};
+}
 
 class PilotedModel final : public ThresholdModel {
  public:
@@ -96,16 +83,16 @@ class PilotedModel final : public ThresholdModel {
 
   Abilities abilities() const override {
     Abilities own = ThresholdModel::abilities();
-    own.rounding = pilot_.fan.rounding();
+    own.rounding = pilot_.band.rounding();
     return own;
   }
 
-  SpreadPtr spread(double level, double widening) const override {
-    return std::make_shared<WithPilot>(ThresholdModel::spread(level, widening), curve(), pilot_,
-                                       widening * critical_value(level));
+  ConfidenceSet confidence_set(double level, double widening) const override {
+    return holding_pilot(ThresholdModel::confidence_set(level, widening), curve(), pilot_,
+                         widening * critical_value(level));
   }
-  SpreadPtr profile(const Request& request, double z) const override {
-    return std::make_shared<WithPilot>(ThresholdModel::profile(request, z), curve(), pilot_, z);
+  ConfidenceSet profile(const Plan& plan, double z) const override {
+    return holding_pilot(ThresholdModel::profile(plan, z), curve(), pilot_, z);
   }
   std::string assumptions(const char* data) const override {
     return text(
@@ -114,22 +101,22 @@ class PilotedModel final : public ThresholdModel {
         data, " from one law.");
   }
 
-  Resampling resampling(const Request& request) const override {
-    Resampling at_this_k = ThresholdModel::resampling(request);
+  Resampling resampling(const Plan& plan) const override {
+    Resampling at_this_k = ThresholdModel::resampling(plan);
     at_this_k.falls_short = true;
     return at_this_k;
   }
-  std::optional<Fitted> trusting(const Request& request) const override {
-    std::optional<Fitted> plain = ThresholdModel::trusting(request);
-    if (plain && plain->request.method.index() == request.method.index())
+  std::optional<Fitted> trusting(const Plan& plan) const override {
+    std::optional<Fitted> plain = ThresholdModel::trusting(plan);
+    if (plain && plain->plan.method().index() == plan.method().index())
       plain->model = std::make_shared<PilotedModel>(*plain->model, pilot_);
     return plain;
   }
 
-  void add_notes(const Request& request, Notes& notes) const override {
-    if (std::string note = note_on_suitability(*this, pilot_, request); !note.empty())
+  void add_notes(const Plan& plan, Notes& notes) const override {
+    if (std::string note = note_on_suitability(*this, pilot_, plan); !note.empty())
       notes.push_back(std::move(note));
-    ThresholdModel::add_notes(request, notes);
+    ThresholdModel::add_notes(plan, notes);
   }
 
   void write(Writer& out) const override {
@@ -137,7 +124,7 @@ class PilotedModel final : public ThresholdModel {
     std::size_t errors = pilot_.errors;
     double index = pilot_.index;
     double index_error = pilot_.index_error;
-    pilot_.fan.write(out);
+    pilot_.band.write(out);
     out(errors, index, index_error);
   }
 
@@ -151,29 +138,30 @@ class PilotedModel final : public ThresholdModel {
 
 /// Theta and the index of a law that was cut off are not what the pilot measures. For those the
 /// method's own estimate at a quarter of k serves.
-void find_index(const ThresholdModel& fit, const Request& request, Pilot& pilot) {
+void find_index(const ThresholdModel& fit, const Plan& plan, Pilot& pilot) {
   const Estimator& estimator = fit.estimator();
-  const std::size_t place = place_of_index(fit.parameters());
-  if (place == 0 && !estimator.traits.has(Traits::has_parent)) return;
-  const Estimate e = solve(estimator, request.data().top(fit.k() / 4 + 2));
+  const std::size_t slot = tail_index_at(fit.parameters());
+  if (slot == 0 && !estimator.traits.has(Traits::has_parent)) return;
+  const Estimate e = solve(estimator, plan.data().top(fit.k() / 4 + 2));
   const bool found = e.status == Status::ok;
-  pilot.index = found ? estimator.parameters(e)[place].raw : kNaN;
-  pilot.index_error = found ? standard_errors(estimator, e)[place] : kNaN;
+  pilot.index = found ? estimator.parameters(e)[slot].raw : kNaN;
+  pilot.index_error = found ? standard_errors(estimator, e)[slot] : kNaN;
 }
 
 }  // namespace
 
 Fitted allowing_for(Fitted fitted, const AutomaticParts& pilot) {
-  Pilot kept{pilot.fan, pilot.apart.discounted.size(), pilot.fan.gamma(), pilot.fan.gamma_error()};
-  find_index(dynamic_cast<const ThresholdModel&>(*fitted.model), fitted.request, kept);
+  Pilot kept{pilot.band, pilot.outliers.discounted.size(), pilot.band.gamma(),
+             pilot.band.gamma_error()};
+  find_index(dynamic_cast<const ThresholdModel&>(*fitted.model), fitted.plan, kept);
   fitted.model = std::make_shared<PilotedModel>(*fitted.model, std::move(kept));
   return fitted;
 }
 
-ModelPtr read_piloted(Reader& in, const Request& request) {
+ModelPtr read_piloted(Reader& in, const Plan& plan) {
   require_intact(in.version() >= 4);
-  const ModelPtr own = read_threshold(in, request);
-  Pilot pilot{Fan::read(in), 0, 0, 0};
+  const ModelPtr own = read_threshold(in, plan);
+  Pilot pilot{ConfidenceBand::read(in), 0, 0, 0};
   in(pilot.errors, pilot.index, pilot.index_error);
   return std::make_shared<PilotedModel>(*own, std::move(pilot));
 }

@@ -1,11 +1,11 @@
-#include "models/threshold/censored.hpp"
-
+// Hill, Moment and GPD where some values are only lower bounds; and Hill and GPD where values were
+// reported only above thresholds of their own.
 #include <algorithm>
 #include <array>
 
-#include "models/estimators/pareto_excess.hpp"
+#include "models/estimators/excess_estimators.hpp"
 #include "models/likelihood/criterion.hpp"
-#include "models/likelihood/excesses.hpp"
+#include "models/threshold/threshold_model.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -119,6 +119,13 @@ class Divided final : public CensoredEstimator {
     return {{"gamma", gamma(e), true, 0}};
   }
 
+  void add_notes(const Estimate& /*e*/, std::vector<std::string>& notes) const override {
+    if (traits.has(Traits::heavy_only)) return;
+    notes.emplace_back(
+        "With censoring, Moment assumes that the limits have a smooth tail of their own. A few "
+        "round limits bias it: compare GPD.");
+  }
+
  private:
   EstimatorPtr plain_;
 };
@@ -141,7 +148,7 @@ class CensoredGpd final : public CensoredEstimator {
     };
   }
   void covariance(const Estimate& e, Covariance& out) const override {
-    const Design design{false};
+    const Design design{&gpd_family()};
     const Observations data =
         excesses_of(survival().values(), e.k, e.threshold, scale(e), &survival());
     out.topLeftCorner<2, 2>() = Criterion(design, data).covariance(Eigen::Vector2d(e.value[0], 0));
@@ -151,19 +158,11 @@ class CensoredGpd final : public CensoredEstimator {
 
 }  // namespace
 
-EstimatorPtr estimator_for(const Request& request, double rho) {
-  EstimatorPtr plain = make_estimator(request.method, rho);
-  const SurvivalPtr survival = survival_of(request.data());
+EstimatorPtr estimator_for(const Plan& plan, double rho) {
+  EstimatorPtr plain = make_estimator(plan.method(), rho);
+  const SurvivalPtr survival = survival_of(plan.data());
   if (!plain || !survival) return plain;
-  const auto* gpd = std::get_if<GPD>(&request.method);
-  if (gpd != nullptr && gpd->alpha.value == 0 && !gpd->alpha.chosen && !gpd->lmoments)
-    return std::make_shared<CensoredGpd>(survival);
-  const char* name = gpd != nullptr ? "A GPD with alpha or L-moments" : plain->traits.name;
-  if (std::holds_alternative<Moment>(request.method)) {
-    refuse_hidden(request.data(), name);
-  } else if (!std::holds_alternative<Hill>(request.method)) {
-    refuse_censored(request.data(), name);
-  }
+  if (plan.is(Kind::gpd)) return std::make_shared<CensoredGpd>(survival);
   return std::make_shared<Divided>(std::move(plain), survival);
 }
 

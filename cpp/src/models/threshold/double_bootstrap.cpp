@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <vector>
 
 #include "models/estimators/logs.hpp"
 #include "models/threshold/rules.hpp"
@@ -22,8 +21,8 @@ double best_k(const Buffer<double>& drops, std::size_t size, std::size_t last,
       checkpoint();
       TopProbabilities probabilities(size, Random(size, group * kDrawsInGroup + draw));
       const auto next = [&] {
-        const double place = probabilities.next() * static_cast<double>(drops.size());
-        return drops[std::min(drops.size() - 1, static_cast<std::size_t>(place))];
+        const double slot = probabilities.next() * static_cast<double>(drops.size());
+        return drops[std::min(drops.size() - 1, static_cast<std::size_t>(slot))];
       };
       double previous = next();
       double sum = 0;

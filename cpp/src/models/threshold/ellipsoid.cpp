@@ -1,4 +1,5 @@
-#include "models/threshold/ellipsoid.hpp"
+// A named method's large-sample uncertainty.
+#include "models/threshold/threshold_model.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -49,25 +50,12 @@ Interval asymptotic(const Functional& f, const Estimator& estimator, const Estim
   return range;
 }
 
-class Ellipsoid final : public Spread {
- public:
-  Ellipsoid(const Estimator& estimator, const Estimate& e, double z)
-      : estimator_(estimator), estimate_(e), covariance_(covariance_of(estimator, e)), z_(z) {}
-  Interval of(const Functional& f) const override {
-    return asymptotic(f, estimator_, estimate_, covariance_, z_);
-  }
-
- private:
-  const Estimator& estimator_;
-  Estimate estimate_;
-  Covariance covariance_;
-  double z_;
-};
-
 }  // namespace
 
-SpreadPtr ellipsoid(const Estimator& estimator, const Estimate& e, double z) {
-  return std::make_shared<Ellipsoid>(estimator, e, z);
+ConfidenceSet ellipsoid(const Estimator& estimator, const Estimate& e, double z) {
+  return {[&estimator, e, z, covariance = covariance_of(estimator, e)](const Functional& f) {
+    return asymptotic(f, estimator, e, covariance, z);
+  }};
 }
 
 std::vector<double> standard_errors(const Estimator& estimator, const Estimate& e) {

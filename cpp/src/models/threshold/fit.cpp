@@ -1,8 +1,6 @@
-// From a request to a ThresholdModel.
+// From a plan to a ThresholdModel.
 #include "data/censoring/survival.hpp"
-#include "data/sample/gaps.hpp"
-#include "models/threshold/censored.hpp"
-#include "models/threshold/limits.hpp"
+#include "data/sample/top.hpp"
 #include "models/threshold/rules.hpp"
 #include "models/threshold/threshold_model.hpp"
 #include "support/text.hpp"
@@ -34,18 +32,17 @@ std::size_t count_discounted(const Estimator& estimator, const Estimate& e, cons
   return count;
 }
 
-Top top_at_threshold(const Request& request, const Traits& traits) {
-  const SampleState& data = request.data();
-  const std::size_t k = request.count_beyond_threshold();
-  const double threshold = data.sign() * request.threshold.value_or(0);
+Top top_at_threshold(const Plan& plan, const Traits& traits) {
+  const SampleState& data = plan.data();
+  const std::size_t k = plan.count_beyond_threshold();
+  const double threshold = plan->threshold.value_or(0);
   if (traits.has(Traits::takes_logs) && !(threshold > 0)) {
-    throw DataError(text(traits.name, " takes logarithms and needs a ",
-                         data.sign() > 0 ? "positive" : "negative", " threshold, not ",
-                         data.sign() * threshold, ". The largest k that works is ",
-                         largest_k(data, traits), "."));
+    refuse(traits.name, " takes logarithms and needs ", plan->frame.positive("threshold"), ", not ",
+           plan->frame.outward(threshold), ". The largest k that works is ",
+           largest_k(plan.data(), plan->frame, traits), ".");
   }
-  require(k < data.n || !std::holds_alternative<WeibullTail>(request.method),
-          "WeibullTail needs some values short of the threshold. Use a more extreme one.");
+  require(k < data.n || !traits.has(Traits::light_only), traits.name,
+          " needs some values short of the threshold. Use a more extreme one.");
   check_runs(data, traits, k);
   require(k + traits.spare <= data.n && (traits.spare == 0 || data.top(k + traits.spare)[k] > 0),
           traits.name, " needs a positive value short of the threshold. Use a more extreme one.");
@@ -54,36 +51,31 @@ Top top_at_threshold(const Request& request, const Traits& traits) {
 
 }  // namespace
 
-Fitted fit_with_rho(const Request& request, double rho, Rule rule, const Execution& execution) {
-  const EstimatorPtr estimator = estimator_for(request, rho);
+Fitted fit_with_rho(const Plan& plan, double rho, const Execution& execution) {
+  const EstimatorPtr estimator = estimator_for(plan, rho);
   const Traits& traits = estimator->traits;
   std::string explanation;
   Top top{};
-  if (request.threshold) {
-    top = top_at_threshold(request, traits);
-  } else if (request.k) {
-    top = top_for(request.data(), traits, *request.k, execution.threads);
+  if (plan->threshold) {
+    top = top_at_threshold(plan, traits);
+  } else if (plan->k) {
+    top = top_for(plan, traits, *plan->k, execution.threads);
   } else {
-    if (request.data().is_partial()) {
-      require(rule == Rule::standard || rule == Rule::stability,
-              "With censored values or reporting thresholds only the default rule and 'stability' "
-              "choose k. Use one of them, or give k.");
-      rule = Rule::stability;
-    }
-    const Choice choice = choose_k({request, *estimator}, rule, execution);
+    const Rule rule = plan.data().is_partial() ? Rule::stability : plan->rule;
+    const Choice choice = choose_k({plan, *estimator}, rule, execution);
     explanation = text("k = ", choice.k, " ", choice.reason);
-    top = top_for(request.data(), traits, choice.k);
+    top = top_for(plan, traits, choice.k);
   }
-  if (const auto survival = survival_of(request.data());
+  if (const auto survival = survival_of(plan.data());
       survival && survival->exact_among(top.size - 1) == 0)
     throw FitError(Status::too_few, reach_of(*survival) + " Use a k well beyond that count.");
   const Estimate e = solve(*estimator, top);
   if (e.status != Status::ok) throw FitError(e.status, failure_message(traits, e.status, e.k));
-  return fitted_from(request, estimator, rho, e, std::move(explanation));
+  return fitted_from(plan, estimator, rho, e, std::move(explanation));
 }
 
-Fitted fit_over_threshold(const Request& request, Rule rule, const Execution& execution) {
-  return fit_with_rho(request, rho_for(request.method, request.data()), rule, execution);
+Fitted fit_over_threshold(const Plan& plan) {
+  return fit_with_rho(plan, rho_for(plan.method(), plan.data()), {1});
 }
 
 ModelPtr model_from(const EstimatorPtr& estimator, double rho, const Estimate& e, const Top& top) {
@@ -95,27 +87,22 @@ std::string alpha_explanation(const Traits& traits, const Estimate& e) {
   return text("alpha = ", e.alpha, " is the least robustness that more of it does not contradict.");
 }
 
-Fitted fitted_from(const Request& request, const EstimatorPtr& estimator, double rho,
-                   const Estimate& e, std::string explanation) {
+Fitted fitted_from(const Plan& plan, const EstimatorPtr& estimator, double rho, const Estimate& e,
+                   std::string explanation) {
   explanation = sentences({std::move(explanation), alpha_explanation(estimator->traits, e)});
-  return {request, model_from(estimator, rho, e, top_of(request, estimator->traits, e)),
+  return {plan, model_from(estimator, rho, e, top_of(plan, estimator->traits, e)),
           std::move(explanation)};
 }
 
-Fitted ThresholdModel::refit(const Request& request) const {
-  return fit_with_rho(request, rho_, Rule::standard, {1});
-}
+Fitted ThresholdModel::refit(const Plan& plan) const { return fit_with_rho(plan, rho_, {1}); }
 
-std::optional<Fitted> ThresholdModel::trusting(const Request& request) const {
-  Request plain = request;
-  plain.method = without_robustness(request.method);
-  if (!plain.threshold) plain.k = k();
+std::optional<Fitted> ThresholdModel::trusting(const Plan& plan) const {
   try {
-    return refit(plain);
+    return refit(plan.by(without_robustness(plan.method())).at(k()));
   } catch (const FitError&) {
     // Gross values often leave the likelihood without an optimum. That must not hide their risk.
-    plain.method = estimate().threshold > 0 ? Method(Hill{}) : Method(GPD{});
-    return fit_over_threshold(plain, Rule::standard, {1});
+    return fit_over_threshold(
+        plan.at(k()).by(estimate().threshold > 0 ? Method(Hill{}) : Method(GPD{})));
   }
 }
 

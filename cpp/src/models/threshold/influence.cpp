@@ -87,13 +87,12 @@ double supremum(const std::function<double(double)>& f, double reach) {
 
 }  // namespace
 
-Influence ThresholdModel::influence(const Request& request, std::vector<double> points,
+Influence ThresholdModel::influence(const Plan& plan, std::vector<double> points,
                                     std::size_t rank) const {
   const ThresholdModel& fit = *this;
   require(rank <= k(), "The rank must be from 1 to k = ", k(), ", not ", rank, ".");
-  if (!estimator_->influence(estimate(), rank)) refuse_influence(request);
+  if (!estimator_->influence(estimate(), rank)) refuse_influence(plan);
   const ParameterInfluence effects(fit, rank);
-  const double sign = effects.on_spacings() ? 1 : request.data().sign();
   const auto point_at = [&](double s) {
     if (effects.on_spacings()) return s * std::max(std::abs(parameters()[0].value()), 0.2);
     return fit.curve().level(fit.curve().start() + s);
@@ -101,7 +100,7 @@ Influence ThresholdModel::influence(const Request& request, std::vector<double> 
   if (points.empty()) {
     constexpr int kPoints = 200;
     const double reach = std::log(fit.estimate().count()) + 8;
-    for (int i = 0; i < kPoints; ++i) points.push_back(sign * point_at(reach * i / (kPoints - 1)));
+    for (int i = 0; i < kPoints; ++i) points.push_back(point_at(reach * i / (kPoints - 1)));
   }
 
   Influence result;
@@ -109,7 +108,7 @@ Influence ThresholdModel::influence(const Request& request, std::vector<double> 
   for (const double point : points) {
     require(std::isfinite(point) && (point >= 0 || !effects.on_spacings()),
             "Each point must be finite, and a spacing cannot be negative.");
-    const std::vector<double> effect = effects(sign * point);
+    const std::vector<double> effect = effects(point);
     for (std::size_t i = 0; i < effect.size(); ++i) {
       result.params[effects.names[i]].push_back(effect[i]);
     }

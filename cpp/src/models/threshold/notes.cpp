@@ -1,8 +1,7 @@
 // What to distrust in a named method's fit.
 #include <algorithm>
 
-#include "data/sample/gaps.hpp"
-#include "models/interface/ties.hpp"
+#include "data/sample/top.hpp"
 #include "models/threshold/rules.hpp"
 #include "models/threshold/threshold_model.hpp"
 #include "support/text.hpp"
@@ -10,13 +9,13 @@
 namespace tailwise::detail {
 namespace {
 
-void note_detached(const Top& top, const SampleState& data, Notes& notes) {
-  const double sign = data.sign();
+void note_detached(const Top& top, const Plan& plan, Notes& notes) {
+  const SampleState& data = plan.data();
   const std::size_t detached = count_detached(top.head());
   // Values may stand apart just because their thresholds do.
   if (detached == 0 || (data.hides_some() && data.reporting.highest >= top[detached])) return;
-  notes.push_back(text(counted(detached, "value"), " from ", sign * top[detached - 1], " outwards ",
-                       detached == 1 ? "stands" : "stand",
+  notes.push_back(text(plural(detached, "value"), " from ", plan->frame.outward(top[detached - 1]),
+                       " outwards ", detached == 1 ? "stands" : "stand",
                        " far apart from the rest, and this fit gives them weight. If they are "
                        "outliers it overstates the tail: compare the automatic fit."));
 }
@@ -24,7 +23,7 @@ void note_detached(const Top& top, const SampleState& data, Notes& notes) {
 void note_method_fit(const ThresholdModel& fit, const Top& top, Notes& notes) {
   const Estimate& e = fit.estimate();
   const double distance = ks_distance(fit.estimator(), e, top, 256) -
-                          static_cast<double>(fit.apart().discounted.size()) / e.count();
+                          static_cast<double>(fit.outliers().discounted.size()) / e.count();
   if (distance > std::max(1.63 / std::sqrt(e.count()), 0.03)) {
     notes.push_back(text("The model is a poor fit to the top ", e.k,
                          " values (Kolmogorov-Smirnov distance ", distance,
@@ -51,24 +50,16 @@ void note_other_method(const ThresholdModel& fit, const Top& top, Notes& notes) 
 
 }  // namespace
 
-void ThresholdModel::add_notes(const Request& request, Notes& notes) const {
-  constexpr TieWords kWords{
-      "and this method takes them at face value, which understates the tail.",
+void ThresholdModel::add_notes(const Plan& plan, Notes& notes) const {
+  constexpr const char* kOfTies =
       "This method assumes continuous data and may be biased; the automatic fit allows for "
-      "rounding."};
-  const Top top = top_of(request, estimator_->traits, estimate());
-  const double sign = request.data().sign();
-  const std::size_t discounted = apart_.discounted.size();
-  if (discounted == 0) note_detached(top, request.data(), notes);
-  if (request.data().is_partial()) {  // the checks below take the values as they stand
-    if (std::holds_alternative<Moment>(request.method)) {
-      notes.emplace_back(
-          "With censoring, Moment assumes that the limits have a smooth tail of their own. A few "
-          "round limits bias it: compare GPD.");
-    }
-    return;
-  }
-  if (!note_ties(top, discounted, sign, estimator_->traits.has(Traits::on_spacings), kWords, notes))
+      "rounding.";
+  const Top top = top_of(plan, estimator_->traits, estimate());
+  const std::size_t discounted = outliers_.discounted.size();
+  if (discounted == 0) note_detached(top, plan, notes);
+  // The checks below take the values as they stand.
+  if (plan.data().is_partial()) return estimator_->add_notes(estimate(), notes);
+  if (!note_ties(top, discounted, on_spacings(), kOfTies, notes))
     note_method_fit(*this, top, notes);
   if (!gamma_confirmed()) note_other_method(*this, top, notes);
   estimator_->add_notes(estimate(), notes);

@@ -2,13 +2,8 @@
 
 #include <algorithm>
 
-#include "models/estimators/second_order.hpp"
-#include "models/estimators/truncated.hpp"
-#include "models/estimators/weibull.hpp"
 #include "models/threshold/along.hpp"
-#include "models/threshold/ellipsoid.hpp"
-#include "models/threshold/limits.hpp"
-#include "support/numerics/parallel.hpp"
+#include "models/threshold/threshold_model.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -49,26 +44,8 @@ std::size_t lowest(std::size_t count, const Traits& traits, const Score& score) 
   return best.second;
 }
 
-// Diebolt, Gardes, Girard and Guillou (2008), after their equation 10.
-std::size_t weibull_amse(const Unsettled& fit, const Top& top) {
-  const Buffer<double> starts = rank_depths(top);
-  const double depth = -std::log(fit.request.probability_of_interest());
-  // Each begins as log tau.
-  Buffer<double> errors =
-      tabulated(kernels().logs, starts.size(), [&](std::size_t i) { return depth / starts[i]; });
-  each_weibull_regression(top, starts, [&](std::size_t i, const WeibullRegression& r) {
-    const double log_tau = errors[i];
-    const double error = square(r.theta * log_tau) / rank_of(i) +
-                         square(r.b * (log_tau * r.mean_w + starts[i] * (1 / depth) - 1));
-    const bool usable = log_tau > 0 && r.mean > 0 && i + 1 >= fit.estimator.traits.smallest_k;
-    errors[i] = usable ? error : kInfinity;
-  });
-  return lowest(errors.size(), fit.estimator.traits,
-                [&](std::size_t i) { return std::pair{errors[i], i + 1}; });
-}
-
 // Hill's variance and squared bias, both estimated by the exponential regression model.
-std::size_t hill_amse(const Unsettled& fit, const Top& top, const Execution& execution) {
+std::size_t hill_amse(const FitWithoutK& fit, const Top& top, const Execution& execution) {
   const EstimatorPtr erm = make_estimator(ERM{0.0, Rho::estimate()}, estimate_rho(top));
   const auto fits = estimates_at(*erm, top, k_grid(10, top.size - 1, 2000, 100), execution);
   return lowest(fits.size(), fit.estimator.traits, [&](std::size_t i) {
@@ -78,7 +55,7 @@ std::size_t hill_amse(const Unsettled& fit, const Top& top, const Execution& exe
 }
 
 /// A rule made for another estimator may land where this one has no estimate.
-std::size_t nearest_usable(const Unsettled& fit, const Top& top, std::size_t k,
+std::size_t nearest_usable(const FitWithoutK& fit, const Top& top, std::size_t k,
                            const Execution& execution) {
   if (solve(fit.estimator, top.first(k + 1)).status == Status::ok) return k;
   const auto fits = estimates_at(fit.estimator, top, k_grid(1, top.size - 1, 200, 50), execution);
@@ -87,7 +64,7 @@ std::size_t nearest_usable(const Unsettled& fit, const Top& top, std::size_t k,
   });
 }
 
-std::size_t nearest_fit(const Unsettled& fit, const Top& top, const Execution& execution) {
+std::size_t nearest_fit(const FitWithoutK& fit, const Top& top, const Execution& execution) {
   const std::size_t first = std::max<std::size_t>(10, fit.estimator.traits.smallest_k);
   const auto fits =
       estimates_at(fit.estimator, top, k_grid(first, top.size - 1, 2000, 100), execution);
@@ -102,7 +79,7 @@ std::size_t nearest_fit(const Unsettled& fit, const Top& top, const Execution& e
 // The path is stable at k if the estimates down to k / 8 do not lie mostly to one side of it by
 // more than their sampling error. By the time a drift is visible the bias is already too large,
 // so step back from the largest such k.
-std::size_t most_stable(const Unsettled& fit, const Top& top, const Execution& execution) {
+std::size_t most_stable(const FitWithoutK& fit, const Top& top, const Execution& execution) {
   constexpr double kErrors = 1.25;
   constexpr double kWindow = 8;
   constexpr double kStepBack = 0.7;
@@ -114,13 +91,13 @@ std::size_t most_stable(const Unsettled& fit, const Top& top, const Execution& e
   for (const Estimate& e :
        estimates_at(estimator, top, k_grid(std::min(first, last), last, 0, 8), execution)) {
     const auto parameters = estimator.parameters(e);
-    const std::size_t index = place_of_index(parameters);
+    const std::size_t index = tail_index_at(parameters);
     double value = parameters[index].raw;
     double error = standard_errors(estimator, e)[index];
-    if (const std::optional<double> target = fit.request.target) {
+    if (const std::optional<double> target = fit.plan->target) {
       if (-std::log(*target) <= e.start()) continue;
       const auto level = [&](const TailCurve& curve) { return curve.level(-std::log(*target)); };
-      const Interval range = ellipsoid(estimator, e, 0.6827)->of(level);
+      const Interval range = ellipsoid(estimator, e, 0.6827).of(level);
       const auto scaled = [&](double x) { return std::log(x - top[last]); };
       value = scaled(level(MethodTail(estimator, e)));
       error = std::abs(scaled(range.high) - scaled(range.low)) / 2;
@@ -159,41 +136,27 @@ double ks_distance(const Estimator& estimator, const Estimate& e, const Top& top
   return distance / e.count();
 }
 
-bool has_own_rule(const Method& method) {
-  const auto* weibull = std::get_if<WeibullTail>(&method);
-  return std::holds_alternative<TruncatedPareto>(method) ||
-         (weibull != nullptr && !weibull->bias_reduced);
-}
-
-Top top_for_rule(const Unsettled& fit, Rule rule) {
-  const SampleState& data = fit.request.data();
+Top top_for_rule(const FitWithoutK& fit, Rule rule) {
   const Traits& traits = fit.estimator.traits;
   const bool for_hill = rule == Rule::amse || rule == Rule::bootstrap;
   const Traits limits{
       traits.name, 0,  0,           traits.flags | (for_hill ? unsigned{Traits::takes_logs} : 0U),
       0.0,         "", traits.spare};
-  Top top = top_for(data, limits, std::min(largest_k(data, limits), kDeepestRule - traits.spare));
+  Top top = top_for(
+      fit.plan, limits,
+      std::min(largest_k(fit.plan.data(), fit.plan->frame, limits), kDeepestRule - traits.spare));
   require(top.size >= 12,
-          "The data are too short to choose k from: ", counted(top.size, "usable value"),
+          "The data are too short to choose k from: ", plural(top.size, "usable value"),
           ". Give k, or supply more data.");
   return top;
 }
 
-Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution) {
-  const Traits& traits = fit.estimator.traits;
+Choice choose_k(const FitWithoutK& fit, Rule rule, const Execution& execution) {
   const Top top = top_for_rule(fit, rule);
-  const auto* weibull = std::get_if<WeibullTail>(&fit.request.method);
-  const auto* truncated = std::get_if<TruncatedPareto>(&fit.request.method);
-  if (rule == Rule::standard && truncated != nullptr) {
-    const std::size_t k = straightest_qq(*truncated, top).k;
-    if (k == 0) no_choice(traits);
-    return {k, "makes the truncated Pareto QQ plot most nearly a line."};
-  }
-  if (weibull != nullptr &&
-      (rule == Rule::amse || (rule == Rule::standard && !weibull->bias_reduced))) {
-    return {nearest_usable(fit, top, weibull_amse(fit, top), execution),
-            text("minimises the estimated mean squared error of the 1-in-",
-                 counted_odds(fit.request.probability_of_interest()), " level.")};
+  if (auto own = fit.estimator.own_choice(top, rule, fit.plan.probability_of_interest())) {
+    if (own->k == 0) no_choice(fit.estimator.traits);
+    if (!own->usable) own->k = nearest_usable(fit, top, own->k, execution);
+    return *own;
   }
   switch (rule) {
     case Rule::amse:

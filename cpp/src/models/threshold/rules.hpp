@@ -2,38 +2,28 @@
 #pragma once
 
 #include <cstddef>
-#include <string>
 #include <vector>
 
 #include "models/estimators/estimator.hpp"
-#include "models/interface/request.hpp"
 #include "tailwise/fit.hpp"
 
 namespace tailwise::detail {
 
-struct Choice {
-  std::size_t k;
-  /// Completes the sentence "k = ...".
-  std::string reason;
-};
-
 /// A fit that lacks only its k.
-struct Unsettled {
-  const Request& request;
+struct FitWithoutK {
+  const Plan& plan;
   const Estimator& estimator;
 };
 
 /// That of gamma, or of theta if gamma is fixed.
-inline std::size_t place_of_index(const std::vector<Parameter>& parameters) {
+inline std::size_t tail_index_at(const std::vector<Parameter>& parameters) {
   return parameters[0].fitted ? 0 : 1;
 }
 
-/// Whether its paper has a rule, which is then its standard one.
-bool has_own_rule(const Method& method);
 /// All the values that a rule may use.
-Top top_for_rule(const Unsettled& fit, Rule rule);
+Top top_for_rule(const FitWithoutK& fit, Rule rule);
 
-Choice choose_k(const Unsettled& fit, Rule rule, const Execution& execution);
+Choice choose_k(const FitWithoutK& fit, Rule rule, const Execution& execution);
 
 /// Danielsson, de Haan, Peng and de Vries (2001), for Hill's estimator. `top` is positive.
 std::size_t double_bootstrap(const Top& top, const Execution& execution);

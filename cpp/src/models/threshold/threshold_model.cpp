@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "models/threshold/censored.hpp"
-#include "models/threshold/ellipsoid.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -27,10 +25,10 @@ Source data_source(const Top& top, bool between) {
 
 }  // namespace
 
-Top top_of(const Request& request, const Traits& traits, const Estimate& e) {
+Top top_of(const Plan& plan, const Traits& traits, const Estimate& e) {
   const bool as_runs = traits.has(Traits::takes_runs);
-  if (request.threshold) return top_over(request.data(), e.k, e.threshold, 0, as_runs);
-  return as_runs ? request.data().ranked(e.k + 1) : request.data().top(e.k + 1);
+  if (plan->threshold) return top_over(plan.data(), e.k, e.threshold, 0, as_runs);
+  return as_runs ? plan.data().ranked(e.k + 1) : plan.data().top(e.k + 1);
 }
 
 std::vector<Parameter> ThresholdModel::parameters() const {
@@ -49,15 +47,15 @@ Abilities ThresholdModel::abilities() const {
   return own;
 }
 
-std::vector<double> ThresholdModel::weights(const Request& request) const {
-  const Top top = top_of(request, estimator_->traits, estimate());
+std::vector<double> ThresholdModel::weights(const Plan& plan) const {
+  const Top top = top_of(plan, estimator_->traits, estimate());
   std::vector<double> weights(k());
   for (std::size_t j = 0; j < weights.size(); ++j)
     weights[j] = estimator_->weight(estimate(), top, j);
   return weights;
 }
 
-SpreadPtr ThresholdModel::spread(double level, double widening) const {
+ConfidenceSet ThresholdModel::confidence_set(double level, double widening) const {
   return ellipsoid(*estimator_, estimate(), widening * critical_value(level));
 }
 
@@ -71,23 +69,18 @@ std::string ThresholdModel::assumptions(const char* data) const {
               "take the method, its settings and k as given, and do not allow for bias.");
 }
 
-Resampling ThresholdModel::resampling(const Request& request) const {
-  if (request.data().is_partial()) {
-    Request fixed = request;
-    if (!fixed.threshold) fixed.k = k();
-    return resampling_with_marks(
-        fixed, [](const Request& drawn) { return fit_over_threshold(drawn, Rule::standard, {1}); });
-  }
+Resampling ThresholdModel::resampling(const Plan& plan) const {
+  if (plan.data().is_partial()) return resampling_with_marks(plan.at(k()), fit_over_threshold);
   const Estimate& original = estimate();
   // Resampled data are full of ties and never pass the sample's maximum. That ruins methods that
   // work on spacings or estimate an endpoint.
   const bool from_curve = estimator_->traits.has(Traits::model_draws) ||
-                          (estimator_->traits.has(Traits::near_ties) && !request.from_format_1);
-  const Source source =
-      from_curve ? Source([this](double p) { return curve_.level(-std::log(p)); })
-                 : data_source(reach(request.data(), original.k + 1), !request.from_format_1);
+                          (estimator_->traits.has(Traits::near_ties) && !plan->from_format_1);
+  const Source source = from_curve
+                            ? Source([this](double p) { return curve_.level(-std::log(p)); })
+                            : data_source(reach(plan.data(), original.k + 1), !plan->from_format_1);
   std::optional<double> floor;
-  if (request.threshold && !from_curve) floor = original.threshold;
+  if (plan->threshold && !from_curve) floor = original.threshold;
   const auto refit = [=](const Random& random) -> CurvePtr {
     const std::size_t n =
         std::max(original.n, from_curve ? original.k + 1 + estimator_->traits.spare : 0);
@@ -103,33 +96,33 @@ Resampling ThresholdModel::resampling(const Request& request) const {
     if (e.status != Status::ok) return nullptr;
     return std::make_shared<MethodTail>(*estimator_, estimator_->plausible(original, e));
   };
-  const bool few = original.k < 100 && !request.from_format_1;
+  const bool few = original.k < 100 && !plan->from_format_1;
   return {refit, from_curve, few || estimator_->traits.has(Traits::on_boundary)};
 }
 
 void ThresholdModel::write(Writer& out) const {
   double rho = rho_;
-  std::size_t discounted = apart_.discounted.size();
+  std::size_t discounted = outliers_.discounted.size();
   Estimate e = estimate();
   out(rho, discounted);
   describe(out, e);
 }
 
-ModelPtr read_threshold(Reader& in, const Request& request) {
+ModelPtr read_threshold(Reader& in, const Plan& plan) {
   double rho = 0;
   std::size_t discounted = 0;
   Estimate e;
   in(rho, discounted);
   describe(in, e);
-  return restore_threshold(request, rho, e, discounted);
+  return restore_threshold(plan, rho, e, discounted);
 }
 
-ModelPtr restore_threshold(const Request& request, double rho, const Estimate& e,
+ModelPtr restore_threshold(const Plan& plan, double rho, const Estimate& e,
                            std::size_t discounted) {
-  EstimatorPtr estimator = estimator_for(request, rho);
-  require_intact(estimator && e.n == request.sample.n() && e.k <= request.sample.kept() &&
+  EstimatorPtr estimator = estimator_for(plan, rho);
+  require_intact(estimator && e.n == plan->sample.n() && e.k <= plan->sample.kept() &&
                  discounted < e.k && std::isfinite(e.threshold) &&
-                 e.threshold <= top_of(request, estimator->traits, e)[e.k - 1]);
+                 e.threshold <= top_of(plan, estimator->traits, e)[e.k - 1]);
   return std::make_shared<ThresholdModel>(std::move(estimator), rho, e, discounted);
 }
 

@@ -9,7 +9,7 @@ namespace tailwise {
 
 void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
   const SampleState& data = fit.data();
-  if (fit.request.yearly) {
+  if (fit.plan->yearly) {
     for (std::size_t i = 0; i < size; ++i)
       values[i] = fit.view().answer({Quantity::Kind::isf, std::min(values[i], 1 - 0x1p-53)});
     return;
@@ -18,7 +18,7 @@ void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
           "Draws below the threshold come from the data, and this sample holds only the extremes. "
           "Fit the whole data, without keep or declustering.");
   const View view = fit.view();
-  const Body body = view.body();
+  const EmpiricalLaw body = view.body();
   const Top all = body.left_out.taken_from(data.ranked(data.n));
   const auto survival = survival_of(data);
   view.bounded(fit.model->curve(), [&](const TailCurve& curve) {
@@ -31,9 +31,8 @@ void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
         return survival ? survival->rank_at(p)
                         : std::min(static_cast<std::size_t>(p * n), all.size - 1);
       };
-      values[i] =
-          fit.request.shift() +
-          data.sign() * (p <= share ? curve.level(-std::log(p)) : std::min(all[rank()], threshold));
+      values[i] = fit.plan->frame.outward(p <= share ? curve.level(-std::log(p))
+                                                     : std::min(all[rank()], threshold));
     }
     return 0.0;
   });

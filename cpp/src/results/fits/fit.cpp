@@ -2,63 +2,65 @@
 
 #include <algorithm>
 
+#include "adapters/filtered/filter.hpp"
+#include "adapters/pooled/pool.hpp"
 #include "data/sample/counted.hpp"
-#include "models/likelihood/incomplete.hpp"
+#include "models/kinds.hpp"
+#include "models/likelihood/design.hpp"
 #include "results/fits/fit_state.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
 namespace detail {
-namespace {
 
-void check_bound(const Fitted& fitted) {
-  const SampleState& data = fitted.request.data();
-  const std::size_t rank = fitted.model->apart().discounted.place_of(0);
-  const double largest = std::max(data.value_at(rank), greatest_flood(fitted.request));
-  check_within(data, largest, fitted.request.bound.value_or(0));
-}
-
-}  // namespace
-
-double Levels::answer(const Quantity& quantity, double stretch) const {
+double Levels::answer(const Quantity& quantity, double scale) const {
   if (!has_levels) curve.level(1);  // says why not
-  Body own = body();
-  own.stretch = stretch;
-  Question question(quantity, own);
+  Question question(quantity, plan, curve, left_out, scale);
   return bounded(curve, [&](const TailCurve& stopped) { return question.answer(stopped); });
 }
 
 double Levels::endpoint() const {
-  return request.data().sign() * bounded(curve, std::mem_fn(&TailCurve::endpoint)) +
-         request.shift();
+  return plan->frame.outward(bounded(curve, std::mem_fn(&TailCurve::endpoint)));
 }
 
 std::vector<Parameter> View::parameters() const {
   std::vector<Parameter> all = model.parameters();
-  for (std::size_t i = 0; request.filter && i < Filter::kNames.size(); ++i)
-    all.push_back({Filter::kNames[i], request.filter->parameters()[i]});
+  for (Parameter& one : all) one.raw = frame_of(one, plan->frame).outward(one.raw);
+  for (std::size_t i = 0; plan->filter && i < Filter::kNames.size(); ++i)
+    all.push_back({Filter::kNames[i], plan->filter->parameters()[i]});
   return all;
 }
 
 std::vector<double> View::standard_errors() const {
   std::vector<double> all = model.standard_errors();
   all.resize(model.parameters().size(), kNaN);
-  if (!request.filter) return all;
-  for (const double error : errors_of(*request.filter, request.data()).own) all.push_back(error);
+  if (!plan->filter) return all;
+  for (const double error : errors_of(*plan->filter, plan.data()).own) all.push_back(error);
   return all;
 }
 
 RankedRows outlier_rows(const Fitted& fitted) {
-  return rows_at(fitted.request.sample, fitted.model->apart().discounted.runs());
+  return rows_at(fitted.plan->sample, fitted.model->outliers().discounted.runs());
 }
 
 RankedRows suspect_rows(const Fitted& fitted) {
-  const Apart& apart = fitted.model->apart();
-  return rows_at(fitted.request.sample, apart.discounted.first_others(apart.suspects));
+  const OutlierSet& outliers = fitted.model->outliers();
+  return rows_at(fitted.plan->sample, outliers.discounted.first_others(outliers.suspects));
+}
+
+Fit fit_planned(const Plan& plan, const Execution& execution, const PooledPrior* prior,
+                const Tuning& tuning) {
+  if (prior != nullptr) return make_fit(fit_in_pool(plan, *prior, execution, tuning));
+  if (plan.has(Feature::volatility)) return make_fit(fit_model(filtered(plan), execution));
+  return make_fit(fit_model(plan, execution, tuning));
 }
 
 Fit make_fit(Fitted fitted) {
-  if (fitted.request.bound && !fitted.request.filter) check_bound(fitted);
+  // A residual may pass the bound, which the returns themselves were held to.
+  if (const Plan& plan = fitted.plan; plan->bound && !plan->filter) {
+    const std::size_t rank = fitted.model->outliers().discounted.rank_among_all(0);
+    plan.check_bound(std::max(plan.data().value_at(rank), greatest_flood(plan)));
+  }
   auto state = std::make_shared<FitState>(FitState{std::move(fitted)});
   state->outliers = outlier_rows(*state).positions;
   state->suspects = suspect_rows(*state).positions;
@@ -68,19 +70,25 @@ Fit make_fit(Fitted fitted) {
 double without_suspects(const FitState& fit, const Quantity& quantity) {
   const TailCurve* other = fit.model->abilities().without_suspects;
   if (other == nullptr) return kNaN;
-  Question question(quantity, fit.view().body());
+  Question question(quantity, fit.plan, fit.model->curve(), fit.view().left_out);
   return fit.view().bounded(*other, [&](const TailCurve& curve) { return question.answer(curve); });
 }
 
 }  // namespace detail
 
-const Method& Fit::method() const { return state_->request.method; }
-const Sample& Fit::sample() const { return state_->request.sample; }
+Fit fit(const Sample& sample, const Method& method, const FitOptions& options) {
+  return detail::fit_planned({sample, method, options, detail::Feature::single}, options.execution);
+}
+
+Fit fit(const Sample& sample, const Method& method, std::size_t k) {
+  return fit(sample, method, FitOptions{k});
+}
+
+const Method& Fit::method() const { return state_->plan.method(); }
+const Sample& Fit::sample() const { return state_->plan->sample; }
 std::size_t Fit::n() const { return sample().n(); }
 std::size_t Fit::k() const { return state_->model->k(); }
-double Fit::threshold() const {
-  return state_->data().sign() * state_->model->threshold() + state_->request.shift();
-}
+double Fit::threshold() const { return state_->plan->frame.outward(state_->model->threshold()); }
 double Fit::gamma() const { return state_->model->parameters()[0].value(); }
 double Fit::endpoint() const { return state_->view().endpoint(); }
 const std::string& Fit::explanation() const { return state_->explanation; }
@@ -90,12 +98,12 @@ const std::vector<std::size_t>& Fit::suspects() const { return state_->suspects;
 
 std::vector<double> Fit::weights() const {
   if (state_->data().is_counted()) detail::check_repeats(k(), "A list of weights");
-  if (const auto* own = state_->model->abilities().weighing) return own->weights(state_->request);
+  if (const auto* own = state_->model->abilities().weighing) return own->weights(state_->plan);
   std::vector<double> weights(k(), 1.0);
-  const detail::Apart& apart = state_->model->apart();
-  for (const std::size_t rank : apart.discounted.listed()) weights[rank] = 0;
-  for (std::size_t j = 0; j < apart.weights.size(); ++j)
-    weights[apart.discounted.place_of(j)] = apart.weights[j];
+  const detail::OutlierSet& outliers = state_->model->outliers();
+  for (const std::size_t rank : outliers.discounted.listed()) weights[rank] = 0;
+  for (std::size_t j = 0; j < outliers.weights.size(); ++j)
+    weights[outliers.discounted.rank_among_all(j)] = outliers.weights[j];
   return weights;
 }
 
@@ -118,7 +126,7 @@ std::map<std::string, double> Fit::standard_errors() const {
 
 double Fit::log_likelihood() const {
   const auto* own = state_->model->abilities().likelihood;
-  return own != nullptr ? own->log_likelihood(state_->request) : detail::kNaN;
+  return own != nullptr ? own->log_likelihood(state_->plan) : detail::kNaN;
 }
 
 double Fit::covariate_pvalue() const {
@@ -131,23 +139,28 @@ Fit Fit::given(const std::map<std::string, double>& values) const {
   if (own == nullptr)
     detail::refuse(
         "This fit has no covariates, so nothing can be given. Ask it for levels as it is.");
-  return detail::make_fit({state_->request, own->given(values), state_->explanation});
+  return detail::make_fit({state_->plan, own->given(values), state_->explanation});
 }
 
 Fit Fit::trusting() const {
-  detail::Request request = state_->request;
-  const double sign = request.data().sign();
+  detail::Plan plan = state_->plan;
   // Values that pass the bound cannot be real while it stands.
-  if (request.bound && !request.filter && request.data().top(1)[0] > sign * *request.bound)
-    request.bound.reset();
-  std::optional<detail::Fitted> other = state_->model->trusting(request);
+  if (plan->bound && !plan->filter && plan.data().value_at(0) > *plan->bound)
+    plan = plan.with([](detail::Job& job) { job.bound.reset(); });
+  std::optional<detail::Fitted> other = state_->model->trusting(plan);
   return other ? detail::make_fit(std::move(*other)) : *this;
 }
 
 Influence Fit::influence(std::vector<double> points, std::size_t rank) const {
   const auto* own = state_->model->abilities().influence;
-  if (own == nullptr) detail::refuse_influence(state_->request);
-  return own->influence(state_->request, std::move(points), rank);
+  if (own == nullptr) detail::refuse_influence(state_->plan);
+  const detail::Frame frame = own->on_spacings() ? detail::Frame{} : state_->plan->frame;
+  std::vector<double> inside = points;
+  for (double& point : inside) point = frame.inward(point);
+  Influence found = own->influence(state_->plan, std::move(inside), rank);
+  for (double& point : found.points) point = frame.outward(point);
+  if (!points.empty()) found.points = std::move(points);  // to the last digit
+  return found;
 }
 
 double Fit::answer(const detail::Quantity& quantity) const {

@@ -4,7 +4,7 @@
 
 #include "data/dependence/storms.hpp"
 #include "data/sample/counted.hpp"
-#include "models/likelihood/incomplete.hpp"
+#include "models/likelihood/design.hpp"
 #include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
@@ -16,18 +16,16 @@ namespace {
 double rounding_at(const View& view, double end) {
   const double at_top = view.model.abilities().rounding;
   if (at_top == 0) return 0;
-  const SampleState& data = view.request.data();
+  const SampleState& data = view.plan.data();
   const Top top = data.ranked(std::min(view.model.k() + 1, data.kept()));
   const std::size_t above = top.count_above(std::max(end, top[top.size - 1]));
   return above == 0 ? at_top : std::min(at_top, top[above - 1] - top[above]);
 }
 
-Interval ordered(double a, double b) { return b < a ? Interval{b, a} : Interval{a, b}; }
-
 /// Whether the sound values beyond a level can simply be counted.
 bool counts_are_plain(const View& view) {
-  return !view.request.yearly && !view.request.covariates && !view.request.is_incomplete() &&
-         !view.model.apart().unnamed && view.model.abilities().without_suspects == nullptr;
+  return !view.plan->yearly && !view.plan.has(Feature::covariates) && !view.plan.is_incomplete() &&
+         !view.model.outliers().unnamed && view.model.abilities().without_suspects == nullptr;
 }
 
 /// An estimate that is not allowed is itself in doubt, so its interval reaches back to what is.
@@ -39,20 +37,17 @@ Interval cut_to(Interval allowed, Interval range, double centre) {
 
 }  // namespace
 
-bool widens_by_default(const Request& request) {
-  return !request.from_format_1 && has_clusters(request);
-}
+bool widens_by_default(const Plan& plan) { return !plan->from_format_1 && has_clusters(plan); }
 
-bool has_clusters(const Request& request) {
+bool has_clusters(const Plan& plan) {
   // Maxima that follow their covariates bunch together for that reason.
-  const bool explained = request.covariates && std::holds_alternative<GEV>(request.method);
-  return !explained && clusters_in_time(request.data());
+  const bool explained = plan.has(Feature::covariates) && plan.is(Kind::laws);
+  return !explained && clusters_in_time(plan.data());
 }
 
-bool has_storms(const Request& request) {
-  return !request.filter && !std::holds_alternative<GEV>(request.method) &&
-         request.data().years.empty() && has_clusters(request) &&
-         request.sample.per_year().value_or(0) >= 2;
+bool has_storms(const Plan& plan) {
+  return !plan.has(Feature::volatility | Feature::maxima) && !plan.is(Kind::laws) &&
+         has_clusters(plan) && plan->sample.per_year().value_or(0) >= 2;
 }
 
 void check_confidence(double level, const ConfidenceOptions& options) {
@@ -67,54 +62,55 @@ void check_confidence(double level, const ConfidenceOptions& options) {
 
 Intervals::Intervals(const View& view, double level, const ConfidenceOptions& options)
     : view_(view), level_(level), z_(critical_value(level)), kind_(options.kind) {
-  if (view.request.filter) filter_ = errors_of(*view.request.filter, view.request.data());
+  if (view.plan->filter) filter_ = errors_of(*view.plan->filter, view.plan.data());
   if (kind_ == IntervalKind::standard) {
     kind_ =
         view.model.abilities().prefers_profile() ? IntervalKind::profile : IntervalKind::asymptotic;
-    if (widens_by_default(view.request)) kind_ = IntervalKind::block;
+    if (widens_by_default(view.plan)) kind_ = IntervalKind::block;
   }
   if (kind_ == IntervalKind::bootstrap) {
     bootstrap(options);
-  } else if (kind_ == IntervalKind::block && !view.request.data().declustered) {
+  } else if (kind_ == IntervalKind::block && !view.plan.data().declustered) {
     allow_for_order();
   } else {
-    spreads_.push_back(widened(1));
+    sets_.push_back(widened(1));
   }
 }
 
-SpreadPtr Intervals::widened(double widening) const {
-  if (!by_profile()) return view_.model.spread(level_, widening);
+ConfidenceSet Intervals::widened(double widening) const {
+  if (!by_profile()) return view_.model.confidence_set(level_, widening);
   const Profile* own = view_.model.abilities().profile;
   if (own == nullptr)
     refuse(
         "Profile intervals are for a GEV or a GPD fitted by likelihood. Use the default "
         "intervals.");
-  return own->profile(view_.request, widening * z_);
+  return own->profile(view_.plan, widening * z_);
 }
 
 void Intervals::allow_for_order() {
+  view_.plan.require(Feature::block_intervals);
   const Model& model = view_.model;
-  sizes_ = cluster_sizes(view_.request.data());
+  sizes_ = cluster_sizes(view_.plan.data());
   if (counts_are_plain(view_))
-    peaks_ = storms_of(view_.request.data(), model.apart().discounted).sound();
-  if (const ClusteredSpread* own = model.abilities().clusters) {
-    spreads_.push_back(own->clustered_spread(view_.request, level_));
+    peaks_ = storms_of(view_.plan.data(), model.outliers().discounted).sound();
+  if (const ClusteredSet* own = model.abilities().clusters) {
+    sets_.push_back(own->clustered_set(view_.plan, level_));
     return;
   }
   const std::vector<Parameter> all = model.parameters();
   const auto fitted = std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted));
-  const auto factors = widenings(view_.request.data(), model.k(), fitted > 1);
+  const auto factors = widenings(view_.plan.data(), model.k(), fitted > 1);
   // A whole law rests on every value, and not on those past a threshold.
   if (model.abilities().has_levels() && model.curve().threshold() > -kInfinity) {
     widenings_ = factors;
   } else {
-    spreads_.push_back(widened(factors->at(1)));
+    sets_.push_back(widened(factors->at(1)));
   }
 }
 
 void Intervals::bootstrap(const ConfidenceOptions& options) {
-  if (view_.request.data().is_counted()) check_repeats(view_.model.k(), "Each draw of a bootstrap");
-  const Resampling resampling = view_.model.resampling(view_.request);
+  if (view_.plan.data().is_counted()) check_repeats(view_.model.k(), "Each draw of a bootstrap");
+  const Resampling resampling = view_.model.resampling(view_.plan);
   Curves draws(options.draws);
   parallel_for(draws.size(), options.execution, [&](std::size_t i, const Checkpoint& /*unused*/) {
     try {
@@ -136,21 +132,21 @@ void Intervals::bootstrap(const ConfidenceOptions& options) {
   }
   if (resampling.finish) resampling.finish(draws);
   from_curve_ = resampling.from_curve;
-  spreads_.push_back(percentiles_over(std::move(draws), level_, false));
-  if (resampling.falls_short) spreads_.push_back(view_.model.spread(level_, 1));
+  sets_.push_back(percentiles_over(std::move(draws), level_, false));
+  if (resampling.falls_short) sets_.push_back(view_.model.confidence_set(level_, 1));
 }
 
 Interval Intervals::of(const Functional& f, double depth) const {
   const Functional bounded = [&](const TailCurve& curve) { return view_.bounded(curve, f); };
   Interval range{kNaN, kNaN};
-  for (const SpreadPtr& spread : spreads_) range = hull(range, spread->of(bounded));
+  for (const ConfidenceSet& set : sets_) range = hull(range, set.of(bounded));
   if (widenings_) {
     const double own = widenings_->at(depth - view_.model.curve().start());
     // A record that missed the great bursts shows too little dependence at its top, and too low a
     // level. So the far end leans on the dependence nearer the threshold.
     const double far = own * std::pow(std::max(widenings_->at(1) / own, 1.0), 0.75);
-    range = widened(own)->of(bounded);
-    if (far > own) range.high = widened(far)->of(bounded).high;
+    range = widened(own).of(bounded);
+    if (far > own) range.high = widened(far).of(bounded).high;
   }
   if (std::isnan(range.low)) return range;
   const double centre = bounded(view_.model.curve());
@@ -160,27 +156,26 @@ Interval Intervals::of(const Functional& f, double depth) const {
 Interval Intervals::parameter(std::size_t index) const {
   const Parameter own = view_.parameters()[index];
   if (const std::size_t count = view_.model.parameters().size(); filter_ && index >= count)
-    return interval_of(*view_.request.filter, *filter_, index - count, z_);
+    return interval_of(*view_.plan->filter, *filter_, index - count, z_);
   if (index > 0 && !own.fitted) return {own.value(), own.value()};
-  return of([index](const TailCurve& tail) { return tail.parameters()[index].value(); }, kInfinity);
+  const auto value = [index](const TailCurve& tail) { return tail.parameters()[index].value(); };
+  return frame_of(own, view_.plan->frame).outward(of(value, kInfinity));
 }
 
 Interval Intervals::endpoint() const {
-  const double sign = view_.request.data().sign();
   const Interval range = of(&TailCurve::endpoint, kInfinity);
   // A resample may miss the largest value, but the endpoint cannot lie below it.
   const double seen =
-      view_.request.covariates
+      view_.plan.has(Feature::covariates)
           ? range.low
-          : std::min(std::max(view_.body().level(0), greatest_flood(view_.request)), range.high);
-  const double shift = view_.request.shift();
-  return ordered(sign * std::max(range.low, seen) + shift, sign * range.high + shift);
+          : std::min(std::max(view_.body().level(0), greatest_flood(view_.plan)), range.high);
+  return view_.plan->frame.outward(Interval{std::max(range.low, seen), range.high});
 }
 
 // However unsure a model is, a level that was passed in many clusters is no rare one. The bounds
 // are stricter than the interval, so they take away next to no coverage.
 Interval Intervals::allowed_by_data(const Quantity& quantity, double count) const {
-  const Question question(quantity, view_.body_without(view_.model.apart().discounted));
+  const Question question(quantity, view_.plan, view_.curve, view_.model.outliers().discounted);
   const Interval allowed = question.allowed_by_data(1.15 * z_ * sizes_->widening(count));
   const double least =
       question.least_by_peaks(peaks_, 1.5 * z_ * std::pow(sizes_->persistence, 0.25));
@@ -189,9 +184,9 @@ Interval Intervals::allowed_by_data(const Quantity& quantity, double count) cons
 
 Interval Intervals::answer(const Quantity& quantity) const {
   if (!view_.model.abilities().has_levels()) view_.answer(quantity);  // says why not
-  Question question(quantity, view_.body());
+  Question question(quantity, view_.plan, view_.curve, view_.left_out);
   question.settle(view_.model.curve());
-  const bool in_order = sizes_ && !view_.request.yearly;
+  const bool in_order = sizes_ && !view_.plan->yearly;
   const double depth = in_order ? question.depth(view_.model.curve()) : 0;
   const double count = view_.body().n() * std::exp(-depth);
   const double z = in_order ? z_ * sizes_->widening(count) : z_;
@@ -199,7 +194,7 @@ Interval Intervals::answer(const Quantity& quantity) const {
   if (question.empirical()) {
     range = question.empirical_interval(z);
   } else {
-    const double precision = spreads_.empty() ? 1e-11 : spreads_[0]->precision();
+    const double precision = sets_.empty() ? 1e-11 : sets_[0].precision;
     range = of([&](const TailCurve& tail) { return question.under(tail, precision); }, depth);
     if (in_order && counts_are_plain(view_)) {
       const double centre = view_.bounded(
@@ -214,8 +209,8 @@ Interval Intervals::answer(const Quantity& quantity) const {
     if (!question.is_level()) range.low = std::max(range.low, 0.0);
     if (question.is_probability()) range.high = std::min(range.high, 1.0);
   }
-  if (view_.request.bound && question.is_level())
-    range.high = std::min(range.high, view_.request.data().sign() * *view_.request.bound);
+  if (view_.plan->bound && question.is_level())
+    range.high = std::min(range.high, *view_.plan->bound);
   range = ordered(question.finish(range.low), question.finish(range.high));
   return filter_ ? with_filter(range, quantity, question, z_ * filter_->of_levels) : range;
 }
@@ -236,23 +231,22 @@ Interval Intervals::with_filter(Interval range, const Quantity& quantity, const 
         centre * std::exp(-std::hypot(std::log(range.low / centre), std::log(moved.low / centre)));
   }
   if (question.is_probability()) wider.high = std::min(wider.high, 1.0);
-  if (view_.request.bound && question.is_level()) {
-    const double bound = *view_.request.bound + view_.request.shift();
-    wider = view_.request.data().sign() > 0 ? Interval{wider.low, std::min(wider.high, bound)}
-                                            : Interval{std::max(wider.low, bound), wider.high};
+  if (view_.plan->bound && question.is_level()) {
+    const Interval allowed = view_.plan->frame.outward(Interval{-kInfinity, *view_.plan->bound});
+    wider = {std::max(wider.low, allowed.low), std::min(wider.high, allowed.high)};
   }
   return wider;
 }
 
 std::string Intervals::warning_on_draws() const {
   if (!view_.model.abilities().has_levels()) return {};
-  const double depth = -std::log(view_.request.probability_to_quote());
+  const double depth = -std::log(view_.plan.probability_to_quote());
   const TailCurve& fitted = view_.model.curve();
   const Functional excess = [&](const TailCurve& curve) {
     return curve.level(std::max(depth, fitted.start() + 1)) - fitted.level(fitted.start() + 0.5);
   };
-  const double drawn = spreads_[0]->of(excess).high;
-  if (!(drawn > 5 * view_.model.spread(level_, 1)->of(excess).high)) return {};
+  const double drawn = sets_[0].of(excess).high;
+  if (!(drawn > 5 * view_.model.confidence_set(level_, 1).of(excess).high)) return {};
   return "Warning: the refits are unstable, and put far levels over five times further out than "
          "the "
          "large-sample interval does. Use a larger k, or the automatic fit. ";
@@ -265,7 +259,7 @@ std::string Intervals::assumptions() const {
     words = text("The intervals are percentiles of ", draws_, " refits to resamples of the ",
                  from_curve_ ? "fitted tail" : "data", ", of which ", failed_,
                  " failed and were left out. ");
-    if (spreads_.size() > 1) words += "They are widened to hold the large-sample intervals. ";
+    if (sets_.size() > 1) words += "They are widened to hold the large-sample intervals. ";
   }
   if (kind_ == IntervalKind::bootstrap) words += warning_on_draws();
   const bool blocks = sizes_ != nullptr;
@@ -278,11 +272,11 @@ std::string Intervals::assumptions() const {
         " They rest on the filter's residuals, allow for the error in its parameters, and take its "
         "form to be right.";
   }
-  if (view_.request.sample.censored() > 0)
+  if (view_.plan->sample.censored() > 0)
     words += " They assume that limits do not depend on the losses.";
-  if (view_.request.data().hides_some())
+  if (view_.plan.data().hides_some())
     words += " They assume that the losses have one law, whatever their reporting threshold.";
-  if (view_.model.apart().discounted.size() > 0)
+  if (view_.model.outliers().discounted.size() > 0)
     words += " They assume that the discounted values are errors.";
   return words;
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "adapters/filtered/filter.hpp"
 #include "data/dependence/dependence.hpp"
 #include "results/fits/fit_state.hpp"
 
@@ -13,14 +14,14 @@ namespace tailwise::detail {
 void check_confidence(double level, const ConfidenceOptions& options);
 
 /// Whether dated values cluster, beyond what the fit accounts for.
-bool has_clusters(const Request& request);
+bool has_clusters(const Plan& plan);
 /// Whether a year holds several values of such a cluster, so that its most extreme value is best
 /// told from the clusters' peaks.
-bool has_storms(const Request& request);
+bool has_storms(const Plan& plan);
 /// Whether the default intervals allow for dependence.
-bool widens_by_default(const Request& request);
+bool widens_by_default(const Plan& plan);
 
-/// The view's request and model must outlive it.
+/// The view's plan and model must outlive it.
 class Intervals {
  public:
   /// Throws FitError if most bootstrap draws have no estimate.
@@ -44,7 +45,7 @@ class Intervals {
   }
   std::string warning_on_draws() const;
   void allow_for_order();
-  SpreadPtr widened(double widening) const;
+  ConfidenceSet widened(double widening) const;
   Interval allowed_by_data(const Quantity& quantity, double count) const;
   /// `reach` is how far the log of the volatility may be out.
   Interval with_filter(Interval range, const Quantity& quantity, const Question& question,
@@ -56,7 +57,7 @@ class Intervals {
   double level_, z_;
   IntervalKind kind_;
   /// The intervals hold the range by each of these.
-  std::vector<SpreadPtr> spreads_;
+  std::vector<ConfidenceSet> sets_;
   /// Set if the order of the values is allowed for.
   std::shared_ptr<const ClusterSizes> sizes_;
   Top peaks_{};

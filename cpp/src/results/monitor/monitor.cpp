@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/estimators/description.hpp"
-#include "results/fitting/kinds.hpp"
+#include "results/fits/fit_state.hpp"
 #include "results/monitor/monitor_state.hpp"
 #include "support/text.hpp"
 
@@ -23,10 +22,7 @@ FitOptions for_fit(const MonitorOptions& options) {
 MonitorOptions checked(const Method& method, MonitorOptions options) {
   constexpr std::size_t kShortest = 40;
   const std::size_t window = options.window;
-  require(!std::holds_alternative<GEV>(method),
-          "The GEV is for block maxima, and a monitor follows single values. Use the automatic "
-          "fit or GPD.");
-  check_options(for_fit(options), method);
+  check_arguments(method, for_fit(options), Feature::monitor);
   require(options.p > 0 && options.p < 1,
           "p is the share of values that should raise an alarm, and must lie strictly between 0 "
           "and 1, not ",
@@ -76,7 +72,7 @@ Fit fit_to_past(MonitorState& state) {
                    text("The ", with_commas(top.size), " most extreme values are all ",
                         state.sign() * top[0], ". Check for a stuck gauge, a cap or a code."));
   }
-  return fit_stream(past, state.method, for_fit(state.options));
+  return fit_planned({past, state.method, for_fit(state.options), Feature::monitor}, {1});
 }
 
 void refit(MonitorState& state) {
@@ -228,7 +224,7 @@ std::vector<std::string> Monitor::notes() const {
                        state.failure));
   }
   if (const std::size_t count = state.past_bound(); count > 0) {
-    all.push_back(text("The bound was passed by ", detail::counted(count, "value"),
+    all.push_back(text("The bound was passed by ", detail::plural(count, "value"),
                        ", which no fit has used. If that can really happen, correct the bound."));
   }
   if (!state.fit) return all;

@@ -1,7 +1,8 @@
-#include "results/monitor/recent.hpp"
-
+// The top values of a stream's recent past, in memory that is set aside once.
 #include <algorithm>
 #include <utility>
+
+#include "results/monitor/monitor_state.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -60,15 +61,15 @@ Recent::Recent(std::size_t window, std::size_t keep)
 
 // Any kPanes in a row make exactly the window.
 std::size_t Recent::length_of(std::size_t pane) const {
-  const std::size_t place = pane % kPanes;
-  return (place + 1) * window_ / kPanes - place * window_ / kPanes;
+  const std::size_t slot = pane % kPanes;
+  return (slot + 1) * window_ / kPanes - slot * window_ / kPanes;
 }
 
 void Recent::add(const double* x, std::size_t size, double sign, std::size_t position) {
   taken_ += size;
   while (size > 0) {
     const std::size_t run = std::min({size, open_.room(), length_ - open_.count});
-    open_.offer(run, [=](std::size_t i) { return std::pair(sign * x[i], position + i); });
+    open_.likelihood(run, [=](std::size_t i) { return std::pair(sign * x[i], position + i); });
     open_.count += run;
     x += run;
     position += run;
@@ -97,7 +98,7 @@ Sample Recent::sample(Tail tail, std::size_t seen) {
       const std::size_t run = std::min(left, all.room());
       const double* x = &pane.values[left - 1];
       const std::size_t* where = &pane.positions[left - 1];
-      all.offer(run, [=](std::size_t i) { return std::pair(*(x - i), *(where - i)); });
+      all.likelihood(run, [=](std::size_t i) { return std::pair(*(x - i), *(where - i)); });
       left -= run;
       if (all.room() == 0) all.thin(keep_, scratch_);
     }

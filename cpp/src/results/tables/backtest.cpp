@@ -1,8 +1,9 @@
 // Each value of a series against the level fitted to the values before it.
 #include <algorithm>
 
+#include "adapters/filtered/filter.hpp"
+#include "data/series/series.hpp"
 #include "results/tables/rolling.hpp"
-#include "results/tables/verdicts.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
@@ -24,15 +25,15 @@ Forecast forecast_of(const View& view, double p) {
 /// Sets the days from this window's end to the next one's. A filter follows each day's value.
 void foretell(const RollingRows& rows, std::size_t row, Forecast next, const Filter* filter,
               Backtest& check) {
-  const Column column = rows.request.data().column();
+  const Column column = rows.plan.data().column();
   const std::size_t end = row + 1 < rows.ends.size() ? rows.ends[row + 1] : column.size;
-  const double sign = column.sign;
-  const double bound = rows.request.bound ? sign * *rows.request.bound : kInfinity;
+  const Frame& frame = rows.plan->frame;
+  const double bound = rows.plan->bound.value_or(kInfinity);
   double h = filter != nullptr ? filter->variance : 0;
   const auto today = [&](double level) {
     if (filter == nullptr || h == filter->variance || std::isnan(level)) return level;
     const double moved = filter->mean + (level - filter->mean) * std::sqrt(h / filter->variance);
-    return sign * std::min(sign * moved, bound);
+    return frame.outward(std::min(frame.inward(moved), bound));
   };
   for (std::size_t i = rows.ends[row]; i < end; ++i) {
     check.levels[i - rows.ends[0]] = today(next.level);
@@ -58,6 +59,19 @@ void add_values(const SampleState& series, std::size_t first, Backtest& check) {
           "No value comes after the first window, so none can be tested. Use a shorter one.");
 }
 
+/// The tested values in the order that they came, as far as that is known: those of one time may
+/// have been sorted by size, so they are shuffled.
+std::vector<std::size_t> order_of_tests(const SampleState& series, std::size_t first) {
+  std::vector<std::size_t> tested(series.column().size);
+  for (std::size_t row = first, count = 0; row < tested.size(); ++row)
+    tested[row] = std::isnan(series.column().x[row]) ? 0 : count++;
+  std::vector<std::size_t> order;
+  for (const std::size_t row : by_time(series, true)) {
+    if (row >= first) order.push_back(tested[row]);
+  }
+  return order;
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -66,23 +80,23 @@ Backtest backtest(const Sample& sample, const Method& method, double p, const Wi
   detail::require(p > 0 && p < 1, "p must lie strictly between 0 and 1, not ", p, ".");
   const auto windows = detail::windows_of(sample, method, window, options);
   const detail::RollingRows& rows = *windows;
-  const detail::SampleState& series = rows.request.data();
+  const detail::SampleState& series = rows.plan.data();
   Backtest check;
   check.levels.assign(series.column().size - rows.ends[0], detail::kNaN);
   check.shortfalls = check.levels;
   // Each fit is let go once it has given its forecast.
   std::vector<detail::Forecast> forecasts(rows.ends.size());
   detail::RollingRows::OutcomePtr first;
-  rows.fit_each(options, [&](const detail::RollingRows::Visited& one) {
-    const auto& [row, outcome, request, repeats, starts_run] = one;
+  rows.fit_each(options.execution, [&](const detail::RollingRows::Visited& one) {
+    const auto& [row, outcome, plan, repeats, starts_run] = one;
     if (row == 0) first = outcome;
     if (!outcome->model) return;
     const bool in_tail =
         p * static_cast<double>(rows.n(row)) < static_cast<double>(outcome->model->k());
     forecasts[row] = repeats && in_tail ? forecasts[row - 1]
-                     : request != nullptr
-                         ? detail::forecast_of({*request, *outcome->model}, p)
-                         : detail::forecast_of({rows.bare_request_of(row), *outcome->model}, p);
+                     : plan != nullptr
+                         ? detail::forecast_of({*plan, *outcome->model}, p)
+                         : detail::forecast_of({rows.bare_plan_of(row), *outcome->model}, p);
     detail::foretell(rows, row, forecasts[row], outcome->filter.get(), check);
   });
   detail::add_values(series, rows.ends[0], check);
@@ -91,14 +105,13 @@ Backtest backtest(const Sample& sample, const Method& method, double p, const Wi
   for (const detail::Forecast& one : forecasts) {
     if (!std::isnan(one.gamma)) gamma += (std::clamp(one.gamma, -1.0, 1.0) - gamma) / ++count;
   }
-  detail::judge(check, p, series.sign(), gamma, static_cast<double>(rows.n(rows.ends.size() / 2)));
+  detail::judge(check, detail::order_of_tests(series, rows.ends[0]), p, rows.plan->frame.sign,
+                gamma, static_cast<double>(rows.n(rows.ends.size() / 2)));
   if (check.tested == 0) {
     throw FitError(first->status, "No window has an estimate. Of the first: " + first->words);
   }
-  if (rows.filtered) {
-    std::string note = detail::note_on_prices(series.column().x, series.column().size);
-    if (!note.empty()) check.notes.push_back(std::move(note));
-  }
+  if (rows.plan.has(detail::Feature::undated_counts)) check.independence_pvalue = detail::kNaN;
+  check.notes = notes_on_series(rows.plan);
   return check;
 }
 

@@ -1,11 +1,10 @@
 #include "results/tables/batch.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <set>
 
 #include "data/dependence/dependence.hpp"
-#include "results/fitting/yearly.hpp"
+#include "results/fits/fit_state.hpp"
 #include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
@@ -30,6 +29,7 @@ Table derived_batch(const Table& table, const std::function<Fit(const Fit&, std:
     rows->entries[i].n = given.n(i);
     rows->attempt(i, [&] { return make(table.row(i), i); });
   });
+  rows->raise_refusal();
   return Access::make<Table>(std::move(rows));
 }
 
@@ -74,8 +74,18 @@ void BatchRows::attempt(std::size_t row, const std::function<Fit()>& make) {
     set(row, make());
   } catch (const FitError& error) {
     fail(row, error.status(), error.what());
+  } catch (const Refusal& error) {
+    fail(row, Status::bad_data, error.what());
+    entries[row].refused = true;
   } catch (const DataError& error) {
     fail(row, Status::bad_data, error.what());
+  }
+}
+
+void BatchRows::raise_refusal() const {
+  if (std::find(status.begin(), status.end(), Status::ok) != status.end()) return;
+  for (const Entry& entry : entries) {
+    if (entry.refused) throw Refusal(entry.message);
   }
 }
 
@@ -117,7 +127,7 @@ Table without_bodies(const Table& batch) {
     const std::size_t needed =
         std::max({2 * state.model->k() + 50, events_needed(data.n) + 1, values_for_yearly(state)});
     data.options.keep = std::min(needed, data.kept());
-    state.request.sample = make_sample(data.owned());
+    state.plan = state.plan.with([&](Job& job) { job.sample = make_sample(data.owned()); });
     entry.fit = Access::make<Fit>(std::make_shared<const FitState>(std::move(state)));
   }
   return Access::make<Table>(std::move(lean));
@@ -126,26 +136,17 @@ Table without_bodies(const Table& batch) {
 }  // namespace detail
 
 Table Table::yearly(std::optional<double> per_year) const {
-  // A bad rate is the caller's mistake, and must not pass for so many bad series.
-  if (state_->filtered) detail::refuse_years();
-  if (per_year) detail::values_a_year(Sample(), per_year);
-  std::atomic<bool> rated = per_year.has_value();
-  std::atomic<bool> fitted = false;
-  Table found = detail::derived_batch(*this, [&](const Fit& one, std::size_t /*row*/) {
-    fitted = true;
-    if (one.sample().per_year() || detail::state_of(one).request.yearly) rated = true;
-    return one.yearly(per_year);
-  });
-  if (fitted && !rated) detail::values_a_year(Sample(), {});  // says what is missing
-  return found;
+  if (per_year) detail::values_a_year(Sample(), per_year);  // checks it
+  return detail::derived_batch(
+      *this, [&](const Fit& one, std::size_t /*row*/) { return one.yearly(per_year); });
 }
 
 Table Table::given(const std::map<std::string, std::vector<double>>& values) const {
   using detail::require;
-  require(state_->covariates != nullptr,
+  require(!state_->covariates.empty(),
           "This batch has no covariates, so nothing can be given. Ask it for levels as it is.");
   std::set<std::string> names;
-  for (const auto* list : {&state_->covariates->location, &state_->covariates->scale}) {
+  for (const auto* list : {&state_->covariates.location, &state_->covariates.scale}) {
     for (const Covariate& one : *list) names.insert(one.name);
   }
   for (const std::string& name : names) {

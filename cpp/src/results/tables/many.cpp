@@ -1,8 +1,6 @@
-#include "results/tables/many.hpp"
-
 #include <algorithm>
 
-#include "results/fitting/kinds.hpp"
+#include "plan/plan.hpp"
 #include "results/tables/batch.hpp"
 #include "support/numerics/parallel.hpp"
 
@@ -11,46 +9,39 @@ namespace detail {
 namespace {
 
 /// Their sums are added in this order, whatever the threads.
-constexpr std::size_t kLentAtOnce = 64;
+constexpr std::size_t kSitesAtOnce = 64;
 
-std::shared_ptr<const Covariates> names_of(Covariates covariates) {
-  if (covariates.empty()) return nullptr;
+Covariates without_values(Covariates covariates) {
   for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale}) {
-    for (Covariate& one : *list) one.values = {};
+    for (Covariate& one : *list) one.values = std::vector<double>();
   }
-  return std::make_shared<const Covariates>(std::move(covariates));
+  return covariates;
 }
 
 /// The automatic fit takes block maxima to the GEV, and a batch of them has its parameters.
-void settle_method(const Many& many, BatchRows& rows) {
-  if (!std::holds_alternative<Auto>(many.method)) return;
-  const Method* chosen = nullptr;
+void settle_method(BatchRows& rows) {
+  const Method* chosen = &rows.method;
   for (const BatchRows::Entry& entry : rows.entries) {
     if (!entry.fit) continue;
     chosen = &entry.fit->method();
-    if (std::holds_alternative<Auto>(*chosen)) return;
+    if (chosen->index() == rows.method.index()) return;
   }
-  if (chosen != nullptr) {
-    rows.method = *chosen;
-  } else if (many.options.pool || rows.covariates) {
-    const auto refused = [](const BatchRows::Entry& entry) { return entry.message == kNameALaw; };
-    require(std::none_of(rows.entries.begin(), rows.entries.end(), refused), kNameALaw);
-  }
+  rows.method = *chosen;
 }
 
 }  // namespace
 
-Lent lent_by(const Many& many) {
-  check_options_for_batch(many.options, many.method);
-  std::vector<Lent> parts((many.count + kLentAtOnce - 1) / kLentAtOnce);
+RegionalData regional_data(const Many& many) {
+  check_arguments(many.method, many.options, Feature::batch);
+  std::vector<RegionalData> parts((many.count + kSitesAtOnce - 1) / kSitesAtOnce);
   parallel_for(parts.size(), many.options.execution, [&](std::size_t part, const auto& checkpoint) {
     FitOptions own = many.options;
     own.execution = nested(checkpoint);
-    const std::size_t end = std::min(many.count, (part + 1) * kLentAtOnce);
-    for (std::size_t row = part * kLentAtOnce; row < end; ++row) {
+    const std::size_t end = std::min(many.count, (part + 1) * kSitesAtOnce);
+    for (std::size_t row = part * kSitesAtOnce; row < end; ++row) {
       // The fit of the series will say what is wrong with it.
       try {
-        lend(many.series(row), many.method, own, parts[part]);
+        add_site({many.series(row), many.method, own, Feature::batch}, own.execution, parts[part]);
       } catch (const FitError&) {
         parts[part].add({}, {});
       } catch (const DataError&) {
@@ -58,19 +49,18 @@ Lent lent_by(const Many& many) {
       }
     }
   });
-  Lent all;
-  for (const Lent& part : parts) all.append(part);
+  RegionalData all;
+  for (const RegionalData& part : parts) all.append(part);
   return all;
 }
 
 Table fit_batch(const Many& many, const Pool* pool) {
-  // A mistake in the arguments is the caller's, and must not pass for so many bad series.
-  check_options_for_batch(many.options, many.method);
-  require(pool == nullptr || pool->borrowed.size() == many.count,
+  check_arguments(many.method, many.options, Feature::batch);
+  require(pool == nullptr || pool->priors.size() == many.count,
           "The pool is of other series. Fit them again.");
   auto rows = std::make_shared<BatchRows>();
   rows->method = many.method;
-  rows->covariates = names_of(many.options.covariates);
+  rows->covariates = without_values(many.options.covariates);
   rows->filtered = many.options.volatility != Volatility::none;
   rows->threads = many.options.execution.threads;
   rows->resize(many.count);
@@ -80,11 +70,12 @@ Table fit_batch(const Many& many, const Pool* pool) {
     rows->attempt(row, [&] {
       const Sample sample = many.series(row);
       rows->entries[row].n = sample.n();
-      return fit_one(without_noise(sample, many.method, own), many.method, own,
-                     pool != nullptr ? &pool->borrowed[row] : nullptr, many.tuning);
+      return fit_planned({sample, many.method, own, Feature::batch}, own.execution,
+                         pool != nullptr ? &pool->priors[row] : nullptr, many.tuning);
     });
   });
-  settle_method(many, *rows);
+  rows->raise_refusal();
+  settle_method(*rows);
   if (pool != nullptr) rows->pooling = pool->summary;
   return Access::make<Table>(std::move(rows));
 }
@@ -106,7 +97,7 @@ Table fit_all(const Many& many) {
     if (!samples[row]) std::rethrow_exception(errors[row]);
     return *samples[row];
   };
-  const Pool pool = pool_of(lent_by(twice), many.options.execution.threads);
+  const Pool pool = pool_of(regional_data(twice), many.options.execution.threads);
   return fit_batch(twice, &pool);
 }
 

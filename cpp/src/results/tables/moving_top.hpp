@@ -39,12 +39,14 @@ class MovingTop {
   const double* values() const { return held_.data(); }
 
  private:
-  using Place = std::vector<double>::iterator;
+  using PlottingPosition = std::vector<double>::iterator;
   double value(std::size_t i) const { return series_.sign * series_.x[i]; }
-  Place after(double x) {
+  PlottingPosition after(double x) {
     return std::upper_bound(held_.begin(), held_.end(), x, std::greater<>());
   }
-  bool within_depth(Place at) { return static_cast<std::size_t>(at - held_.begin()) < depth_; }
+  bool within_depth(PlottingPosition at) {
+    return static_cast<std::size_t>(at - held_.begin()) < depth_;
+  }
 
   void refill(std::size_t begin, std::size_t end) {
     begin_ = begin;

@@ -2,11 +2,6 @@
 
 #include <algorithm>
 
-#include "data/sample/counted.hpp"
-#include "data/sample/noise.hpp"
-#include "data/series/quiet.hpp"
-#include "models/threshold/censored.hpp"
-#include "models/threshold/limits.hpp"
 #include "models/threshold/threshold_model.hpp"
 #include "support/text.hpp"
 
@@ -14,20 +9,16 @@ namespace tailwise {
 namespace detail {
 
 void PathRows::prepare() {
-  request.method = method;
-  estimator = estimator_for(request, rho);
-  require(estimator != nullptr,
-          std::holds_alternative<GEV>(method) ? "The GEV uses every maximum"
-                                              : "The automatic fit chooses its own k",
-          ", so it has no path. Name another method.");
-  require(!request.data().has_runners_up(), "A path takes one value from each block. Use r = 1.");
+  method = plan.method();
+  estimator = estimator_for(plan, rho);
+  require_intact(estimator != nullptr);
   std::size_t deepest = ks.first + ks.count - 1;
   if (!ks.listed.empty()) {
     const auto [least, most] = std::minmax_element(ks.listed.begin(), ks.listed.end());
     require(*least >= 1, "k must be at least 1, not 0.");
     deepest = *most;
   }
-  top = top_for(request.data(), estimator->traits, deepest, threads);
+  top = top_for(plan, estimator->traits, deepest, threads);
 }
 
 Estimate PathRows::estimate(std::size_t row) const {
@@ -40,29 +31,27 @@ Estimate PathRows::estimate(std::size_t row) const {
   return e;
 }
 
-double PathRows::threshold(std::size_t row) const { return request.data().sign() * top[ks[row]]; }
+double PathRows::threshold(std::size_t row) const { return plan->frame.outward(top[ks[row]]); }
 
 std::string PathRows::message(std::size_t row) const {
   return failure_message(estimator->traits, status[row], ks[row]);
 }
 
 double PathRows::read(std::size_t row, const std::function<double(const View&)>& f) const {
-  return f({request, ThresholdModel(estimator, rho, estimate(row))});
+  return f({plan, ThresholdModel(estimator, rho, estimate(row))});
 }
 
 Fit PathRows::fit(std::size_t row) const {
-  Request own = request;
-  own.k = ks[row];
-  return make_fit(fitted_from(own, estimator, rho, estimate(row)));
+  return make_fit(fitted_from(plan.at(ks[row]), estimator, rho, estimate(row)));
 }
 
 namespace {
 
-KList every_k(const SampleState& sample, const Traits& traits) {
-  const std::size_t last = largest_k(sample, traits);
+KList every_k(const Plan& plan, const Traits& traits) {
+  const std::size_t last = largest_k(plan.data(), plan->frame, traits);
   const std::size_t first = std::min(traits.smallest_k, last);
   // A row for every k of so many counted values could not be held.
-  if (sample.is_counted() && last >= kMostRepeated) {
+  if (plan.data().is_counted() && last >= kMostRepeated) {
     const std::size_t most = traits.has(Traits::takes_runs) ? last : kDeepestRule;
     return {k_grid(first, most, 2500, 100)};
   }
@@ -75,19 +64,15 @@ KList every_k(const SampleState& sample, const Traits& traits) {
 
 Table path(const Sample& sample, const Method& method, const std::vector<std::size_t>& k,
            const Execution& execution) {
-  detail::check_sample(detail::state_of(sample));
+  FitOptions options;
+  if (!k.empty()) options.k = *std::max_element(k.begin(), k.end());
+  options.execution = execution;
   auto rows = std::make_shared<detail::PathRows>();
-  rows->method = method;
   rows->threads = execution.threads;
-  const std::size_t deepest = k.empty() ? 0 : *std::max_element(k.begin(), k.end());
-  const Sample tied = detail::with_noise_tied(sample, k.empty() ? sample.n() : deepest, execution);
-  rows->request = {method, detail::with_quiet_as_rate(detail::with_dates_repeated(tied, deepest))};
-  rows->rho = detail::rho_for(method, detail::state_of(tied));
-  rows->ks = {k};
-  if (const auto estimator = detail::estimator_for(rows->request, rows->rho);
-      estimator && k.empty()) {
-    rows->ks = detail::every_k(rows->request.data(), estimator->traits);
-  }
+  rows->plan = {sample, method, options, detail::Feature::path};
+  rows->rho = detail::rho_for(method, rows->plan.data());
+  rows->ks = k.empty() ? detail::every_k(rows->plan, estimator_for(rows->plan, rows->rho)->traits)
+                       : detail::KList{k};
   rows->prepare();
 
   const detail::Estimator& estimator = *rows->estimator;

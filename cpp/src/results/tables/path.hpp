@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "models/threshold/along.hpp"
 #include "results/tables/rows.hpp"
@@ -18,10 +17,10 @@ class PathRows final : public Rows {
   double read(std::size_t row, const std::function<double(const View&)>& f) const override;
   Fit fit(std::size_t row) const override;
 
-  /// Sets the estimator and the top values from the sample, the method, rho and the list of k.
+  /// Sets the estimator and the top values from the plan, rho and the list of k.
   void prepare();
 
-  Request request;
+  Plan plan;
   double rho = -1;
   KList ks;
   EstimatorPtr estimator;

@@ -1,11 +1,9 @@
 #include "results/tables/rolling.hpp"
 
-#include "data/calendar/observed.hpp"
-#include "data/sample/noise.hpp"
-#include "data/series/order.hpp"
+#include "adapters/filtered/filter.hpp"
+#include "data/calendar/period.hpp"
+#include "data/series/series.hpp"
 #include "models/threshold/threshold_model.hpp"
-#include "results/fitting/filtered.hpp"
-#include "results/fitting/kinds.hpp"
 #include "results/tables/moving_top.hpp"
 #include "support/text.hpp"
 
@@ -35,13 +33,13 @@ std::vector<double> by_months(const SampleState& series) {
 }
 
 /// Sets `whole` if there is an estimate.
-OutcomePtr single_fit(const RollingRows& rows, std::size_t row, const FitOptions& options,
+OutcomePtr single_fit(const RollingRows& rows, std::size_t row, const Execution& execution,
                       std::optional<Fit>& whole) {
   try {
-    const FitState& one = state_of(
-        whole.emplace(fit_one(rows.request_of(row, nullptr).sample, rows.method, options)));
+    const FitState& one =
+        state_of(whole.emplace(fit_planned(rows.plan_of(row, nullptr), execution)));
     return std::make_shared<Outcome>(
-        Outcome{Status::ok, one.model, one.explanation, nullptr, one.request.filter});
+        Outcome{Status::ok, one.model, one.explanation, nullptr, one.plan->filter});
   } catch (const FitError& error) {
     return std::make_shared<Outcome>(Outcome{error.status(), nullptr, error.what()});
   } catch (const DataError& error) {
@@ -57,7 +55,7 @@ class ByTop {
       : rows_(rows),
         estimator_(std::move(estimator)),
         k_(k),
-        moving_(rows.request.data().column(), k + 1 + estimator_->traits.spare) {}
+        moving_(rows.plan.data().column(), k + 1 + estimator_->traits.spare) {}
 
   /// For one row after another. Null if there is no estimate: the single fit then says why.
   const OutcomePtr& at(std::size_t row) {
@@ -91,7 +89,7 @@ OutcomePtr packed_if_possible(const OutcomePtr& outcome, const Outcome* before) 
   auto knots =
       packed(*curve, before != nullptr && before->packed ? &before->packed->knots : nullptr);
   if (!knots) return outcome;
-  RollingRows::Packed lean{std::move(*knots), model->apart().taken_out(), model->k()};
+  RollingRows::Packed lean{std::move(*knots), model->outliers().taken_out(), model->k()};
   return std::make_shared<Outcome>(
       Outcome{Status::ok, nullptr, {}, std::make_shared<RollingRows::Packed>(std::move(lean))});
 }
@@ -99,7 +97,7 @@ OutcomePtr packed_if_possible(const OutcomePtr& outcome, const Outcome* before) 
 }  // namespace
 
 void RollingRows::lay_out() {
-  const SampleState& series = request.data();
+  const SampleState& series = plan.data();
   const Column column = series.column();
   const bool timed = window.unit == RunUnit::days;
   require(window.length > 0 && std::isfinite(window.length) && window.step > 0 &&
@@ -134,7 +132,7 @@ void RollingRows::lay_out() {
   present.assign(column.size + 1, 0);
   for (std::size_t i = 0; i < column.size; ++i)
     present[i + 1] = present[i] + (std::isnan(column.x[i]) ? 0 : 1);
-  method = request.method;
+  method = plan.method();
 }
 
 void RollingRows::prepare() {
@@ -143,31 +141,25 @@ void RollingRows::prepare() {
   gamma.resize(ends.size());
 }
 
-Request RollingRows::request_of(std::size_t row,
-                                const std::shared_ptr<const Filter>& filter) const {
-  Request own = request;
-  own.sample = slice_of(request.sample, begins[row], ends[row]);
-  if (by_calendar) {
-    own.sample = as_fitted_by(method, own.sample);
-  } else if (!own.data().years.empty()) {  // as stored: its rate came from the maxima's dates
-    SampleState plain = own.data();
-    plain.years = {};
-    own.sample = make_sample(std::move(plain));
-  }
-  return filter ? detail::filtered(std::move(own), filter) : own;
+Plan RollingRows::plan_of(std::size_t row, const std::shared_ptr<const Filter>& filter) const {
+  const Sample rows = slice_of(plan->sample, begins[row], ends[row]);
+  const Plan own = by_calendar ? plan.on(rows) : plan.with([&](Job& job) {
+    SampleState plain = state_of(rows);
+    plain.years = {};  // as stored: its rate came from the maxima's dates
+    job.sample = make_sample(std::move(plain));
+  });
+  return filter ? detail::filtered(own, filter) : own;
 }
 
-Request RollingRows::bare_request_of(std::size_t row) const {
-  if (filtered) return request_of(row);
-  const SampleState& series = request.data();
+Plan RollingRows::bare_plan_of(std::size_t row) const {
+  if (filtered) return plan_of(row);
+  const SampleState& series = plan.data();
   auto bare = std::make_shared<SampleState>();
   bare->options = {0, series.options.tail, series.options.nan_policy};
   bare->n = bare->present = n(row);
   bare->omitted = ends[row] - begins[row] - bare->n;
   bare->borrowed = Column{series.column().x + begins[row], bare->seen(), bare->n, series.sign()};
-  Request own = request;
-  Access::state(own.sample) = std::move(bare);
-  return own;
+  return plan.with([&](Job& job) { Access::state(job.sample) = std::move(bare); });
 }
 
 void RollingRows::set(std::size_t row, const OutcomePtr& outcome) {
@@ -181,9 +173,7 @@ void RollingRows::set(std::size_t row, const OutcomePtr& outcome) {
 OutcomePtr RollingRows::whole(std::size_t row) const {
   if (!outcomes[row]->packed) return outcomes[row];
   std::optional<Fit> again;
-  return single_fit(
-      *this, row,
-      {request.k, request.threshold, Rule::standard, request.target, {1}, request.bound}, again);
+  return single_fit(*this, row, {1}, again);
 }
 
 std::size_t RollingRows::k(std::size_t row) const {
@@ -193,23 +183,23 @@ std::size_t RollingRows::k(std::size_t row) const {
 
 double RollingRows::threshold(std::size_t row) const {
   const Outcome& own = *outcomes[row];
-  const double shift = own.filter ? own.filter->mean : 0;
-  return shift + request.data().sign() * (own.packed  ? own.packed->knots.threshold
-                                          : own.model ? own.model->curve().threshold()
-                                                      : kNaN);
+  const Frame frame{plan->frame.sign, own.filter ? own.filter->mean : 0};
+  return frame.outward(own.packed  ? own.packed->knots.threshold
+                       : own.model ? own.model->curve().threshold()
+                                   : kNaN);
 }
 
 double RollingRows::read(std::size_t row, const std::function<double(const View&)>& f) const {
-  return f({request_of(row), *whole(row)->model});
+  return f({plan_of(row), *whole(row)->model});
 }
 
 double RollingRows::skim(std::size_t row, const std::function<double(const View&)>& f) const {
-  return f({bare_request_of(row), *whole(row)->model});
+  return f({bare_plan_of(row), *whole(row)->model});
 }
 
 double RollingRows::levels(std::size_t row, bool rated,
                            const std::function<double(const Levels&)>& f) const {
-  const Request own = rated ? request_of(row) : bare_request_of(row);
+  const Plan own = rated ? plan_of(row) : bare_plan_of(row);
   const Outcome& held = *outcomes[row];
   if (!held.packed) return f(View(own, *held.model));
   OutcomePtr again;
@@ -222,11 +212,11 @@ double RollingRows::levels(std::size_t row, bool rated,
 
 Fit RollingRows::fit(std::size_t row) const {
   const OutcomePtr outcome = whole(row);
-  return make_fit({request_of(row), outcome->model, outcome->words});
+  return make_fit({plan_of(row), outcome->model, outcome->words});
 }
 
-void RollingRows::fit_each(const FitOptions& options, const Visit& visit) const {
-  const bool by_top = options.k && !options.bound && !filtered && !estimates_rho(method);
+void RollingRows::fit_each(const Execution& execution, const Visit& visit) const {
+  const bool by_top = plan->k && !plan->bound && !filtered && !estimates_rho(method);
   const EstimatorPtr estimator = by_top ? make_estimator(method) : nullptr;
   const std::size_t size = ends.size();
   // A run begins by sorting its first window, so it must be long beside that.
@@ -234,34 +224,27 @@ void RollingRows::fit_each(const FitOptions& options, const Visit& visit) const 
                               ? std::max<std::size_t>(2048, (ends[0] - begins[0]) / 8 / window.step)
                           : size > kMostWhole ? 128
                                               : 16;
-  parallel_for((size + run - 1) / run, options.execution,
-               [&](std::size_t part, const auto& checkpoint) {
-                 std::optional<ByTop> quick;
-                 if (estimator) quick.emplace(*this, estimator, options.k.value_or(0));
-                 FitOptions own = options;
-                 own.execution = nested(checkpoint);
-                 OutcomePtr before;
-                 for (std::size_t row = part * run; row < std::min(size, (part + 1) * run); ++row) {
-                   if (row % 16 == 0 && options.k > std::size_t{1000}) checkpoint();
-                   std::optional<Fit> whole;
-                   OutcomePtr found = quick ? quick->at(row) : nullptr;
-                   if (!found) found = single_fit(*this, row, own, whole);
-                   visit({row, found, whole ? &state_of(*whole).request : nullptr, found == before,
-                          row == part * run});
-                   before = std::move(found);
-                 }
-               });
+  parallel_for((size + run - 1) / run, execution, [&](std::size_t part, const auto& checkpoint) {
+    std::optional<ByTop> quick;
+    if (estimator) quick.emplace(*this, estimator, plan->k.value_or(0));
+    const Execution own = nested(checkpoint);
+    OutcomePtr before;
+    for (std::size_t row = part * run; row < std::min(size, (part + 1) * run); ++row) {
+      if (row % 16 == 0 && plan->k > std::size_t{1000}) checkpoint();
+      std::optional<Fit> whole;
+      OutcomePtr found = quick ? quick->at(row) : nullptr;
+      if (!found) found = single_fit(*this, row, own, whole);
+      visit({row, found, whole ? &state_of(*whole).plan : nullptr, found == before,
+             row == part * run});
+      before = std::move(found);
+    }
+  });
 }
 
-std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& asked,
+std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& method,
                                         const Window& window, const FitOptions& options) {
-  const Method method = method_for(sample, asked, options);
-  check_options_for_windows(options, method);
-  refuse_censored(state_of(sample), "A moving window");
-  Sample series = with_noise_tied(in_time_order(sample, "A moving window"), sample.n());
-  if (state_of(series).quiet.years.empty()) series = as_fitted_by(method, series);
   auto rows = std::make_shared<RollingRows>();
-  rows->request = {method, series, options.k, options.threshold, options.target, options.bound};
+  rows->plan = {sample, method, options, Feature::windows};
   rows->filtered = options.volatility != Volatility::none;
   rows->window = window;
   rows->by_calendar = true;
@@ -277,9 +260,9 @@ Rolling rolling(const Sample& sample, const Method& method, const Window& window
   const auto rows = detail::windows_of(sample, method, window, options);
   rows->prepare();
   const bool packs = rows->ends.size() > detail::kMostWhole && !rows->filtered &&
-                     std::holds_alternative<Auto>(rows->method);
-  rows->fit_each(options, [&](const detail::RollingRows::Visited& one) {
-    const auto& [row, outcome, request, repeats, starts_run] = one;
+                     rows->plan.is(detail::Kind::automatic);
+  rows->fit_each(options.execution, [&](const detail::RollingRows::Visited& one) {
+    const auto& [row, outcome, plan, repeats, starts_run] = one;
     const detail::Outcome* before = starts_run ? nullptr : rows->outcomes[row - 1].get();
     if (repeats) {  // which spares working out gamma again
       rows->outcomes[row] = outcome;
@@ -289,7 +272,7 @@ Rolling rolling(const Sample& sample, const Method& method, const Window& window
     }
     rows->set(row, packs ? detail::packed_if_possible(outcome, before) : outcome);
   });
-  const detail::SampleState& series = rows->request.data();
+  const detail::SampleState& series = rows->plan.data();
   Rolling found{detail::Access::make<Table>(rows), {}, {}};
   found.positions.reserve(rows->ends.size());
   for (const std::size_t end : rows->ends) {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "models/interface/packed_curve.hpp"
+#include "models/interface/knot_curve.hpp"
 #include "results/tables/rows.hpp"
 #include "tailwise/rolling.hpp"
 
@@ -50,10 +50,10 @@ class RollingRows final : public Rows {
   /// Makes room for their outcomes.
   void prepare();
   /// Of the window's residuals, if it has a filter.
-  Request request_of(std::size_t row, const std::shared_ptr<const Filter>& filter) const;
-  Request request_of(std::size_t row) const { return request_of(row, outcomes[row]->filter); }
+  Plan plan_of(std::size_t row, const std::shared_ptr<const Filter>& filter) const;
+  Plan plan_of(std::size_t row) const { return plan_of(row, outcomes[row]->filter); }
   /// Its sample has the window's values alone, and reads them where they are.
-  Request bare_request_of(std::size_t row) const;
+  Plan bare_plan_of(std::size_t row) const;
   void set(std::size_t row, const OutcomePtr& outcome);
   /// With its model, if it has an estimate.
   OutcomePtr whole(std::size_t row) const;
@@ -61,17 +61,17 @@ class RollingRows final : public Rows {
     std::size_t row;
     const OutcomePtr& outcome;
     /// That of its fit, or null if it was fitted from its top values alone.
-    const Request* request;
+    const Plan* plan;
     /// Whether it has the outcome of the row before.
     bool repeats;
     bool starts_run;
   };
   using Visit = std::function<void(const Visited&)>;
   /// Fits every window, on threads. A thread visits a run of rows in order.
-  void fit_each(const FitOptions& options, const Visit& visit) const;
+  void fit_each(const Execution& execution, const Visit& visit) const;
 
   /// Its sample is the whole series, in time order.
-  Request request;
+  Plan plan;
   Window window{};
   /// Whether years, in a window's length and in its rate, are the calendar's. Stored format 2 goes
   /// by days.
@@ -88,5 +88,11 @@ class RollingRows final : public Rows {
 /// With its windows laid out, and none fitted.
 std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& method,
                                         const Window& window, const FitOptions& options);
+
+/// Fills in the counts and the p-values. `gamma` is that of the fitted tails, on average, and
+/// `window` how many values each rests on.
+/// `order` has the indices of its values, in time order.
+void judge(Backtest& check, const std::vector<std::size_t>& order, double p, double sign,
+           double gamma, double window);
 
 }  // namespace tailwise::detail

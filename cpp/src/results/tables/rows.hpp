@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "models/kinds.hpp"
 #include "results/fits/fit_state.hpp"
 #include "support/numerics/parallel.hpp"
 #include "tailwise/table.hpp"
@@ -32,9 +33,12 @@ class Rows {
     return read(row, [&](const View& view) { return f(view); });
   }
 
+  /// Those that each fit has.
+  std::vector<ParameterName> parameters() const;
+
   Method method;
-  /// Their names. Null if there are none.
-  std::shared_ptr<const Covariates> covariates;
+  /// Their names.
+  Covariates covariates;
   std::optional<Pooling> pooling;
   /// Whether each fit has a volatility filter.
   bool filtered = false;
@@ -48,7 +52,7 @@ class Rows {
 void each_estimate(const Rows& rows, const Execution& execution, std::size_t run,
                    const std::function<void(std::size_t, const Checkpoint&)>& visit);
 
-/// The place of a parameter among the table's. Throws DataError if it has none of that name.
+/// The index of a parameter among the table's. Throws DataError if it has none of that name.
 std::size_t index_of(const Table& table, const std::string& name);
 
 /// The answers to each of the quantities, row by row.

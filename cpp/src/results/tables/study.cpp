@@ -1,12 +1,10 @@
-#include "results/tables/study.hpp"
-
 #include <algorithm>
 
-#include "models/estimators/description.hpp"
+#include "plan/description.hpp"
+#include "results/tables/batch.hpp"
 #include "support/numerics/parallel.hpp"
 #include "support/numerics/special.hpp"
 #include "support/text.hpp"
-#include "tailwise/table.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "results/fitting/kinds.hpp"
+#include "adapters/filtered/filter.hpp"
 #include "results/tables/rows.hpp"
-#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
@@ -13,7 +12,6 @@ namespace {
 constexpr std::size_t kQuickRun = 512;
 
 using detail::index_of;
-using detail::parameters_of;
 using detail::Rows;
 using detail::View;
 
@@ -46,6 +44,13 @@ std::vector<Value> of_fits(const Rows& rows, Value (*get)(const Fit&)) {
 }
 
 }  // namespace
+
+std::vector<detail::ParameterName> Rows::parameters() const {
+  std::vector<ParameterName> all = parameters_of(method, covariates);
+  for (std::size_t i = 0; filtered && i < Filter::kNames.size(); ++i)
+    all.push_back({Filter::kNames[i]});
+  return all;
+}
 
 std::size_t detail::index_of(const Table& table, const std::string& name) {
   const std::vector<std::string> names = table.param_names();
@@ -96,8 +101,7 @@ std::vector<double> Table::endpoint() const {
 
 std::vector<std::string> Table::param_names() const {
   std::vector<std::string> names;
-  for (auto& one : parameters_of(state_->method, state_->covariates.get(), state_->filtered))
-    names.push_back(std::move(one.name));
+  for (auto& one : state_->parameters()) names.push_back(std::move(one.name));
   return names;
 }
 
@@ -109,15 +113,14 @@ std::vector<double> Table::param(const std::string& name) const {
 
 std::vector<double> Table::standard_error(const std::string& name) const {
   const std::size_t index = index_of(*this, name);
-  const bool fitted =
-      parameters_of(state_->method, state_->covariates.get(), state_->filtered)[index].fitted;
+  const bool fitted = state_->parameters()[index].fitted;
   return of_models(*state_,
                    [&](const View& row) { return fitted ? row.standard_errors()[index] : 0.0; });
 }
 
 std::vector<double> Table::covariate_pvalue() const {
   return column(*state_, [&](std::size_t row) {
-    return state_->covariates ? state_->fit(row).covariate_pvalue() : detail::kNaN;
+    return state_->covariates.empty() ? detail::kNaN : state_->fit(row).covariate_pvalue();
   });
 }
 

@@ -1,9 +1,9 @@
-#include "results/tables/verdicts.hpp"
-
+// The tests of a backtest.
 #include <algorithm>
 #include <array>
 #include <optional>
 
+#include "results/tables/rolling.hpp"
 #include "support/numerics/random.hpp"
 #include "support/numerics/special.hpp"
 
@@ -11,10 +11,10 @@ namespace tailwise::detail {
 namespace {
 
 /// Kupiec (1995) and Christoffersen (1998). A value without a level breaks the chain of pairs.
-void judge_levels(Backtest& check, double p, double sign) {
+void judge_levels(Backtest& check, const std::vector<std::size_t>& order, double p, double sign) {
   constexpr std::size_t kTradingYear = 250;
   const auto passes = [&](std::size_t i) -> std::size_t {
-    return sign * check.values[i] > sign * check.levels[i] ? 1 : 0;
+    return sign * check.values[order[i]] > sign * check.levels[order[i]] ? 1 : 0;
   };
   std::array<std::array<double, 2>, 2> pairs{};
   std::optional<std::size_t> before;
@@ -23,7 +23,7 @@ void judge_levels(Backtest& check, double p, double sign) {
     lately += passes(i);
     lately -= i >= kTradingYear ? passes(i - kTradingYear) : 0;
     check.most_in_250 = std::max(check.most_in_250, lately);
-    if (std::isnan(check.levels[i])) {
+    if (std::isnan(check.levels[order[i]])) {
       ++check.without_estimate;
       before.reset();
       continue;
@@ -92,8 +92,9 @@ void judge_shortfalls(Backtest& check, double p, double sign, double gamma, doub
 
 }  // namespace
 
-void judge(Backtest& check, double p, double sign, double gamma, double window) {
-  judge_levels(check, p, sign);
+void judge(Backtest& check, const std::vector<std::size_t>& order, double p, double sign,
+           double gamma, double window) {
+  judge_levels(check, order, p, sign);
   judge_shortfalls(check, p, sign, gamma, window);
 }
 

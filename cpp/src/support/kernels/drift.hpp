@@ -67,7 +67,7 @@ constexpr std::size_t kKnots = 39;
 constexpr std::size_t kMoves = kMostCells + kSteps;
 
 /// The cells between fixed ranks, the highest first.
-struct Ladder {
+struct RankGrid {
   double rank[kMostCells + 1];
   double log_rank[kMostCells + 1];       ///< minus the expected depth of that value, less log n
   double knot[kKnots];                   ///< the depths, less log n, at which the curve is wanted
@@ -81,7 +81,7 @@ struct Ladder {
 
 struct DriftInput {
   std::size_t cells;
-  /// Distances from the origin over the lowest one, which fills the spare places.
+  /// Distances from the origin over the lowest one, which fills the spare slots.
   double edge[kMostCells + 1];
   double span[kMostCells];
   double above;  ///< how many values lie above the origin

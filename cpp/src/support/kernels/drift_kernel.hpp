@@ -1,4 +1,4 @@
-// The automatic fit's Kalman filter, with one regime in each lane. bench/calibration_model.py
+// The automatic fit's Kalman filter, with one regime in each lane. bench/calibration/model.py
 // states the same in JAX.
 #pragma once
 
@@ -43,15 +43,15 @@ struct DriftState {
 };
 
 /// What all regimes share of one sample: each move's depth t, and functions of it.
-struct Course {
-  Course(const DriftInput& in, const Ladder& ladder) {
+struct DepthTerms {
+  DepthTerms(const DriftInput& in, const RankGrid& rank_grid) {
     const double reach = __builtin_log(in.above);
     const double relative = reach - 5.298317366548036;  // to 200 values
     size = relative < -2.302585092994046  ? -2.302585092994046
            : relative > 2.995732273553991 ? 2.995732273553991
                                           : relative;
     for (std::size_t i = 0; i < kMoves; i += kLanes) {
-      const Pack own = larger(reach + 0.2 - load(ladder.halfway + i, kMoves - i, 0), all(0.2));
+      const Pack own = larger(reach + 0.2 - load(rank_grid.halfway + i, kMoves - i, 0), all(0.2));
       store(t + i, kMoves - i, own + in.skipped);
       store(log_t + i, kMoves - i, quick::log(own + in.skipped));
       store(near + i, kMoves - i, quick::exp(-1.5 * own));
@@ -65,10 +65,10 @@ struct Course {
 /// What kLanes regimes make of the data.
 class DriftLanes {
  public:
-  DriftLanes(const DriftInput& in, const Ladder& ladder, const Course& course,
+  DriftLanes(const DriftInput& in, const RankGrid& rank_grid, const DepthTerms& course,
              const Regime* regimes, std::size_t first, const Calibration& shared)
       : in_(in),
-        ladder_(ladder),
+        grid_(rank_grid),
         course_(course),
         first_(first),
         regimes_(regimes + first),
@@ -90,7 +90,7 @@ class DriftLanes {
       const Pack base = in_.edge[i + 1] + shift_;
       const Pack extent = quick::log1p(in_.span[i] / base);
       records_[i].seen = quick::log(extent * (1 / expected(i)));
-      if (i + 1 < in_.cells) score -= ladder_.temper[i] * quick::log(extent * (base + in_.span[i]));
+      if (i + 1 < in_.cells) score -= grid_.temper[i] * quick::log(extent * (base + in_.span[i]));
     }
   }
 
@@ -127,7 +127,7 @@ class DriftLanes {
     if (i + 1 < in_.cells) {
       const Pack less_one = quick::exponential(within(left, all(-700), all(700))).less_one;
       const Pack fit = count(i) * (left - less_one) - 0.5 * step * step * precision;
-      score += ladder_.temper[i] * (fit - 0.5 * quick::log(1.0 + w));
+      score += grid_.temper[i] * (fit - 0.5 * quick::log(1.0 + w));
     }
     const Pack k = w * both;
     const Pack a = step * precision + 0.5 * k * spread * (spread * both);
@@ -173,10 +173,10 @@ class DriftLanes {
     Pack passed[kKnots + 1]{};
     for (std::size_t knot = 0; knot < kKnots; ++knot) out[knot] = Pack{};
     for (std::size_t j = 0, first = 0; j < kTopCells + kSteps; ++j) {
-      while (first < kKnots && greater(all(ladder_.knot[first]), from[j]) == 0) ++first;
+      while (first < kKnots && greater(all(grid_.knot[first]), from[j]) == 0) ++first;
       std::size_t knot = first;
-      for (; knot < kKnots && greater(from[j] + wide[j], all(ladder_.knot[knot])) != 0; ++knot)
-        out[knot] += slope[j] * within(ladder_.knot[knot] - from[j], all(0), wide[j]);
+      for (; knot < kKnots && greater(from[j] + wide[j], all(grid_.knot[knot])) != 0; ++knot)
+        out[knot] += slope[j] * within(grid_.knot[knot] - from[j], all(0), wide[j]);
       passed[knot] += slope[j] * wide[j];
     }
     const double lowest = in_.edge[kTopCells];
@@ -219,18 +219,18 @@ class DriftLanes {
     for (int i = 0; i < kLanes; ++i) values[i] = regimes_[i].*field;
     return values;
   }
-  double expected(std::size_t i) const { return ladder_.log_rank[i + 1] - ladder_.log_rank[i]; }
-  double count(std::size_t i) const { return ladder_.rank[i + 1] - ladder_.rank[i]; }
-  double middle(std::size_t i) const { return (ladder_.log_rank[i + 1] + ladder_.log_rank[i]) / 2; }
+  double expected(std::size_t i) const { return grid_.log_rank[i + 1] - grid_.log_rank[i]; }
+  double count(std::size_t i) const { return grid_.rank[i + 1] - grid_.rank[i]; }
+  double middle(std::size_t i) const { return (grid_.log_rank[i + 1] + grid_.log_rank[i]) / 2; }
 
   TAILWISE_INLINE Move move(std::size_t i, double fade) {
     DriftState& s = state_;
-    const double span = ladder_.span[i];
+    const double span = grid_.span[i];
     const Pack u = span * quick::exp(-bend_rate_ * course_.t[i] - bend_power_ * course_.log_t[i]);
-    const Pack keep = load(ladder_.keep[i] + first_);
+    const Pack keep = load(grid_.keep[i] + first_);
     const Pack v = span / 2 * (1.0 + keep);
     const Pack noisy = 1.0 + body_ * course_.near[i];
-    const Pack cut = load(ladder_.cut[i] + first_);
+    const Pack cut = load(grid_.cut[i] + first_);
     const Pack rise = u * s.b + v * s.g + fade * span * drift_ + cut;
     const Pack fb = s.fb + u * s.bb + v * s.bg;
     const Pack fg = s.fg + u * s.bg + v * s.gg;
@@ -251,7 +251,7 @@ class DriftLanes {
     constexpr std::size_t kGammaCells = 10;
     Pack pf{}, pb{}, pg{}, first{}, last{}, slopes{};
     std::size_t i = 0;
-    depth_ = all(-ladder_.log_rank[in_.cells > kTopCells ? in_.cells : kTopCells]);
+    depth_ = all(-grid_.log_rank[in_.cells > kTopCells ? in_.cells : kTopCells]);
     for (; i < in_.cells; ++i) {
       const Record& r = records_[i];
       const Pack own = r.pull - r.gain * (r.ff * pf + r.fb * pb + r.fg * pg);
@@ -273,7 +273,7 @@ class DriftLanes {
     }
     for (; i < kTopCells; ++i) width_[i] = all(expected(i));
     const std::size_t used = in_.cells < kGammaCells ? in_.cells : kGammaCells;
-    gamma = slopes / (ladder_.log_rank[used] - ladder_.log_rank[0]);
+    gamma = slopes / (grid_.log_rank[used] - grid_.log_rank[0]);
     if (used > 1) gamma += (first - last) / (middle(used - 1) - middle(0));
     const Pack scale = 0.27 + quick::exp(smaller(state_.f, all(10))) / 2;
     gamma_variance = state_.ff * scale * scale;
@@ -284,23 +284,23 @@ class DriftLanes {
     const double anchor = 1 / (0.6 * in_.above);
     const Pack precision = 1.0 / (larger(state_.cc, all(1e-4)) + anchor);
     for (std::size_t i = 0; i <= kTopCells; ++i)
-      inner_[i] = 1.0 / root(ladder_.rank[i] - 1 + precision);
+      inner_[i] = 1.0 / root(grid_.rank[i] - 1 + precision);
     const Pack steepest = larger(state_.f, quick::log(larger(gamma, all(1e-300))));
     Pack before = inner_[0];
     for (std::size_t i = 0; i < kSteps; ++i) {
       const double width = kStepWidths[i];
-      move(kMostCells + i, ladder_.fade[i]);
+      move(kMostCells + i, grid_.fade[i]);
       state_.sum_over(width, 0.35 / width * shared_.rough_beyond * rough_ * rough_);
-      const Pack outer = root(larger(state_.cc, all(1e-4)) + anchor + ladder_.doubt[i]);
+      const Pack outer = root(larger(state_.cc, all(1e-4)) + anchor + grid_.doubt[i]);
       ahead_[i] = smaller(state_.f, steepest);
-      error_[i] = (outer - before) * ladder_.damping[i];
+      error_[i] = (outer - before) * grid_.damping[i];
       before = outer;
     }
   }
 
   const DriftInput& in_;
-  const Ladder& ladder_;
-  const Course& course_;
+  const RankGrid& grid_;
+  const DepthTerms& course_;
   std::size_t first_;
   const Regime* regimes_;
   const Calibration& shared_;
@@ -352,7 +352,7 @@ void reach_of(const Pack (&curves)[Packs][kKnots], const Pack* weight, const dou
 }
 
 /// The upper end also allows for a change of regime that the data do not show yet.
-void allow_for_surprise(const DriftInput& in, const Ladder& ladder, const Calibration& shared,
+void allow_for_surprise(const DriftInput& in, const RankGrid& rank_grid, const Calibration& shared,
                         double log_size, double* above) {
   const double slope = __builtin_log(in.edge[0] / in.edge[9]) / 4 + 1e-6;
   const double top = __builtin_log(in.edge[0] / in.edge[5]) / 2.6;
@@ -362,7 +362,8 @@ void allow_for_surprise(const DriftInput& in, const Ladder& ladder, const Calibr
                                     shared.surprise_size * log_size);
   const double ahead = shared.surprise_lead + shared.lead_size * log_size;
   for (std::size_t knot = 0; knot < kKnots; knot += kLanes) {
-    const Pack lead = quick::log1p(quick::exp(load(ladder.knot + knot, kKnots - knot, 0) + ahead));
+    const Pack lead =
+        quick::log1p(quick::exp(load(rank_grid.knot + knot, kKnots - knot, 0) + ahead));
     const Pack surprise = size * lead;
     const Pack own = load(above + knot, kKnots - knot, 0);
     store(above + knot, kKnots - knot, root(own * own + surprise * surprise));
@@ -383,15 +384,15 @@ TAILWISE_INLINE void take_in_cells(DriftLanes (&lanes)[Packs], std::size_t cells
 }
 
 template <std::size_t... Index>
-void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
+void drift_in_packs(const DriftInput& in, const RankGrid& rank_grid, const Regime* regimes,
                     const Calibration& shared, DriftOutput& out,
                     std::index_sequence<Index...> /*packs*/) {
   constexpr std::size_t kPacks = sizeof...(Index);
   Pack middle[kPacks][kKnots], high[kPacks][kKnots], low[kPacks][kKnots];
   Pack weight[kPacks], gamma[kPacks], variance[kPacks];
-  Pack leaning[kPacks], for_gamma[kPacks], wary[kPacks];
-  const Course course(in, ladder);
-  DriftLanes every[] = {DriftLanes(in, ladder, course, regimes, Index * kLanes, shared)...};
+  Pack shrunk[kPacks], for_gamma[kPacks], wary[kPacks];
+  const DepthTerms course(in, rank_grid);
+  DriftLanes every[] = {DriftLanes(in, rank_grid, course, regimes, Index * kLanes, shared)...};
   take_in_cells(every, in.cells);
   const double z = shared.centre_z + shared.centre_size * course.size;
   for (std::size_t i = 0; i < kPacks; ++i) {
@@ -404,12 +405,12 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
     weight[i] = lanes.score;
     gamma[i] = lanes.gamma;
     variance[i] = lanes.gamma_variance;
-    leaning[i] = lanes.score + lanes.lean();
+    shrunk[i] = lanes.score + lanes.lean();
     for_gamma[i] = lanes.score + lanes.gamma_lean();
     wary[i] = lanes.lost() > 0.0 ? all(-1e30) : lanes.score;
   }
   to_shares(weight);
-  to_shares(leaning);
+  to_shares(shrunk);
   to_shares(for_gamma);
   to_shares(wary);
   for (std::size_t i = 0; i < kPacks; ++i) wary[i] = weight[i] + shared.uncut * wary[i];
@@ -418,13 +419,13 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
     for (std::size_t i = 0; i < kPacks; ++i) terms += shares[i] * value(i);
     return sum(terms);
   };
-  const auto mean = [&](const auto& value) { return mean_by(leaning, value); };
+  const auto mean = [&](const auto& value) { return mean_by(shrunk, value); };
   for (std::size_t knot = 0; knot < kKnots; ++knot)
     out.centre[knot] = mean([&](std::size_t i) { return middle[i][knot]; });
   reach_of<16>(low, weight, out.centre, -1, out.below);
   if (in.upper_end) {
     reach_of<6>(high, wary, out.centre, 1, out.above);
-    allow_for_surprise(in, ladder, shared, course.size, out.above);
+    allow_for_surprise(in, rank_grid, shared, course.size, out.above);
   }
 
   out.gamma = mean_by(for_gamma, [&](std::size_t i) { return gamma[i]; });
@@ -439,12 +440,12 @@ void drift_in_packs(const DriftInput& in, const Ladder& ladder, const Regime* re
   out.barely_ending = mean([&](std::size_t i) { return every[i].barely_cut(); });
 }
 
-void drift(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
+void drift(const DriftInput& in, const RankGrid& rank_grid, const Regime* regimes,
            const Calibration& shared, DriftOutput& out) {
   using Few = std::make_index_sequence<kForAllSizes / kLanes>;
   using All = std::make_index_sequence<kRegimeCount / kLanes>;
-  if (in.large > 0) return drift_in_packs(in, ladder, regimes, shared, out, All());
-  drift_in_packs(in, ladder, regimes, shared, out, Few());
+  if (in.large > 0) return drift_in_packs(in, rank_grid, regimes, shared, out, All());
+  drift_in_packs(in, rank_grid, regimes, shared, out, Few());
 }
 
 // NOLINTEND(*-avoid-c-arrays)

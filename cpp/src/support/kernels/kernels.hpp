@@ -45,9 +45,9 @@ struct LossSums {
   double second[6];
 };
 
-/// Spacings z * unit with mean gamma + b w, and derivatives in (gamma, b). Each has a place: its
-/// rank to the power -rho, and then w = place / end. If rho is `joint`, and so has a derivative
-/// too, the place is the log rank and w = exp(-rho * (place - end)).
+/// Spacings z * unit with mean gamma + b w, and derivatives in (gamma, b). Each has a regressor:
+/// its rank to the power -rho, and then w = regressor / end. If rho is `joint`, and so has a
+/// derivative too, the regressor is the log rank and w = exp(-rho * (regressor - end)).
 struct ErmTerms {
   double gamma, b, rho, alpha, end, unit;
   bool joint;
@@ -78,12 +78,12 @@ constexpr int kPanelNodes = 16;
 constexpr int kRankNodes = 8;
 constexpr int kSeriesTerms = 20;
 
-/// Many spacings as a few places, each with the power series in 1 - mean_0/mean of the sum of
+/// Many spacings as a few regressors, each with the power series in 1 - mean_0/mean of the sum of
 /// (exp(-alpha z / mean) - 1) / alpha.
 struct SpacingPanel {
-  double centre, half_width;  // of the places covered
+  double centre, half_width;  // of the regressors covered
   double mean;                // about which the series runs
-  double place[kRankNodes];
+  double regressor[kRankNodes];
   double count[kRankNodes];
   double series[kSeriesTerms][kRankNodes];
 };
@@ -128,17 +128,17 @@ struct Kernels {
   /// (e - 1) / beta, e, e * q and e * q^2.
   void (*dual)(Points points, double origin, double gamma, double beta, double shift, double slope,
                double* sums);
-  void (*erm)(const double* place, const double* z, std::size_t size, const ErmTerms& terms,
+  void (*erm)(const double* regressor, const double* z, std::size_t size, const ErmTerms& terms,
               LossSums& sums);
   void (*erm_panels)(const SpacingPanel* const* panels, std::size_t size, const ErmTerms& terms,
                      LossSums& sums);
   /// Adds spacings to a panel. `lagrange` turns Chebyshev polynomials into node weights.
-  void (*erm_absorb)(const double* place, const double* z, std::size_t size, double alpha,
+  void (*erm_absorb)(const double* regressor, const double* z, std::size_t size, double alpha,
                      const double* lagrange, SpacingPanel& panel);
   /// The criterion for log ratios y with mean gamma / (1 - exp(gamma * (log rank - log_end))).
   LossSums (*ratio_erm)(const double* log_rank, const double* y, std::size_t size, double gamma,
                         double alpha, double log_end);
-  void (*drift)(const DriftInput& in, const Ladder& ladder, const Regime* regimes,
+  void (*drift)(const DriftInput& in, const RankGrid& rank_grid, const Regime* regimes,
                 const Calibration& shared, DriftOutput& out);
   /// Sums the kLossParts parts of the criterion, and with `each` writes a column for each too.
   /// False if a value is impossible at alpha = 0.

@@ -77,7 +77,7 @@ inline std::size_t partition(double* x, std::size_t size, double pivot) {
   double* high = x + size;
   const double* from = low + kStride;
   const double* to = high - kStride;
-  const auto place = [&](Pack value) {
+  const auto put = [&](Pack value) {
     const std::size_t above = arrange(value, greater(value, all(pivot)));
     store(low, value);
     store(high - kLanes, value);
@@ -91,7 +91,7 @@ inline std::size_t partition(double* x, std::size_t size, double pivot) {
     to -= left ? 0 : kStride;
     Pack values[kUnroll];
     for (std::size_t i = 0; i < kUnroll; ++i) values[i] = load(source + i * kLanes);
-    for (const Pack value : values) place(value);
+    for (const Pack value : values) put(value);
   }
   std::memcpy(aside + 2 * kStride, from, kStride * sizeof(double));
   std::size_t waiting = 2 * kStride + static_cast<std::size_t>(to - from);
@@ -101,7 +101,7 @@ inline std::size_t partition(double* x, std::size_t size, double pivot) {
     low += static_cast<int>(value > pivot);
     high -= static_cast<int>(!(value > pivot));
   }
-  for (std::size_t i = 0; i < waiting; i += kLanes) place(load(aside + i));
+  for (std::size_t i = 0; i < waiting; i += kLanes) put(load(aside + i));
   return static_cast<std::size_t>(low - x);
 }
 

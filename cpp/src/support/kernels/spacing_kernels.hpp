@@ -56,9 +56,9 @@ class ErmTotals {
 
   /// `spacings(1 / mean)` describes the data at these ranks.
   template <class Describe>
-  TAILWISE_INLINE void add(Pack place, const Describe& spacings) {
-    const Pack c = place - terms_.end;
-    const Pack w = Joint ? exponential(-terms_.rho * c).value : place * (1 / terms_.end);
+  TAILWISE_INLINE void add(Pack regressor, const Describe& spacings) {
+    const Pack c = regressor - terms_.end;
+    const Pack w = Joint ? exponential(-terms_.rho * c).value : regressor * (1 / terms_.end);
     const Pack mean = Flat ? all(terms_.gamma) : terms_.gamma + terms_.b * w;
     const Pack over = 1.0 / mean;
     const Loss loss = loss_(Flat ? flat_ : loss_.power(log(mean)), spacings(over, loss_));
@@ -101,14 +101,15 @@ class ErmTotals {
 };
 
 template <bool Joint, bool Flat = false>
-void erm_terms(const double* place, const double* z, std::size_t size, const ErmTerms& terms,
+void erm_terms(const double* regressor, const double* z, std::size_t size, const ErmTerms& terms,
                LossSums& sums) {
   ErmTotals<Joint, Flat> totals(terms);
   for (std::size_t i = 0; i < size; i += kLanes) {
     const std::size_t left = size - i;
-    totals.add(load(place + i, left, place[i]), [&](Pack over, const ExponentialLoss& loss) {
-      return loss.single(load(z + i, left, 0) * terms.unit * over, present(left));
-    });
+    totals.add(load(regressor + i, left, regressor[i]),
+               [&](Pack over, const ExponentialLoss& loss) {
+                 return loss.single(load(z + i, left, 0) * terms.unit * over, present(left));
+               });
   }
   totals.add_to(sums);
 }
@@ -120,7 +121,7 @@ void erm_series(const SpacingPanel* const* panels, std::size_t size, const ErmTe
   for (std::size_t p = 0; p < size; ++p) {
     const SpacingPanel& panel = *panels[p];
     for (int i = 0; i < kRankNodes; i += kLanes) {
-      totals.add(load(panel.place + i), [&](Pack over, const ExponentialLoss& /*unused*/) {
+      totals.add(load(panel.regressor + i), [&](Pack over, const ExponentialLoss& /*unused*/) {
         const Pack ratio = panel.mean * terms.unit * over;
         const Pack r = 1.0 - ratio;
         Pack value{}, first{}, half_second{};
@@ -137,10 +138,10 @@ void erm_series(const SpacingPanel* const* panels, std::size_t size, const ErmTe
   totals.add_to(sums);
 }
 
-inline void erm(const double* place, const double* z, std::size_t size, const ErmTerms& terms,
+inline void erm(const double* regressor, const double* z, std::size_t size, const ErmTerms& terms,
                 LossSums& sums) {
-  if (!terms.joint && terms.b == 0) return erm_terms<false, true>(place, z, size, terms, sums);
-  (terms.joint ? erm_terms<true> : erm_terms<false>)(place, z, size, terms, sums);
+  if (!terms.joint && terms.b == 0) return erm_terms<false, true>(regressor, z, size, terms, sums);
+  (terms.joint ? erm_terms<true> : erm_terms<false>)(regressor, z, size, terms, sums);
 }
 
 inline void erm_panels(const SpacingPanel* const* panels, std::size_t size, const ErmTerms& terms,
@@ -148,7 +149,7 @@ inline void erm_panels(const SpacingPanel* const* panels, std::size_t size, cons
   (terms.joint ? erm_series<true> : erm_series<false>)(panels, size, terms, sums);
 }
 
-inline void erm_absorb(const double* place, const double* z, std::size_t size, double alpha,
+inline void erm_absorb(const double* regressor, const double* z, std::size_t size, double alpha,
                        const double* lagrange, SpacingPanel& panel) {
   constexpr int kPacks = kRankNodes / kLanes;
   const BoxCox box_cox(alpha);
@@ -164,7 +165,7 @@ inline void erm_absorb(const double* place, const double* z, std::size_t size, d
     terms[1] = alpha * q > 600.0 ? Pack{} : q * e.value;
 #pragma GCC unroll 20
     for (int m = 2; m < kSeriesTerms; ++m) terms[m] = terms[m - 1] * (alpha * q * (1.0 / m));
-    const Pack u = (load(place + i, left, panel.centre) - panel.centre) / panel.half_width;
+    const Pack u = (load(regressor + i, left, panel.centre) - panel.centre) / panel.half_width;
     chebyshev[0] = all(1);
     chebyshev[1] = u;
     for (int m = 2; m < kRankNodes; ++m) {

@@ -35,11 +35,11 @@ struct BufferAllocator {
   }
   void deallocate(T* memory, std::size_t count) { std::allocator<T>().deallocate(memory, count); }
   template <class U, class... Arguments>
-  void construct(U* place, Arguments&&... arguments) {
+  void construct(U* address, Arguments&&... arguments) {
     if constexpr (sizeof...(Arguments) == 0) {
-      ::new (static_cast<void*>(place)) U;
+      ::new (static_cast<void*>(address)) U;
     } else {
-      ::new (static_cast<void*>(place)) U(std::forward<Arguments>(arguments)...);
+      ::new (static_cast<void*>(address)) U(std::forward<Arguments>(arguments)...);
     }
   }
   bool operator==(const BufferAllocator& /*other*/) const { return true; }

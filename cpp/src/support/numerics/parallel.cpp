@@ -9,8 +9,6 @@
 #include <thread>
 #include <vector>
 
-#include "support/numerics/processors.hpp"
-
 namespace tailwise::detail {
 namespace {
 

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
+#include <string>
 
 #include "tailwise/execution.hpp"
 
@@ -23,5 +25,12 @@ void set_interrupt_check(void (*check)());
 inline Execution nested(const Checkpoint& checkpoint) {
   return {1, [checkpoint](std::size_t /*done*/, std::size_t /*total*/) { checkpoint(); }};
 }
+
+/// Those that the process may run on, and no more than its container's quota pays for.
+std::size_t processors();
+
+/// The tightest CPU quota, in processors, of the control groups (version 1 or 2) that the process
+/// is in. The system's files are looked for under `root`.
+std::optional<double> cpu_quota(const std::string& root);
 
 }  // namespace tailwise::detail

@@ -1,9 +1,10 @@
-#include "support/numerics/processors.hpp"
-
+// How many threads can really run at once.
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <thread>
+
+#include "support/numerics/parallel.hpp"
 
 #if defined(__linux__)
 #include <sched.h>

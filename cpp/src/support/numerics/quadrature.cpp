@@ -1,7 +1,5 @@
 #include "support/numerics/quadrature.hpp"
 
-#include <algorithm>
-
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {

@@ -1,0 +1,133 @@
+// How sure a filter is, and what to distrust in it.
+#include <algorithm>
+#include <utility>
+
+#include "adapters/filtered/filter.hpp"
+#include "support/numerics/newton.hpp"
+#include "support/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+/// Calls visit(row, e, h) with each value's distance from the mean and its variance, in the
+/// filter's units. It undoes `rescaled`.
+template <class Visit>
+void each_return(const Filter& filter, const SampleState& residuals, const Visit& visit) {
+  const Column column = residuals.column();
+  const double volatility = filter.volatility();
+  double h = filter.first_variance();
+  for (std::size_t row = 0; row < column.size; ++row) {
+    if (std::isnan(column.x[row])) continue;
+    const double e = column.x[row] / volatility * std::sqrt(h);
+    visit(row, e, h);
+    h = filter.next(h, e);
+  }
+}
+
+/// Empty unless the values, in time order, look like prices.
+std::string note_on_prices(const double* values, std::size_t size) {
+  constexpr double kMostAlike = 0.8;  // no returns are so like the one before
+  double count = 0;
+  double mean = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (!std::isnan(values[i])) mean += (values[i] - mean) / ++count;
+  }
+  double squares = 0;
+  double products = 0;
+  double before = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (std::isnan(values[i])) continue;
+    squares += square(values[i] - mean);
+    products += (values[i] - mean) * std::exchange(before, values[i] - mean);
+  }
+  if (!(products > kMostAlike * squares)) return {};
+  return "Each value is much like the one before, as prices are. The volatility is for returns, "
+         "and "
+         "these levels mean nothing: give the differences of the prices' logarithms.";
+}
+
+}  // namespace
+
+// Bollerslev and Wooldridge's (1992) sandwich, which holds whatever the law of the residuals.
+FilterErrors errors_of(const Filter& filter, const SampleState& residuals) {
+  Vector<4> slope(0, 1, 1, 1);  // of h, in the mean, omega, alpha and beta
+  Vector<4> usual = Vector<4>::Zero();
+  // None of them can be out by more than about 1, even where the data say nothing of beta.
+  Matrix<4> information = Matrix<4>::Identity();
+  Matrix<4> scores = Matrix<4>::Identity();
+  each_return(filter, residuals, [&](std::size_t /*row*/, double given, double h) {
+    const double e = filter.heeded(given);
+    const Vector<4> of_log = slope / (2 * h);
+    Vector<4> score = (square(e) / h - 1) * of_log;
+    score[0] += e / h;
+    information += 2 * of_log * of_log.transpose();
+    information(0, 0) += 1 / h;
+    scores += score * score.transpose();
+    usual += of_log / static_cast<double>(residuals.n);
+    slope = Vector<4>(-2 * filter.alpha * e, 1, square(e), h) + filter.beta * slope;
+  });
+  const Matrix<4> inverse = information.llt().solve(Matrix<4>::Identity());
+  const Matrix<4> covariance = inverse * scores * inverse;
+  const auto error = [&](const Vector<4>& way) { return std::sqrt(way.dot(covariance * way)); };
+  const Vector<4> own = covariance.diagonal().cwiseSqrt();
+  const Vector<4> next = slope / (2 * filter.variance);
+  return {{own[0] * filter.unit, own[1] * square(filter.unit), own[2], own[3],
+           error(next) * filter.volatility()},
+          error(next - usual)};
+}
+
+Interval interval_of(const Filter& filter, const FilterErrors& errors, std::size_t index,
+                     double z) {
+  constexpr std::array<Interval, 5> kAllowed{
+      {{-kInfinity, kInfinity}, {0, kInfinity}, {0, 1}, {0, 1}, {0, kInfinity}}};
+  const double own = filter.parameters()[index];
+  return {std::max(own - z * errors.own[index], kAllowed[index].low),
+          std::min(own + z * errors.own[index], kAllowed[index].high)};
+}
+
+std::vector<std::string> notes_on(const Filter& filter, const SampleState& residuals) {
+  constexpr double kFarthest = 10;  // standard deviations; a market crash comes about so far
+  constexpr std::size_t kLongestHoliday = 15;
+  constexpr std::size_t kLongestAtEnd = 5;
+  constexpr std::size_t kShortRecord = 250;
+  std::vector<double> values;
+  double farthest = 0;
+  std::size_t farthest_at = 0;
+  std::size_t absurd = 0;
+  std::size_t run = 0;
+  std::size_t longest = 0;
+  each_return(filter, residuals, [&](std::size_t row, double e, double h) {
+    run = std::abs(e + filter.mean / filter.unit) < 1e-9 ? run + 1 : 0;
+    longest = std::max(longest, run);
+    if (square(e) > square(farthest) * h) {
+      farthest = std::abs(e) / std::sqrt(h);
+      farthest_at = row;
+    }
+    absurd += filter.heeded(e) != e ? 1 : 0;
+    values.push_back(e);
+  });
+  if (std::string note = note_on_prices(values.data(), values.size()); !note.empty()) return {note};
+  std::vector<std::string> notes;
+  if (farthest > kFarthest || absurd > 0) {
+    notes.push_back(text("The value at ", residuals.label_word(), " ", residuals.label(farthest_at),
+                         " is ", std::lround(farthest),
+                         " times its day's volatility, and sways the filter. If it is a bad tick "
+                         "and no crash, remove it.",
+                         absurd > 0 ? text(" The filter counts ", plural(absurd, "such value"),
+                                           " as no more than a crash.")
+                                    : ""));
+  }
+  if (run >= kLongestAtEnd || longest >= kLongestHoliday) {
+    notes.push_back(
+        text(run >= kLongestAtEnd ? text("The last ", run) : text(longest, " successive"),
+             " values are 0, which the filter takes for calm. If there was no trading, "
+             "leave them out."));
+  }
+  if (residuals.n < kShortRecord) {
+    notes.push_back(text("The filter rests on ", residuals.n,
+                         " values, so the volatility is rough. Use 500 or more."));
+  }
+  return notes;
+}
+
+}  // namespace tailwise::detail

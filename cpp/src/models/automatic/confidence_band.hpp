@@ -1,0 +1,77 @@
+// The automatic fit's curve, with the curves that bound it at any confidence level.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "models/interface/knot_curve.hpp"
+#include "support/archive.hpp"
+
+namespace tailwise::detail {
+
+/// All that is needed to answer from it, so that a stored fit does not depend on the constants.
+class ConfidenceBand {
+ public:
+  /// The z of a 95% interval, which the reaches are those of.
+  static constexpr double kUsual = 1.959963984540054;
+
+  /// The model's own 95% interval at one knot, in logs of the distance from the origin.
+  struct Reach {
+    double below, above;
+  };
+  struct Parts {
+    /// The reaches belong to the last knots.
+    std::vector<Reach> reaches;
+    double origin;
+    double n;
+    /// The interval's upper end stops here.
+    double ceiling;
+    /// That of rounded data, and the share of it by which their intervals are wider.
+    double step, rounding;
+    double low_shape, high_shape;
+    double gamma_error;
+    /// Whether the curve leans on an end that the data suggest but do not prove.
+    bool unproven_end = false;
+  };
+
+  ConfidenceBand(KnotCurve centre, Parts parts)
+      : centre_(std::make_shared<KnotCurve>(std::move(centre))), parts_(std::move(parts)) {}
+
+  const std::shared_ptr<const KnotCurve>& centre() const { return centre_; }
+  double gamma() const { return centre_->parameters()[0].raw; }
+  double gamma_error() const { return parts_.gamma_error; }
+  bool unproven_end() const { return parts_.unproven_end; }
+  double n() const { return parts_.n; }
+  double step() const { return parts_.step; }
+  double rounding() const { return parts_.step * parts_.rounding; }
+  /// The end of the interval that is z standard errors out; the lower one if z < 0.
+  CurvePtr at(double z) const;
+  /// The same where, at each depth, `size` exceedances say only as much as one.
+  KnotCurve among_clusters(double z, const std::function<double(double depth)>& size) const;
+
+  /// With the model's knots at other levels. Their intervals move with them, or else stay put.
+  ConfidenceBand moved(const std::function<double(const KnotCurve::Knot&)>& level, double gamma,
+                       double gamma_error, bool with_intervals) const;
+  /// With the logs of the intervals' ends multiplied.
+  ConfidenceBand stretched(Reach by) const;
+  /// For data that reach less deep than they seem to, by `unseen`, and are noisier by `widening`.
+  ConfidenceBand less_sure(double unseen, double widening) const;
+  /// For data whose probabilities all share this standard error, on the log scale.
+  ConfidenceBand with_rate_error(double error) const;
+
+  void write(Writer& out) const;
+  static ConfidenceBand read(Reader& in);
+
+ private:
+  /// Between the knots', and none short of them.
+  Reach reach_at(double depth) const;
+  /// The knots at one end of their intervals. At each depth, `sizes` exceedances say only as much
+  /// as one; it is null if they are independent.
+  std::vector<KnotCurve::Knot> ends(double z, const double* sizes) const;
+
+  std::shared_ptr<const KnotCurve> centre_;
+  Parts parts_;
+};
+
+}  // namespace tailwise::detail

@@ -1,0 +1,93 @@
+// The checks that need no data.
+#include <algorithm>
+#include <cmath>
+
+#include "plan/plan.hpp"
+#include "support/numerics/newton.hpp"
+#include "support/text.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+void check_covariates(const Covariates& given) {
+  require(given.location.size() + given.scale.size() + 4 <= kMostParameters,
+          "There can be at most ", kMostParameters - 4, " covariates. Leave some out.");
+  for (const std::vector<Covariate>* list : {&given.location, &given.scale}) {
+    for (auto one = list->begin(); one != list->end(); ++one) {
+      const auto alike = [&](const Covariate& other) { return other.name == one->name; };
+      require(std::none_of(list->begin(), one, alike), "Two covariates are named '", one->name,
+              "'. Rename one.");
+      const auto twin = std::find_if(given.scale.begin(), given.scale.end(), alike);
+      const auto same = [](double a, double b) { return a == b || std::isnan(a + b); };
+      require(
+          twin == given.scale.end() || std::equal(one->values.begin(), one->values.end(),
+                                                  twin->values.begin(), twin->values.end(), same),
+          "The covariate '", one->name,
+          "' differs between the location and the scale. Rename one.");
+    }
+  }
+}
+
+}  // namespace
+
+void check_history(const std::vector<History>& history) {
+  for (const History& period : history) {
+    require(period.years >= std::max<std::size_t>(period.floods.size(), 1), "A history of ",
+            plural(period.years, "year"), " has ", plural(period.floods.size(), "flood"),
+            ". Give the length of the whole period, and at most one flood for each year.");
+    require(std::isfinite(period.threshold), "A history's threshold must be a finite number.");
+    for (const Flood& flood : period.floods) {
+      require(flood.low <= flood.high && (std::isfinite(flood.low) || std::isfinite(flood.high)),
+              "A flood cannot run from ", flood.low, " to ", flood.high,
+              ". Give a number, or a range with its lower end first and at least one end finite.");
+    }
+  }
+}
+
+void check_values(const FitOptions& options) {
+  const int given = static_cast<int>(options.k.has_value()) +
+                    static_cast<int>(options.threshold.has_value()) +
+                    static_cast<int>(options.rule != Rule::standard);
+  require(given <= 1, "Give k or a threshold, not both: each decides the other.");
+  require(options.k != std::size_t{0}, "k must be at least 1, not 0.");
+  require(!options.threshold || std::isfinite(*options.threshold),
+          "The threshold must be a finite number.");
+  require(!options.target || (*options.target > 0 && *options.target < 1),
+          "target is an exceedance probability and must lie strictly between 0 and 1.");
+  require(!options.bound || std::isfinite(*options.bound),
+          "The bound must be a finite number. Leave it out if there is none.");
+  check_covariates(options.covariates);
+  check_history(options.history);
+}
+
+Features features_of(const FitOptions& options) {
+  return feature_if(options.k || options.threshold, Feature::given_k) |
+         feature_if(options.rule != Rule::standard, options.rule == Rule::stability
+                                                        ? Feature::stability_rule
+                                                        : Feature::other_rule) |
+         feature_if(options.bound.has_value(), Feature::bound) |
+         feature_if(!options.covariates.scale.empty(), Feature::scale_covariates) |
+         feature_if(!options.covariates.location.empty(), Feature::location_covariates) |
+         feature_if(!options.history.empty(), Feature::history) |
+         feature_if(options.pool, Feature::pool) |
+         feature_if(options.volatility != Volatility::none, Feature::volatility);
+}
+
+void require_support(const Description& method, Features job) {
+  if (!supports(method.kind, job))
+    require_support(method.kind, job, text("the method '", method.name, "'", method.variant));
+  // No rule for k can allow for covariates.
+  if ((method.kind & Kind::estimators) != 0 && (job & Feature::covariates) != 0 &&
+      (job & Feature::given_k) == 0)
+    throw Refusal("With covariates the GPD needs a threshold or a k. Give one.");
+}
+
+void check_arguments(Method method, const FitOptions& options, Features entry) {
+  const Description described = checked(method);
+  check_values(options);
+  const Features job = features_of(options) | entry;
+  require_support(described, job | feature_if(supports(described.kind, job | Feature::maxima),
+                                              Feature::maxima));
+}
+
+}  // namespace tailwise::detail
