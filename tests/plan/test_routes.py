@@ -95,6 +95,18 @@ def test_each_call_passes_each_option_on(call, name):
         call(PEAKS[None] if call is tw.fit_many else PEAKS, **window, **{name: "nonsense"})
 
 
+@pytest.mark.parametrize("pile", [10, 255, 256, 3000])
+def test_a_backtest_counts_a_pile_of_any_depth(pile):
+    x = frechet(20_000)
+    capped = np.minimum(x, np.sort(x)[-pile])
+    moving = {"k": 4000, "window": 10_000, "step": 5000}
+    assert says(tw.backtest(capped, "hill", **moving), f"{pile} values pile up")
+    # Where the next values are tied as often, the top one is no cap.
+    ranks = stats.rankdata(-x, "ordinal") - 1
+    tied = np.sort(x)[::-1][np.where(ranks < 2 * pile, ranks // pile * pile, ranks)]
+    assert not says(tw.backtest(tied, "hill", **moving), "pile up")
+
+
 def claims(seed, n=2000):
     """A quarter pass 2, by a GPD whose scale grows with t. Some limits lie under that."""
     rng = np.random.default_rng(seed)

@@ -137,14 +137,25 @@ void note_values(const Plan& plan, const Top& top, const char* at_a_pile, Featur
   if (plan.has(Feature::undated_counts) && (plan.has(Feature::volatility) || entry != 0))
     notes.emplace_back(kCountedInOrder);
   const std::size_t pile = at_a_pile != nullptr ? pile_at_top(top) : 0;
+  if (pile == 0) return;
   const auto survival = survival_of(plan.data());
-  if (pile == 0 || (survival && survival->censored(survival->values().count_above(top[0])))) return;
+  if (survival && survival->censored(survival->values().count_above(top[0]))) return;
   notes.push_back(
       text(pile, " values pile up at ", plan->frame.outward(top[0]),
            ", which looks like a cap such as a policy limit. The true values there are unknown, ",
            at_a_pile,
            plan.advice(" If so, mark them as censored (--censored or --limit)",
                        Feature::censoring | entry)));
+}
+
+/// As many top values as `pile_at_top` reads: four distinct ones, with all their ties.
+Top top_for_pile(const SampleState& data) {
+  for (std::size_t depth = 256;; depth *= 8) {
+    Top top = data.ranked(std::min(depth, data.n));
+    std::size_t end = 0;
+    for (int run = 0; run < 4 && end < top.size; ++run) end = top.end_of_ties(end);
+    if (end < top.size || top.size == data.n) return top;
+  }
 }
 
 }  // namespace
@@ -160,7 +171,7 @@ Notes notes_on_series(const Plan& series) {
   } catch (const DataError& error) {
     notes.emplace_back(error.what());
   }
-  note_values(series, data.top(data.n), Abilities().at_a_pile, Feature::windows, notes);
+  note_values(series, top_for_pile(data), Abilities().at_a_pile, Feature::windows, notes);
   return notes;
 }
 
