@@ -261,6 +261,8 @@ def test_refused_values_leave_it_as_it_was(values, cause):
         ({"window": 10}, "window is a count"),
         ({"window": "3d"}, "whole number"),
         ({"window": 10**12, "p": 0.01}, "too many to hold"),
+        ({"window": None}, "not None"),
+        ({"p": None}, "not None"),
         ({"step": 0}, "step"),
         ({"k": 990, "window": 1000}, "k must be under 950"),
         ({"k": "ks"}, "leave out the rule"),

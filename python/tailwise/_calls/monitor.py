@@ -45,6 +45,8 @@ class Monitor(Displayable, Savable, kind="monitor"):
         tail: Tail = "upper",
         bound: float | None = None,
     ) -> None:
+        if p is None or window is None:  # which `picked` would take for not given
+            raise DataError("p and window must be numbers, not None. Give one, or leave it out.")
         self._core: _core.Monitor = _core.Monitor(handle_of(method), picked(OF_MONITOR, locals()))
 
     @overload
