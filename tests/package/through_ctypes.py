@@ -99,13 +99,15 @@ def stored_fits_open_whole():
     """What C writes again is what Python writes again, byte for byte."""
     for file in sorted((ROOT / "tests/stored").glob("*/*.tailwise")):
         if file.name != "sample.tailwise":
-            assert copied("fit_serialize", new("fit_load", file)) == tw.load(file)._to_bytes(), file
+            assert (
+                copied("fit_serialize", new("fit_load", file)) == tw.load(file)._core.to_bytes()
+            ), file
 
 
 def bad_calls_are_refused():
     call("fit_new", None, size(5), None, None, c.byref(c.c_void_p()), status=1)
     assert b"null" in error.value
-    batch = tw.fit_many([x, x])._to_bytes()
+    batch = tw.fit_many([x, x])._core.to_bytes()
     call("fit_deserialize", batch, size(len(batch)), c.byref(c.c_void_p()), status=1)
     assert b"Only Python" in error.value
 

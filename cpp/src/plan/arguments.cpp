@@ -30,6 +30,12 @@ void check_covariates(const Covariates& given) {
 
 }  // namespace
 
+void drop_values(Covariates& covariates) {
+  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale}) {
+    for (Covariate& one : *list) one.values = std::vector<double>();
+  }
+}
+
 void check_history(const std::vector<History>& history) {
   for (const History& period : history) {
     require(period.years >= std::max<std::size_t>(period.floods.size(), 1), "A history of ",
@@ -76,9 +82,7 @@ Features features_of(const FitOptions& options) {
 void require_support(const Description& method, Features job) {
   if (!supports(method.kind, job))
     require_support(method.kind, job, text("the method '", method.name, "'", method.variant));
-  // No rule for k can allow for covariates.
-  if ((method.kind & Kind::estimators) != 0 && (job & Feature::covariates) != 0 &&
-      (job & Feature::given_k) == 0)
+  if (lacks_k(method.kind, job))
     throw Refusal("With covariates the GPD needs a threshold or a k. Give one.");
 }
 

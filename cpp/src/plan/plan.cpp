@@ -25,11 +25,11 @@ Features features_of(const SampleState& data) {
 /// Gives the sample the covariates' values. One without values names a column that it has already.
 void join_covariates(Job& job) {
   for (std::vector<Covariate>* list : {&job.covariates.location, &job.covariates.scale}) {
-    for (Covariate& one : *list) {
+    for (const Covariate& one : *list) {
       if (!one.values.empty()) job.sample = with_covariate(job.sample, one.name, one.values);
-      one.values = std::vector<double>();
     }
   }
+  drop_values(job.covariates);
 }
 
 /// A whole law takes dated values that come one a year for yearly maxima. Only its likelihood has a
@@ -117,7 +117,7 @@ void Plan::read_features() {
   }
   const bool pooled = job_.pooled_prior && job_.pooled_prior->pooled();
   features_ = features_of(job_) | features_of(data()) | feature_if(pooled, Feature::pool);
-  if (job_.from_format_3) {
+  if (job_.format < 4) {
     features_ &=
         ~(Feature::one_threshold | feature_if(!data().is_counted(), Feature::undated_counts));
   }

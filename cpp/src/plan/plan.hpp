@@ -14,6 +14,7 @@
 #include "plan/description.hpp"
 #include "plan/frame.hpp"
 #include "plan/pooled_prior.hpp"
+#include "support/archive.hpp"
 
 namespace tailwise::detail {
 
@@ -41,10 +42,9 @@ struct Job : FitOptions {
   bool of_stream = false;
   /// Whether the caller's threshold lay under every reporting threshold, and was raised.
   bool threshold_raised = false;
-  /// Set if it was stored in format 1, whose intervals it must go on giving.
-  bool from_format_1 = false;
-  /// Set if it was stored in format 3 or earlier, by a release that overlooked two features.
-  bool from_format_3 = false;
+  /// The stored format of the release that planned it, whose answers it must go on giving. Format 1
+  /// had other intervals, and those before 4 overlooked two features.
+  std::size_t format = kFormatVersion;
   /// Null unless the series is one of a pool's.
   std::shared_ptr<const PooledPrior> pooled_prior{};
   /// Set once the volatility has been divided out of the sample. Models cannot see into it.
@@ -57,8 +57,7 @@ class Plan {
   /// DataError for a sample or a value that cannot be used.
   Plan(const Sample& sample, const Method& method, const FitOptions& options, Features entry);
   /// One that was stored, whose levels lack the frame's origin but have the caller's sign. It is
-  /// not
-  /// checked: what a release accepted must go on answering.
+  /// not checked: what a release accepted must go on answering.
   static Plan restored(const Method& method, Job job);
   /// For a reader to fill in.
   Plan() = default;
@@ -126,6 +125,8 @@ class Plan {
 void require_support(const Sample& sample, Features use);
 /// Takes the options' levels into the frame.
 void turn_inward(const Frame& frame, FitOptions& options);
+/// Leaves the covariates only their names.
+void drop_values(Covariates& covariates);
 
 /// Throws DataError for a value that is out of its range.
 void check_values(const FitOptions& options);

@@ -113,9 +113,7 @@ std::string in_words(const Remedy& remedy, Kinds asked) {
     if ((row.feature & remedy.dropped) != 0) steps.emplace_back(row.remedy);
   }
   if (remedy.kinds != 0) steps.push_back("use " + names_of(remedy.kinds));
-  const bool needs_k = (remedy.job & Feature::covariates) != 0 &&
-                       (remedy.job & Feature::given_k) == 0 &&
-                       ((remedy.kinds != 0 ? remedy.kinds : asked) & Kind::estimators) != 0;
+  const bool needs_k = lacks_k(remedy.kinds != 0 ? remedy.kinds : asked, remedy.job);
   return separated(steps, ", and ") + (needs_k ? ", giving a GPD a k or a threshold." : ".");
 }
 

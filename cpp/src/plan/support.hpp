@@ -117,6 +117,11 @@ class Refusal : public DataError {
 Kinds kind_fitted(Kinds asked, Features job);
 /// `asked` is one kind, or none for work without a model.
 bool supports(Kinds asked, Features job);
+/// No rule for k can allow for covariates, so with them a threshold method must be given one.
+constexpr bool lacks_k(Kinds kinds, Features job) {
+  return (kinds & Kind::estimators) != 0 && (job & Feature::covariates) != 0 &&
+         (job & Feature::given_k) == 0;
+}
 
 /// Those that take the job, and are most like the one asked for.
 Kinds kinds_for(Kinds asked, Features job);

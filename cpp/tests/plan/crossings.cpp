@@ -151,11 +151,8 @@ Features whole(Features job) {
   return job | feature_if((job & Feature::r_largest) != 0, Feature::maxima);
 }
 
-/// No rule for k can allow for covariates, so there a GPD is given one.
 Features with_needed_k(Kinds kind, Features job) {
-  return job | feature_if((kind & Kind::estimators) != 0 && (job & Feature::covariates) != 0 &&
-                              (job & Feature::rule) == 0,
-                          Feature::given_k);
+  return job | feature_if(lacks_k(kind, job) && (job & Feature::rule) == 0, Feature::given_k);
 }
 
 void check_refused(const KindRow& kind, Features job, Features entry) {

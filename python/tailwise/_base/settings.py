@@ -50,5 +50,10 @@ def picked(settings: list[Setting], arguments: Mapping[str, Any]) -> dict[str, A
     return {s.name: s.checked(v) for s in settings if (v := arguments.get(s.name)) is not None}
 
 
+def fit_arguments(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The options among them as keywords for `fit`, which unlike `fit_options` can be pickled."""
+    return picked(OF_FIT, arguments) | {"threads": arguments["threads"]}
+
+
 def fit_options(arguments: Mapping[str, Any]) -> _core.FitOptions:
     return _core.FitOptions(picked(OF_FIT, arguments), thread_count(arguments.get("threads")))

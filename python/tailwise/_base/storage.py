@@ -27,17 +27,14 @@ class Storable:
         made._core = core
         return made
 
-    def _to_bytes(self) -> bytes:
-        return bytes(self._core.to_bytes())
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_bytes, (self._to_bytes(),)
+        return from_bytes, (self._core.to_bytes(),)
 
 
 class Savable(Storable):
     def save(self, file: str | os.PathLike[str]) -> None:
         """Writes a file for `tailwise.load`. If that fails, an earlier file is left whole."""
-        write_whole(file, self._to_bytes())
+        write_whole(file, self._core.to_bytes())
 
 
 def write_whole(file: str | os.PathLike[str], content: bytes) -> None:

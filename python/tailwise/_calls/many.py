@@ -10,7 +10,7 @@ import numpy as np
 
 from tailwise._base.arguments import omits
 from tailwise._base.errors import DataError
-from tailwise._base.settings import OF_FIT, picked
+from tailwise._base.settings import fit_arguments
 from tailwise._calls.blocks import fit_blocks
 from tailwise._calls.job import Job, fitted
 from tailwise._calls.single import Rule, Volatility, method_for
@@ -91,7 +91,7 @@ def fit_many(
     """
     if not isinstance(pool, (bool, np.bool_)):
         raise DataError(f"pool must be True or False, not {pool!r}.")
-    options = picked(OF_FIT, locals()) | {"threads": threads}
+    options = fit_arguments(locals())
     job = Job(as_method(method), options, tail, omits(nan_policy), bool(pool))
     job.on_none()  # before any data are touched
     given = {"censored": censored, "reported_above": reported_above, "counts": counts}

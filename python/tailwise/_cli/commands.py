@@ -11,6 +11,7 @@ import numpy as np
 
 from tailwise._base.display import Block, as_text, printable
 from tailwise._base.errors import DataError
+from tailwise._base.settings import fit_arguments
 from tailwise._base.storage import write_whole
 from tailwise._calls import simulate as studies
 from tailwise._calls import single, windows
@@ -80,7 +81,7 @@ def backtest(options: argparse.Namespace) -> None:
     _check_output(options, options.plot)
     method, sample = methods.method(options), samples(options)[""]
     moving = {name: getattr(options, name) for name in ("p", "window", "step")}
-    check = windows.backtest(sample, method, **moving, **fits.fit_settings(options))
+    check = windows.backtest(sample, method, **moving, **fit_arguments(vars(options)))
     read = [summary.read_line(sample), *sample.remarks]
     if options.plot:
         output.save_figure(check.plot().figure, options.plot)

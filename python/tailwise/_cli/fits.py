@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from tailwise._base.errors import DataError
-from tailwise._base.settings import OF_FIT, picked
+from tailwise._base.settings import fit_arguments
 from tailwise._calls import single
 from tailwise._cli import output
 from tailwise._cli.samples import listed
@@ -23,10 +23,6 @@ _FIT_COLUMNS = ("method", "n", "skipped", "k", "threshold", "gamma")
 READ_COLUMNS = ("column", "first_date", "last_date", "per_year")
 _LEVEL_COLUMNS = ("p", "years", "value", "low", "high", "trusted")
 ENDS = ("value", "low", "high")
-
-
-def fit_settings(options: argparse.Namespace) -> dict[str, Any]:
-    return picked(OF_FIT, vars(options)) | {"threads": options.threads}
 
 
 def covariate_of(sample: Sample, name: str) -> Any:
@@ -75,7 +71,7 @@ def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
     }
     history = list(map(_history, options.history or ()))
     one = single.fit(
-        sample, method, covariates=covariates, history=history, **fit_settings(options)
+        sample, method, covariates=covariates, history=history, **fit_arguments(vars(options))
     )
     return placed(one, options)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tailwise._base.display import Block, as_text, number
 from tailwise._base.errors import DataError, FitError
+from tailwise._base.settings import fit_arguments
 from tailwise._calls.job import Job, fitted
 from tailwise._cli import fits, output
 from tailwise._cli.fits import ENDS, READ_COLUMNS, slopes_of
@@ -102,7 +103,7 @@ def _pooled(groups: dict[str, Sample], method: Method, options: argparse.Namespa
                 )
         return sample
 
-    settings = fits.fit_settings(options)
+    settings = fit_arguments(vars(options))
     job = Job(method, settings, None, False, pool=True, covariates=tuple(names))
     table = fitted(job.of_list(list(map(with_years, groups.values()))))
     return Batch(table, Layout((len(groups),), keys=list(groups)))

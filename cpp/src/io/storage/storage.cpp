@@ -78,6 +78,15 @@ void describe_if_any(Io& io, Part& part) {
   if (present) describe(io, part);
 }
 
+/// The format that a job was first stored in, which is written as 0 if it is the file's own.
+template <class Io>
+void describe_format(Io& io, std::size_t& format) {
+  std::size_t earlier = format < io.version() ? format : 0;
+  if (io.version() >= 2) io(earlier);
+  require_intact(earlier < io.version());
+  format = earlier > 0 ? earlier : io.version();
+}
+
 /// Levels are stored in the caller's sign, and without the frame's origin.
 template <class Io>
 void describe(Io& io, Plan& plan) {
@@ -87,11 +96,8 @@ void describe(Io& io, Plan& plan) {
   describe(io, method);
   describe(io, job.sample);
   describe(io, settings_of(job));
-  job.from_format_1 = job.from_format_1 || io.version() < 2;
-  if (io.version() >= 2) {
-    io(job.from_format_1);
-    describe(io, job.covariates);
-  }
+  describe_format(io, job.format);
+  if (io.version() >= 2) describe(io, job.covariates);
   if (io.version() >= 3) {
     io(job.yearly, job.of_storms);
     const double rate = job.yearly.value_or(1);
@@ -100,8 +106,6 @@ void describe(Io& io, Plan& plan) {
     describe(io, job.pooled_prior);
     describe(io, job.filter);
   }
-  job.from_format_3 = job.from_format_3 || io.version() < 4;
-  if (io.version() >= 4) io(job.from_format_3);
   if (job.filter) {
     job.volatility = Volatility::garch;
     job.frame.origin = job.filter->mean;
@@ -142,8 +146,7 @@ void describe(Io& io, PathRows& rows) {
   describe(io, rows.method);
   Job job = *rows.plan;
   describe(io, job.sample);
-  job.from_format_1 = job.from_format_1 || io.version() < 2;
-  if (io.version() >= 2) io(job.from_format_1);
+  describe_format(io, job.format);
   if constexpr (Io::kReads) rows.plan = Plan::restored(rows.method, std::move(job));
   io(rows.rho, rows.ks.listed, rows.ks.first, rows.ks.count, rows.status, rows.gamma, rows.alpha);
   const std::size_t size = rows.ks.size();

@@ -75,10 +75,10 @@ Resampling ThresholdModel::resampling(const Plan& plan) const {
   // Resampled data are full of ties and never pass the sample's maximum. That ruins methods that
   // work on spacings or estimate an endpoint.
   const bool from_curve = estimator_->traits.has(Traits::model_draws) ||
-                          (estimator_->traits.has(Traits::near_ties) && !plan->from_format_1);
+                          (estimator_->traits.has(Traits::near_ties) && plan->format > 1);
   const Source source = from_curve
                             ? Source([this](double p) { return curve_.level(-std::log(p)); })
-                            : data_source(reach(plan.data(), original.k + 1), !plan->from_format_1);
+                            : data_source(reach(plan.data(), original.k + 1), plan->format > 1);
   std::optional<double> floor;
   if (plan->threshold && !from_curve) floor = original.threshold;
   const auto refit = [=](const Random& random) -> CurvePtr {
@@ -96,7 +96,7 @@ Resampling ThresholdModel::resampling(const Plan& plan) const {
     if (e.status != Status::ok) return nullptr;
     return std::make_shared<MethodTail>(*estimator_, estimator_->plausible(original, e));
   };
-  const bool few = original.k < 100 && !plan->from_format_1;
+  const bool few = original.k < 100 && plan->format > 1;
   return {refit, from_curve, few || estimator_->traits.has(Traits::on_boundary)};
 }
 

@@ -37,7 +37,7 @@ Interval cut_to(Interval allowed, Interval range, double centre) {
 
 }  // namespace
 
-bool widens_by_default(const Plan& plan) { return !plan->from_format_1 && has_clusters(plan); }
+bool widens_by_default(const Plan& plan) { return plan->format > 1 && has_clusters(plan); }
 
 bool has_clusters(const Plan& plan) {
   // Maxima that follow their covariates bunch together for that reason.

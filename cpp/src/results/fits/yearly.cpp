@@ -84,7 +84,7 @@ Fitted fit_to_storms(const Fitted& fitted) {
     }
     job.sample = storms.sample;
     job.of_storms = true;
-    job.from_format_1 = false;
+    job.format = std::max<std::size_t>(job.format, 2);  // format 1 had no such fit
     if (series.has(Feature::pool)) job.pooled_prior = shape_alone(*job.pooled_prior);
   });
   Fitted found = automatic

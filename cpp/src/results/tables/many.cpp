@@ -11,13 +11,6 @@ namespace {
 /// Their sums are added in this order, whatever the threads.
 constexpr std::size_t kSitesAtOnce = 64;
 
-Covariates without_values(Covariates covariates) {
-  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale}) {
-    for (Covariate& one : *list) one.values = std::vector<double>();
-  }
-  return covariates;
-}
-
 /// The automatic fit takes block maxima to the GEV, and a batch of them has its parameters.
 void settle_method(BatchRows& rows) {
   const Method* chosen = &rows.method;
@@ -60,7 +53,8 @@ Table fit_batch(const Many& many, const Pool* pool) {
           "The pool is of other series. Fit them again.");
   auto rows = std::make_shared<BatchRows>();
   rows->method = many.method;
-  rows->covariates = without_values(many.options.covariates);
+  rows->covariates = many.options.covariates;
+  drop_values(rows->covariates);
   rows->filtered = many.options.volatility != Volatility::none;
   rows->threads = many.options.execution.threads;
   rows->resize(many.count);
