@@ -101,6 +101,18 @@ TEST(the_solver_reports_what_it_found) {
   CHECK(minimise<1>(summit, Vector<1>(0.0), wide).status != Status::ok);
 }
 
+TEST(decompositions_of_a_matrix_with_a_known_root) {
+  Matrix<kAny> root(3, 3);
+  root << 2, 0, 0, 6, 1, 0, -8, 5, 3;
+  const Matrix<kAny> matrix = root.lazyProduct(root.transpose());
+  const Vector<kAny> x = Vector<3>(1, -2, 3);
+  CHECK_NEAR((cholesky_root(matrix) - root).norm(), 0, 1e-12);
+  CHECK_NEAR((cholesky_solve(matrix, matrix.lazyProduct(x)) - x).norm(), 0, 1e-10);
+  CHECK_NEAR((lu_solve(root, root.lazyProduct(x)) - x).norm(), 0, 1e-12);
+  CHECK_NEAR((lu_inverse(root).lazyProduct(root) - Matrix<3>::Identity()).norm(), 0, 1e-12);
+  CHECK_NEAR(lu_determinant(matrix), 36, 1e-10);
+}
+
 TEST(scalar_helpers) {
   CHECK_NEAR(normal_isf(0.025), 1.959963984540054, 1e-14);
   for (const double z : {-6.0, -0.3, 2.0, 29.9, 31.0, 500.0})

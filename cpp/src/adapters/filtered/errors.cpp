@@ -66,7 +66,8 @@ FilterErrors errors_of(const Filter& filter, const SampleState& residuals) {
     usual += of_log / static_cast<double>(residuals.n);
     slope = Vector<4>(-2 * filter.alpha * e, 1, square(e), h) + filter.beta * slope;
   });
-  const Matrix<4> inverse = information.llt().solve(Matrix<4>::Identity());
+  Matrix<4> inverse;
+  for (int i = 0; i < 4; ++i) inverse.col(i) = cholesky_solve(information, Vector<4>::Unit(i));
   const Matrix<4> covariance = inverse * scores * inverse;
   const auto error = [&](const Vector<4>& way) { return std::sqrt(way.dot(covariance * way)); };
   const Vector<4> own = covariance.diagonal().cwiseSqrt();

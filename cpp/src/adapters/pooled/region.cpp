@@ -1,5 +1,6 @@
 // The law that a pool's true shapes and log dispersions come from. It is taken to be normal, and is
 // estimated from the series themselves (empirical Bayes).
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 
 #include "adapters/pooled/regional_data.hpp"
@@ -37,7 +38,7 @@ double median_over(const std::vector<Site>& sites, const Get& get) {
 
 /// The nearest covariance, as measured against the noise.
 Matrix<2> not_negative(const Matrix<2>& matrix, const Matrix<2>& noise) {
-  const Matrix<2> root = noise.llt().matrixL();
+  const Matrix<2> root = cholesky_root(noise);
   const Matrix<2> inverse = root.inverse();
   Eigen::SelfAdjointEigenSolver<Matrix<2>> eigen;
   eigen.computeDirect(inverse * matrix * inverse.transpose());

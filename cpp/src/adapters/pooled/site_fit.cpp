@@ -70,7 +70,7 @@ bool look_at(const Design& fixed, const Observations& data, std::size_t slot, Co
   const Matrix<kAny> covariance = inverse_of(found.local.hessian);
   const Coordinates& slope = found.local.gradient;
   const double determinant =
-      x.size() == 2 ? Matrix<2>(covariance).determinant() : covariance.determinant();
+      x.size() == 2 ? Matrix<2>(covariance).determinant() : lu_determinant(covariance);
   likelihood.log_likelihood[slot] =
       (slope.dot(covariance.lazyProduct(slope)) + std::log(determinant)) / 2 - found.local.value;
   const int location = std::max(fixed.intercepts()[1], 0);

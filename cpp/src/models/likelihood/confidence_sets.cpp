@@ -120,7 +120,7 @@ class ProfileSet {
       Coordinates missed(size + 1);
       missed << multiplier * own.gradient - loss.gradient,
           least_.value + square(radius) / 2 - loss.value;
-      Coordinates step = system.partialPivLu().solve(missed).head(size);
+      Coordinates step = lu_solve(system, missed).head(size);
       const double length = std::sqrt(step.dot(least_.hessian.lazyProduct(step)));
       if (!std::isfinite(length)) return false;
       if (length < (radius < z_ ? 1e-2 : 1e-5)) {

@@ -136,7 +136,7 @@ Matrix<kAny> Criterion::covariance(const Coordinates& x) const {
   const int size = design_.size();
   Local<kAny> local;
   if (!(*this)(x, local)) return Matrix<kAny>::Constant(size, size, kNaN);
-  Matrix<kAny> inverse = local.hessian.inverse();
+  Matrix<kAny> inverse = lu_inverse(local.hessian);
   if (alpha_ == 0) return inverse;
   const Eigen::MatrixXd each = scores(x);
   const Matrix<kAny> meat = each.transpose().lazyProduct(each);

@@ -81,7 +81,7 @@ std::string test_covariates(const Observations& data, ParametricParts& parts) {
     covariance.col(i).setZero();
     covariance(i, i) = 1;
   }
-  return report_test("Wald's test", x.dot(covariance.llt().solve(x)), parts);
+  return report_test("Wald's test", x.dot(cholesky_solve(covariance, x)), parts);
 }
 
 }  // namespace

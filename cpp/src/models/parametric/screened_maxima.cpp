@@ -108,7 +108,7 @@ struct Detrended {
       moments(count, j) = column.sum();
       sums[j] = column.dot(y);
     }
-    slopes = moments.llt().solve(sums).head(count);
+    slopes = cholesky_solve(moments, sums).head(count);
     values = y;
     for (Eigen::Index j = 0; j < count; ++j)
       values -= slopes[j] * data.location.col(j).head(values.size());

@@ -11,26 +11,13 @@
 // positive definite; an iterate that ends on a bound is Status::no_optimum.
 #pragma once
 
-#include <Eigen/Cholesky>
-#include <Eigen/Core>
-#include <Eigen/Eigenvalues>
-#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
+#include "support/numerics/linear.hpp"
 #include "tailwise/errors.hpp"
 
 namespace tailwise::detail {
-
-/// As N, this leaves the number to run time, up to kMostParameters.
-constexpr int kAny = Eigen::Dynamic;
-constexpr int kMostParameters = 24;
-constexpr int room_for(int n) { return n == kAny ? kMostParameters : n; }
-
-template <int N>
-using Vector = Eigen::Matrix<double, N, 1, 0, room_for(N), 1>;
-template <int N>
-using Matrix = Eigen::Matrix<double, N, N, 0, room_for(N), room_for(N)>;
 
 template <int N>
 struct Local {
@@ -60,43 +47,10 @@ struct Solution {
   Local<N> local;  // at the last point evaluated
 };
 
-/// Sets the step and says whether the Hessian was positive definite as it stood.
+/// Sets the step and says whether the Hessian was positive definite as it stood. It is compiled
+/// in newton.cpp, for N up to 4 and for kAny.
 template <int N>
-bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>& step) {
-  if constexpr (N == kAny) {
-    const Eigen::LLT<Matrix<N>> root(hessian);
-    if (root.info() == Eigen::Success) {
-      step = -root.solve(gradient);
-      return true;
-    }
-  } else {
-    const double size = hessian.diagonal().cwiseAbs().prod();
-    bool convex = hessian(0, 0) > 0 && hessian.determinant() > 1e-13 * size;
-    if constexpr (N > 2)
-      convex = convex && hessian.template topLeftCorner<2, 2>().determinant() > 0;
-    if constexpr (N > 3)
-      convex = convex && hessian.template topLeftCorner<3, 3>().determinant() > 0;
-    if (convex) {
-      step = -(hessian.inverse() * gradient);
-      return true;
-    }
-  }
-  if constexpr (N == 1) {
-    step = -gradient / std::max(std::abs(hessian(0, 0)), 1e-100);
-  } else {
-    Eigen::SelfAdjointEigenSolver<Matrix<N>> eigen;
-    if constexpr (N == kAny) {
-      eigen.compute(hessian);
-    } else {
-      eigen.computeDirect(hessian);
-    }
-    const Vector<N> sizes = eigen.eigenvalues().cwiseAbs();
-    const Vector<N> along = eigen.eigenvectors().transpose() * gradient;
-    step = -eigen.eigenvectors() *
-           along.cwiseQuotient(sizes.cwiseMax(std::max(1e-8 * sizes.maxCoeff(), 1e-100)));
-  }
-  return false;
-}
+bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>& step);
 
 template <int N, class Problem>
 Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>& search) {
