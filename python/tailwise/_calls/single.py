@@ -85,7 +85,7 @@ def fit(
     if usual and alone and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
-    options = fit_options(locals())
+    options = _USUAL if usual and not whole else fit_options(locals())
     rows = Rows(
         x,
         tail,

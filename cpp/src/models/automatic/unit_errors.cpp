@@ -25,8 +25,9 @@ std::vector<Cell> cells_of(const Top& all) {
   for (std::size_t above = 0, rank = 1; rank <= deepest;
        rank = std::max(above + 1, above * 4 / 3)) {
     // A cell is narrow in value too, so that it never spans the gap below a crowd of unit errors.
-    const std::size_t near = all.count_above(origin + 0.7 * (all[above] - origin));
-    const std::size_t end = all.end_of_ties(std::min(rank, std::max(near, above + 1)) - 1);
+    const double least = origin + 0.7 * (all[above] - origin);
+    const std::size_t near = all[rank - 1] > least ? rank : all.count_above(least);
+    const std::size_t end = all.end_of_ties(std::max(near, above + 1) - 1);
     if (!(all[end] > origin)) break;
     const double edge = all[end - 1] / 2 + all[end] / 2;
     cells.push_back({edge, edge, static_cast<double>(end - above), 0});
