@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "plan/plan.hpp"
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {

@@ -110,6 +110,9 @@ TEST(decompositions_of_a_matrix_with_a_known_root) {
   CHECK_NEAR((cholesky_solve(matrix, matrix.lazyProduct(x)) - x).norm(), 0, 1e-10);
   CHECK_NEAR((lu_solve(root, root.lazyProduct(x)) - x).norm(), 0, 1e-12);
   CHECK_NEAR((lu_inverse(root).lazyProduct(root) - Matrix<3>::Identity()).norm(), 0, 1e-12);
+  CHECK_NEAR((cholesky_inverse(matrix).lazyProduct(matrix) - Matrix<3>::Identity()).norm(), 0,
+             1e-10);
+  CHECK_NEAR((inverse_of(root).lazyProduct(root) - Matrix<3>::Identity()).norm(), 0, 1e-12);
   CHECK_NEAR(lu_determinant(matrix), 36, 1e-10);
 }
 

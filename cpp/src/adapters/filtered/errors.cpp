@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "adapters/filtered/filter.hpp"
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -66,8 +66,7 @@ FilterErrors errors_of(const Filter& filter, const SampleState& residuals) {
     usual += of_log / static_cast<double>(residuals.n);
     slope = Vector<4>(-2 * filter.alpha * e, 1, square(e), h) + filter.beta * slope;
   });
-  Matrix<4> inverse;
-  for (int i = 0; i < 4; ++i) inverse.col(i) = cholesky_solve(information, Vector<4>::Unit(i));
+  const Matrix<4> inverse = cholesky_inverse(information);
   const Matrix<4> covariance = inverse * scores * inverse;
   const auto error = [&](const Vector<4>& way) { return std::sqrt(way.dot(covariance * way)); };
   const Vector<4> own = covariance.diagonal().cwiseSqrt();

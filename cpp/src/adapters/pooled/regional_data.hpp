@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "plan/pooled_prior.hpp"
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 
 namespace tailwise::detail {
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "models/estimators/estimator.hpp"
+#include "support/numerics/newton.hpp"
 #include "support/numerics/panels.hpp"
 
 namespace tailwise::detail {

@@ -3,7 +3,7 @@
 
 #include "models/estimators/estimator.hpp"
 #include "models/estimators/logs.hpp"
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 
 namespace tailwise::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "models/families/family.hpp"
 
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {

@@ -1,7 +1,7 @@
 // The generalized extreme value law of block maxima.
 #include "models/families/family.hpp"
 #include "plan/description.hpp"
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 #include "support/numerics/special.hpp"
 #include "support/text.hpp"
 

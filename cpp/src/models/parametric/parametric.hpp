@@ -87,6 +87,5 @@ Prior scaled(Prior prior, const Design& design, const PreliminaryFit& first);
 /// It may tighten the design's prior. Throws FitError if there is no optimum.
 Solution<kAny> solve_under_prior(const Plan& plan, Design& design, const Observations& data,
                                  const Coordinates& start, double tolerance = 3e-4);
-Eigen::MatrixXd inverse_of(const Matrix<kAny>& hessian);
 
 }  // namespace tailwise::detail

@@ -98,13 +98,6 @@ Solution<kAny> solve_under_prior(const Plan& plan, Design& design, const Observa
   }
 }
 
-Eigen::MatrixXd inverse_of(const Matrix<kAny>& hessian) {
-  if (hessian.rows() == 2) return Matrix<2>(hessian).inverse();
-  if (hessian.rows() == 3) return Matrix<3>(hessian).inverse();
-  if (hessian.rows() == 4) return Matrix<4>(hessian).inverse();
-  return lu_inverse(hessian);
-}
-
 Fitted fit_under_prior(const Plan& plan, Setup setup, const Tuning& tuning) {
   PreliminaryFit first = preliminary_of(plan, setup);
   const auto [tight, loose] = priors_of(plan, tuning);

@@ -29,11 +29,7 @@ bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>&
     step = -gradient / std::max(std::abs(hessian(0, 0)), 1e-100);
   } else {
     Eigen::SelfAdjointEigenSolver<Matrix<N>> eigen;
-    if constexpr (N == kAny) {
-      eigen.compute(hessian);
-    } else {
-      eigen.computeDirect(hessian);
-    }
+    eigen.computeDirect(hessian);  // which iterates unless N is 2 or 3
     const Vector<N> sizes = eigen.eigenvalues().cwiseAbs();
     const Vector<N> along = eigen.eigenvectors().transpose() * gradient;
     step = -eigen.eigenvectors() *

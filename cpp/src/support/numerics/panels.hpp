@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "support/kernels/kernels.hpp"
-#include "support/numerics/newton.hpp"
+#include "support/numerics/linear.hpp"
 #include "support/numerics/special.hpp"
 
 namespace tailwise::detail {
