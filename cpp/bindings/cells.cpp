@@ -71,11 +71,14 @@ void register_cells(py::module_& module) {
     return number ? number->value(mark) : std::nullopt;
   });
   py::class_<NumberColumn>(module, "NumberColumn")
-      .def(py::init([](std::optional<char> mark, bool point_is_usual) {
-        return NumberColumn(mark.value_or('\0'), point_is_usual);
+      .def(py::init([](std::optional<char> mark, std::optional<char> beside, bool point_is_usual) {
+        return NumberColumn(mark.value_or('\0'), beside.value_or('\0'), point_is_usual);
       }))
       .def("read", &read_numbers)
-      .def("has_comma", [](const NumberColumn& column) { return column.mark() == ','; })
+      .def("mark",
+           [](const NumberColumn& own) { return std::string(own.mark() == 0 ? 0 : 1, own.mark()); })
+      .def("unit", &NumberColumn::unit)
+      .def("suffixes", &NumberColumn::suffixes)
       .def("remarks", &NumberColumn::remarks);
   module.def("date_layout", &date_layout);
   module.def("read_dates", &read_dates);

@@ -1,3 +1,4 @@
+#include "adapters/yearly/yearly.hpp"
 #include "bindings.hpp"
 #include "data/censoring/survival.hpp"
 #include "results/fits/intervals.hpp"
@@ -209,6 +210,16 @@ void register_fit(py::module_& module) {
       .def("history", &history)
       .def("plotting_positions", &positions_to_plot)
       .def("yearly", &Fit::yearly, Unlocked())
+      .def("of_year",
+           [](const Fit& f, const Array& p) {
+             const detail::Plan& plan = detail::state_of(f).plan;
+             std::vector<double> chances(p.data(), p.data() + p.size());
+             if (plan->yearly) {
+               const detail::YearlyCount count = detail::count_of(plan, *plan->yearly);
+               for (double& chance : chances) chance = count.of_year(chance);
+             }
+             return to_array(std::move(chances));
+           })
       .def("yearly_rate", [](const Fit& f) { return detail::state_of(f).plan->yearly; })
       .def(
           "has_storms", [](const Fit& f) { return has_storms(detail::state_of(f).plan); },

@@ -1,6 +1,12 @@
 // A monitor changes while the GIL is released, so it has a lock of its own. No thread waits for
 // that while it holds the GIL.
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+
+#include <atomic>
 #include <mutex>
+#include <new>
 
 #include "bindings.hpp"
 #include "results/monitor/monitor_state.hpp"
@@ -8,12 +14,47 @@
 namespace tailwise::bindings {
 namespace {
 
+/// A fork waits until no monitor is half-way through a change, so the child has them whole. The
+/// threads that held their locks are gone there, so it makes the locks anew.
+class Forks {
+ public:
+  static void watch() {
+#ifndef _WIN32
+    pthread_atfork(
+        [] {
+          while (changing > 0) std::this_thread::sleep_for(std::chrono::microseconds(100));
+        },
+        nullptr,
+        [] {
+          changing = 0;
+          ++count;
+        });
+#endif
+  }
+  /// Runs the work without the GIL. Python forks while it holds that, so no more work can begin.
+  template <class Work>
+  static void held_off_for(const Work& work) {
+    ++changing;
+    without_gil([&] {
+      const std::unique_ptr<std::atomic<int>, void (*)(std::atomic<int>*)> done(
+          &changing, [](std::atomic<int>* own) { --*own; });
+      work();
+    });
+  }
+
+  static inline std::atomic<unsigned> count{0};
+
+ private:
+  static inline std::atomic<int> changing{0};
+};
+
 class SharedMonitor {
  public:
   explicit SharedMonitor(Monitor monitor) : monitor_(std::move(monitor)) {}
 
   template <class Work>
   auto with(const Work& work) {
+    if (std::exchange(forks_, Forks::count) != Forks::count) new (&mutex_) std::recursive_mutex;
     std::unique_lock lock(mutex_, std::try_to_lock);
     if (!lock) without_gil([&] { lock.lock(); });
     return work(monitor_);
@@ -23,6 +64,7 @@ class SharedMonitor {
   Monitor monitor_;
   /// A signal handler may use the monitor that it interrupted.
   std::recursive_mutex mutex_;
+  unsigned forks_ = Forks::count;
 };
 
 /// In parts, between which Ctrl-C is heard.
@@ -39,7 +81,7 @@ py::array_t<bool> update_all(SharedMonitor& shared, const Array& values) {
     without_gil([&] { detail::check_for_monitor(x, size); });
     for (std::size_t from = 0; from < size; from += part) {
       if (from > 0 && PyErr_CheckSignals() != 0) throw py::error_already_set();
-      without_gil(
+      Forks::held_off_for(
           [&] { detail::judge_all(monitor, x + from, std::min(part, size - from), out + from); });
     }
   });
@@ -58,6 +100,7 @@ py::object to_python(Monitor monitor) {
 }
 
 void register_monitor(py::module_& module) {
+  Forks::watch();
   py::class_<SharedMonitor>(module, "Monitor")
       .def(py::init([](const MethodHandle& method, const py::dict& values) {
         MonitorOptions options;
@@ -70,8 +113,15 @@ void register_monitor(py::module_& module) {
            })
       .def("update", &update_all)
       .def("level", locked(&Monitor::level))
+      .def("alarm_level",
+           [](SharedMonitor& shared) {
+             return shared.with([](Monitor& monitor) {
+               const detail::MonitorState& state = *detail::Access::state(monitor);
+               return state.sign() * state.alarm_level();
+             });
+           })
       .def("stale", locked(&Monitor::stale))
-      .def("failing",  // stale, or without a level for the same reason
+      .def("failing",  // whether the latest refit had no estimate
            [](SharedMonitor& shared) {
              return shared.with([](Monitor& monitor) {
                return detail::Access::state(monitor)->status != Status::ok;

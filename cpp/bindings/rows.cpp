@@ -22,9 +22,8 @@ Rows::Rows(const Array& values, const py::dict& columns,
   intake.marks = hold<double>(get("censored"));
   intake.reported_above = hold<double>(get("reported_above"));
   intake.counts = hold<double>(get("counts"));
-  if (const py::object name = get("name"); !name.is_none())
-    intake.origin =
-        std::make_shared<const detail::Origin>(detail::Origin{name.cast<std::string>()});
+  if (const py::object origin = get("origin"); !origin.is_none())
+    intake.origin = std::make_shared<const detail::Origin>(origin.cast<detail::Origin>());
   intake.labels = hold<std::size_t>(get("labels"));
   intake.day = get("day", 1).cast<double>();
   for (const auto& [name, column] : covariates) intake.covariates[name] = hold<double>(column);
@@ -39,7 +38,8 @@ void register_rows(py::module_& module) {
                              omit ? NanPolicy::omit : NanPolicy::raise};
       }));
   py::class_<detail::Origin>(module, "Origin")
-      .def(py::init<std::optional<std::string>, bool, std::vector<std::string>>());
+      .def(py::init<std::optional<std::string>, bool, std::vector<std::string>, bool,
+                    std::string>());
   py::class_<detail::Stated>(module, "Stated")
       .def(py::init(&detail::stated_years))
       .def(py::init([](double first, double last) { return detail::stated_span({first, last}); }));

@@ -1,6 +1,8 @@
 // Samples are the one mutable class. They change only while the GIL is held, and work that
 // releases it takes its own copy of the handle first.
 #include "bindings.hpp"
+#include "data/dependence/dependence.hpp"
+#include "data/dependence/storms.hpp"
 #include "results/model_free/model_free.hpp"
 
 namespace tailwise::bindings {
@@ -114,6 +116,11 @@ void register_sample(py::module_& module) {
       .def("censored", &Sample::censored)
       .def("is_partial", [](const Sample& s) { return detail::state_of(s).is_partial(); })
       .def("hides_some", [](const Sample& s) { return detail::state_of(s).hides_some(); })
+      .def("lacks_storms",
+           [](Sample s) {
+             const State& state = detail::state_of(s);
+             return without_gil([&] { return clusters_in_time(state) && lacks_storms(state); });
+           })
       .def("is_counted", [](const Sample& s) { return detail::state_of(s).is_counted(); })
       .def("values_at",
            [](const Sample& s, const std::vector<std::size_t>& ranks) {

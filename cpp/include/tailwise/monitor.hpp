@@ -51,14 +51,15 @@ class TAILWISE_API Monitor {
   std::size_t update(const double* values, std::size_t size, bool* alarms = nullptr);
   std::vector<bool> update(const std::vector<double>& values);
 
-  /// What the next value is judged against. NaN until there has been enough to go on.
+  /// What the next value is judged against. NaN until there has been enough to go on: till then,
+  /// only a value past the bound or far beyond all the others is an alarm.
   double level() const;
   /// Whether the level is an earlier one, because the latest refit had no estimate.
   bool stale() const;
   /// The fit behind the level. Its positions count from the stream's start. Throws FitError if
-  /// there is no level yet.
+  /// there is no level yet, or if no tail could be fitted and the level was counted.
   Fit fit() const;
-  /// Why there is no level or why it is stale, and then the notes of the fit.
+  /// Why there is no fit or why it is stale, and then the notes of the fit.
   std::vector<std::string> notes() const;
 
   /// How many values it was given, how many of those were missing, and how many were alarms.

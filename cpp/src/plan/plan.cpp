@@ -125,6 +125,7 @@ void Plan::read_features() {
 
 std::string Plan::advice(const char* step, Features added) const {
   const Kinds kinds = kinds_for(kind_, features_ | added);
+  if (job_.of_stream) return "";  // a monitor takes bare values
   return kinds == 0 ? "" : text(step, is(kinds) ? "" : ", and use " + names_of(kinds), ".");
 }
 
@@ -162,7 +163,8 @@ std::size_t Plan::count_beyond_threshold() const {
 }
 
 void Plan::check_bound(double largest) const {
-  if (!job_.bound || largest <= *job_.bound) return;
+  if (!job_.bound || largest <= *job_.bound || same_in_single_precision(largest, *job_.bound))
+    return;
   refuse("The bound ", job_.frame.outward(*job_.bound), " is passed by the value ",
          job_.frame.outward(largest),
          ". A bound is a limit that no value passes: correct it or the data, or check the tail.");

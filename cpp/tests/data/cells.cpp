@@ -24,7 +24,7 @@ TEST(any_bytes_are_read_or_refused) {
     for (std::size_t i = random.below(8); i > 0; --i) cell += parts[random.below(parts.size())];
     const std::array<std::int32_t, 2> ends{0, static_cast<std::int32_t>(cell.size())};
     double value = 0;
-    const bool read = !NumberColumn('.', true).read({ends.data(), 1, cell}, &value);
+    const bool read = !NumberColumn('.', 0, true).read({ends.data(), 1, cell}, &value);
     const std::optional<Written> number = written(cell);
     if (number && number->value('.') && split_unit(cell).second.empty()) {
       CHECK(read && value == number->value('.'));  // the quick way agrees with the general one

@@ -87,6 +87,7 @@ Interval interval_of(const Filter& filter, const FilterErrors& errors, std::size
 
 std::vector<std::string> notes_on(const Filter& filter, const SampleState& residuals) {
   constexpr double kFarthest = 10;  // standard deviations; a market crash comes about so far
+  constexpr double kStill = 0.01;   // of the series' standard deviation, from one value to the next
   constexpr std::size_t kLongestHoliday = 15;
   constexpr std::size_t kLongestAtEnd = 5;
   constexpr std::size_t kShortRecord = 250;
@@ -96,8 +97,10 @@ std::vector<std::string> notes_on(const Filter& filter, const SampleState& resid
   std::size_t absurd = 0;
   std::size_t run = 0;
   std::size_t longest = 0;
+  double longest_at = 0;
   each_return(filter, residuals, [&](std::size_t row, double e, double h) {
-    run = std::abs(e + filter.mean / filter.unit) < 1e-9 ? run + 1 : 0;
+    run = !values.empty() && std::abs(e - values.back()) < kStill ? run + 1 : 1;
+    if (run > longest) longest_at = e;
     longest = std::max(longest, run);
     if (square(e) > square(farthest) * h) {
       farthest = std::abs(e) / std::sqrt(h);
@@ -118,10 +121,12 @@ std::vector<std::string> notes_on(const Filter& filter, const SampleState& resid
                                     : ""));
   }
   if (run >= kLongestAtEnd || longest >= kLongestHoliday) {
+    const double value =
+        (run >= kLongestAtEnd ? values.back() : longest_at) + filter.mean / filter.unit;
     notes.push_back(
         text(run >= kLongestAtEnd ? text("The last ", run) : text(longest, " successive"),
-             " values are 0, which the filter takes for calm. If there was no trading, "
-             "leave them out."));
+             " values are ", std::abs(value) < 1e-9 ? "0" : text("about ", value * filter.unit),
+             ", which the filter takes for calm. If there was no trading, leave them out."));
   }
   if (residuals.n < kShortRecord) {
     notes.push_back(text("The filter rests on ", residuals.n,

@@ -16,19 +16,22 @@ constexpr double kLeastLoose = 0.04;
 /// The same for the estimate. On real gauges it hardly matters, from none to twice as much.
 constexpr double kTightMargin = 0.5;
 constexpr double kLeastTight = 0.02;
+/// A few heavy series among many hardly widen the spread, and a short record seldom proves itself
+/// one of them. So a series that looks heavier than the rest borrows less for its intervals: the
+/// variance of its prior grows by this factor for each squared standard deviation of the excess.
+constexpr double kDoubtOfHeavier = 12;
 
 /// The prior that leaves a series as sure as the pool can make it. Errors that all share cannot be
 /// averaged away. Sets the share of each variance that it takes away.
 NormalPrior pull_on(const Region& region, const Site& site, const Matrix<2>& between,
-                    Vector<2>& share) {
+                    const Vector<2>& weakening, Vector<2>& share) {
   const Vector<2> centre = region.mean_without(site);
   const Matrix<2> own = region.noise / site.count;
   const Matrix<2> apart = region.unshared(site.count);
   const Matrix<2> of_centre = (between + region.unshared(region.usual_count)) *
                               (region.weight / region.size) / (region.weight - site.weight);
-  const Vector<2> under_prior = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
   Matrix<2> difference = between + apart + of_centre;
-  difference.diagonal() = difference.diagonal().cwiseProduct(under_prior).eval();
+  difference.diagonal() = difference.diagonal().cwiseProduct(weakening).eval();
   const Matrix<2> gain = apart * difference.inverse() * apart;
   const Matrix<2> precision = (own - gain).inverse() - own.inverse();
   share = gain.diagonal().cwiseQuotient(own.diagonal());
@@ -64,8 +67,12 @@ Pool pool_of(const RegionalData& regional, unsigned threads) {
       continue;
     }
     Vector<2> share;
-    one.loose = pull_on(region, site, loose, share);
-    one.tight = pull_on(region, site, tight, share);
+    const Vector<2> weakening = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
+    const double heavier = std::max(one.own_shape - one.shape, 0.0) /
+                           std::sqrt(loose(0, 0) + region.unshared(site.count)(0, 0));
+    const Vector<2> doubt(1 + kDoubtOfHeavier * square(heavier), 1);
+    one.loose = pull_on(region, site, loose, weakening.cwiseProduct(doubt), share);
+    one.tight = pull_on(region, site, tight, weakening, share);
     one.relative = region.relative;
     one.unknown = 1 / all.effective_series;
     one.shape_weight = region.shaped ? share[0] : 0;

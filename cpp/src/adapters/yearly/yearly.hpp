@@ -7,9 +7,22 @@
 
 namespace tailwise::detail {
 
+/// How many values a year has: it has `per_year / chance` openings for one, each filled with this
+/// chance. So 1 is a regular series, and 0 is a Poisson process of events.
+struct YearlyCount {
+  double per_year, chance;
+
+  /// The chance that a year has a value which has the probability p.
+  double of_year(double p) const;
+  /// The same between depths, and its inverse. That is 0 for a depth that no level has.
+  double depth_of_year(double depth) const;
+  double depth_of_value(double depth) const;
+};
+YearlyCount count_of(const Plan& plan, double per_year);
+
 /// What all the curves of one fit share.
 struct Year {
-  double per_year;
+  YearlyCount count;
   /// The fitted tail of one value. Short of its threshold, the data answer.
   const TailCurve& fitted;
   EmpiricalLaw body;

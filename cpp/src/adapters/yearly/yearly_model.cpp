@@ -25,7 +25,9 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSet {
       : plan_(std::move(plan)),
         each_(std::move(each)),
         of_each_(each_->abilities()),
-        year_{per_year, each_->curve(), {plan_->sample, each_->outliers().taken_out()}},
+        year_{count_of(plan_, per_year),
+              each_->curve(),
+              {plan_->sample, each_->outliers().taken_out()}},
         curve_(year_, each_->curve()) {
     if (of_each_.without_suspects != nullptr) other_.emplace(year_, *of_each_.without_suspects);
   }
@@ -52,7 +54,7 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSet {
   }
   ModelPtr given(const std::map<std::string, double>& values) const override {
     return std::make_shared<YearlyModel>(plan_, of_each_.conditional->given(values),
-                                         year_.per_year);
+                                         year_.count.per_year);
   }
 
   ConfidenceSet confidence_set(double level, double widening) const override {
@@ -85,13 +87,21 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSet {
   std::optional<Fitted> trusting(const Plan& plan) const override {
     std::optional<Fitted> other = each_->trusting(of_one_value(plan));
     if (!other) return std::nullopt;
-    return make_yearly(std::move(*other), year_.per_year);
+    return make_yearly(std::move(*other), year_.count.per_year);
   }
 
   void add_notes(const Plan& /*plan*/, Notes& notes) const override {
     each_->add_notes(plan_, notes);
+    if (const double any = year_.count.of_year(1); any < 0.95) {
+      notes.push_back(
+          text("Only ", std::round(100 * any),
+               "% of years have any value, so no level is passed more often than once in ", 1 / any,
+               " years. Shorter periods, and draws of the empty years, give the least "
+               "extreme value in the data."));
+    }
     if (plan_.data().period.known() &&
-        static_cast<double>(plan_->sample.n() + plan_->sample.omitted()) < 0.9 * year_.per_year) {
+        static_cast<double>(plan_->sample.n() + plan_->sample.omitted()) <
+            0.9 * year_.count.per_year) {
       notes.emplace_back(
           "The record is shorter than a year. The yearly levels take the rest of the year to be "
           "like it, so they know nothing of the seasons.");

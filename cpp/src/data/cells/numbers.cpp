@@ -48,7 +48,8 @@ std::optional<NumberColumn::Fault> NumberColumn::find_mark(const Cells& cells) {
     }
   }
   if (has_point && !undecided) mark_ = '.';
-  return undecided;
+  if (undecided) mark_ = beside_;
+  return mark_ == 0 ? undecided : std::nullopt;
 }
 
 std::optional<std::string> NumberColumn::read_cell(Text cell, double& value) {

@@ -48,12 +48,17 @@ class NumberColumn {
     std::string words;
   };
 
-  /// A `mark` of 0 is left to the cells. Unless `point_is_usual`, 1.234 may be a thousand.
-  NumberColumn(char mark, bool point_is_usual) : mark_(mark), point_is_usual_(point_is_usual) {}
+  /// A `mark` of 0 is left to the cells, and where they are in doubt to the mark of the columns
+  /// `beside` them. Unless `point_is_usual`, 1.234 may be a thousand.
+  NumberColumn(char mark, char beside, bool point_is_usual)
+      : mark_(mark), beside_(beside), point_is_usual_(point_is_usual) {}
 
   /// Writes NaN for a missing value, and stops at a cell that is neither that nor a number.
   std::optional<Fault> read(const Cells& cells, double* values);
   char mark() const { return mark_; }
+  /// Empty if the numbers so far have none.
+  std::string unit() const { return unit_.value_or(""); }
+  const std::set<std::string>& suffixes() const { return suffixes_; }
   std::vector<std::string> remarks() const;
 
  private:
@@ -62,7 +67,7 @@ class NumberColumn {
   /// Empty if all is well.
   std::optional<std::string> read_cell(Text cell, double& value);
 
-  char mark_;
+  char mark_, beside_;
   bool point_is_usual_;
   /// Not known until there have been numbers.
   std::optional<std::string> unit_;

@@ -1,9 +1,10 @@
 #include "data/censoring/survival.hpp"
 
 #include <algorithm>
-#include <functional>
 
 #include "data/sample/counted.hpp"
+#include "support/kernels/kernels.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
@@ -28,12 +29,13 @@ Survival::Survival(Top all, std::vector<std::uint8_t> marks, std::vector<double>
       variance_(has_floors() ? values_.size + 1 : 0, 0.0) {
   for (std::size_t j = 0; j < values_.size; ++j) exact_[j + 1] = exact_[j] + (censored(j) ? 0 : 1);
   std::vector<double> sorted = floors_;
-  std::sort(sorted.begin(), sorted.end(), std::greater<>());
+  if (has_floors()) kernels().sort(sorted.data(), sorted.size(), 0, sorted.size());
   for (std::size_t j = 0; j < sorted.size(); ++j) {
     thresholds_.add(sorted[j], 1);
     inclusive_ = inclusive_ || floors_[j] == values_[j];
   }
   for (std::size_t j = values_.size; j-- > 0;) {
+    poll_interrupt(j);
     // A row that is alone at risk would leave no chance to all those above. It counts as two.
     const auto rows = static_cast<double>(std::max<std::size_t>(at_risk(j), j > 0 ? 2 : 1));
     among_[j] = among_[j + 1] * (censored(j) ? 1 : (rows - 1) / rows);
@@ -42,7 +44,10 @@ Survival::Survival(Top all, std::vector<std::uint8_t> marks, std::vector<double>
   }
   if (!has_floors()) return;
   total_ = 0;
-  for (std::size_t slot = 0; slot < thresholds_.values.size(); ++slot) total_ += total_under(slot);
+  for (std::size_t slot = 0; slot < thresholds_.values.size(); ++slot) {
+    poll_interrupt(slot);
+    total_ += total_under(slot);
+  }
 }
 
 std::size_t Survival::at_risk(std::size_t rank) const {
@@ -137,6 +142,7 @@ std::shared_ptr<const Survival> survival_of(const SampleState& sample) {
   std::vector<std::size_t> filled(sample.n, 0);  // among the ties that begin at each rank
   for (const bool censored : {true, false}) {
     for (std::size_t i = 0; i < sample.values.size() && (censored || !floors.empty()); ++i) {
+      poll_interrupt(i);
       if ((sample.censored > 0 && sample.marks[i] == 1) != censored || std::isnan(sample.values[i]))
         continue;
       const std::size_t first = all.count_above(sample.values[i]);

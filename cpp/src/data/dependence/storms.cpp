@@ -105,6 +105,12 @@ Storms storms_of(const SampleState& series, const Ranks& errors, double reach) {
   return storms;
 }
 
+bool lacks_storms(const SampleState& series) {
+  if (series.kept() == series.n || series.declustered) return false;
+  const std::size_t held = storms_of(series, {}).sample.kept();
+  return held <= series.peaks.get()->wanted;
+}
+
 std::vector<double> sliding_maxima(const SampleState& storms, const Top& sound) {
   const bool dated = storms.period.lasts();
   const double first = dated ? storms.period.local().first : 0;

@@ -38,6 +38,9 @@ struct Storms {
 /// `errors` make no peak and hide none. Without dates, each value stands for a day.
 Storms storms_of(const SampleState& series, const Ranks& errors, double reach = kInfinity);
 
+/// Whether a sample let go of peaks that `storms_of` would have given.
+bool lacks_storms(const SampleState& series);
+
 /// The highest peak of a year, for years that begin every fortnight, descending. Of the peaks as
 /// high as `sound` reaches, only its own count. Years that were hardly observed are left out.
 std::vector<double> sliding_maxima(const SampleState& storms, const Top& sound);

@@ -38,6 +38,12 @@ void set_thresholds(SampleState& state, const double* thresholds, bool of_file) 
   state.options.keep = 0;
   for (std::size_t i = 0; i < column.size; ++i) {
     if (std::isnan(column.x[i]) || column.x[i] >= thresholds[i]) continue;
+    if (same_in_single_precision(column.x[i], thresholds[i])) {
+      if (state.borrowed) state.values.assign(column.x, column.x + column.size);
+      state.borrowed.reset();
+      state.values[i] = thresholds[i];
+      continue;
+    }
     require(!std::isnan(thresholds[i]), "There is no reporting threshold at ",
             row_named(state, i, of_file),
             ". If any value would have been reported there, give the least possible, such as 0.");
@@ -186,7 +192,7 @@ Sample sample_of(const Intake& rows, const SampleOptions& options) {
   }
   state.count_rows();
   if (state.present > state.kept()) return make_sample(state.owned());
-  take(state.values, rows.values);
+  if (state.borrowed) take(state.values, rows.values);
   state.borrowed.reset();
   return make_sample(std::move(state));
 }

@@ -66,7 +66,7 @@ class Groups {
 };
 
 /// Of the groups of one table, those that are events, and not regular series, are given the time
-/// that the whole table observed.
+/// that the whole table observed. Groups that follow each other in time, as years do, share none.
 std::vector<Sample> share_period(std::vector<Sample> groups);
 
 /// If the top `depth` values show such noise, a copy in which they are tied and which says so.

@@ -73,8 +73,15 @@ void append_rows(SampleState& state, const SampleState& later, std::size_t label
 
 void append_origin(SampleState& state, const Origin& later) {
   Origin both = state.origin ? *state.origin : Origin{};
-  if (state.seen() == 0) both = {later.column, later.rows, both.remarks};
+  if (state.seen() == 0) both = {later.column, later.rows, both.remarks, later.newest_first};
   both.remarks.insert(both.remarks.end(), later.remarks.begin(), later.remarks.end());
+  if (!later.note_on_order.empty()) both.note_on_order = later.note_on_order;
+  if (state.seen() > 0 && (both.newest_first || later.newest_first)) {
+    both.newest_first = false;
+    both.note_on_order =
+        "Rows that run newest first were joined to others, so they are in no order of time. Read "
+        "them with their dates.";
+  }
   state.origin = std::make_shared<const Origin>(std::move(both));
 }
 
@@ -101,6 +108,11 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
     shared = std::make_shared<SampleState>(shared->owned());
   SampleState& state = *shared;
   state.period.append(later.period, later.labels.empty() ? state.rows_given() : label_offset);
+  if (state.period.known() && (state.seasons || later.seasons || state.options.keep > 0)) {
+    Seasons both = state.seasons_seen();
+    both.absorb(later.seasons_seen());
+    state.seasons = std::make_shared<const Seasons>(std::move(both));
+  }
   state.sorted.set(nullptr);
   state.order.set(nullptr);
   state.dependence.set(nullptr);
@@ -113,7 +125,8 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
   }
   if (later.kept() < later.n && (state.options.keep == 0 || later.kept() < state.options.keep))
     state.options.keep = later.kept();  // deeper than this, the other's values are unknown
-  if (later.origin) append_origin(state, *later.origin);
+  if (later.origin || (state.origin && state.origin->newest_first))
+    append_origin(state, later.origin ? *later.origin : Origin{});
   append_rows(state, later, label_offset);
   state.declustered = state.declustered || later.declustered;
   if (!later.quiet.years.empty()) state.quiet = later.quiet;
@@ -158,19 +171,29 @@ std::vector<Sample> Groups::samples(const Origin& origin) {
 }
 
 std::vector<Sample> share_period(std::vector<Sample> groups) {
-  Period whole;
-  std::size_t count = 0;
-  for (const Sample& group : groups) {
-    Period own = state_of(group).period;
-    own.stated.reset();
-    whole.append(own, 0);
-    count += own.known() ? state_of(group).seen() : 0;
-  }
-  const double years = groups.size() > 1 ? years_by_dates(whole, count) : 0;
+  std::vector<Sample*> dated;
   for (Sample& group : groups) {
-    const Period& own = state_of(group).period;
-    if (years > 0 && own.known() && !own.stated && !is_regular(own))
-      group = with_period(std::move(group), {years, Stated::Source::table});
+    if (state_of(group).period.known()) dated.push_back(&group);
+  }
+  std::stable_sort(dated.begin(), dated.end(), [](const Sample* a, const Sample* b) {
+    return state_of(*a).period.first < state_of(*b).period.first;
+  });
+  for (auto first = dated.begin(), end = first; first != dated.end(); first = end) {
+    Period whole;
+    std::size_t count = 0;
+    for (; end != dated.end() && (end == first || state_of(**end).period.first <= whole.last);
+         ++end) {
+      Period own = state_of(**end).period;
+      own.stated.reset();
+      whole.append(own, 0);
+      count += state_of(**end).seen();
+    }
+    const double years = end - first > 1 ? years_by_dates(whole, count) : 0;
+    for (auto group = first; group != end; ++group) {
+      const Period& own = state_of(**group).period;
+      if (years > 0 && !own.stated && !is_regular(own))
+        **group = with_period(std::move(**group), {years, Stated::Source::table});
+    }
   }
   return groups;
 }

@@ -24,6 +24,7 @@ SampleState derived(const SampleState& whole, const Buffer<std::size_t>& rows) {
   found.reporting = whole.reporting;
   found.declustered = whole.declustered;
   found.period.calendar = whole.period.calendar;
+  found.seasons = whole.seasons;
   found.origin = whole.origin;
   found.values.resize(rows.size());
   const double* x = whole.column().x;
@@ -132,7 +133,15 @@ std::optional<double> SampleState::rows_a_year() const {
   // Omitted values happened too.
   const double observed = years_observed(period, seen());
   if (!(observed > 0)) return std::nullopt;
-  return static_cast<double>(seen()) / observed;
+  return share_in_season() * static_cast<double>(seen()) / observed;
+}
+
+Seasons SampleState::seasons_seen() const {
+  if (seasons) return *seasons;
+  Seasons found;
+  found.add(locals.empty() ? times.data() : locals.data(), column().x,
+            counts.empty() ? nullptr : counts.data(), times.size());
+  return found;
 }
 
 void SampleState::read_thresholds() {
@@ -157,6 +166,7 @@ SampleState SampleState::part(const Buffer<std::size_t>& rows) const {
   found.positions = {};
   found.options.keep = 0;
   found.count_rows();
+  if (!seasons) found.seasons = nullptr;  // a sample stored before format 4 keeps its rate
   if (!quiet.years.empty() && !rows.empty()) {
     // Each row brings the quiet years that lead up to it, and the last those that follow.
     const auto after = [&](std::size_t row) {
@@ -190,6 +200,9 @@ void SampleState::count_rows() {
   if (is_counted()) count_repeats(*this);
   surplus = static_cast<long long>(seen()) - static_cast<long long>(size);
   read_thresholds();
+  seasons = nullptr;
+  if (period.resolution < kDaysInYear && (omitted > 0 || options.keep > 0))
+    seasons = std::make_shared<const Seasons>(seasons_seen());
 }
 
 void SampleState::add_remark(std::string remark) {
@@ -220,6 +233,12 @@ std::vector<std::string> remarks_on(const SampleState& sample) {
     for (std::string& remark : remarks_on_time(sample.period, sample.seen(), sample.label_word()))
       all.push_back(std::move(remark));
   }
+  if (const double share = sample.share_in_season(); share < 1) {
+    all.push_back(
+        text("The values are always missing in some season of the year or of the week. "
+             "The rate counts only the other ",
+             std::round(100 * share), "% of the time."));
+  }
   if (sample.censored > 0) {
     all.push_back(text("Of the values, ", with_commas(sample.censored),
                        " are censored. Levels are before any limit."));
@@ -229,6 +248,8 @@ std::vector<std::string> remarks_on(const SampleState& sample) {
 
 void check_sample(const SampleState& sample) {
   constexpr std::size_t kFewest = 5;
+  if (sample.seen() == 0 && sample.origin && !sample.origin->remarks.empty())
+    refuse("No value is left. ", sample.origin->remarks.back());
   require(sample.n > 0, "The data are empty",
           sample.omitted > 0 ? " once missing values are left out" : "",
           ". Supply a column of numbers.");

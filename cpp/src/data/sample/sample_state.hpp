@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "data/calendar/period.hpp"
+#include "data/calendar/seasons.hpp"
 #include "data/sample/extremes.hpp"
 #include "data/sample/row_columns.hpp"
 #include "data/sample/top.hpp"
@@ -44,6 +45,10 @@ struct Origin {
   /// Whether labels are the rows of a file.
   bool rows = false;
   std::vector<std::string> remarks{};
+  /// What a file's dates show of its order, if the sample was not given them: whether the rows run
+  /// backwards, and a note for any work that needs them to be one series.
+  bool newest_first = false;
+  std::string note_on_order{};
 };
 
 /// Among block maxima: the years in which a list of events has none.
@@ -93,6 +98,8 @@ struct SampleState : RowColumns {
   std::size_t censored = 0;
   Reporting reporting;
   Period period;
+  /// Of dated values. Null while all are held and none is missing.
+  std::shared_ptr<const Seasons> seasons;
   /// The values are cluster peaks, and last the threshold they were cut at.
   bool declustered = false;
   Quiet quiet;
@@ -123,6 +130,10 @@ struct SampleState : RowColumns {
   }
   /// Whether the values cannot be taken as they stand, and need the product-limit estimate.
   bool is_partial() const { return censored > 0 || hides_some(); }
+  /// The same as `seasons`, but from the rows held if that is null.
+  Seasons seasons_seen() const;
+  /// Of the rows, the share that lies in no season in which the values are always missing.
+  double share_in_season() const { return seasons ? seasons->share_observed(seen()) : 1; }
   /// Of the values that were reported.
   std::optional<double> rows_a_year() const;
   /// The time that durations are measured on.

@@ -77,9 +77,9 @@ Buffer<std::size_t> by_time(const SampleState& sample, bool shuffled) {
 
 double years_or_as_if_daily(const SampleState& sample) {
   const double years = sample.period.lasts() ? years_observed(sample.period, sample.seen()) : 0;
-  return years > 0 ? years * static_cast<double>(sample.n) /
-                         static_cast<double>(sample.n + sample.omitted)
-                   : static_cast<double>(sample.n) / kDaysInYear;
+  const auto n = static_cast<double>(sample.n);
+  const double in_season = sample.share_in_season() * static_cast<double>(sample.seen());
+  return years > 0 ? years * n / std::max(in_season, n) : n / kDaysInYear;
 }
 
 std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
@@ -145,15 +145,26 @@ Sample in_time_order(const Sample& given) {
     told.add_remark(kCountedInOrder);
     return make_sample(std::move(told));
   }
-  if (state.period.ordered && !counted) return state.borrowed ? make_sample(state.owned()) : sample;
+  const bool newest_first =
+      state.times.empty()
+          ? state.origin && state.origin->newest_first
+          : !state.period.ordered && std::is_sorted(state.times.rbegin(), state.times.rend());
+  if (state.period.ordered && !counted && !newest_first)
+    return state.borrowed ? make_sample(state.owned()) : sample;
   Buffer<std::size_t> order(state.column().size);
   std::iota(order.begin(), order.end(), std::size_t{0});
+  if (newest_first) std::reverse(order.begin(), order.end());
   sort_by_time(state, order);
   if (counted) shuffle_ties(state, order);
   SampleState sorted = state.subset(order);
   if (sorted.labels.empty()) sorted.labels = sorted.positions;
   sorted.positions = {};
   sorted.period.ordered = true;
+  if (sorted.origin && sorted.origin->newest_first) {
+    Origin forwards = *sorted.origin;
+    forwards.newest_first = false;
+    sorted.origin = std::make_shared<const Origin>(std::move(forwards));
+  }
   return make_sample(std::move(sorted));
 }
 

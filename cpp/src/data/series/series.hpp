@@ -40,9 +40,9 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count);
 SampleState cut_at(const SampleState& sample, const Buffer<std::size_t>& peaks,
                    std::optional<double> threshold);
 
-/// The same rows, sorted by time if they have times. All must have been kept. Counted rows are
-/// written out, and those that share a time are shuffled, since a table of counts is sorted by
-/// size.
+/// The same rows, sorted by time if they have times, or turned round if they run newest first. All
+/// must have been kept. Counted rows are written out, and those that share a time are shuffled,
+/// since a table of counts is sorted by size.
 Sample in_time_order(const Sample& sample);
 /// Counted rows without dates are in no order, unless the caller counts a window or a run in them.
 constexpr const char* kCountedInOrder =

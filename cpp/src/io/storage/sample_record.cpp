@@ -39,8 +39,21 @@ void describe_origin(Io& io, SampleState& s) {
   Origin origin = s.origin ? *s.origin : Origin{};
   io(origin.column, origin.rows);
   io.each(origin.remarks, [&](std::string& remark) { io(remark); });
+  if (io.version() >= 4) io(origin.newest_first, origin.note_on_order);
   if (origin.column || origin.rows || !origin.remarks.empty())
     s.origin = std::make_shared<const Origin>(std::move(origin));
+}
+
+template <class Io>
+void describe_seasons(Io& io, SampleState& s) {
+  bool known = s.seasons != nullptr;
+  io(known);
+  if (!known) return;
+  Seasons own = s.seasons ? *s.seasons : Seasons{};
+  for (std::uint64_t& bits : own.present) io(bits);
+  io(own.missing, own.observed.first, own.observed.last);
+  require_intact(own.missing.empty() || own.missing.size() == Seasons::kCells);
+  s.seasons = std::make_shared<const Seasons>(std::move(own));
 }
 
 template <class Io>
@@ -67,6 +80,7 @@ void describe_state(Io& io, SampleState& s) {
   s.covariates = {named.begin(), named.end()};
   describe_calendar(io, s.period);
   describe_origin(io, s);
+  if (io.version() >= 4) describe_seasons(io, s);
 }
 
 bool counts_add_up(const SampleState& s) {

@@ -97,6 +97,7 @@ void describe(Io& io, Plan& plan) {
   describe(io, job.sample);
   describe(io, settings_of(job));
   describe_format(io, job.format);
+  if (io.version() >= 4) io(job.of_stream);
   if (io.version() >= 2) describe(io, job.covariates);
   if (io.version() >= 3) {
     io(job.yearly, job.of_storms);
@@ -247,10 +248,17 @@ void describe(Io& io, std::optional<MonitorState>& held) {
   state.recent.describe(static_cast<std::conditional_t<Io::kReads, Reader, Writer>&>(io),
                         state.seen);
   if (fitted) describe(io, state.fit);
+  if (io.version() >= 4) {
+    io(state.extent.lowest, state.extent.highest);
+  } else if (!fitted && state.recent.taken() > 0) {
+    const Sample past = state.recent.sample(options.tail, state.seen);
+    const Top top = state_of(past).top(past.kept());
+    state.extent = {top[top.size - 1], top[0]};
+  }
   const std::size_t taken = state.recent.taken();
   require_intact(state.seen < std::size_t{1} << 62U && state.missing <= state.seen - taken &&
                  state.due > taken && state.fitted_at <= state.seen &&
-                 (fitted ? std::isfinite(state.level) : std::isnan(state.level)) &&
+                 (fitted ? std::isfinite(state.level) : !std::isinf(state.level)) &&
                  is_printable(state.failure));
 }
 

@@ -27,6 +27,10 @@ struct Gap {
 std::optional<Gap> gap_below(const Top& top, std::size_t count) {
   const Top rest = top.without_first(count);
   const double origin = median_without(top, count);
+  // Where the others reach further down than the group lies up, they only crowd at their median, as
+  // the returns of days without trading do.
+  if (origin - rest[std::min(rest.size - 1, rest.n * 9 / 10)] > top[count - 1] - origin)
+    return std::nullopt;
   const std::size_t most = rest.count_above(origin) * 3 / 4;
   // The steps of a coarse scale, or between heaps, are no gaps. So the others must show several.
   std::size_t known = 0;

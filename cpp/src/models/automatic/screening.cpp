@@ -71,6 +71,11 @@ void look_deeper(const Plan& plan, std::size_t absurd, bool for_unit_errors, Scr
     found.rest = top_without(plan, found.gross, sample.n);
   }
   if (for_unit_errors) found.unit_errors = find_unit_errors(found.rest, absurd);
+  // One far value, such as a crash, makes no share of rows.
+  if (UnitErrors& own = found.unit_errors; own.log_odds > 2 && !own.sure) {
+    const UnitErrors without_largest = find_unit_errors(found.rest.without_first(1));
+    if (without_largest.ranks.empty() || without_largest.log_odds < 1) own.log_odds = 2;
+  }
   if (sample.n > kSortedWhole && !(found.unit_errors.log_odds > 2)) found.unit_errors = {};
 }
 

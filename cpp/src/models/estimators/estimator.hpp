@@ -135,6 +135,8 @@ class Estimator {
   virtual InfluenceAt influence(const Estimate& /*e*/, std::size_t /*rank*/) const { return {}; }
   virtual bool bounded_influence(const Estimate& e) const { return e.alpha > 0; }
   virtual void add_notes(const Estimate& /*e*/, std::vector<std::string>& /*notes*/) const {}
+  /// What the estimate came to, where that is not plain.
+  virtual const char* explanation(const Estimate& /*e*/) const { return ""; }
 
   const Traits traits;
 };

@@ -126,6 +126,10 @@ class TruncatedEstimator final : public Estimator {
   }
   std::size_t trimmed() const override { return method_.trim; }
 
+  const char* explanation(const Estimate& e) const override {
+    return ratio(e) == 0 ? "No ceiling was found, so this is a plain Pareto tail." : "";
+  }
+
   void add_notes(const Estimate& e, std::vector<std::string>& notes) const override {
     if (ratio(e) >= 0) return;
     notes.push_back(

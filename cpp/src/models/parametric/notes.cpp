@@ -4,6 +4,7 @@
 #include "data/series/series.hpp"
 #include "models/likelihood/design.hpp"
 #include "models/parametric/parametric.hpp"
+#include "models/parametric/screened_maxima.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -71,6 +72,59 @@ void note_history(const Plan& plan, Notes& notes) {
   }
 }
 
+/// History is taken at its word, so one slip in it can decide the levels.
+void note_far_floods(const Plan& plan, const OutlierSet& outliers, Notes& notes) {
+  if (!plan.has(Feature::history)) return;
+  const Top record = outliers.discounted.taken_from(plan.data().top(plan.data().n));
+  std::vector<double> all(record.x, record.x + record.size);
+  for (const History& period : plan->history) {
+    for (const Flood& flood : period.floods) {
+      if (std::isfinite(flood.low)) all.push_back(flood.low);
+    }
+  }
+  std::sort(all.begin(), all.end(), std::greater<>());
+  const double fence = far_from_rest(all);
+  if (!(greatest_flood(plan) > fence)) return;
+  const double next = *std::lower_bound(all.begin(), all.end() - 1, fence, std::greater<>());
+  if (greatest_flood(plan) - next < std::abs(next) / 2) return;  // a slip is by a factor
+  notes.push_back(
+      text("The history has a value of ", plan->frame.outward(greatest_flood(plan)),
+           ", where the others go no further than ", plan->frame.outward(next),
+           ". It counts in full, and sways every level. Check its digits and its unit."));
+}
+
+/// Covariates move the size of the excesses alone. The score test of a logistic regression shows
+/// whether one also moves their rate.
+void note_moving_rate(const Plan& plan, const Design& design, Notes& notes) {
+  constexpr double kClear = 4;  // standard errors, which leaves room for exceedances that cluster
+  const SampleState& data = plan.data();
+  if (design.has_location() || data.kept() < data.n) return;
+  const Column column = data.column();
+  for (const Term& term : design.scale) {
+    const Buffer<double>& covariate = data.covariates.at(term.name);
+    double rows = 0, beyond = 0, sum = 0, sum_beyond = 0, squares = 0;  // NOLINT(*-declaration)
+    for (std::size_t row = 0; row < column.size; ++row) {
+      const double x = (covariate[row] - term.mean) / term.spread;
+      if (std::isnan(column.x[row]) || !std::isfinite(x)) continue;
+      const double passes = column.facing_up(row) > design.centre ? 1 : 0;
+      ++rows;
+      beyond += passes;
+      sum += x;
+      sum_beyond += passes * x;
+      squares += x * x;
+    }
+    const double share = beyond / rows;
+    const double z = (sum_beyond - share * sum) /
+                     std::sqrt(share * (1 - share) * (squares - square(sum) / rows));
+    if (!(std::abs(z) > kClear)) continue;
+    notes.push_back(text("The threshold is passed ", z > 0 ? "more" : "less", " often as '",
+                         term.name,
+                         "' rises, but the fit takes that rate to be constant. So its levels and "
+                         "probabilities miss that part of the change. Fit the yearly maxima with "
+                         "this covariate instead."));
+  }
+}
+
 }  // namespace
 
 void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector<double> chances,
@@ -104,6 +158,8 @@ void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector
              " outwards, stand apart from the rest and were given less weight. Check them."));
   }
   note_history(plan, notes);
+  note_far_floods(plan, parts.outliers, notes);
+  note_moving_rate(plan, design, notes);
   if (design.has_covariates() && !plan.data().quiet.years.empty())
     notes.emplace_back(
         "The years without an event take their covariates from the years on either side.");

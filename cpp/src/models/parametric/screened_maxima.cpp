@@ -185,6 +185,11 @@ LawParameters first_law(const Family& family, const Observations& data, Detrende
 
 }  // namespace
 
+double far_from_rest(const std::vector<double>& descending) {
+  const Fence fence = fence_of(descending, 1, -kInfinity);
+  return fence.centre + fence.reach;
+}
+
 bool ScreenedMaxima::has_suspects() const {
   return std::any_of(doubted.begin(), doubted.end(), [](Doubted one) { return one.weight > 0; });
 }

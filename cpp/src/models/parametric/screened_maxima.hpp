@@ -27,6 +27,9 @@ struct ScreenedMaxima {
   OutlierSet outliers(const Observations& data) const;
 };
 
+/// The level beyond which some of these maxima stand apart. Infinite if none does.
+double far_from_rest(const std::vector<double>& descending);
+
 /// A first look at the maxima, which any trend in their location is taken out of.
 struct PreliminaryFit {
   ScreenedMaxima screened{};

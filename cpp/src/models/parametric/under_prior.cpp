@@ -32,8 +32,9 @@ std::string explain(const Plan& plan) {
   std::string words;
   if (plan.law().prior) {
     words =
-        "The fit leans on what real yearly maxima look like, and lets go as the record grows. The "
-        "few least extreme years count only as lying short of the next.";
+        "The shape is drawn towards the usual one for yearly maxima, and less so in a longer "
+        "record. The exact values of up to three of the mildest years are not used, so that they "
+        "cannot bend the far tail.";
   }
   if (!plan.has(Feature::pool)) return words;
   const auto percent = [](double share) { return std::to_string(std::lround(100 * share)) + "%"; };

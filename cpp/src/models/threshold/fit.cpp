@@ -82,14 +82,14 @@ ModelPtr model_from(const EstimatorPtr& estimator, double rho, const Estimate& e
   return std::make_shared<ThresholdModel>(estimator, rho, e, count_discounted(*estimator, e, top));
 }
 
-std::string alpha_explanation(const Traits& traits, const Estimate& e) {
-  if (!traits.alpha.chosen) return {};
+std::string explanation_of(const Estimator& estimator, const Estimate& e) {
+  if (!estimator.traits.alpha.chosen) return estimator.explanation(e);
   return text("alpha = ", e.alpha, " is the least robustness that more of it does not contradict.");
 }
 
 Fitted fitted_from(const Plan& plan, const EstimatorPtr& estimator, double rho, const Estimate& e,
                    std::string explanation) {
-  explanation = sentences({std::move(explanation), alpha_explanation(estimator->traits, e)});
+  explanation = sentences({std::move(explanation), explanation_of(*estimator, e)});
   return {plan, model_from(estimator, rho, e, top_of(plan, estimator->traits, e)),
           std::move(explanation)};
 }

@@ -68,7 +68,7 @@ Fitted fitted_from(const Plan& plan, const EstimatorPtr& estimator, double rho, 
                    std::string explanation = {});
 /// Its two parts.
 ModelPtr model_from(const EstimatorPtr& estimator, double rho, const Estimate& e, const Top& top);
-std::string alpha_explanation(const Traits& traits, const Estimate& e);
+std::string explanation_of(const Estimator& estimator, const Estimate& e);
 
 /// Checks stored parts against each other.
 ModelPtr restore_threshold(const Plan& plan, double rho, const Estimate& e, std::size_t discounted);

@@ -130,12 +130,29 @@ void note_clusters(const FitState& fit, Notes& notes) {
           : ""));
 }
 
+/// For work that takes each value to follow the one before.
+void note_order(const Plan& plan, Notes& notes) {
+  const SampleState& data = plan.data();
+  if (plan.has(Feature::undated_counts)) notes.emplace_back(kCountedInOrder);
+  if (data.origin && !data.origin->note_on_order.empty())
+    notes.push_back(data.origin->note_on_order);
+  if (!plan.has(Feature::volatility)) return;
+  std::size_t repeated = 0;
+  for (std::size_t row = 1; row < data.times.size(); ++row)
+    repeated += data.times[row] == data.times[row - 1] ? 1 : 0;
+  if (10 * repeated <= data.times.size()) return;
+  notes.push_back(
+      text("Of the rows, ", with_commas(repeated),
+           " repeat the date of another. If they are several series, such as tickers, "
+           "the filter has mixed them and these levels mean nothing: fit each by itself "
+           "(fit_many, --by). If they are one, give their times of day."));
+}
+
 /// What is wrong with the values, whatever is fitted to the `top` ones. `entry` is that of a result
 /// which is no single fit.
 void note_values(const Plan& plan, const Top& top, const char* at_a_pile, Features entry,
                  Notes& notes) {
-  if (plan.has(Feature::undated_counts) && (plan.has(Feature::volatility) || entry != 0))
-    notes.emplace_back(kCountedInOrder);
+  if (plan.has(Feature::volatility) || entry != 0) note_order(plan, notes);
   const std::size_t pile = at_a_pile != nullptr ? pile_at_top(top) : 0;
   if (pile == 0) return;
   const auto survival = survival_of(plan.data());

@@ -96,7 +96,10 @@ Fitted fit_to_storms(const Fitted& fitted) {
       "The values cluster in time, so the fit is to the peaks of storms: the "
       "values that none within ",
       duration(storms.days), " passes.");
-  found.explanation = sentences({why, found.explanation});
+  const bool fewer = automatic && series->format >= 4 && lacks_storms(series.data());
+  found.explanation = sentences(
+      {why, fewer ? "The sample kept too few values to hold them all; a larger keep would." : "",
+       found.explanation});
   return found;
 }
 
@@ -127,7 +130,8 @@ Fit Fit::yearly(std::optional<double> per_year) const {
   detail::Fitted each = storms ? detail::fit_to_storms(*state_) : detail::Fitted(*state_);
   if (!storms) {
     const std::string assumed =
-        detail::text("A year is taken to hold ", rate, " values, and their ",
+        detail::text("A year is taken to hold ", rate, " values",
+                     detail::count_of(plan, rate).chance < 1 ? " on average" : "", ", and their ",
                      plan.data().declustered ? "clusters" : "extremes", " to be independent.");
     each.explanation = detail::sentences({each.explanation, assumed});
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <new>
 
 #include "results/fits/fit_state.hpp"
 #include "results/monitor/monitor_state.hpp"
@@ -50,11 +51,17 @@ std::size_t keep_for(const Method& method, const MonitorOptions& options) {
                                       2 * static_cast<std::size_t>(std::llround(beyond)));
 }
 
-std::size_t affordable(std::size_t keep) {
-  require(keep <= 10'000'000, "Each refit would need the top ", with_commas(keep),
-          " values, which is too many to hold. Use a shorter window, a smaller p or k, or a fixed "
-          "rho.");
-  return keep;
+/// A stored monitor is held only to what its release allowed.
+Recent past_for(std::size_t window, std::size_t keep, bool stored) {
+  constexpr std::size_t kMostBytes = 2'000'000'000;
+  const std::size_t bytes = (sizeof(double) + sizeof(std::size_t)) * Recent::room_for(window, keep);
+  try {
+    if (keep <= 10'000'000 && (stored || bytes <= kMostBytes)) return {window, keep};
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): it is refused below
+  }
+  refuse("Each refit would need the top ", with_commas(keep), " values, and the monitor ",
+         with_commas(bytes / 1'000'000),
+         " MB, which is too many to hold. Use a shorter window, a smaller p or k, or a fixed rho.");
 }
 
 /// The first level lies no further out than twice the values seen so far.
@@ -64,9 +71,7 @@ std::size_t enough_for(const MonitorOptions& options) {
   return static_cast<std::size_t>(std::min(wanted, static_cast<double>(options.window)));
 }
 
-Fit fit_to_past(MonitorState& state) {
-  const Sample past = state.recent.sample(state.options.tail, state.seen);
-  const Top top = state_of(past).top(past.kept());
+Fit fit_to_past(const MonitorState& state, const Sample& past, const Top& top) {
   if (top[0] == top[top.size - 1]) {
     throw FitError(Status::ties,
                    text("The ", with_commas(top.size), " most extreme values are all ",
@@ -75,13 +80,23 @@ Fit fit_to_past(MonitorState& state) {
   return fit_planned({past, state.method, for_fit(state.options), Feature::monitor}, {1});
 }
 
+/// Whether the last fit is still the best to go by, after a refit without an estimate. It stands
+/// for a window, by when none of its values is left. A gauge that is stuck on one value may yet
+/// come back, so then it stands for two.
+bool may_stand(const MonitorState& state, const Top& top) {
+  const std::size_t windows = top[0] == top[top.size - 1] ? 2 : 1;
+  return state.fit && state.seen - state.fitted_at < windows * state.options.window;
+}
+
 void refit(MonitorState& state) {
   // While the past is shorter than a step, it refits whenever that has doubled.
   const std::size_t taken = state.recent.taken();
   const std::size_t step = state.options.step.value_or(1);
   state.due = taken + std::min(taken, step - taken % step);
+  const Sample past = state.recent.sample(state.options.tail, state.seen);
+  const Top top = state_of(past).top(past.kept());
   try {
-    Fit found = fit_to_past(state);
+    Fit found = fit_to_past(state, past, top);
     const double level = found.isf(state.options.p);
     if (!std::isfinite(level))
       throw FitError(Status::invalid, "The fitted level is infinite. Try the automatic fit.");
@@ -97,24 +112,24 @@ void refit(MonitorState& state) {
     state.status = Status::bad_data;
     state.failure = error.what();
   }
-}
-
-/// The bound, facing up.
-double limit_of(const MonitorState& state) {
-  return state.options.bound ? state.sign() * *state.options.bound : kInfinity;
+  if (state.status == Status::ok || may_stand(state, top)) return;
+  state.fit.reset();
+  state.level = counted_level(top, state.options.p);
 }
 
 /// None of them is missing or past the bound, and no refit is due before the last.
 void take_in(MonitorState& state, const double* values, std::size_t size) {
+  for (std::size_t i = 0; i < size && std::isnan(state.level); ++i)
+    state.extent.absorb(state.sign() * values[i]);
   state.recent.add(values, size, state.sign(), state.seen);
   state.seen += size;
   if (state.recent.taken() == state.due) refit(state);
 }
 
 bool judge(MonitorState& state, double value) {
-  const bool alarm = state.sign() * value > state.level;
+  const bool alarm = state.sign() * value > state.alarm_level();
   state.alarms += alarm ? 1 : 0;
-  if (state.sign() * value <= limit_of(state)) {
+  if (state.sign() * value <= state.limit()) {
     take_in(state, &value, 1);
   } else {
     ++state.seen;
@@ -123,13 +138,17 @@ bool judge(MonitorState& state, double value) {
   return alarm;
 }
 
-std::string why_no_level(const MonitorState& state) {
-  if (state.status != Status::ok)
-    return "There is no level, and so no alarm, because no fit has had an estimate. " +
-           state.failure;
-  return text("There is no level yet, and so no alarm. The first fit comes after ",
-              with_commas(state.due), " values, and there have been ",
-              with_commas(state.recent.taken()), ".");
+std::string why_no_fit(const MonitorState& state) {
+  if (state.status == Status::ok) {
+    return text(
+        "There is no level yet, so only a value far beyond all the others is an alarm. The "
+        "first fit comes after ",
+        with_commas(state.due), " values, and there have been ", with_commas(state.recent.taken()),
+        ".");
+  }
+  return "No tail can be fitted, so the level is the one that a share p of the window has "
+         "passed. " +
+         state.failure;
 }
 
 }  // namespace
@@ -138,7 +157,7 @@ MonitorState::MonitorState(const Method& asked, const MonitorOptions& given,
                            std::optional<std::size_t> keep)
     : method(asked),
       options(checked(asked, given)),
-      recent(options.window, affordable(keep.value_or(keep_for(asked, options)))),
+      recent(past_for(options.window, keep.value_or(keep_for(asked, options)), keep.has_value())),
       due(enough_for(options)) {}
 
 void check_for_monitor(const double* values, std::size_t size) {
@@ -154,8 +173,9 @@ void judge_all(Monitor& monitor, const double* values, std::size_t size, bool* a
   MonitorState& state = *Access::state(monitor);
   for (std::size_t from = 0, count = 0; from < size; from += count) {
     count = std::min({size - from, kBlock, state.due - state.recent.taken()});
+    // Before the first fit the alarm level moves, but never under the highest value so far.
     const Scan found = Column{values + from, count, count, state.sign()}.scan(
-        std::fmin(state.level, limit_of(state)));
+        std::isnan(state.level) ? state.extent.highest : state.alarm_level());
     if (found.above + found.not_finite == 0) {
       if (alarms != nullptr) std::fill_n(alarms + from, count, false);
       take_in(state, values + from, count);
@@ -210,14 +230,14 @@ Fit Monitor::fit() const {
   const MonitorState& state = *state_;
   if (state.fit) return *state.fit;
   throw FitError(state.status == Status::ok ? Status::too_few : state.status,
-                 detail::why_no_level(state));
+                 detail::why_no_fit(state));
 }
 
 std::vector<std::string> Monitor::notes() const {
   using detail::text;
   const MonitorState& state = *state_;
   std::vector<std::string> all;
-  if (!state.fit) all.push_back(detail::why_no_level(state));
+  if (!state.fit) all.push_back(detail::why_no_fit(state));
   if (stale()) {
     all.push_back(text("The latest refit had no estimate, so the level is the one fitted ",
                        detail::with_commas(state.seen - state.fitted_at), " values ago. ",

@@ -1,6 +1,7 @@
 // What a Monitor holds.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -58,6 +59,9 @@ class Recent {
 
   Recent(std::size_t window, std::size_t keep);
 
+  /// How many values one of these sizes has room for.
+  static std::size_t room_for(std::size_t window, std::size_t keep);
+
   std::size_t keep() const { return keep_; }
   /// How many values it has been given.
   std::size_t taken() const { return taken_; }
@@ -85,6 +89,22 @@ class Recent {
   std::vector<double> scratch_;
 };
 
+/// The level that a share p of the past has passed, spikes aside. It serves where no tail can be
+/// fitted, as on a few whole numbers.
+double counted_level(const Top& top, double p);
+
+/// The range of the values before the first fit, facing up.
+struct Extent {
+  double lowest = kInfinity, highest = -kInfinity;
+
+  void absorb(double value) {
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+  }
+  /// What is an alarm by any standard, once there have been `taken` of them.
+  double far_beyond(std::size_t taken) const;
+};
+
 struct MonitorState {
   /// Checks the settings. A stored monitor brings the `keep` that it was made with.
   MonitorState(const Method& asked, const MonitorOptions& given, std::optional<std::size_t> keep);
@@ -100,8 +120,9 @@ struct MonitorState {
   std::size_t due;
 
   std::optional<Fit> fit{};
-  /// Facing up. NaN without a fit.
+  /// Facing up. Without a fit it is the counted level, or NaN before the first attempt at one.
   double level = kNaN;
+  Extent extent{};
   /// How many values had been seen at that fit.
   std::size_t fitted_at = 0;
   /// Why the latest refit had no estimate; `ok` and empty if it had one.
@@ -109,6 +130,12 @@ struct MonitorState {
   std::string failure{};
 
   double sign() const { return options.tail == Tail::upper ? 1 : -1; }
+  /// The bound, facing up.
+  double limit() const { return options.bound ? sign() * *options.bound : kInfinity; }
+  /// What the next value is an alarm beyond, facing up.
+  double alarm_level() const {
+    return std::min(std::isnan(level) ? extent.far_beyond(recent.taken()) : level, limit());
+  }
   std::size_t past_bound() const { return seen - missing - recent.taken(); }
 };
 

@@ -59,6 +59,10 @@ Recent::Recent(std::size_t window, std::size_t keep)
       ring_(kPanes, Pane(std::min(window / kPanes + 1, keep))),
       scratch_(std::min(window + 1, 2 * keep)) {}
 
+std::size_t Recent::room_for(std::size_t window, std::size_t keep) {
+  return kPanes * std::min(window / kPanes + 1, keep) + 5 * std::min(window, keep);
+}
+
 // Any kPanes in a row make exactly the window.
 std::size_t Recent::length_of(std::size_t pane) const {
   const std::size_t slot = pane % kPanes;

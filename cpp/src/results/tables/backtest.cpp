@@ -60,16 +60,26 @@ void add_values(const SampleState& series, std::size_t first, Backtest& check) {
 }
 
 /// The tested values in the order that they came, as far as that is known: those of one time may
-/// have been sorted by size, so they are shuffled.
-std::vector<std::size_t> order_of_tests(const SampleState& series, std::size_t first) {
+/// have been sorted by size, so they are shuffled. Where levels are those of any year, the years
+/// without an event stand between them, each under the level of the next value.
+std::vector<Trial> trials_of(const Plan& plan, std::size_t first) {
+  const SampleState& series = plan.data();
   std::vector<std::size_t> tested(series.column().size);
   for (std::size_t row = first, count = 0; row < tested.size(); ++row)
     tested[row] = std::isnan(series.column().x[row]) ? 0 : count++;
-  std::vector<std::size_t> order;
+  const std::vector<long long> none;
+  const std::vector<long long>& quiet = plan.is(Kind::law) ? series.quiet.years : none;
+  auto next = quiet.empty() ? quiet.end()
+                            : std::upper_bound(quiet.begin(), quiet.end(), series.years[first - 1]);
+  std::vector<Trial> trials;
   for (const std::size_t row : by_time(series, true)) {
-    if (row >= first) order.push_back(tested[row]);
+    if (row < first) continue;
+    for (; next != quiet.end() && *next < series.years[row]; ++next)
+      trials.push_back({tested[row], true});
+    trials.push_back({tested[row]});
   }
-  return order;
+  for (; next != quiet.end(); ++next) trials.push_back({trials.back().index, true});
+  return trials;
 }
 
 }  // namespace
@@ -105,13 +115,18 @@ Backtest backtest(const Sample& sample, const Method& method, double p, const Wi
   for (const detail::Forecast& one : forecasts) {
     if (!std::isnan(one.gamma)) gamma += (std::clamp(one.gamma, -1.0, 1.0) - gamma) / ++count;
   }
-  detail::judge(check, detail::order_of_tests(series, rows.ends[0]), p, rows.plan->frame.sign,
-                gamma, static_cast<double>(rows.n(rows.ends.size() / 2)));
+  const std::vector<detail::Trial> trials = detail::trials_of(rows.plan, rows.ends[0]);
+  detail::judge(check, trials, p, rows.plan->frame.sign, gamma,
+                static_cast<double>(rows.n(rows.ends.size() / 2)));
   if (check.tested == 0) {
     throw FitError(first->status, "No window has an estimate. Of the first: " + first->words);
   }
   if (rows.plan.has(detail::Feature::undated_counts)) check.independence_pvalue = detail::kNaN;
   check.notes = notes_on_series(rows.plan);
+  if (const std::size_t quiet = trials.size() - check.values.size(); quiet > 0) {
+    check.notes.push_back(detail::text("The tests count ", detail::plural(quiet, "year"),
+                                       " without an event as staying short of the level."));
+  }
   return check;
 }
 

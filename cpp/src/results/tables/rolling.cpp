@@ -69,7 +69,7 @@ class ByTop {
     if (!enough || (traits.has(Traits::takes_logs) && !(top[k_ + traits.spare] > 0))) return last_;
     if (const Estimate e = solve(*estimator_, top); e.status == Status::ok) {
       last_ = std::make_shared<Outcome>(
-          Outcome{Status::ok, model_from(estimator_, -1, e, top), alpha_explanation(traits, e)});
+          Outcome{Status::ok, model_from(estimator_, -1, e, top), explanation_of(*estimator_, e)});
     }
     return last_;
   }

@@ -89,10 +89,16 @@ class RollingRows final : public Rows {
 std::shared_ptr<RollingRows> windows_of(const Sample& sample, const Method& method,
                                         const Window& window, const FitOptions& options);
 
-/// Fills in the counts and the p-values. `gamma` is that of the fitted tails, on average, and
-/// `window` how many values each rests on.
-/// `order` has the indices of its values, in time order.
-void judge(Backtest& check, const std::vector<std::size_t>& order, double p, double sign,
-           double gamma, double window);
+/// One trial of a level: the index of a value, or else of the level that a year without an event
+/// stayed under.
+struct Trial {
+  std::size_t index;
+  bool quiet = false;
+};
+
+/// Fills in the counts and the p-values from the trials, which are in time order. `gamma` is that
+/// of the fitted tails, on average, and `window` how many values each rests on.
+void judge(Backtest& check, const std::vector<Trial>& trials, double p, double sign, double gamma,
+           double window);
 
 }  // namespace tailwise::detail

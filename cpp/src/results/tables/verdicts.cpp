@@ -11,19 +11,20 @@ namespace tailwise::detail {
 namespace {
 
 /// Kupiec (1995) and Christoffersen (1998). A value without a level breaks the chain of pairs.
-void judge_levels(Backtest& check, const std::vector<std::size_t>& order, double p, double sign) {
+void judge_levels(Backtest& check, const std::vector<Trial>& trials, double p, double sign) {
   constexpr std::size_t kTradingYear = 250;
   const auto passes = [&](std::size_t i) -> std::size_t {
-    return sign * check.values[order[i]] > sign * check.levels[order[i]] ? 1 : 0;
+    const auto [index, quiet] = trials[i];
+    return !quiet && sign * check.values[index] > sign * check.levels[index] ? 1 : 0;
   };
   std::array<std::array<double, 2>, 2> pairs{};
   std::optional<std::size_t> before;
   std::size_t lately = 0;
-  for (std::size_t i = 0; i < check.values.size(); ++i) {
+  for (std::size_t i = 0; i < trials.size(); ++i) {
     lately += passes(i);
     lately -= i >= kTradingYear ? passes(i - kTradingYear) : 0;
     check.most_in_250 = std::max(check.most_in_250, lately);
-    if (std::isnan(check.levels[order[i]])) {
+    if (std::isnan(check.levels[trials[i].index])) {
       ++check.without_estimate;
       before.reset();
       continue;
@@ -76,15 +77,16 @@ double chance_of_total(double total, double days, double p, double gamma, double
 
 // Each excess over the level is measured against the one that the shortfall foretold. If level and
 // shortfall are right, those ratios add up to the expected count of exceedances.
-void judge_shortfalls(Backtest& check, double p, double sign, double gamma, double window) {
+void judge_shortfalls(Backtest& check, const std::vector<Trial>& trials, double p, double sign,
+                      double gamma, double window) {
   double total = 0;
   double days = 0;
-  for (std::size_t i = 0; i < check.values.size(); ++i) {
+  for (const auto [i, quiet] : trials) {
     const double foretold = sign * (check.shortfalls[i] - check.levels[i]);
     const double excess = sign * (check.values[i] - check.levels[i]);
     if (!(foretold >= 0 && foretold < kInfinity)) continue;
     ++days;
-    if (excess > 0) total += excess / foretold;
+    if (!quiet && excess > 0) total += excess / foretold;
   }
   check.shortfall_pvalue =
       days > 0 ? chance_of_total(total, days, p, std::clamp(gamma, -1.0, 0.8), window) : kNaN;
@@ -92,10 +94,10 @@ void judge_shortfalls(Backtest& check, double p, double sign, double gamma, doub
 
 }  // namespace
 
-void judge(Backtest& check, const std::vector<std::size_t>& order, double p, double sign,
-           double gamma, double window) {
-  judge_levels(check, order, p, sign);
-  judge_shortfalls(check, p, sign, gamma, window);
+void judge(Backtest& check, const std::vector<Trial>& trials, double p, double sign, double gamma,
+           double window) {
+  judge_levels(check, trials, p, sign);
+  judge_shortfalls(check, trials, p, sign, gamma, window);
 }
 
 }  // namespace tailwise::detail

@@ -12,6 +12,11 @@
 namespace tailwise::detail {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+constexpr auto kReportEvery = std::chrono::milliseconds(50);
+
+thread_local bool is_helper = false;
+
 struct Cancelled : std::exception {};
 
 std::atomic<void (*)()> interrupt_check{nullptr};
@@ -20,10 +25,16 @@ std::atomic<void (*)()> interrupt_check{nullptr};
 
 void set_interrupt_check(void (*check)()) { interrupt_check = check; }
 
+void poll_interrupt() {
+  static thread_local Clock::time_point due;
+  const auto interrupted = interrupt_check.load();
+  if (interrupted == nullptr || is_helper || Clock::now() < due) return;
+  interrupted();
+  due = Clock::now() + kReportEvery;
+}
+
 void parallel_for(std::size_t count, const Execution& execution,
                   const std::function<void(std::size_t, const Checkpoint&)>& task) {
-  using Clock = std::chrono::steady_clock;
-  constexpr auto kReportEvery = std::chrono::milliseconds(50);
   constexpr std::size_t kMostThreads = 256;
 
   std::atomic<std::size_t> next{0};
@@ -64,7 +75,10 @@ void parallel_for(std::size_t count, const Execution& execution,
   helpers.reserve(threads > 1 ? threads - 1 : 0);
   while (helpers.size() + 1 < threads) {
     try {
-      helpers.emplace_back(work, std::cref(check));
+      helpers.emplace_back([&] {
+        is_helper = true;
+        work(check);
+      });
     } catch (const std::system_error&) {
       break;  // the system has no more threads to give, and fewer give the same result
     }

@@ -21,6 +21,12 @@ void parallel_for(std::size_t count, const Execution& execution,
 /// Sets a check that all long work makes, and that throws to cancel it: Python's, for Ctrl-C.
 void set_interrupt_check(void (*check)());
 
+/// For each turn of a long loop that is no task. Now and then it makes that check.
+void poll_interrupt();
+inline void poll_interrupt(std::size_t turn) {
+  if (turn % 65'536 == 65'535) poll_interrupt();
+}
+
 /// For work inside a task: no more threads, and cancelled with the task.
 inline Execution nested(const Checkpoint& checkpoint) {
   return {1, [checkpoint](std::size_t /*done*/, std::size_t /*total*/) { checkpoint(); }};

@@ -60,4 +60,10 @@ double normal_depth(double z);
 double normal_at_depth(double depth);
 inline double normal_isf(double p) { return normal_at_depth(-std::log(p)); }
 
+/// Whether one of the two is what single precision makes of the other.
+inline bool same_in_single_precision(double a, double b) {
+  if (!(std::abs(a) < 1e38 && std::abs(b) < 1e38)) return false;
+  return a == static_cast<float>(b) || b == static_cast<float>(a);
+}
+
 }  // namespace tailwise::detail
