@@ -15,9 +15,9 @@ from tailwise._base.errors import DataError, Refusal
 from tailwise._base.progress import progress
 from tailwise._base.settings import fit_options
 from tailwise._data.arrays import Floats, as_floats, is_floats
-from tailwise._data.days import Times, month_start
+from tailwise._data.days import Times
 from tailwise._data.holders import Held
-from tailwise._data.rows import Rows, are_years
+from tailwise._data.rows import Rows
 from tailwise._data.sample import Tail
 from tailwise._results.methods import Method
 
@@ -53,12 +53,12 @@ class Job:
     ) -> Any:
         if not beside and not own and is_floats(x) and x.ndim == 1:  # spares many calls
             return x
+        if isinstance(x, DataError):
+            return x
         try:
             rows = Rows(x, self.tail, self.omit, whole=True, **beside)
-            # A pool must know which years its series share. Those of one table are side by side.
-            of_years = self.pool and self.method._fits_maxima and not isinstance(x, Held)
-            if of_years and rows.times is None and are_years(index := rows.held.index):
-                rows.times = Times(month_start(np.asarray(index, np.int64), 1))
+            if rows.held.index is not None and self.method._fits_maxima:
+                rows.expect_years()
             if not (own or rows.core or (as_sample and rows.times)):
                 return rows.intake()
             sample = rows.sample()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -14,13 +14,40 @@ from tailwise._base.settings import fit_arguments
 from tailwise._calls.blocks import fit_blocks
 from tailwise._calls.job import Job, fitted
 from tailwise._calls.single import Rule, Volatility, method_for
+from tailwise._calls.keywords import explains_keywords
 from tailwise._data import beside
-from tailwise._data.arrays import is_dask
+from tailwise._data.arrays import Floats, is_dask
 from tailwise._data.holders import Held, one, several
+from tailwise._data.long_table import LongTable
 from tailwise._data.rows import Rows
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.methods import Method, as_method
 from tailwise._results.tables import Batch
+
+if TYPE_CHECKING:
+    from typing import TypedDict
+
+    from numpy.typing import NDArray
+    from typing_extensions import Unpack
+
+    class _Settings(TypedDict, total=False):
+        column: Hashable
+        by: Hashable | Sequence[Hashable]
+        k: int | Rule | None
+        threshold: float | None
+        target: float | None
+        bound: float | None
+        time: Any
+        censored: Any
+        reported_above: Any
+        counts: Any
+        covariates: Mapping[str, Any] | None
+        pool: bool
+        volatility: Volatility | None
+        axis: int | str | None
+        tail: Tail | None
+        nan_policy: NanPolicy
+        threads: int | None
 
 
 def _with_covariates(job: Job, x: Any, held: Held, covariates: Any) -> tuple[Job, dict[str, Any]]:
@@ -33,7 +60,7 @@ def _with_covariates(job: Job, x: Any, held: Held, covariates: Any) -> tuple[Job
         words, differs = f"The covariate {name!r}", beside.differs_by_series(column)
         if differs and not listed:
             values = beside.as_array(held, column, words)
-        elif differs or (held.groups is not None and len(one(column).data) == len(x.obj)):
+        elif differs or (held.whole is not None and len(one(column).data) == len(held.whole.data)):
             values = beside.for_each(x, held, column, words)
         elif listed and (held.index is None or held.groups is not None):
             values = [column] * held.layout.size  # each series finds its own rows in it
@@ -55,14 +82,26 @@ def _same(first: Any, second: Any) -> bool:
     return first is second or np.array_equal(first, second, equal_nan=True)
 
 
+@overload
+def fit_many(
+    x: NDArray[Any] | list[Any] | tuple[Any, ...] | dict[Any, Any],
+    method: Method | str = ...,
+    **settings: Unpack[_Settings],
+) -> Batch[Floats]: ...
+@overload
+def fit_many(x: Any, method: Method | str = ..., **settings: Unpack[_Settings]) -> Batch[Any]: ...
+@explains_keywords
 def fit_many(
     x: Any,
     method: Method | str = "auto",
     *,
+    column: Hashable = None,
+    by: Hashable | Sequence[Hashable] = None,
     k: int | Rule | None = None,
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    time: Any = None,
     censored: Any = None,
     reported_above: Any = None,
     counts: Any = None,
@@ -73,19 +112,23 @@ def fit_many(
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
-) -> Batch:
+) -> Batch[Any]:
     """Fits many series on threads. A bad series gets its own status and spoils nothing else.
 
     Args:
-        x: A NumPy, xarray or Dask array; a data frame or a pandas groupby of one column; or a
-            list or mapping of series, which may differ in length.
+        x: A NumPy, xarray or Dask array; a pandas, polars or Arrow table; a pandas groupby of one
+            column; or a list or mapping of series, which may differ in length.
+        column: Of a table with a row for each value, the name of the values.
+        by: The name of its column that says which series a row is in, or a list of such names.
+            `time`, `censored`, `reported_above`, `counts` and `covariates` may then be names too.
+        time: A date for each row. The default is the index, or a table's one column of time.
         censored: Marks of the same form as `x`; for a groupby, a column of the whole table. So are
             `reported_above` and `counts`.
         covariates: As for `fit`. Each is one column that the series share, or has the form of `x`.
         pool: For GEV and GPD: the series lend each other their shape and their dispersion, as far
             as they are alike. `Batch.pooling` says how far that was.
         axis: The axis that each series runs along, by number or by name. The default is the last
-            for an array, and down the columns for a data frame.
+            for an array, time for an xarray grid that has it, and down the columns for a table.
 
     The other arguments are those of `fit`.
     """
@@ -95,15 +138,27 @@ def fit_many(
     job = Job(as_method(method), options, tail, omits(nan_policy), bool(pool))
     job.on_none()  # before any data are touched
     given = {"censored": censored, "reported_above": reported_above, "counts": counts}
-    given = {name: column for name, column in given.items() if column is not None}
-    held = several(x, axis, in_memory=bool(given))
+    given = {name: own for name, own in given.items() if own is not None}
+    if column is None and by is None:
+        held = several(x, axis, in_memory=bool(given))
+        held = held if time is None else beside.with_time(held, time)
+    elif axis is not None:
+        raise DataError("A table with column and by has a value in each row. Leave axis out.")
+    else:
+        table = LongTable(x)
+        given = {name: table.beside(own, name) for name, own in given.items()}
+        covariates, held = table.covariates(covariates), table.series(column, by, time)
     rows = Rows(held, tail, job.omit)  # refuses a tail that the data are not of
+    if not isinstance(held.data, list):
+        if job.method._fits_maxima:
+            rows.expect_years()
+        held = held._replace(times=rows.times)
     job = replace(job, method=method_for(held, job.method, k, threshold))
     own: dict[str, Any] = {}
     if covariates is not None:
         job, own = _with_covariates(job, x, held, covariates)
     if isinstance(held.data, list) or given:
-        columns = {name: beside.for_each(x, held, column, name) for name, column in given.items()}
+        columns = {name: beside.for_each(x, held, each, name) for name, each in given.items()}
         if not isinstance(held.data, list):
             own = {name: held._replace(data=values).each() for name, values in own.items()}
         many = job.of_list(held.each(), columns, held.groups is not None, own)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -13,10 +14,11 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import as_floats, comes_from, is_dask
 from tailwise._data.days import Times, month_start, stamps_of, years_of
-from tailwise._data.holders import EXTREME, Held, one, several
-from tailwise._data.rows import Rows, are_years
-from tailwise._data.sample import Sample, Tail
-from tailwise._data.times import times_in
+from tailwise._data.frames import columns_of, is_frame
+from tailwise._data.holders import EXTREME, Held, one, several, time_along, time_column
+from tailwise._data.rows import Rows
+from tailwise._data.sample import Sample, Tail, of_each
+from tailwise._data.timeline import are_years, years_of_index
 
 Settings = tuple[int, int, float]  # of _core.BlockOptions
 
@@ -29,12 +31,12 @@ def _of_cells(cells: Any, times: Times, settings: Settings, lower: bool, years: 
 
 
 def _of_grid(x: Any, settings: Settings, tail: Tail | None, time: Any) -> Any:
-    dims = [dim for dim in x.dims if times_in(x.indexes.get(dim)) is not None]
+    dims = [dim for dim in x.dims if time_along(x, dim) is not None]
     dims = list(getattr(time, "dims", dims))
     if len(dims) != 1 or dims[0] not in x.dims or settings[1] != 1:
         raise DataError("A grid needs one dimension of dates, and r = 1.")
     held = several(x, dim := dims[0])
-    rows = Rows(Held(np.ones(x.sizes[dim]), *held[1:4]), tail, True, time)
+    rows = Rows(held._replace(data=np.ones(x.sizes[dim])), tail, True, time)
     _core.block_maxima(rows.sample(), _core.BlockOptions(*settings))  # refuses bad dates now
     assert rows.times is not None
     ends = years_of(rows.times.local, settings[0])
@@ -54,18 +56,31 @@ def _of_grid(x: Any, settings: Settings, tail: Tail | None, time: Any) -> Any:
     return found.assign_coords({dim: (dim, starts, extreme)}).transpose(*x.dims)
 
 
+def _columns(x: Any, time: Any) -> tuple[Held, list[tuple[Any, Any]]]:
+    """The rows of a table, and its columns of values."""
+    rows = one(x, in_memory=True)
+    if not is_frame(rows.data):
+        return rows, []
+    named = columns_of(rows.data)
+    if dated := rows.times is None and time is None and time_column(named):
+        rows, named = rows._replace(times=dated[1]), [own for own in named if own[0] != dated[0]]
+    return rows._replace(times=rows.times or years_of_index(rows.index)), named
+
+
+def _has_blocks(table: Held) -> bool:
+    """Whether each row is a block: it has no date, or one a month or more from the next."""
+    if table.times is None:
+        return True
+    days = table.times.local
+    years = years_of(days)
+    if np.unique(years).size == days.size or (days == month_start(years, 1)).all():
+        return True
+    return bool(np.abs(np.diff(days)).min() >= 27)
+
+
 def _of_table(table: Held, settings: Settings, tail: Tail | None, time: Any) -> _core.Sample:
     years = table.index if are_years(table.index) else []
     years = years if table.times is None else years_of(table.times.local)
-    if (
-        table.times is not None
-        and len(set(years)) < len(years)
-        and np.abs(np.diff(table.times.local)).min() < 27
-    ):
-        raise DataError(
-            "The table has dates and several columns. Pass one column, or an xarray grid; or if "
-            "each row is a block, its values alone."
-        )
     if time is not None or (settings[0], settings[2]) != (1, 0.8):
         raise DataError(
             "A table has a block in each row, so time, start_month and coverage do not apply. "
@@ -88,7 +103,8 @@ def block_maxima(
 
     Args:
         x: Dated values, or a table with a block in each row. An xarray grid gives a grid of
-            yearly maxima for `fit_many`, with NaN for the years left out.
+            yearly maxima for `fit_many`, with NaN for the years left out. Several dated columns, a
+            groupby or a mapping give a mapping of Samples for it.
         start_month: 10 gives water years. A year has the number of the one that it ends in.
         r: How many values each block gives, if it has so many.
         coverage: A year with values on less than this share of a full year's days is left out,
@@ -99,11 +115,24 @@ def block_maxima(
     settings = min(whole(start_month, "start_month"), 99), whole(r, "r"), real(coverage, "coverage")
     if comes_from(x, "xarray") and getattr(x, "ndim", 0) > 1:
         return _of_grid(x, settings, tail, time)
-    held = one(x, in_memory=True)
-    if not isinstance(held.data, _core.Sample):
-        held = held._replace(data=(values := as_floats(held.data)))
-        if values.ndim == 2 and (values.shape[1] != 1 or (time is None and held.times is None)):
-            return Sample._around(_of_table(held, settings, tail, time))
-        held = held._replace(data=values[:, 0] if values.ndim == 2 else values)
-    series = Rows(held, tail, True, time).sample()
-    return Sample._around(_core.block_maxima(series, _core.BlockOptions(*settings)))
+
+    def of_series(series: Any) -> Sample:
+        sample = Rows(series, tail, True, time, whole=True).sample()
+        return Sample._around(_core.block_maxima(sample, _core.BlockOptions(*settings)))
+
+    if hasattr(x, "ngroups") or isinstance(x, Mapping):
+        groups = several(x)
+        return of_each(dict(zip(groups.layout.labels(), groups.each(), strict=True)), of_series)
+    rows, named = _columns(x, time)
+    if isinstance(rows.data, _core.Sample):
+        return of_series(rows)
+    if named[1:] and (time is not None or not _has_blocks(rows)):
+        if len(dict(named)) < len(named):
+            raise DataError("Several columns have the same name. Rename them.")
+        return of_each({name: rows._replace(data=own) for name, own in named}, of_series)
+    values = (
+        np.column_stack([as_floats(own) for _, own in named]) if named else as_floats(rows.data)
+    )
+    if values.ndim == 2 and (values.shape[1] != 1 or (time is None and rows.times is None)):
+        return Sample._around(_of_table(rows._replace(data=values), settings, tail, time))
+    return of_series(rows._replace(data=values[:, 0] if values.ndim == 2 else values))

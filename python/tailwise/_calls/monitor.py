@@ -14,6 +14,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.settings import OF_MONITOR, picked
 from tailwise._base.storage import Savable
 from tailwise._calls.single import Rule
+from tailwise._calls.keywords import explains_keywords
 from tailwise._data.arrays import as_floats, is_dask
 from tailwise._data.sample import Sample, Tail
 from tailwise._results.fit import Fit
@@ -34,6 +35,7 @@ class Monitor(Displayable, Savable, kind="monitor"):
     The other arguments are those of `fit`.
     """
 
+    @explains_keywords
     def __init__(
         self,
         method: Method | str = "auto",
@@ -87,12 +89,15 @@ class Monitor(Displayable, Savable, kind="monitor"):
         return self._core.stale()
 
     def fit(self) -> Fit:
-        """The fit behind the level. Its positions count from the start of the stream."""
+        """The fit behind the level. Its positions count from the start of the stream.
+
+        Raises FitError before the first fit, and while no tail can be fitted.
+        """
         return Fit(self._core.fit())
 
     @property
     def notes(self) -> list[str]:
-        """Why there is no level or why it is stale, and then the notes of the fit."""
+        """Why there is no fit or why it is stale, and then the notes of the fit."""
         return self._core.notes()
 
     @property

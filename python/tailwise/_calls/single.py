@@ -9,8 +9,9 @@ from tailwise import _core
 from tailwise._base.arguments import is_lower, k_list, omits, thread_count
 from tailwise._base.progress import progress
 from tailwise._base.settings import fit_options
+from tailwise._calls.keywords import explains_keywords
 from tailwise._data.arrays import is_floats
-from tailwise._data.dask import sample_for
+from tailwise._data.dask import sample_for, with_every_storm
 from tailwise._data.history import History, add_history
 from tailwise._data.holders import Held
 from tailwise._data.rows import Rows, bare_sample, covariates_in
@@ -31,6 +32,7 @@ def method_for(held: Held, method: Method, k: Any, threshold: Any) -> Method:
     return method
 
 
+@explains_keywords
 def fit(
     x: Any,
     method: Method | str = "auto",
@@ -39,6 +41,7 @@ def fit(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    time: Any = None,
     censored: Any = None,
     reported_above: Any = None,
     counts: Any = None,
@@ -60,6 +63,7 @@ def fit(
         threshold: Use the values beyond this level instead.
         target: The exceedance probability of most interest, which guides the choice of k.
         bound: A known limit, such as 0 for low flows. No level passes it.
+        time: A date for each value, if the index of the data does not hold them.
         censored: True where a value is only a lower bound, as a claim at its policy limit is.
         reported_above: Each row's own threshold, where a row is in the data only because it passed
             that. Probabilities and the yearly rate are then those of all values above the lowest.
@@ -81,7 +85,7 @@ def fit(
     handle = handle_of(method)
     usual = k is threshold is target is bound is threads is None
     whole = covariates is not None or history is not None or volatility is not None
-    alone = censored is reported_above is counts is None and not whole
+    alone = censored is reported_above is counts is time is None and not whole
     if usual and alone and is_floats(x) and x.ndim == 1:
         # There is nothing to join or to check, which would take a tenth of a small fit's time.
         return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
@@ -90,6 +94,7 @@ def fit(
         x,
         tail,
         omits(nan_policy),
+        time,
         whole=whole,
         censored=censored,
         reported_above=reported_above,
@@ -97,7 +102,9 @@ def fit(
     )
     if rows.held.tail:
         handle = method_for(rows.held, as_method(method), k, threshold)._handle()
-    sample = sample_for(rows, k, threshold)
+    if rows.held.index is not None and (history is not None or handle.fits_maxima()):
+        rows.expect_years()
+    sample = with_every_storm(rows, sample_for(rows, k, threshold))
     if covariates is not None:
         for of_scale, name, column in covariates_in(covariates):
             options.add_covariate(of_scale, name, rows.covariate(name, column))
@@ -106,6 +113,7 @@ def fit(
     return Fit(_core.Fit(sample, handle, options))
 
 
+@explains_keywords
 def path(
     x: Any,
     method: Method | str = "epd",

@@ -12,6 +12,7 @@ from tailwise._base.arguments import omits, real, whole
 from tailwise._base.progress import progress
 from tailwise._base.settings import fit_options
 from tailwise._calls.single import Rule, Volatility, method_for
+from tailwise._calls.keywords import explains_keywords
 from tailwise._data.arrays import Floats
 from tailwise._data.days import duration_days, stamps_of
 from tailwise._data.labels import Layout
@@ -30,6 +31,16 @@ def _window(window: Length, step: int) -> _core.Window:
     return _core.Window(length, days is not None, whole(step, "step"))
 
 
+def _rows(x: Any, method: Method, arguments: dict[str, Any]) -> Rows:
+    """Row numbers do not run backwards, and have no windows of years."""
+    rows = Rows(x, arguments["tail"], omits(arguments["nan_policy"]), arguments["time"], True)
+    backwards = rows.held.index is not None and not rows.held.index.is_monotonic_increasing
+    timed = duration_days(arguments["window"], "window") is not None
+    if method._fits_maxima or timed or (backwards and not arguments["volatility"]):
+        rows.expect_years()
+    return rows
+
+
 def _labels(rows: Rows, positions: Any, times: Floats) -> Any:
     """The data's own labels, or else dates, or else positions."""
     if rows.held.index is not None:
@@ -37,6 +48,7 @@ def _labels(rows: Rows, positions: Any, times: Floats) -> Any:
     return stamps_of(times) if times.size else positions.view(np.int64)
 
 
+@explains_keywords
 def rolling(
     x: Any,
     method: Method | str = "auto",
@@ -47,11 +59,12 @@ def rolling(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    time: Any = None,
     volatility: Volatility | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
-) -> Batch:
+) -> Batch[Any]:
     """Fits each whole window of a series, and labels it by the place of its last value.
 
     Args:
@@ -60,7 +73,8 @@ def rolling(
 
     The other arguments are those of `fit`.
     """
-    method, rows = as_method(method), Rows(x, tail, omits(nan_policy), whole=True)
+    method = as_method(method)
+    rows = _rows(x, method, locals())
     handle = method_for(rows.held, method, k, threshold)._handle()
     options = fit_options(locals())
     with progress("rolling") as report:
@@ -73,6 +87,7 @@ def rolling(
     return Batch(core, Layout((core.size(),), index=labels))
 
 
+@explains_keywords
 def backtest(
     x: Any,
     method: Method | str = "auto",
@@ -84,6 +99,7 @@ def backtest(
     threshold: float | None = None,
     target: float | None = None,
     bound: float | None = None,
+    time: Any = None,
     volatility: Volatility | None = None,
     tail: Tail | None = None,
     nan_policy: NanPolicy = "raise",
@@ -94,7 +110,8 @@ def backtest(
     The fit is redone every `step` values, and the volatility follows each one. The other arguments
     are those of `rolling`.
     """
-    method, p, rows = as_method(method), real(p, "p"), Rows(x, tail, omits(nan_policy), whole=True)
+    method, p = as_method(method), real(p, "p")
+    rows = _rows(x, method, locals())
     options, moving = fit_options(locals()), _window(window, step)
     handle = method_for(rows.held, method, k, threshold)._handle()
     sample = rows.sample()

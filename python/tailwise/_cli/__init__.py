@@ -8,15 +8,24 @@ import os
 import sys
 from collections.abc import Sequence
 
-from tailwise._base.display import printable
 from tailwise._base.errors import DataError, FitError
 from tailwise._cli.commands import COMMANDS
+from tailwise._cli.output import print_remarks
 from tailwise._cli.parser import build_parser
 
 
 def _is_closed_pipe(error: Exception) -> bool:
     invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
     return isinstance(error, BrokenPipeError) or (os.name == "nt" and invalid)
+
+
+def _drop_unwritten() -> None:
+    """Python would try again as it exits, and on a full disk would change the exit status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,6 +52,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = str(error) or "There is not enough memory. Try a smaller --keep."
         if isinstance(error, OSError) and error.filename:
             message = f"Cannot use {error.filename!r}: {error.strerror}. Check the path."
-        print(f"tailwise: error: {printable(message)}", file=sys.stderr)
+        print_remarks([f"error: {message}"])
         return 2
+    finally:
+        _drop_unwritten()
     return 0

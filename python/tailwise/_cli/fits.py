@@ -130,11 +130,12 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
             *((level.get("yearly") or {}).get(name) for level in found for name in ENDS),
             *(record.get("params", {}).get(name) for name in slopes),
             *[record.get("covariate_pvalue")] * bool(slopes),
+            *record.get("keys", {}).values(),
         ]
 
     # Programs may read columns by their place, so new ones go at the end.
     header = [*leading, *_FIT_COLUMNS, *levels, "outliers", "notes", "suspects"]
     header += [f"without_suspects{suffix}" for suffix in suffixes] + list(READ_COLUMNS)
     header += [f"yearly_{name}{suffix}" for suffix in suffixes for name in ENDS]
-    header += [*slopes, *["covariate_pvalue"] * bool(slopes)]
+    header += [*slopes, *["covariate_pvalue"] * bool(slopes), *records[0].get("keys", {})]
     output.print_csv(header, map(row, records))

@@ -24,6 +24,7 @@ from tailwise._text import summary, years
 
 def _remarks_of(records: list[dict[str, Any]]) -> list[str]:
     """Those that every group has, and then each group's own."""
+    records = [record for record in records if record["n"] or record["skipped"]]
     shared = [r for r in records[0]["remarks"] if all(r in record["remarks"] for record in records)]
     own = [(one["group"], r) for one in records for r in one["remarks"] if r not in shared]
     return [
@@ -84,20 +85,20 @@ def blocks_of(records: list[dict[str, Any]], by: str, pooling: Pooling | None) -
         *(pooling._blocks() if pooling else []),
         *([years.difference(bursts[0]["tail"])] if bursts else []),
         *[summary.NO_LEVELS] * (not rarities),
-        f"Read the column {records[0]['column']!r}.",
+        f"Read the column {max(record['column'] or '' for record in records)!r}.",
         *_remarks_of(records),
         *notes,
     ]
 
 
-def _pooled(groups: dict[str, Sample], method: Method, options: argparse.Namespace) -> Batch:
+def _pooled(groups: dict[Any, Sample], method: Method, options: argparse.Namespace) -> Batch:
     names = [
         (role == "scale", name) for role in ("location", "scale") for name in listed(options, role)
     ]
 
     def with_years(sample: Sample) -> Sample:
         for _, name in names:
-            if len(values := fits.covariate_of(sample, name)):
+            if sample.n and len(values := fits.covariate_of(sample, name)):
                 sample = Sample._around(
                     sample._core.with_covariate(name, np.asarray(values, float))
                 )
@@ -110,7 +111,7 @@ def _pooled(groups: dict[str, Sample], method: Method, options: argparse.Namespa
 
 
 def records_of(
-    groups: dict[str, Sample], method: Method, options: argparse.Namespace
+    groups: dict[Any, Sample], method: Method, options: argparse.Namespace
 ) -> tuple[list[dict[str, Any]], Batch | None]:
     """One for each group, and their batch if they are pooled."""
     if options.history:
@@ -128,6 +129,9 @@ def records_of(
     records, batch = [], _pooled(groups, method, options) if options.pool else None
     for name, sample in groups.items():
         record: dict[str, Any] = {"group": name, "status": "ok", "method": method.name}
+        if isinstance(name, tuple):
+            keys = dict(zip(options.by.split(","), name, strict=True))
+            record |= {"group": ", ".join(name), "keys": keys}
         record |= {**summary.what_was_read(sample, options.per_year), "remarks": sample.remarks}
         record |= {"k": None, "threshold": None, "gamma": None}
         try:
@@ -145,7 +149,7 @@ def records_of(
     return records, batch
 
 
-def fit_groups(groups: dict[str, Sample], method: Method, options: argparse.Namespace) -> None:
+def fit_groups(groups: dict[Any, Sample], method: Method, options: argparse.Namespace) -> None:
     if options.plot and not options.pool:
         raise DataError("--plot draws one fit or a pool, so with --by it needs --pool.")
     records, batch = records_of(groups, method, options)

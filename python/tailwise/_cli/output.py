@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import json
@@ -31,14 +32,15 @@ def _csv_cell(value: Any) -> Any:
 
 def print_csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(header)
+    writer.writerow(map(_csv_cell, header))
     writer.writerows(map(_csv_cell, row) for row in rows)
 
 
 def print_remarks(remarks: list[str]) -> None:
-    """Beside CSV, which has no place for them."""
-    for remark in remarks:
-        print(f"tailwise: {printable(remark)}", file=sys.stderr)
+    """On standard error. If that is full or gone, the work goes on without them."""
+    for remark in remarks if sys.stderr else ():
+        with contextlib.suppress(OSError):
+            print(f"tailwise: {printable(remark)}", file=sys.stderr)
 
 
 def grid(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Grid:

@@ -42,7 +42,7 @@ def _count(text: str) -> Any:
 def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the data")
     add = group.add_argument
-    add("file", nargs="?", help="text, JSON Lines, xlsx, xls, ods, Parquet or npy; - is stdin")
+    add("file", nargs="?", help="text, JSON, a workbook, Parquet, NetCDF and more; - is stdin")
     add("--example", choices=EXAMPLES, help="a real data set instead of a file")
     add("--column", help="a name, or a number from 1")
     add("--tail", choices=("upper", "lower"), default="upper")
@@ -146,7 +146,7 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
         "5000..6500 is a range, and 2400.. has no upper end",
     )
     add = parser.add_argument_group("groups").add_argument
-    add("--by", metavar="COLUMN", help="fit each group of rows")
+    add("--by", metavar="COLUMN", help="fit each group of rows; A,B joins columns")
     add("--pool", action="store_true", help="for gev and gpd: the groups lend each other strength")
     add = parser.add_argument_group("the answers").add_argument
     add("--p", type=float, nargs="+", action="extend", help="exceedance probabilities to report")

@@ -13,7 +13,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._calls.diagnostics import decluster
 from tailwise._calls.maxima import block_maxima
-from tailwise._data.sample import Sample
+from tailwise._data.sample import Sample, of_each
 from tailwise._files.request import Request
 
 USUAL_KEEP = 200_000  # twice as deep as the automatic fit or any rule for k looks
@@ -96,7 +96,7 @@ def _reduced(sample: Sample, options: argparse.Namespace) -> Sample:
     return maxima
 
 
-def samples(options: argparse.Namespace) -> dict[str, Sample]:
+def samples(options: argparse.Namespace) -> dict[Any, Sample]:
     """One for each group, or a single one under the empty name."""
     from tailwise._files.collect import collect
 
@@ -114,9 +114,6 @@ def samples(options: argparse.Namespace) -> dict[str, Sample]:
     groups = collect(_source(options), Request.of({**vars(options), **given, **settings}))
     if options.decluster is None and not options.maxima:
         return groups
-    for name, sample in groups.items():
-        try:
-            groups[name] = _reduced(sample, options)
-        except DataError as error:
-            raise DataError(f"Group {name!r}: {error}" if options.by else str(error)) from error
-    return groups
+    if options.by is None:
+        return {"": _reduced(groups[""], options)}
+    return of_each(groups, lambda sample: _reduced(sample, options))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import itertools
 import math
 import sys
@@ -10,9 +11,11 @@ from collections.abc import Iterator
 from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._cli.output import print_remarks
-from tailwise._files import decoding, missing
+from tailwise._files import missing
+from tailwise._files.decoding import marked_encoding
 
 _MOST_BEFORE_A_NUMBER = 20  # lines of titles and column names
+_LONGEST = 1000  # characters of a line that are looked at
 _PLAIN = frozenset("0123456789+-.eE \t")
 
 
@@ -23,14 +26,34 @@ def _chunks() -> Iterator[bytes]:
     return iter(lambda: read(1 << 16), b"")
 
 
+def _lines() -> Iterator[list[str]]:
+    """Those that each read completes, whatever bytes they hold and however long they are."""
+    chunks = _chunks()
+    head = next(chunks, b"")
+    if len(head) == 1 and not head.isascii():  # half of a byte order mark
+        head += next(chunks, b"")
+    # Rotating a log can leave NULs in it, which are no sign of UTF-16 and no part of a line.
+    encoding = marked_encoding(head) if b"\0\0" not in head or head[0] > 127 else None
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")("replace")
+    rest, after_return = "", False
+    for chunk in itertools.chain([head], chunks):
+        text = decoder.decode(chunk).replace("\0", "").replace("\ufeff", "")
+        text, after_return = text.removeprefix("\n" * after_return), text.endswith("\r")
+        *lines, rest = (rest + text).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        rest = rest[: _LONGEST + 1]
+        yield lines
+    if rest := rest.removesuffix("\x1a"):  # the DOS end of file
+        yield [rest]
+
+
 class Stream:
     """A line that is no number must not end the watch. It is reported, and counts as missing."""
 
-    def __init__(self, decimal: str | None, codes: list[str] | None) -> None:
+    def __init__(self, decimal: str | None, codes: list[str] | None, resumed: bool) -> None:
         items = missing.listed(codes)
         self._decimal, self._words = decimal, missing.words_in(items)
-        self._codes = frozenset(missing.numbers_in(items, decimal == ","))
-        self._begun = False
+        self._codes = frozenset(missing.numbers_in(items, decimal or ""))
+        self._begun, self._resumed = False, resumed
         self.unread = 0
 
     def _spelled(self, line: str) -> float:
@@ -50,6 +73,8 @@ class Stream:
         return value
 
     def _value(self, line: str) -> float:
+        if len(line) > _LONGEST:
+            raise ValueError("is too long for a number")
         try:
             if self._decimal == "," or not _PLAIN.issuperset(line):
                 raise ValueError
@@ -66,7 +91,7 @@ class Stream:
                 value = self._value(line)
             except ValueError as error:
                 fault = f"Line {number}: {line.strip()!r:.60} {error}."
-                if not self._begun and number >= _MOST_BEFORE_A_NUMBER:
+                if not (self._begun or self._resumed) and number >= _MOST_BEFORE_A_NUMBER:
                     raise DataError(f"{fault} No line so far has been read.") from None
                 if not self._begun and not line.strip(' \t"+-.')[:1].isdigit():
                     print_remarks([f"Line {number}: took {line.strip()!r:.60} for a heading."])
@@ -79,11 +104,7 @@ class Stream:
 
     def __iter__(self) -> Iterator[Iterator[tuple[int, float]]]:
         """For each lot that has arrived, the number and the value of each of its lines."""
-        chunks, first = _chunks(), 1
-        head = next(chunks, b"")
-        if len(head) == 1 and not head.isascii():  # half of a byte order mark
-            head += next(chunks, b"")
-        for piece in decoding.lines_of(itertools.chain([head], chunks), head, None, [], []):
-            lines = piece.decode(errors="replace").split("\n")[:-1]
+        first = 1
+        for lines in _lines():
             yield self._values(enumerate(lines, first))
             first += len(lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import errno
 import os
 import signal
 import sys
@@ -62,28 +63,45 @@ def _kept_in(file: str, watcher: Monitor) -> Iterator[None]:
                 signal.signal(name, signal.SIG_DFL)
 
 
-def _watch(watcher: Monitor, stream: Stream) -> None:
-    was_failing = False
+def _sound(alarm: dict[str, Any]) -> bool:
+    """Whether it could be printed. On a full disk the watch goes on, and standard error has it."""
+    try:
+        output.print_json(alarm)
+        sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        output.print_remarks([f"Could not print the alarm {alarm}: {error.strerror}."])
+        return False
+    return True
+
+
+def _watch(watcher: Monitor, stream: Stream) -> int:
+    """Gives the number of alarms that could not be printed."""
+    core, was, lost = watcher._core, (False, False), 0
     for lot in stream:
         for line, value in lot:
-            level, stale = watcher.level, watcher.stale
+            level, stale = core.alarm_level(), core.stale()
             if watcher.update(value):
                 alarm = {"line": line, "position": watcher.seen - 1, "value": value}
-                output.print_json({**alarm, "level": level, "stale": stale})
-                sys.stdout.flush()
-        if (failing := watcher._core.failing()) != was_failing:
-            output.print_remarks(watcher.notes[:1] if failing else ["The level is up to date."])
-            was_failing = failing
+                lost += not _sound({**alarm, "level": level, "stale": stale})
+        if (now := (core.failing(), core.stale())) != was:
+            output.print_remarks(watcher.notes[:1] if now[0] else ["The level is up to date."])
+            was = now
+    return lost
 
 
 def monitor(options: argparse.Namespace) -> None:
     """Read numbers from standard input, and print each alarm as a line of JSON."""
     from tailwise._cli.stream import Stream  # the readers are slow to load
 
-    watcher, stream = _monitor(options), Stream(options.decimal, options.missing)
+    watcher = _monitor(options)
+    stream = Stream(options.decimal, options.missing, watcher.seen > watcher.missing)
     with _kept_in(options.state, watcher) if options.state else contextlib.nullcontext():
-        _watch(watcher, stream)
+        lost = _watch(watcher, stream)
     output.print_remarks([str(block) for block in watcher._blocks()])
+    if lost:
+        raise DataError(f"Of the alarms, {lost:,} could not be printed. Each is named above.")
     if stream.unread:
         raise DataError(
             f"Of the lines, {stream.unread:,} could not be read and counted as missing. Each is "

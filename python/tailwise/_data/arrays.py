@@ -80,6 +80,8 @@ def as_floats(x: Any) -> Floats:
         x = list(x)
     if isinstance(x, Mapping):
         raise DataError("The data are a mapping. Pass one column, or use fit_many for all.")
+    if comes_from(x, "polars") and hasattr(type(x), "get_columns"):  # would make numbers of dates
+        return np.column_stack([as_floats(column) for column in x.get_columns()])
     try:
         x = with_mask(x)
         if isinstance(x, np.ma.MaskedArray):
@@ -94,6 +96,11 @@ def as_floats(x: Any) -> Floats:
     if array.dtype.kind in "USOT":
         items = np.asarray(x, dtype=object).ravel()
         array = np.array([_number(item, i) for i, item in enumerate(items)]).reshape(array.shape)
+    if array.dtype.kind == "m":
+        raise DataError(
+            "The data are durations. Convert them to numbers in one unit, as x / "
+            "np.timedelta64(1, 's') does."
+        )
     if array.dtype.kind not in "fiub":
         raise DataError(f"The data are of type {array.dtype}. Convert them to real numbers.")
     with np.errstate(over="ignore"):  # a long double that overflows is refused as infinite

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import as_floats, comes_from, is_dask
+from tailwise._data.frames import columns_of, is_frame
 from tailwise._data.holders import Held, one, several
 from tailwise._data.labels import Layout
 from tailwise._data.rows import Rows, covariates_in
@@ -28,8 +30,8 @@ def _is_like(x: Any, held: Held, table: Any) -> bool:
     """Whether a table is no table of covariates, but one covariate in the form of the data."""
     if comes_from(table, "xarray"):
         return getattr(table, "ndim", 0) > 1
-    if hasattr(table, "columns") or isinstance(table, Mapping):
-        labels = list(table.columns if hasattr(table, "columns") else table)
+    if is_frame(table) or isinstance(table, Mapping):
+        labels = [name for name, _ in columns_of(table)]
         own = held.layout.labels() if held.layout.is_labelled and held.groups is None else []
         return len(own) > 1 and set(labels) == set(own)
     if isinstance(table, (list, tuple)) and differs_by_series(table):
@@ -91,10 +93,10 @@ def for_each(x: Any, held: Held, column: Any, name: str) -> list[Any]:
     """Series are matched as rows are: by label if both have labels, and otherwise by position."""
     if name == "reported_above" and isinstance(column, numbers.Real):
         return [column] * held.layout.size
-    if held.groups is not None and not differs_by_series(column):
-        rows = Rows(held._replace(data=x.obj), None, True)
+    if held.whole is not None and not differs_by_series(column):
+        rows = Rows(held.whole, None, True)
         rows.columns[name] = rows.joined(column, name)
-        rows.check_size(len(x.obj))
+        rows.check_size(len(held.whole.data))
         return [rows.columns[name][own] for own in held.groups]
     if comes_from(x, "xarray") and set(getattr(column, "dims", ())) == set(x.dims):
         column = column.transpose(*x.dims)
@@ -117,6 +119,25 @@ def for_each(x: Any, held: Held, column: Any, name: str) -> list[Any]:
     if own.shape != theirs.shape or len(lengths) > 1:
         raise unlike
     return given.each()
+
+
+def with_time(held: Held, time: Any) -> Held:
+    """The same series, with one column of times for their rows or for those of their table."""
+    rows = Rows(held.whole or held, None, True, time)
+    if not isinstance(held.data, list):
+        rows.check_size(held.data.shape[-1])
+        return held._replace(times=rows.times)
+    if held.whole is not None:
+        rows.check_size(len(held.whole.data))
+    assert rows.times is not None
+    places = held.groups or [slice(None)] * len(held.data)
+    parts = [
+        part if isinstance(part, DataError) else one(part, True)._replace(times=rows.times.at(at))
+        for part, at in zip(held.data, places, strict=True)
+    ]
+    if any(isinstance(getattr(part, "data", None), _core.Sample) for part in parts):
+        raise DataError("A Sample cannot take other times. Give them when it is made.")
+    return held._replace(data=parts, times=rows.times)
 
 
 def shared_by(held: Held, column: Any, name: str) -> Any:

@@ -16,6 +16,7 @@ from tailwise._data.days import Times
 from tailwise._data.rows import Rows
 
 USUAL_KEEP = 100_000  # as deep as the automatic fit or any rule for k looks
+_MOST_FOR_STORMS = 10_000_000
 _FAN_IN = 16
 _POSITION = re.compile(r"(?<=position )\d+")
 
@@ -97,7 +98,14 @@ def sample_for(rows: Rows, k: Any = None, threshold: float | None = None) -> _co
     if k is None and keep < sample.n():
         top = sample.top(keep)
         if top[keep // 8] == top[keep // 2]:  # a code or a cap: keep as many again below it
-            return reduced(rows, keep + _count_reaching(rows, top[keep // 2]))
+            sample = reduced(rows, keep + _count_reaching(rows, top[keep // 2]))
+    return sample
+
+
+def with_every_storm(rows: Rows, sample: _core.Sample) -> _core.Sample:
+    """The top values of a slow series lie in a few long storms, and a yearly fit needs more."""
+    while rows.is_lazy and sample.keep() < _MOST_FOR_STORMS and sample.lacks_storms():
+        sample = reduced(rows, min(8 * sample.keep(), _MOST_FOR_STORMS))
     return sample
 
 

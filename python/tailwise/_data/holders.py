@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,10 +14,15 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.days import Times
+from tailwise._data.frames import columns_of, is_frame, is_lists
 from tailwise._data.labels import Layout
-from tailwise._data.times import times_in
+from tailwise._data.timeline import are_years, dates_of_index, time_among, years_of_index
 
 EXTREME = "block_extreme"  # the attribute of a grid's years that says which tail it holds
+# A grid that ends with such a dimension has a sample at each of its times.
+_DRAWS = re.compile(
+    r".*(member|ensemble|reali[sz]ation|sample|draw|run|sim|scenario|path|trial|number)"
+)
 
 
 class Held(NamedTuple):
@@ -28,14 +34,31 @@ class Held(NamedTuple):
     tail: str | None = None  # if the data are that tail's block extremes
     layout: Layout = Layout(())
     axis: int = -1  # that the rows ran along
-    groups: Any = None  # of a groupby: the rows of the whole, in the order of the groups
+    groups: Any = None  # of one table: each group's rows in it
     name: str | None = None  # of one column, for the axes of plots
+    whole: Held | None = None  # the column that the groups are parts of
+    positions: Any = None  # of a group's rows in its table
+    remark: str | None = None  # on what was assumed
+    numbered: bool = False  # whether the index is known to hold no bare years
 
     def each(self) -> list[Any]:
         if isinstance(self.data, list):
             return self.data
         rows = self.data.reshape(self.layout.size, self.data.shape[-1])
-        return [Held(row, *self[1:4]) for row in rows]
+        return [self._replace(data=row, layout=Layout(()), name=None) for row in rows]
+
+    def in_groups(self, layout: Layout, groups: list[Any]) -> Held:
+        parts = [
+            Held(
+                self.data[rows],
+                times=self.times and self.times.at(rows),
+                name=self.name,
+                positions=rows,
+                remark=self.remark,
+            )
+            for rows in groups
+        ]
+        return self._replace(data=parts, layout=layout, groups=groups)
 
 
 def _name_of(column: Any) -> str | None:
@@ -45,15 +68,24 @@ def _name_of(column: Any) -> str | None:
 
 
 def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
-    return Held(data, index, times_in(index), tail, name=_name_of(data))
+    return Held(data, index, dates_of_index(index), tail, name=_name_of(data))
+
+
+def time_along(x: Any, dim: Any) -> Times | None:
+    """Of an xarray dimension: in its index, or in another coordinate that runs along it alone."""
+    index = x.indexes.get(dim)
+    if (own := dates_of_index(index) or years_of_index(index)) is not None:
+        return own
+    beside = {name: c.values for name, c in x.coords.items() if c.dims == (dim,) and name != dim}
+    return found[1] if (found := time_among(beside)) else None
 
 
 def _along(x: Any, dim: Any) -> Held:
     extreme = x[dim].attrs.get(EXTREME) if dim in x.coords else None
     tail = {"maximum": "upper", "minimum": "lower"}.get(str(extreme))
-    return _labelled(x.transpose(..., dim).data, x.indexes.get(dim), tail)._replace(
-        name=_name_of(x)
-    )
+    held = _labelled(x.transpose(..., dim).data, x.indexes.get(dim), tail)
+    own = held.times is not None or years_of_index(held.index) is not None
+    return held._replace(name=_name_of(x), times=held.times if own else time_along(x, dim))
 
 
 def one(x: Any, in_memory: bool = False) -> Held:
@@ -90,16 +122,62 @@ def _axis(axis: Any, names: Sequence[Any], otherwise: int = -1) -> int:
 def _of_groups(x: Any) -> Held:
     groups = [group.squeeze(axis=1) if group.ndim == 2 else group for _, group in x]
     index, sizes = (counted := x.size()).index, counted
-    if not x.as_index:  # then the labels are columns
+    if hasattr(type(x), "ngroup") and not x.as_index:  # then the labels are columns
         keys = optional("pandas", "all").MultiIndex.from_frame(counted.iloc[:, :-1])
         index, sizes = keys if keys.nlevels > 1 else keys.get_level_values(0), counted.iloc[:, -1]
     if len(groups) != len(index):  # categories that no row has
         index = index[np.asarray(sizes) > 0]
-    order = np.argsort(x.ngroup().to_numpy(float), kind="stable")
-    rows = np.split(order, np.cumsum([len(group) for group in groups], dtype=int))[:-1]
-    return _labelled(groups, x.obj.index)._replace(
-        layout=Layout((len(groups),), index=index), groups=rows
+    whole = _labelled(x.obj, x.obj.index)
+    # The row numbers of one group may look like years, though those of the whole table do not.
+    numbered = whole.index.nlevels == 1 and not are_years(whole.index)
+    parts = [one(group)._replace(numbered=numbered) for group in groups]
+    return whole._replace(
+        data=parts,
+        layout=Layout((len(groups),), index=index),
+        groups=_rows_in(x, parts),
+        whole=whole,
     )
+
+
+def _rows_in(x: Any, parts: list[Held]) -> list[Any]:
+    """Of pandas' groups. Those of a resampler are stretches of time."""
+    order = x.ngroup() if hasattr(type(x), "ngroup") else x.obj.index
+    ends = np.cumsum([len(part.data) for part in parts], dtype=int)
+    return np.split(np.argsort(order.to_numpy(), kind="stable"), ends)[:-1]
+
+
+def _of_frame(x: Any, axis: int) -> Held:
+    """A column of time gives the others their dates. It keeps its place, with no estimate."""
+    is_pandas = comes_from(x, "pandas")
+    if axis and not is_pandas:
+        return several(np.column_stack([as_floats(column) for _, column in columns_of(x)]))
+    x = x.T if axis else x
+    named, rows = columns_of(x), _labelled(None, x.index) if is_pandas else Held(None)
+    dated = rows.times is None and not axis and time_column(named)
+    if dated:
+        rows = rows._replace(times=dated[1], remark=f"Took {dated[0]!r} as the time.")
+    no_series = DataError("This column holds the time of the others, and is no series itself.")
+    columns = [
+        no_series if dated and name == dated[0] else rows._replace(data=column)
+        for name, column in named
+    ]
+    labels = {"index": x.columns} if is_pandas else {"keys": [name for name, _ in named]}
+    return rows._replace(data=columns, layout=Layout((len(columns),), **labels), axis=axis)
+
+
+def time_column(named: list[tuple[Any, Any]]) -> tuple[Any, Times] | None:
+    """Among the first few and the last few of a wide table, if it has a time in every row."""
+    found = time_among(dict(named[:5] + named[-5:])) if named[1:] else None
+    return found if found and not np.isnan(found[1].times).any() else None
+
+
+def _usual_dimension(x: Any) -> int:
+    """The one of time, unless that leaves several open or the grid ends with a sample of draws."""
+    timed = [i for i, dim in enumerate(x.dims) if time_along(x, dim) is not None]
+    if len(timed) != 1:
+        return -1
+    of_maxima = EXTREME in x[x.dims[timed[0]]].attrs
+    return timed[0] if of_maxima or not _DRAWS.match(str(x.dims[-1]).lower()) else -1
 
 
 def _of_xarray(x: Any, axis: int) -> Held:
@@ -116,16 +194,13 @@ def several(x: Any, axis: Any = None, in_memory: bool = False) -> Held:
     if comes_from(x, "pandas") and hasattr(x, "ngroups"):
         _axis(axis, ["index"])
         return _of_groups(x)
-    if comes_from(x, "pandas") and x.ndim == 2:
-        axis = _axis(axis, ["index", "columns"], 0)
-        x = x.T if axis else x
-        rows = _labelled(None, x.index)
-        columns = [rows._replace(data=column) for _, column in x.items()]
-        return rows._replace(
-            data=columns, layout=Layout((len(columns),), index=x.columns), axis=axis
-        )
-    if comes_from(x, "polars") and hasattr(x, "get_columns") and axis in (None, 0):
-        x = x.to_dict()
+    if is_frame(x):
+        return _of_frame(x, _axis(axis, ["index", "columns"], 0))
+    if comes_from(x, "polars") and "GroupBy" in type(x).__name__:
+        raise DataError("Pass the polars table itself, and name its columns with column and by.")
+    if is_lists(x):
+        rows = x.to_list() if comes_from(x, "polars") else x.to_pylist()
+        x = [row or [] for row in rows]
     if isinstance(x, Mapping):
         _axis(axis, [next(iter(getattr(x, "sizes", ())), "index")])
         return Held(list(x.values()), layout=Layout((len(x),), keys=list(x)), axis=0)
@@ -142,7 +217,7 @@ def several(x: Any, axis: Any = None, in_memory: bool = False) -> Held:
     if np.ndim(x) == 0:
         raise DataError("fit_many takes a matrix, or a list or mapping of series.")
     if comes_from(x, "xarray"):
-        return _of_xarray(x, _axis(axis, x.dims))
+        return _of_xarray(x, _axis(axis, x.dims, _usual_dimension(x) if axis is None else -1))
     rows = one(x) if np.ndim(x) == 1 else Held(None)
     array = x if is_dask(x) else x if np.ma.isMaskedArray(x := with_mask(x)) else np.asarray(x)
     array = np.moveaxis(array, axis := _axis(axis, range(array.ndim)), -1)

@@ -18,6 +18,7 @@ class Layout:
     keys: Any = None  # of a mapping, or the places of windows
     index: Any = None  # of a pandas input
     template: Any = None  # an xarray input, less the fitted dimension
+    names: tuple[Any, ...] = ()  # of the columns that the keys came from
 
     @property
     def size(self) -> int:
@@ -57,4 +58,6 @@ class Layout:
             return self.index
         if self.template is not None and self.shape:
             return self.template.to_series().index
-        return pandas.Index(self.labels())
+        if self.names[1:]:
+            return pandas.MultiIndex.from_tuples(self.labels(), names=self.names)
+        return pandas.Index(self.labels(), name=self.names[0] if self.names else None)

@@ -15,19 +15,18 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import Floats, as_column, as_floats, comes_from, is_dask
 from tailwise._data.days import Times, iso, years_of
+from tailwise._data.frames import columns_of, is_frame
 from tailwise._data.holders import EXTREME, Held, one, several
+from tailwise._data.timeline import are_years, years_of_index
 from tailwise._data.times import as_times
-
-
-def are_years(index: Any) -> bool:
-    whole = index is not None and len(index) and index.dtype.kind in "iuf"
-    return bool(whole and index.min() >= 1000 and index.max() < 3000 and not (index % 1).any())
 
 
 def _named(table: Any) -> Iterator[tuple[str, Any]]:
     """Columns without names are x0, x1 and so on."""
     if not isinstance(table, Mapping) and np.ndim(table) != 2:
         return iter([(str(getattr(table, "name", None) or "x0"), table)])
+    if is_frame(table):
+        return ((str(name), column) for name, column in columns_of(table))
     found = several(table, None if isinstance(table, Mapping) else 0, in_memory=True)
     names = [
         str(name) if found.layout.is_labelled else f"x{name}" for name in found.layout.labels()
@@ -51,7 +50,13 @@ _ENTRIES = {
     "reported_above": "reporting thresholds",
     "counts": "counts",
 }
+_BARE_YEARS = "Took the numbers in the index as years. If they are not, pass the values alone."
 _sample_options = lru_cache(maxsize=16)(_core.SampleOptions)
+
+
+def origin(name: str | None, remark: str | None) -> _core.Origin:
+    remarks = [as_utf8(remark)] if remark else []
+    return _core.Origin(name and as_utf8(name), False, remarks, False, "")
 
 
 def bare_sample(values: Floats, lower: bool, omit: bool) -> _core.Sample:
@@ -82,7 +87,22 @@ class Rows:
             given = one(time, in_memory=True) if getattr(time, "ndim", 0) == 1 else Held(time)
             order = self.order_of(given, "time", by_date=False)
             self.times = as_times(time).at(slice(None) if order is None else order)
+            held = held._replace(remark=None)
+        self.remark, self._by_years = held.remark, False
         self.columns = {name: self.joined(column, name) for name, column in beside.items()}
+        self._take_years(False)
+
+    def _take_years(self, expected: bool) -> bool:
+        if self.times is not None or self.held.index is None:
+            return False
+        self.times = years_of_index(self.held.index, expected)
+        self._by_years = self.times is not None
+        return self._by_years
+
+    def expect_years(self) -> None:
+        """For work on yearly values, to which an index such as 1961 to 2020 is no row numbers."""
+        if not self.held.numbered and self._take_years(True):
+            self.remark = _BARE_YEARS
 
     @property
     def tail(self) -> Literal["upper", "lower"]:
@@ -98,6 +118,8 @@ class Rows:
         if core:
             years, month = core.years() if core.years().size else None, core.start_month()
             own = Times(core.instants(), core.locals()) if core.time_range() else None
+        elif own is not None and self._by_years:
+            own, years = None, years_of(own.local)
         if other.times is not None and (own is not None or years is not None):
             theirs = years_of(other.times.local, month)
             if years is not None and (own is None or np.unique(theirs).size == theirs.size):
@@ -124,7 +146,8 @@ class Rows:
         by_label = not by_date or (shared and self.held.index is not None)
         own, theirs, word = (None, None, repr) if by_label else self._keys(other)
         if own is None:
-            both = all(comes_from(held.data, "pandas") for held in (self.held, other))
+            labelled = self.held.index is not None
+            both = labelled and all(comes_from(held.data, "pandas") for held in (self.held, other))
             if not (shared or (both and by_date)):
                 self._index = other.index if self._index is None else self._index
                 return None
@@ -182,8 +205,10 @@ class Rows:
         self.check_size(values.size)
         columns: dict[str, Any] = self._filled(values.size)
         columns |= self.times._asdict() if self.times else {}
-        if self.held.name is not None:
-            columns["name"] = as_utf8(self.held.name)
+        if self.held.name is not None or self.remark:
+            columns["origin"] = origin(self.held.name, self.remark)
+        if self.held.positions is not None:
+            columns["labels"] = self.held.positions
         return _core.Rows(values, columns, {}), _sample_options(keep, self.lower, omit)
 
     def sample(self, keep: int = 0, may_borrow: bool = False) -> _core.Sample:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -9,13 +10,13 @@ from numpy.typing import NDArray
 
 from tailwise import _core
 from tailwise._base.arguments import is_lower, omits, whole
-from tailwise._base.errors import DataError
+from tailwise._base.errors import DataError, Refusal
 from tailwise._base.extras import optional
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats
 from tailwise._data.dask import reduced, sample_for
 from tailwise._data.days import stamps_of
-from tailwise._data.rows import Rows
+from tailwise._data.rows import Rows, origin
 from tailwise._data.times import stated
 
 Core = _core.Sample
@@ -141,3 +142,19 @@ class Sample(Savable, kind="sample"):
 def as_sample(x: Any, tail: Tail | None, nan_policy: NanPolicy, k: int | None = None) -> Sample:
     """A large array is read where it is."""
     return Sample._around(sample_for(Rows(x, tail, omits(nan_policy)), k))
+
+
+def of_each(groups: Mapping[Any, Any], reduce: Callable[[Any], Sample]) -> dict[Any, Sample]:
+    """A group that gives nothing is an empty sample that says why, unless every group is."""
+    found: dict[Any, Sample] = {}
+    errors = []
+    for label, group in groups.items():
+        try:
+            found[label] = reduce(group)
+        except DataError as error:
+            errors.append(f"Group {label!r}: {error}")
+            if isinstance(error, Refusal) or len(errors) == len(groups):
+                raise type(error)(errors[-1 if isinstance(error, Refusal) else 0]) from error
+            rows = _core.Rows(np.empty(0), {"origin": origin(None, str(error))}, {})
+            found[label] = Sample._around(Core(rows, _core.SampleOptions(0, False, True), False))
+    return found

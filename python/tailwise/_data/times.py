@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import datetime
 import numbers
 import re
@@ -17,11 +16,7 @@ from tailwise._base.extras import optional
 from tailwise._data.arrays import Floats, comes_from
 from tailwise._data.days import DAYS_IN_YEAR, Times, days_of, month_start
 
-_DATE_INDEXES = ("DatetimeIndex", "PeriodIndex", "CFTimeIndex")
 _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
-
-
-_DATE_TEXT = re.compile(r"\s*(\d{4}[-/.]\d\d?(?!\d)|\d\d?[-/. ]\w{1,9}[-/. ]\d{4})")
 
 
 def _of_cftimes(times: Any) -> Times:
@@ -37,6 +32,15 @@ def _of_cftimes(times: Any) -> Times:
     return Times(
         (year - 1970 + (in_year - 1 + clock) / length) * DAYS_IN_YEAR, local, DAYS_IN_YEAR / length
     )
+
+
+def _of_zoned(stamps: Any) -> Times:
+    """Arrow's, whose older versions know no zone that is a fixed offset."""
+    utc = np.asarray(stamps.cast(optional("pyarrow", "all").timestamp(stamps.type.unit)))
+    if fixed := re.fullmatch(r"([+-])(\d\d):?(\d\d)?", stamps.type.tz):
+        minutes = int(fixed[1] + "1") * (60 * int(fixed[2]) + int(fixed[3] or 0))
+        return Times(as_days(utc), as_days(utc + np.timedelta64(minutes, "m")))
+    return Times(as_days(utc), as_days(optional("pyarrow.compute", "all").local_timestamp(stamps)))
 
 
 def date_text(cell: Any) -> str:
@@ -72,8 +76,7 @@ def as_times(time: Any) -> Times:
     if comes_from(time, "polars") and hasattr(time, "to_arrow"):
         time = time.to_arrow()
     if comes_from(time, "pyarrow") and getattr(getattr(time, "type", None), "tz", None):
-        local = optional("pyarrow.compute", "all").local_timestamp(time)
-        return Times(as_days(time.cast(local.type)), as_days(local))
+        return _of_zoned(time)
     array = np.asanyarray(time)
     first = array.flat[0] if array.size else None
     if array.dtype.kind == "m" or isinstance(first, datetime.timedelta):
@@ -93,24 +96,6 @@ def as_days(time: Any) -> Floats:
     return as_times(time).times
 
 
-def times_in(index: Any) -> Times | None:
-    """Those of a pandas index that holds dates in any form, or has one level that does."""
-    if type(index).__name__ == "DatetimeIndex" and index.tz is None:
-        return Times(days_of(index.values))
-    if getattr(index, "nlevels", 1) > 1:
-        dated = [i for i, level in enumerate(index.levels) if times_in(level) is not None]
-        return times_in(index.get_level_values(dated[0])) if len(dated) == 1 else None
-    arrow = str(getattr(index, "dtype", "")).startswith(("timestamp[", "date32[", "date64["))
-    if arrow or type(index).__name__ in _DATE_INDEXES:
-        return as_times(index)
-    first = index[0] if index is not None and len(index) else None
-    if isinstance(first, datetime.date) or (isinstance(first, str) and _DATE_TEXT.match(first)):
-        with contextlib.suppress(DataError):  # then they are mere labels
-            found = as_times(index)
-            return None if np.isnan(found.times).any() else found
-    return None
-
-
 def _end_of(end: Any, order: str | None, last: bool) -> float:
     """A last year, quarter, month or day is taken whole."""
     if hasattr(end, "to_timestamp"):
@@ -128,6 +113,11 @@ def _end_of(end: Any, order: str | None, last: bool) -> float:
     return float(days_of(np.datetime64(int(day), "D").astype("datetime64[M]") + reader.months))
 
 
+def ends_of(ends: list[Any], date_order: str | None = None) -> tuple[float, float]:
+    """The start of the first, and the end of the last."""
+    return _end_of(ends[0], date_order, False), _end_of(ends[1], date_order, True)
+
+
 def stated(period: Any, date_order: str | None = None) -> _core.Stated:
     if isinstance(period, numbers.Real):
         return _core.Stated(real(period, "period"))
@@ -136,4 +126,4 @@ def stated(period: Any, date_order: str | None = None) -> _core.Stated:
         raise DataError(
             f"period must be a first and a last date, or a number of years, not {period!r}."
         )
-    return _core.Stated(_end_of(ends[0], date_order, False), _end_of(ends[1], date_order, True))
+    return _core.Stated(*ends_of(ends, date_order))

@@ -45,11 +45,19 @@ def read(
 def read(
     file: File, column: str | int | None = ..., *, by: str | int, **settings: Unpack[_Settings]
 ) -> dict[str, Sample]: ...
+@overload
+def read(
+    file: File,
+    column: str | int | None = ...,
+    *,
+    by: list[str] | list[int] | tuple[str | int, ...],
+    **settings: Unpack[_Settings],
+) -> dict[Any, Sample]: ...
 def read(
     file: File,
     column: str | int | None = None,
     *,
-    by: str | int | None = None,
+    by: str | int | Sequence[str | int] | None = None,
     time: str | int | Sequence[str | int] | None = None,
     period: Any = None,
     missing: Codes | Mapping[str, Codes] | None = None,
@@ -66,16 +74,17 @@ def read(
     header: int | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     keep_total: bool = False,
-) -> Sample | dict[str, Sample]:
-    """Reads a column of a text, JSON Lines, spreadsheet, Parquet or npy file.
+) -> Sample | dict[Any, Sample]:
+    """Reads a column of a text, JSON, spreadsheet, Parquet, Feather, ORC, NetCDF or npy file.
 
     The sample's positions, and so a fit's outliers, are the file's row numbers. Its `remarks` say
     what was skipped or assumed. What is ambiguous raises DataError, naming the setting for it.
 
     Args:
-        file: A path, "-" for standard input, or an open binary file.
+        file: A path, a folder of Parquet files, "-" for standard input, or an open binary file.
         column: A name, or a number from 1. Needed only if several columns hold numbers.
         by: A column of group names. The result is then a mapping, ready for `fit_many`.
+            Several columns name each group by a tuple.
         time: A column of dates, for return periods in years; or several, from the year down.
         period: The time observed: its first and last date, or a number of years.
         missing: Numbers and words that mean no value. An empty list keeps every number. A mapping

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from tailwise._base.errors import DataError
+from tailwise._data.timeline import time_among
 from tailwise._files.layout import name_key
 from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Columns
 
 Names = Sequence[str]
+Head = Callable[[Iterable[int]], dict[int, Any]]  # gives the first cells of these columns
 
 
 def _listed(names: Sequence[str], indices: Sequence[int]) -> str:
@@ -42,13 +47,33 @@ def _index_of(wanted: str | int, headers: Sequence[Names], flag: str) -> int:
     return index
 
 
-def _time_columns(
-    time: str | int | Sequence[str | int] | None, headers: Sequence[Names]
+def _several(
+    given: Name | Sequence[Name] | None, headers: Sequence[Names], flag: str
 ) -> tuple[int, ...]:
-    if isinstance(time, str) and _find(time, headers, "--time") is None:
-        time = time.split(",")
-    parts = () if time is None else [time] if isinstance(time, (str, int)) else time
-    return tuple(_index_of(part, headers, "--time") for part in parts)
+    if isinstance(given, str) and _find(given, headers, flag) is None:
+        given = given.split(",")
+    parts = () if given is None else [given] if isinstance(given, (str, int)) else given
+    return tuple(_index_of(part, headers, flag) for part in parts)
+
+
+def unknown_names(names: Names, request: Request) -> list[str]:
+    """Of the columns that were asked for, those that are not among these."""
+    asked = [name for name in request.names if _find(name, [names], "--column") is None]
+    parts = [part for name in asked for part in name.split(",")]
+    return [part for part in parts if _find(part, [names], "--column") is None]
+
+
+def _dated(names: Names, taken: set[int], head: Head) -> int | None:
+    """The one column that holds time, among the first few and the last few."""
+    spare = [i for i in range(len(names)) if i not in taken]
+    cells = head(dict.fromkeys(spare[:5] + spare[-5:]))
+    keys = {names[i] or i: i for i in cells}
+    columns = {
+        key: np.array(cells[i], object) if isinstance(cells[i], list) else cells[i]
+        for key, i in keys.items()
+    }
+    found = time_among(columns)
+    return keys[found[0]] if found else None
 
 
 def _beside(
@@ -80,15 +105,18 @@ def _value(names: Names, candidates: list[int]) -> int:
 
 
 def choose_columns(
-    names: Names, numeric: Sequence[int], request: Request, other_names: Sequence[Names] = ()
+    names: Names,
+    numeric: Sequence[int],
+    request: Request,
+    other_names: Sequence[Names] = (),
+    head: Head | None = None,
 ) -> Columns:
     """`other_names` are the header's further rows, such as that of units."""
     headers = [names, *other_names]
-    by = None if request.by is None else _index_of(request.by, headers, "--by")
-    time = _time_columns(request.time, headers)
+    by, time = _several(request.by, headers, "--by"), _several(request.time, headers, "--time")
     beside = _beside(request, headers, time)
     if request.column is None:
-        value = _value(names, [i for i in numeric if i not in (by, *time, *beside.values())])
+        value = _value(names, [i for i in numeric if i not in (*by, *time, *beside.values())])
     else:
         value = _index_of(request.column, headers, "--column")
     given = request.missing if isinstance(request.missing, Mapping) else {None: request.missing}
@@ -99,4 +127,6 @@ def choose_columns(
             f"--missing has codes for {_listed(names, unread)}, which is not read as "
             "numbers. Leave them out."
         )
-    return Columns(value, by, time, beside, missing)
+    # Work in the order of time needs every value, so a sample that keeps only some has no order.
+    order = _dated(names, {value, *by}, head) if head and not time and not request.keep else None
+    return Columns(value, by, time, beside, missing, order)

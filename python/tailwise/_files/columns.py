@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailwise._data.arrays import Floats
+from tailwise._data.arrays import Floats, comes_from
 from tailwise._data.date_text import DateReader
 from tailwise._data.days import Times
 from tailwise._data.strings import distinct
@@ -35,8 +35,8 @@ class Flags:
 class Dates:
     """One column, or several from the year down."""
 
-    def __init__(self, reading: Reading, request: Request) -> None:
-        self._columns, order = reading.columns.time, request.date_order
+    def __init__(self, reading: Reading, request: Request, columns: tuple[int, ...]) -> None:
+        self._columns, order = columns, request.date_order
         if order is None and len(self._columns) >= 3:  # unless their names say otherwise
             initials = "".join(reading.name(i)[:1].lower() for i in self._columns[:3])
             order = initials if initials in ("dmy", "mdy") else "ymd"
@@ -47,7 +47,7 @@ class Dates:
 
     def read(self, block: Block, optional: Any) -> Times:
         parts = [block.cells[i] for i in self._columns]
-        if len(parts) == 1 and is_dates(parts[0]):
+        if len(parts) == 1 and (is_dates(parts[0]) or comes_from(parts[0][0], "cftime")):
             return as_times(parts[0])
         parts = [
             texts(part, lambda cell: date_text(cell).removesuffix(" 00:00:00")) for part in parts
@@ -63,16 +63,24 @@ class Dates:
 
 
 class Names:
-    """Numbers the groups in the order that they appear."""
+    """Numbers the groups in the order that they appear. Several columns name each by a tuple."""
 
     def __init__(self) -> None:
-        self.numbers: dict[str, int] = {}
+        self.numbers: dict[Any, int] = {}
 
-    def read(self, cells: Any) -> Any:
+    @staticmethod
+    def _of_column(cells: Any) -> tuple[list[str], Any]:
         coded = isinstance(cells, pa.DictionaryArray)
         found, which = distinct(cells.indices if coded else texts(cells))
         names = (cells.dictionary.take(found) if coded else found).to_pylist()
-        own = [
-            self.numbers.setdefault(name.strip() or "(blank)", len(self.numbers)) for name in names
-        ]
-        return np.array(own, np.int64).take(which)
+        return [name.strip() or "(blank)" for name in names], which
+
+    def read(self, columns: list[Any]) -> Any:
+        names: list[Any]
+        names, which = self._of_column(columns[0])
+        names = [(name,) for name in names] if columns[1:] else names
+        for more, own in map(self._of_column, columns[1:]):
+            pairs, which = distinct(pa.array(which.astype(np.int64) * len(more) + own))
+            names = [(*names[i // len(more)], more[i % len(more)]) for i in pairs.to_pylist()]
+        numbers = [self.numbers.setdefault(name, len(self.numbers)) for name in names]
+        return np.array(numbers, np.int64).take(which)

@@ -30,7 +30,7 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("tailwise-cp1252", _as_cp1252)
 
 
-def _marked(head: bytes) -> str | None:
+def marked_encoding(head: bytes) -> str | None:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
@@ -92,17 +92,6 @@ def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
         yield last + b"\n"
 
 
-def lines_of(
-    chunks: Iterator[bytes], head: bytes, encoding: str | None, names: list[str], remarks: list[str]
-) -> Iterator[bytes]:
-    """The whole lines that each chunk completes."""
-    name = encoding or _marked(head)
-    try:
-        yield from _whole_lines(_as_utf8(chunks, name, bool(encoding), names, remarks))
-    except UnicodeError as error:
-        raise DataError(f"The file is not {name} text. Give the right --encoding.") from error
-
-
 def pieces(
     stream: IO[bytes], head: bytes, encoding: str | None, names: list[str], remarks: list[str]
 ) -> Iterator[bytes]:
@@ -111,6 +100,8 @@ def pieces(
         b"\0\0\0\0".decode(encoding or "utf-8", "ignore")
     except LookupError as error:
         raise DataError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from error
-    yield from lines_of(
-        iter(lambda: stream.read(LONGEST_LINE), b""), head, encoding, names, remarks
-    )
+    name, chunks = encoding or marked_encoding(head), iter(lambda: stream.read(LONGEST_LINE), b"")
+    try:
+        yield from _whole_lines(_as_utf8(chunks, name, bool(encoding), names, remarks))
+    except UnicodeError as error:
+        raise DataError(f"The file is not {name} text. Give the right --encoding.") from error

@@ -2,34 +2,54 @@
 
 from __future__ import annotations
 
+import bz2
 import errno
 import gzip
 import io
 import itertools
+import lzma
+import os
 import re
 import shutil
 import sys
+import tarfile
 import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
+import pyarrow as pa
+
 from tailwise._base.errors import DataError
+from tailwise._files.arrow import read_feather, read_folder, read_orc, read_parquet
 from tailwise._files.decoding import pieces
-from tailwise._files.json_lines import read_json_lines
+from tailwise._files.json_text import may_be_document, read_json, read_json_lines
+from tailwise._files.netcdf import read_netcdf
+from tailwise._files.npy import read_npy
 from tailwise._files.request import Request
 from tailwise._files.sheet import Block, Reading
 from tailwise._files.text import read_text
-from tailwise._files.typed import read_npy, read_parquet
 from tailwise._files.workbook import read_workbook
 
 _HEAD_BYTES = 65_536
-_BINARY = {
-    b"PK\x03\x04": read_workbook,
-    b"\xd0\xcf\x11\xe0": read_workbook,
-    b"PAR1": read_parquet,
-    b"\x93NUMPY": read_npy,
+_COMPRESSED: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
+    rb"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
+    rb"\x04\x22\x4d\x18": lambda stream: pa.CompressedInputStream(stream, "lz4"),
+}
+_ZIP, _TAR = rb"PK\x03\x04", rb"(?s).{257}ustar[ \0]"
+_BINARY: dict[bytes, Any] = {
+    _ZIP: read_workbook,
+    _TAR: None,
+    rb"\xd0\xcf\x11\xe0": read_workbook,
+    rb"PAR1": read_parquet,
+    rb"ARROW1\0|\xff{4}": read_feather,
+    rb"(?s)ORC.{0,20}[\0-\x08]": read_orc,
+    rb"\x93NUMPY": read_npy,
+    rb"CDF[\x01\x02\x05]|\x89HDF": read_netcdf,
 }
 
 
@@ -55,40 +75,52 @@ def _peek(stream: Any) -> tuple[bytes, IO[bytes]]:
     return head, io.BufferedReader(_Rewound(head, stream), 1 << 20)
 
 
-def _only_member(archive: zipfile.ZipFile) -> str | None:
-    """None for a workbook."""
-    names = [
-        name for name in archive.namelist() if not re.search(r"/$|__MACOSX/|\.DS_Store$", name)
-    ]
-    if {"[Content_Types].xml", "content.xml"} & set(names):
+def _only_member(source: IO[bytes], is_zip: bool, stack: ExitStack) -> Any:
+    """The one file in an archive, opened. None for a workbook."""
+    archive: Any = zipfile.ZipFile(source) if is_zip else tarfile.TarFile(fileobj=source)
+    stack.enter_context(archive)
+    names = archive.namelist() if is_zip else [one.name for one in archive if one.isfile()]
+    names = [name for name in names if not re.search(r"/$|__MACOSX/|\.DS_Store$|(^|/)\._", name)]
+    if is_zip and {"[Content_Types].xml", "content.xml"} & set(names):
         return None
     if len(names) != 1:
-        raise DataError(f"The zip archive holds {len(names)} files. Unpack it, and name one.")
-    return names[0]
+        raise DataError(f"The archive holds {len(names)} files. Unpack it, and name one.")
+    return stack.enter_context((archive.open if is_zip else archive.extractfile)(names[0]))
 
 
-def _open(source: Any, request: Request, stack: ExitStack, zipped: bool = False) -> Reading:
-    head, stream = _peek(source)
-    direct = not zipped and source.seekable() and source.tell() == len(head)
-    if head.startswith(b"\x1f\x8b"):
-        (head, stream), direct = _peek(stack.enter_context(gzip.GzipFile(fileobj=stream))), False
-    for magic, reader in _BINARY.items():
-        if head.startswith(magic):
-            if not direct:
-                source = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-                shutil.copyfileobj(stream, source)
-            if magic.startswith(b"PK") and not zipped:
-                archive = stack.enter_context(zipfile.ZipFile(source))
-                if member := _only_member(archive):
-                    return _open(stack.enter_context(archive.open(member)), request, stack, True)
-            source.seek(0)
-            return reader(source, request)
+def _open_text(head: bytes, stream: IO[bytes], request: Request) -> Reading:
+    if may_be_document(head):
+        stream = io.BytesIO(content := stream.read())
+        if reading := read_json(content, request):
+            return reading
     remarks: list[str] = []
     text = pieces(stream, head, request.encoding, request.names, remarks)
     first = next(text, b"")
     first += next(text, b"") if len(first) < _HEAD_BYTES else b""  # a last line without its end
     read = read_json_lines if re.match(rb'\s*\{\s*"[^\n]*\}[ \t]*\n', first) else read_text
     return read(itertools.chain([first], text), request, remarks)
+
+
+def _open(source: Any, request: Request, stack: ExitStack, unpacked: bool = False) -> Reading:
+    head, stream = _peek(source)
+    direct = not unpacked and source.seekable() and source.tell() == len(head)
+    for magic, inflated in _COMPRESSED.items():
+        if re.match(magic, head):
+            (head, stream), direct = _peek(stack.enter_context(inflated(stream))), False
+    for magic, reader in _BINARY.items():
+        if not re.match(magic, head) or (unpacked and reader is None):
+            continue
+        if not direct:
+            source = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            shutil.copyfileobj(stream, source)
+        source.seek(0)
+        packed = magic in (_ZIP, _TAR) and not unpacked
+        if packed and (member := _only_member(source, magic == _ZIP, stack)):
+            return _open(member, request, stack, True)
+        source.seek(0)
+        found: Reading = reader(source, request)
+        return found
+    return _open_text(head, stream, request)
 
 
 @contextmanager
@@ -118,9 +150,10 @@ def opened(file: Any, request: Request) -> Iterator[Reading]:
     with ExitStack() as stack:
         if isinstance(file, str) and file == "-":
             file = sys.stdin.buffer
-        elif not hasattr(file, "read"):
+        is_folder = not hasattr(file, "read") and os.path.isdir(file)
+        if not (is_folder or hasattr(file, "read")):
             file = stack.enter_context(open(file, "rb"))
         with _damage_named():
-            reading = _open(file, request, stack)
+            reading = read_folder(file, request) if is_folder else _open(file, request, stack)
         reading.blocks = _guarded(reading.blocks)
         yield reading

@@ -6,14 +6,15 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from tailwise._base.errors import DataError
+from tailwise._files.durations import seconds_in
 from tailwise._files.request import Request
-from tailwise._files.sheet import Row, check_width, is_blank
-from tailwise._files.spelling import is_missing, is_number, split_unit
+from tailwise._files.sheet import DATED_ROWS, Row, check_width, is_blank
+from tailwise._files.spelling import is_missing, is_number, is_quantity, without_unit
 
 _STARTS_LIKE_DATA = re.compile(r"\W{0,3}\d[^ ]*( \d[^ ]*)?")
 _FORMAT = re.compile(r"\d+[sdn]")  # the widths and types that the USGS puts under its names
@@ -32,6 +33,13 @@ class Header:
     remarks: list[str]
     other_names: list[list[str]]  # further rows of the header, such as units
     last_lines: int  # how many more lines a name in its last row runs over
+    first_rows: list[Sequence[Any]]  # of the data
+
+    def head(self, wanted: Iterable[int]) -> dict[int, list[Any]]:
+        rows = self.first_rows[:DATED_ROWS]
+        return {
+            i: [row[i] for row in rows if i < len(row) and not is_blank(row[i])] for i in wanted
+        }
 
 
 def name_key(name: Any) -> str:
@@ -53,12 +61,7 @@ def _has_digit_first(cell: Any) -> bool:
 def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
     """Judged from the later rows, where no title stands."""
     sample = [cells for _, cells in rows[len(rows) // 3 :][-max(3, _MOST_CELLS // width) :]]
-    found = []
-    for i in range(width):
-        cells = [row[i] for row in sample if i < len(row) and not is_missing(row[i])]
-        if cells and 2 * sum(map(is_number, cells)) >= len(cells):
-            found.append(i)
-    return found
+    return [i for i in range(width) if is_quantity([row[i] for row in sample if i < len(row)])]
 
 
 class _Table:
@@ -203,10 +206,13 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
     if not rows:
         raise DataError("The file is empty. Check that it is the right one.")
     table = _Table(rows)
-    if not table.numeric:
+    last = rows[-1][1]
+    with_units = [i for i in table.numeric if i < len(last) and seconds_in(last[i]) is not None]
+    if with_units or not table.numeric:
+        plain = set(with_units or range(200))
         table = _Table(
             [
-                (number, [split_unit(cell)[0] for cell in cells[:200]] + list(cells[200:]))
+                (number, [without_unit(c) if i in plain else c for i, c in enumerate(cells)])
                 for number, cells in rows
             ]
         )
@@ -251,6 +257,6 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
     ]
     above = rows[max(titles - 3, 0) : titles] if index else ()
     others = [_texts(cells) for _, cells in (*more, *above) if len(cells) == len(names)]
-    return Header(
-        names, numeric, last_row, remarks, others, 0 if more else "".join(names).count("\n")
-    )
+    last_lines = 0 if more else "".join(names).count("\n")
+    data = [cells for number, cells in rows if number > last_row]
+    return Header(names, numeric, last_row, remarks, others, last_lines, data)

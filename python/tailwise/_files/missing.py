@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -33,23 +34,27 @@ def listed(given: Any) -> list[str]:
     return [] if given is None else [as_utf8(str(item)) for item in items]
 
 
-def _are_codes(item: str, has_comma: bool) -> bool:
+def _are_codes(item: str, mark: str) -> bool:
     """Commas part codes, unless they belong to one number: 77,88 is two and 1,000 or -99,9 one."""
     first, *rest = item.split(",")
     if not rest or not _core.is_number(item):
         return True
-    fraction = has_comma or first.startswith("-") or len(rest[0]) < len(first) or rest[0] == first
+    if mark == "." and rest in (["0"], ["99"]) and set(first + rest[0]) - set("-9"):
+        return True
+    fraction = mark == "," or first.startswith("-") or len(rest[0]) < len(first) or rest[0] == first
     return not (re.search(r",0\d|\.", item) or (fraction and len(rest[0]) < 3))
 
 
-def numbers_in(items: list[str], has_comma: bool) -> list[float]:
-    """`has_comma` is whether that is the column's decimal mark."""
+def numbers_in(items: list[str], mark: str, suffixes: Iterable[str] = ()) -> list[float]:
+    """`mark` is the column's decimal mark, if it has one. A code matches with any of the suffixes
+    that its cells have too, as -99.99 does -99.99%."""
     found = []
     for item in items:
-        for part in item.split(",") if _are_codes(item, has_comma) else [item]:
-            decimal = (has_comma and "." not in part) or re.fullmatch(r"-9+,0+", part)
-            readings = (_core.number_in(part, mark) for mark in (",." if decimal else ".,"))
-            found += [number for number in readings if number is not None][:1]
+        for part in item.split(",") if _are_codes(item, mark) else [item]:
+            comma = (mark == "," and "." not in part) or re.fullmatch(r"-9+,0+", part)
+            for text in (part + suffix for suffix in ("", *suffixes)):
+                readings = (_core.number_in(text, own) for own in (",." if comma else ".,"))
+                found += [number for number in readings if number is not None][:1]
     return found
 
 

@@ -11,9 +11,10 @@ import numpy as np
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 from tailwise._files.columns import Flags
+from tailwise._files.durations import SECONDS_IN
 from tailwise._files.layout import name_key
 from tailwise._files.numbers import Numbers
-from tailwise._files.request import ROLES, Name, Request
+from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Block, Reading, texts
 from tailwise._files.spelling import is_number
 
@@ -24,12 +25,24 @@ class Parsed(NamedTuple):
     block: Block
     values: Floats
     beside: dict[tuple[str, Name], Floats]  # as in Columns. Without a value, a row has NaN.
+    censored: Any = None  # where a value's own cell says so, as >3000 does
 
     def only(self, keep: Any) -> Parsed:
         if keep.all():
             return self
         beside = {key: column[keep] for key, column in self.beside.items()}
-        return Parsed(self.block.only(keep), self.values[keep], beside)
+        return Parsed(
+            self.block.only(keep),
+            self.values[keep],
+            beside,
+            None if self.censored is None else self.censored[keep],
+        )
+
+    def is_censored(self) -> Any:
+        """As its own cell or a column of marks says."""
+        return (self.column("censored", 0) == 1) | (
+            False if self.censored is None else self.censored
+        )
 
     def column(self, role: str, otherwise: float) -> Any:
         return next((own for key, own in self.beside.items() if key[0] == role), otherwise)
@@ -82,6 +95,17 @@ class Parser:
         readers = (self._values, *self._beside.values())
         return list(dict.fromkeys(remark for reader in readers for remark in reader.remarks))
 
+    def _in_own_unit(self, unit: str, role: str) -> float:
+        """What turns a limit or a threshold into the unit of the values."""
+        own = self._values.unit
+        if unit == own or not (unit and own):
+            return 1
+        if not {unit, own} <= SECONDS_IN.keys():
+            raise DataError(
+                f"The values are in {own!r}, and {flag_of(role)} in {unit!r}. Convert one of them."
+            )
+        return float(f"{SECONDS_IN[unit] / SECONDS_IN[own]:.15g}")
+
     def _parsed(self, block: Block) -> Parsed:
         def cells_of(part: Block, column: int) -> Any:
             cells = part.cells[column]
@@ -101,11 +125,13 @@ class Parser:
             beside[key] = np.full(values.size, np.nan)
             if present.rows.size:
                 beside[key][has] = reader.read(cells_of(present, columns.beside[key]), present.rows)
+            if ROLES[key[0]].may_be_constant and isinstance(reader, Numbers):
+                beside[key] *= self._in_own_unit(reader.unit, key[0])
             if key[0] == "counts" and isinstance(reader, Numbers) and not has.all():
                 beside[key][~has] = _counts_of_missing(
                     block.only(~has), columns.beside[key], reader
                 )
-        return Parsed(block, values, beside)
+        return Parsed(block, values, beside, self._values.censored)
 
     def _first_table(self) -> Iterator[Parsed]:
         last_row = 0
@@ -126,13 +152,9 @@ class Parser:
 
         def released() -> Iterator[Parsed]:
             # A value at its limit is no code, however many nines it has.
-            sure = [
-                (p.values == p.column("limit", np.nan)) | (p.column("censored", 0) == 1)
-                for p in waiting
-                if p.beside
-            ]
+            sure = [p.is_censored() | (p.values == p.column("limit", np.nan)) for p in waiting]
             values = np.concatenate([p.values for p in waiting])
-            values = self._values.without_codes(values, np.concatenate(sure) if sure else None)
+            values = self._values.without_codes(values, np.concatenate(sure))
             for parsed in waiting:
                 own, values = np.split(values, [parsed.values.size])
                 yield parsed._replace(values=own)

@@ -6,6 +6,7 @@ import dataclasses
 import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from tailwise._base.arguments import one_of, whole
@@ -42,7 +43,7 @@ class Request:
     """The settings of `read`. `beside` maps each role to its column, its columns or a number."""
 
     column: Name | None
-    by: Name | None
+    by: Name | Sequence[Name] | None
     time: Name | Sequence[Name] | None
     period: Any
     missing: Any
@@ -88,6 +89,6 @@ class Request:
     @property
     def names(self) -> list[str]:
         """The columns that were asked for by name."""
-        times = self.time if isinstance(self.time, (list, tuple)) else [self.time]
-        asked = (self.column, self.by, *times, *(name for _, name in self.columns_beside()))
+        lists = (own if isinstance(own, (list, tuple)) else [own] for own in (self.by, self.time))
+        asked = (self.column, *chain(*lists), *(name for _, name in self.columns_beside()))
         return [name for name in asked if isinstance(name, str)]

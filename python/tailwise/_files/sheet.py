@@ -22,6 +22,7 @@ LONGEST_LINE = 1_000_000  # characters
 LONGEST_RECORD = 2**25  # a row whose quoted cells run over many lines
 MOST_COLUMNS = 20_000
 HEAD_ROWS = 300  # looked at to find the layout
+DATED_ROWS = 50  # looked at to tell whether a column holds dates
 BLOCK_ROWS = 65_536
 
 TOTAL_WORDS = ("total", "sum", "gesamt", "somme", "totaal", "i alt", "razem")
@@ -39,19 +40,16 @@ class Columns:
     """Which columns to read, counted from 0."""
 
     value: int
-    by: int | None
+    by: tuple[int, ...]
     time: tuple[int, ...]
     beside: dict[tuple[str, Name], int]  # by role, and the name that each was asked for by
     missing: dict[int | None, Any]  # the codes of each, and under None those of all others
+    order: int | None = None  # dates that were not asked for, and show the order of the rows
 
     @property
     def wanted(self) -> list[int]:
-        return [
-            self.value,
-            *([] if self.by is None else [self.by]),
-            *self.time,
-            *self.beside.values(),
-        ]
+        order = [] if self.order is None else [self.order]
+        return [self.value, *self.by, *self.time, *self.beside.values(), *order]
 
 
 @dataclass
@@ -85,6 +83,7 @@ class Reading:
     preamble: str = ""  # the text above the data, which may declare a missing-value code
     # Semicolons are the delimiter where the comma is the decimal mark and 1.234 is a thousand.
     point_is_usual: bool = True
+    decimal_mark: str | None = None  # that some column shows, for those that are in doubt
 
     def name(self, index: int) -> str:
         return (self.names[index : index + 1] or [""])[0] or f"column {index + 1}"

@@ -3,12 +3,13 @@ otherwise by the csv module, which can say which row is at fault."""
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import itertools
 import re
+import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,8 +34,10 @@ from tailwise._files.sheet import (
 )
 from tailwise._files.spelling import is_missing, is_number
 
+# The rules of a printed table, and the count of its rows that a database adds.
+_FURNITURE = r"[-=+|: ]*(?:----|====|--[-:] ?[+|])[-=+|: ]*\n|\(\d+ rows?[a-z ]*\)\s*\n|\d+ rows? (?:in set|selected)"
 # Spreadsheet errors such as #N/A and #DIV/0! are cells, not comments.
-_COMMENT_START = r"^[ \t]*(?:#|//|% |```|\[[A-Za-z ]+\][ \t]*\n)"
+_COMMENT_START = rf"^[ \t]*(?:#|//|% |```|\[[A-Za-z ]+\][ \t]*\n|{_FURNITURE})"
 COMMENT = re.compile(rf"(?![ \t]*#(?:[A-Z/0]+[!?]|N/A|NA\b)){_COMMENT_START}")
 
 
@@ -98,6 +101,26 @@ def _matching(lines: Any, pattern: str, **settings: Any) -> Any:
     return pc.match_substring_regex(lines, pattern, **settings).to_numpy(zero_copy_only=False)
 
 
+def _begun(work: Callable[[bytes], Any], piece: bytes) -> Callable[[], Any]:
+    """On another thread. Once Python is exiting, a pool takes no work and a thread may not start."""
+    done: list[Any] = []
+
+    def attempt() -> None:
+        with contextlib.suppress(Exception):  # it is raised again on the caller's thread
+            done.append(work(piece))
+
+    thread = threading.Thread(target=attempt)
+    with contextlib.suppress(RuntimeError):
+        thread.start()
+
+    def result() -> Any:
+        if thread.is_alive():
+            thread.join()
+        return done[0] if done else work(piece)
+
+    return result
+
+
 @dataclass
 class Splitter:
     delimiter: str
@@ -114,23 +137,22 @@ class Splitter:
 
     def blocks(self, piece: bytes) -> Iterator[Block]:
         """Arrow splits each piece on another thread while the one before is being used."""
-        with ThreadPoolExecutor(1) as pool:
-            piece = piece or next(self.pieces, b"")
-            ahead = pool.submit(self._as_it_is, piece)
-            while piece:
-                count, cells = ahead.result()
-                block = self._by_arrow(piece, count, cells)
-                if block is None:
-                    block, piece = self._by_csv(piece)
-                else:
-                    self.next_line += count
-                    piece = b""
-                if piece := piece or next(self.pieces, b""):
-                    ahead = pool.submit(self._as_it_is, piece)
-                yield block
+        piece = piece or next(self.pieces, b"")
+        ahead = _begun(self._as_it_is, piece)
+        while piece:
+            count, cells = ahead()
+            block = self._by_arrow(piece, count, cells)
+            if block is None:
+                block, piece = self._by_csv(piece)
+            else:
+                self.next_line += count
+                piece = b""
+            if piece := piece or next(self.pieces, b""):
+                ahead = _begun(self._as_it_is, piece)
+            yield block
 
     def _has_marks(self, piece: bytes) -> bool:
-        marks = (b"#", b"//", b"% ", b"`", b"]\n")
+        marks = (b"#", b"//", b"% ", b"`", b"]\n", b"---", b"====", b"w)", b"ws)", b"ws ", b"w ")
         return self.has_comments and any(m[0] in piece and m in piece for m in marks)
 
     def _as_it_is(self, piece: bytes) -> tuple[int, dict[int, Any] | None]:
@@ -151,8 +173,8 @@ class Splitter:
             return {i: pc.list_element(words, i) for i in wanted}
         names = list(map(str, range(self.width)))
         kinds = {names[i]: pa.string() for i in wanted}
-        if self.columns.by is not None and wanted.count(self.columns.by) == 1:
-            kinds[names[self.columns.by]] = pa.dictionary(pa.int32(), pa.string())
+        coded = pa.dictionary(pa.int32(), pa.string())
+        kinds |= {names[i]: coded for i in self.columns.by if wanted.count(i) == 1}
         # If a quotation mark is left open, it takes this last row with it.
         text += mark * (self.width - 1) + b"0\n"
         try:

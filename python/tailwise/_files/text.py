@@ -8,12 +8,14 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._files.choosing import choose_columns
 from tailwise._files.delimiters import find_delimiter, split
 from tailwise._files.layout import Header, find_header
 from tailwise._files.request import Request
-from tailwise._files.sheet import HEAD_ROWS, Block, EmptyRows, Reading, Row
+from tailwise._files.sections import table_in
+from tailwise._files.sheet import DATED_ROWS, HEAD_ROWS, Block, EmptyRows, Reading, Row
 from tailwise._files.spelling import is_number
 from tailwise._files.splitting import COMMENT, Splitter, records
 
@@ -57,8 +59,23 @@ def _take_names_from_comments(header: Header, above: list[str], delimiter: str) 
         header.names, *header.other_names = found
 
 
+def _decimal_mark(header: Header) -> str | None:
+    """The one that the first rows show, in any column of numbers."""
+    rows = header.first_rows[:DATED_ROWS]
+    cells = {row[i] for row in rows for i in header.numeric[:50] if i < len(row)}
+    readings = {tuple(_core.number_in(cell, mark) is None for mark in ".,") for cell in cells}
+    shown = [
+        mark
+        for mark, own in zip(".,", ((False, True), (True, False)), strict=True)
+        if own in readings
+    ]
+    return shown[0] if len(shown) == 1 else None
+
+
 def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> Reading:
     first = next(pieces, b"")
+    if first.lstrip().startswith(b"["):
+        first = table_in(first.decode(), remarks).encode()
     lines = list(itertools.islice(io.StringIO(first.decode()), _HEAD_LINES))
     if lines and _MONTH_TO_A_LINE.match(lines[0]):
         raise DataError(
@@ -79,7 +96,7 @@ def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> 
     above = lines[: header.last_row + header.last_lines]
     if not any(header.names):
         _take_names_from_comments(header, above, delimiter)
-    columns = choose_columns(header.names, header.numeric, request, header.other_names)
+    columns = choose_columns(header.names, header.numeric, request, header.other_names, header.head)
     remarks += header.remarks
     skipped = has_comments * sum(bool(COMMENT.match(line)) for line in above)
     width = max(len(header.names), max(columns.wanted) + 1)
@@ -93,4 +110,5 @@ def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> 
         if count := splitter.comments:
             remarks.append(f"Skipped {count} comment line{'s' * (count != 1)}.")
 
-    return Reading(header.names, columns, blocks(), remarks, "".join(above), delimiter != ";")
+    preamble, mark = "".join(above), _decimal_mark(header)
+    return Reading(header.names, columns, blocks(), remarks, preamble, delimiter != ";", mark)

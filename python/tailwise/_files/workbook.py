@@ -74,7 +74,7 @@ def _unmerged(rows: Iterator[Row], sheet: Sheet, columns: Columns) -> Iterator[R
 def read_workbook(stream: IO[bytes], request: Request) -> Reading:
     book = sheets_of(stream)
     sheet, header = _choose_sheet(book, request)
-    columns = choose_columns(header.names, header.numeric, request, header.other_names)
+    columns = choose_columns(header.names, header.numeric, request, header.other_names, header.head)
     if len(book) > 1:
         header.remarks.insert(0, f"Read the sheet {sheet.title!r}.")
     above = itertools.islice(sheet.rows(), header.last_row)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property, lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from tailwise import _core
 from tailwise._base.arguments import generator, one_of, real, thread_count, whole
 from tailwise._base.display import Block, Displayable, Grid, number
 from tailwise._data.arrays import Floats
-from tailwise._results.quantities import Kind, Quantities, plain
+from tailwise._results.quantities import Kind, One, Quantities, plain
 
 KINDS = ("asymptotic", "bootstrap", "block", "profile", "default")  # in the order of the C++ enum
 IntervalKind = Literal["asymptotic", "bootstrap", "block", "profile"]
@@ -41,14 +41,22 @@ class Asked(NamedTuple):
         return _options(KINDS.index(self.kind), self.draws, self.seed, self.threads)
 
 
-class Interval(NamedTuple):
-    """Two floats, or two arrays if the question was an array."""
+if TYPE_CHECKING:
 
-    low: Any
-    high: Any
+    class Interval(NamedTuple, Generic[One]):
+        low: One
+        high: One
+
+else:  # before Python 3.11 a named tuple cannot be generic, but takes a subscript as any tuple does
+
+    class Interval(NamedTuple):
+        """Two floats, or two arrays if the question was an array."""
+
+        low: Any
+        high: Any
 
 
-class Confidence(Quantities[Interval], Displayable):
+class Confidence(Quantities[Interval[float], Interval[Floats]], Displayable):
     """Intervals for everything that a fit gives. Made by `Fit.confidence`."""
 
     def __init__(self, core: _core.Confidence, level: float) -> None:
@@ -66,15 +74,15 @@ class Confidence(Quantities[Interval], Displayable):
         return Interval(*self._core.answer_one(kind, first, second))
 
     @cached_property
-    def params(self) -> dict[str, Interval]:
+    def params(self) -> dict[str, Interval[float]]:
         return {name: Interval(*ends) for name, ends in self._core.params().items()}
 
     @property
-    def gamma(self) -> Interval:
+    def gamma(self) -> Interval[float]:
         return self.params["gamma"]
 
     @property
-    def endpoint(self) -> Interval:
+    def endpoint(self) -> Interval[float]:
         return Interval(*self._core.endpoint())
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,7 +31,7 @@ def _gamma_first(named: dict[str, float]) -> dict[str, float]:
     return dict(sorted(named.items(), key=lambda item: item[0] not in ("gamma", "theta")))
 
 
-class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
+class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
     """The result of `tailwise.fit`. It never changes, and prints as a summary."""
 
     def __init__(self, core: _core.Fit) -> None:
@@ -186,6 +186,10 @@ class Fit(Quantities[Any], Displayable, Savable, kind="fit"):
             core = self._core.confidence(asked.level, asked.options(), report)
         return Confidence(core, asked.level)
 
+    @overload
+    def rvs(self, size: None = ..., *, rng: Any = ...) -> float: ...
+    @overload
+    def rvs(self, size: int | tuple[int, ...], *, rng: Any = ...) -> Floats: ...
     def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: Any = None) -> Any:
         """Draws from the whole law: the data below the threshold, and the fitted tail above it.
 

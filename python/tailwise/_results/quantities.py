@@ -1,10 +1,11 @@
 """The questions one can put to a fitted tail, written once for fits, intervals and tables."""
 
+# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
 import math
 from enum import IntEnum
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,17 @@ from numpy.typing import ArrayLike
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats, as_floats
 
-Answer = TypeVar("Answer")
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    One = TypeVar("One", default=Any)
+    Many = TypeVar("Many", default=Any)
+else:
+    from typing import TypeVar
+
+    One, Many = TypeVar("One"), TypeVar("Many")
+
+Number: TypeAlias = "float | np.floating[Any] | np.integer[Any]"
 
 
 class Kind(IntEnum):  # in the order of the C++ enum
@@ -31,19 +42,20 @@ def plain(values: Floats) -> Any:
     return float(values) if values.ndim == 0 else values
 
 
-class Quantities(Generic[Answer]):
-    """Every argument may be an array. For a lower tail, "beyond" means below."""
+class Quantities(Generic[One, Many]):
+    """Every argument may be an array: numbers give One, and arrays Many. For a lower tail, "beyond"
+    means below."""
 
     def _answer(
         self, kind: Kind, first: Floats, second: Floats | None, shape: tuple[int, ...]
-    ) -> Answer:
+    ) -> Any:
         raise NotImplementedError
 
-    def _answer_one(self, kind: Kind, first: float, second: float | None) -> Answer:
+    def _answer_one(self, kind: Kind, first: float, second: float | None) -> Any:
         other = None if second is None else np.array([second], float)
         return self._answer(kind, np.array([first], float), other, ())
 
-    def _ask(self, kind: Kind, first: Any, second: Any = None) -> Answer:
+    def _ask(self, kind: Kind, first: Any, second: Any = None) -> Any:
         if isinstance(first, float) and (second is None or isinstance(second, float)):
             return self._answer_one(kind, first, second)
         try:
@@ -57,34 +69,66 @@ class Quantities(Generic[Answer]):
         flat = [np.array(array).ravel() for array in arrays]
         return self._answer(kind, flat[0], flat[1] if len(flat) > 1 else None, arrays[0].shape)
 
-    def isf(self, p: ArrayLike) -> Answer:
+    @overload
+    def isf(self, p: Number) -> One: ...
+    @overload
+    def isf(self, p: ArrayLike) -> Many: ...
+    def isf(self, p: ArrayLike) -> Any:
         """The level that one observation is beyond with probability p."""
         return self._ask(Kind.ISF, p)
 
-    def sf(self, x: ArrayLike) -> Answer:
+    @overload
+    def sf(self, x: Number) -> One: ...
+    @overload
+    def sf(self, x: ArrayLike) -> Many: ...
+    def sf(self, x: ArrayLike) -> Any:
         """The probability that one observation is beyond x."""
         return self._ask(Kind.SF, x)
 
-    def quantile(self, q: ArrayLike) -> Answer:
+    @overload
+    def quantile(self, q: Number) -> One: ...
+    @overload
+    def quantile(self, q: ArrayLike) -> Many: ...
+    def quantile(self, q: ArrayLike) -> Any:
         """The level that one observation is below with probability q, whichever the tail."""
         return self._ask(Kind.QUANTILE, q)
 
-    def return_level(self, years: ArrayLike, per_year: ArrayLike | None = None) -> Answer:
+    @overload
+    def return_level(self, years: Number, per_year: Number | None = ...) -> One: ...
+    @overload
+    def return_level(self, years: ArrayLike, per_year: ArrayLike | None = ...) -> Many: ...
+    def return_level(self, years: ArrayLike, per_year: ArrayLike | None = None) -> Any:
         """The level passed once in `years` on average. Dated data supply `per_year`."""
         return self._ask(Kind.RETURN_LEVEL, years, per_year)
 
-    def return_period(self, x: ArrayLike, per_year: ArrayLike | None = None) -> Answer:
+    @overload
+    def return_period(self, x: Number, per_year: Number | None = ...) -> One: ...
+    @overload
+    def return_period(self, x: ArrayLike, per_year: ArrayLike | None = ...) -> Many: ...
+    def return_period(self, x: ArrayLike, per_year: ArrayLike | None = None) -> Any:
         """The mean number of years between values beyond x."""
         return self._ask(Kind.RETURN_PERIOD, x, per_year)
 
-    def expected_shortfall(self, level: ArrayLike) -> Answer:
+    @overload
+    def expected_shortfall(self, level: Number) -> One: ...
+    @overload
+    def expected_shortfall(self, level: ArrayLike) -> Many: ...
+    def expected_shortfall(self, level: ArrayLike) -> Any:
         """The mean of the values beyond isf(1 - level); infinite if the tail has no mean."""
         return self._ask(Kind.EXPECTED_SHORTFALL, level)
 
-    def layer_premium(self, retention: ArrayLike, limit: ArrayLike | None = math.inf) -> Answer:
+    @overload
+    def layer_premium(self, retention: Number, limit: Number | None = ...) -> One: ...
+    @overload
+    def layer_premium(self, retention: ArrayLike, limit: ArrayLike | None = ...) -> Many: ...
+    def layer_premium(self, retention: ArrayLike, limit: ArrayLike | None = math.inf) -> Any:
         """The mean, per observation, of the part beyond `retention`, paid up to `limit`."""
         return self._ask(Kind.LAYER_PREMIUM, retention, limit)
 
-    def parent_isf(self, p: ArrayLike) -> Answer:
+    @overload
+    def parent_isf(self, p: Number) -> One: ...
+    @overload
+    def parent_isf(self, p: ArrayLike) -> Many: ...
+    def parent_isf(self, p: ArrayLike) -> Any:
         """TruncatedPareto only: isf of the law before it was cut off."""
         return self._ask(Kind.PARENT_ISF, p)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tailwise._base.display import Block, Displayable, grid_of
 from tailwise._data.arrays import Floats
 from tailwise._data.labels import Layout
 from tailwise._results.confidence import Asked, Interval
-from tailwise._results.quantities import Kind, Quantities
+from tailwise._results.quantities import Kind, One, Quantities
 
 
 class Columns(Mapping[str, Any]):
@@ -37,7 +37,7 @@ class Columns(Mapping[str, Any]):
         return repr(dict(self))
 
 
-class TableConfidence(Quantities[Interval], Displayable):
+class TableConfidence(Quantities["Interval[One]", "Interval[One]"], Displayable, Generic[One]):
     """Made by `Path.confidence` and `Batch.confidence`. Each answer is an Interval of columns.
 
     A row without an estimate is NaN. Every call does its own work, so with a bootstrap or a Dask
@@ -61,16 +61,16 @@ class TableConfidence(Quantities[Interval], Displayable):
         return self._interval(self._core.answer(kind, first, second), shape, first)
 
     @cached_property
-    def params(self) -> Mapping[str, Interval]:
+    def params(self) -> Mapping[str, Interval[One]]:
         """For a parameter that was not fitted, both ends are its value."""
         return Columns(self._names, lambda name: self._interval(self._core.param(name)))
 
     @property
-    def gamma(self) -> Interval:
+    def gamma(self) -> Interval[One]:
         return self.params["gamma"]
 
     @cached_property
-    def endpoint(self) -> Interval:
+    def endpoint(self) -> Interval[One]:
         return self._interval(self._core.endpoint())
 
     @cached_property
@@ -79,6 +79,6 @@ class TableConfidence(Quantities[Interval], Displayable):
         return self._layout.wrap(self._core.failed().view(np.int64))
 
     def _blocks(self) -> list[Block]:
-        low, high = (np.ravel(end) for end in self.gamma)
+        low, high = (np.ravel(end) for end in self._interval(self._core.param("gamma")))
         title = f"{100 * self.level:g}% {self.kind} intervals for {low.size:,} fits"
         return [title, grid_of({"gamma low": low, "high": high})]

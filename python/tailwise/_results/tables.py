@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
 from tailwise._base.arguments import as_utf8, real, real_or_none, whole
@@ -22,18 +22,19 @@ from tailwise._data.days import stamps_of
 from tailwise._data.labels import Layout
 from tailwise._data.sample import Sample
 from tailwise._data.times import as_times
+from tailwise._results.answers import answers_of
 from tailwise._results.confidence import Asked, IntervalKind
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method, method_of
 from tailwise._results.pooling import Pooled, Pooling
-from tailwise._results.quantities import Kind, Quantities
+from tailwise._results.quantities import Kind, One, Quantities
 from tailwise._results.table_confidence import Columns, TableConfidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class _Table(Quantities[Any], Displayable, Storable):
+class _Table(Quantities[One, One], Displayable, Storable):
     """An entry without an estimate is NaN, and its `status` says why."""
 
     def __init__(self, core: _core.Table, layout: Layout) -> None:
@@ -100,7 +101,7 @@ class _Table(Quantities[Any], Displayable, Storable):
         draws: int = 1000,
         rng: int | np.random.Generator | None = 0,
         threads: int | None = None,
-    ) -> TableConfidence:
+    ) -> TableConfidence[One]:
         """Intervals for every quantity of every row, equal to those of the single fits."""
         asked = Asked.of(level, kind, draws, rng, threads)
         core = self._core.confidence(asked.level, asked.options())
@@ -116,7 +117,7 @@ class _Table(Quantities[Any], Displayable, Storable):
         return f"{np.count_nonzero(self._core.status()):,} without an estimate"
 
 
-class Path(_Table, kind="path"):
+class Path(_Table[Floats], kind="path"):
     """One method's estimates over k. Made by `tailwise.path`."""
 
     def __init__(self, core: _core.Table) -> None:
@@ -157,7 +158,7 @@ class Path(_Table, kind="path"):
         return cls(core)
 
 
-class Batch(_Table, kind="batch"):
+class Batch(_Table[One], kind="batch"):
     """One estimate for each of many series. Made by `tailwise.fit_many` and `tailwise.rolling`.
 
     Columns have the input's shape less the fitted axis, and its pandas or xarray labels.
@@ -228,11 +229,11 @@ class Batch(_Table, kind="batch"):
             raise DataError(f"No series has the label {label!r}. See `labels`.")
         return Fit(self._core.row(self._rows[label]))
 
-    def yearly(self, per_year: float | None = None) -> Batch:
+    def yearly(self, per_year: float | None = None) -> Batch[One]:
         """The batch of each series' `Fit.yearly`: the law of its most extreme value in a year."""
         return Batch(self._core.yearly(real_or_none(per_year, "per_year")), self._layout)
 
-    def given(self, /, **covariates: Any) -> Batch:
+    def given(self, /, **covariates: Any) -> Batch[One]:
         """The batch at these values of its covariates, which has levels and their intervals.
 
         Each is a number, or has one for each series.
@@ -251,8 +252,26 @@ class Batch(_Table, kind="batch"):
             columns["covariate_pvalue"] = self._core.covariate_pvalue()
         return columns
 
-    def to_pandas(self) -> Any:
-        return optional("pandas", "all").DataFrame(self._columns(), self._layout.pandas_index())
+    def to_pandas(
+        self,
+        *,
+        p: ArrayLike | None = None,
+        years: ArrayLike | None = None,
+        level: float | None = None,
+        per_year: float | None = None,
+    ) -> Any:
+        """A row for each series, with its estimate and its status.
+
+        Any of `p`, `years` and `level` adds intervals, at 95% unless `level` says otherwise, the
+        counts of outliers and suspects, and the notes. Each probability adds the columns
+        "isf(0.001)", "isf(0.001)_low" and "isf(0.001)_high", and each return period likewise
+        "return_level(100)". `per_year` is the rate of series that have no dates.
+        """
+        columns = self._columns()
+        if not (p is years is level is None):
+            flat: Batch[Floats] = Batch(self._core, Layout((len(self),)))
+            columns |= answers_of(flat, p, years, 0.95 if level is None else level, per_year)
+        return optional("pandas", "all").DataFrame(columns, self._layout.pandas_index())
 
     def _blocks(self) -> list[Block]:
         title = f"{self.method} on {len(self):,} series, {self._tally()}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailwise._base.extras import optional
 from tailwise._data.days import stamps_of
-from tailwise._data.times import times_in
+from tailwise._data.timeline import dates_of_index
 from tailwise._results.backtest import Backtest
 from tailwise._results.fit import Fit
 from tailwise.plot._style import BLUE, CROSSES, DOTS, GREEN, RINGS, VERMILION, axis_name, prepared
@@ -90,7 +90,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 
 def backtest(check: Backtest, ax: Axes | None) -> Axes:
-    at = check.labels if (times := times_in(check.labels)) is None else stamps_of(times.local)
+    at = check.labels if (times := dates_of_index(check.labels)) is None else stamps_of(times.local)
     at = np.asarray(at) if np.asarray(at).dtype.kind in "Miuf" else np.arange(len(at))
     dated = at.dtype.kind == "M"
     title = f"{check.observed:,} exceedances, where {check.expected:,.1f} were expected"

@@ -1,0 +1,162 @@
+"""Decides what counts as time, among the labels of rows or the columns beside the values.
+
+Dates count in any form. Whole numbers and text count if they can be nothing else, as 20240131, or
+if their name says so. Bare numbers such as 1961 may be row numbers, so they are years only to a
+caller that has its own reason to expect years.
+"""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tailwise._base.errors import DataError
+from tailwise._data.arrays import comes_from
+from tailwise._data.days import Times, days_of, month_start
+from tailwise._data.times import as_times
+
+_YEAR = re.compile(
+    r"((water|hydro|hydrological|calendar|fiscal|accident|loss)[ _.-]?)?(years?|yr)|wy|yyyy|season"
+    r"|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok"
+)
+_DATE = re.compile(r"date|datum|fecha|time|datetime|period|month")
+_EPOCH = re.compile(r"@?timestamp|ts|epoch|date|datetime")
+_DATE_TEXT = re.compile(
+    r"\s*(\d{4}[-/.]\d\d?(?![\d.])|\d{4}\.\d\d?\.\d|\d{4}[-/]\d{4}$|\d{4}[- ]?Q[1-4]$"
+    r"|\d\d?[-/. ]\w{1,9}[-/. ]\d{4}|[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}|\d\d?[-/]\w{1,3}[-/]\d\d$)"
+)
+_LIKELY_YEARS = 1500, 2300  # from the longest records to the furthest projections
+
+
+def _is_named(name: Any, pattern: re.Pattern[str]) -> bool:
+    return isinstance(name, str) and bool(pattern.fullmatch(name.strip().casefold()))
+
+
+def _first(labels: Any) -> Any:
+    first = labels.iloc[0] if hasattr(labels, "iloc") else labels[0]
+    return first.as_py() if hasattr(first, "as_py") else first
+
+
+def _numbers(labels: Any) -> Any:
+    """Of numbers, or of text that spells them. None for anything else."""
+    array = np.asarray(labels)
+    try:
+        return array.astype(float) if array.dtype.kind in "iufUSOT" else None
+    except (TypeError, ValueError):
+        return None
+
+
+def _read(labels: Any) -> Times | None:
+    try:
+        found = as_times(labels)
+    except DataError:  # then they are mere labels
+        return None
+    return None if np.isnan(found.times).any() else found
+
+
+def are_years(labels: Any, span: tuple[int, int] = (1000, 3000)) -> bool:
+    """Whether they could be."""
+    whole = labels is not None and len(labels) and labels.dtype.kind in "iuf"
+    inside = whole and labels.min() >= span[0] and labels.max() < span[1]
+    return bool(inside and not (labels % 1).any())
+
+
+def _is_date_type(labels: Any) -> bool:
+    kind = str(getattr(labels, "dtype", None) or getattr(labels, "type", "")).lower()
+    return kind.startswith(("date", "timestamp[", "period["))
+
+
+def dates_in(labels: Any, name: Any = None) -> Times | None:
+    """One column that holds dates. Only one whose type is that of dates may lack some."""
+    if type(labels).__name__ == "DatetimeIndex" and labels.tz is None:
+        return Times(days_of(labels.values))
+    if _is_date_type(labels):
+        return as_times(labels)
+    first = _first(labels) if len(labels) else None
+    if isinstance(first, datetime.date) or comes_from(first, "cftime"):
+        return _read(labels)
+    text = str(first)
+    if not re.fullmatch(r"\d+(\.\d*)?", text):
+        return _read(labels) if isinstance(first, str) and _DATE_TEXT.match(text) else None
+    digits = len(text.partition(".")[0])
+    year = int(text[:4]) if digits in (6, 8, 10, 12, 14) else 0
+    epoch = digits >= 9 and _is_named(name, _EPOCH)
+    fraction = digits == 4 and (_is_named(name, _YEAR) or _is_named(name, _DATE))
+    if not (epoch or fraction or _LIKELY_YEARS[0] <= year < _LIKELY_YEARS[1]):
+        return None
+    if (numbers := _numbers(labels)) is None or are_years(numbers):
+        return None
+    if epoch or fraction:
+        return _read(labels)
+    # Any long number could be a count of seconds, and a few row numbers could be months.
+    months, days = numbers // 10 ** (digits - 6), numbers // 10 ** (digits - 8) % 100
+    on_days = digits == 6 or ((days >= 1) & (days <= 31)).all()
+    in_months = ((months % 100 >= 1) & (months % 100 <= 12)).all()
+    several = _is_named(name, _DATE) or np.ptp(months) >= (100 if digits == 6 else 1)
+    return _read(labels) if on_days and in_months and several else None
+
+
+def years_in(labels: Any, name: Any = None, expected: bool = False) -> Times | None:
+    """One column that holds years, each of which stands at its first day."""
+    named = _is_named(name, _YEAR)
+    spelled = name is None and len(labels) and isinstance(_first(labels), (str, float))
+    if not (named or spelled or expected or _is_named(name, _DATE)):
+        return None
+    years = None if not len(labels) or _is_date_type(labels) else _numbers(labels)
+    if not are_years(years, (0, 10_000) if named else _LIKELY_YEARS):
+        return None
+    if not named and np.unique(years).size < years.size:
+        return None
+    if named and np.ptp(years) < 100 and years.max() < 100 and years.min() > 1:
+        return None  # two digits leave the century open
+    return Times(month_start(years.astype(np.int64), 1))
+
+
+def _by_parts(columns: Mapping[Any, Any], starts: Times) -> Times:
+    """Years, with the columns of their months and days if there are such."""
+    parts = {str(name).strip().casefold(): column for name, column in columns.items()}
+    month, day = (_numbers(parts[name]) if name in parts else None for name in ("month", "day"))
+    if not are_years(month, (1, 13)):
+        return starts
+    first = starts.times.astype("datetime64[D]").astype("datetime64[M]")
+    days = days_of(first + (month - 1).astype("timedelta64[M]"))
+    return Times(days + (day - 1 if are_years(day, (1, 32)) else 0))
+
+
+def time_among(columns: Mapping[Any, Any]) -> tuple[Any, Times] | None:
+    """The one column of dates, or else the one of years, and its name. None if that is open."""
+    dated = [(n, times) for n, one in columns.items() if (times := dates_in(one, n)) is not None]
+    if not dated:
+        found = ((n, years_in(one, n)) for n, one in columns.items())
+        dated = [(n, _by_parts(columns, starts)) for n, starts in found if starts is not None]
+    return dated[0] if len(dated) == 1 else None
+
+
+def levels_of(index: Any) -> dict[Any, Any]:
+    """Those without a name go by their numbers."""
+    return {
+        i if name is None else name: index.get_level_values(i) for i, name in enumerate(index.names)
+    }
+
+
+def dates_of_index(index: Any) -> Times | None:
+    """Of a pandas index, or of the one level of it that holds dates."""
+    if index is None or getattr(index, "nlevels", 1) == 1:
+        return None if index is None else dates_in(index, getattr(index, "name", None))
+    levels = zip(index.names, index.levels, strict=True)
+    dated = [i for i, (name, level) in enumerate(levels) if dates_in(level, name) is not None]
+    return dates_of_index(index.get_level_values(dated[0])) if len(dated) == 1 else None
+
+
+def years_of_index(index: Any, expected: bool = False) -> Times | None:
+    """The same for an index that holds no dates."""
+    if index is None or index.nlevels == 1:
+        return None if index is None else years_in(index, index.name, expected)
+    levels = levels_of(index)
+    likely = [level for level in levels.values() if expected and are_years(level, _LIKELY_YEARS)]
+    found = time_among(levels) or (len(likely) == 1 and time_among({"year": likely[0]}))
+    return found[1] if found else None
