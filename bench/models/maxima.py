@@ -28,6 +28,7 @@ TARGETS = {
 }
 SHAPES, YEARS = np.linspace(-0.3, 0.4, 8), (15, 25, 50)
 SAMPLES, SITES = 2400, 24
+FEW, MANY = 5, 0.0  # five sites of each shape, among 25 of this one
 MEAN_COVERAGE, LEAST_COVERAGE = 0.92, 0.8
 
 
@@ -98,6 +99,12 @@ def coverage(design: str, n: int) -> Array:
     if "alike" in design:
         each = [[covered(np.full(SITES, g), n, True, shared, rng) for _ in pools] for g in SHAPES]
         return np.mean(each, axis=(1, 2))
+    if "few" in design:  # of these, only the few are judged
+        each = [
+            [covered(np.r_[[g] * FEW, [MANY] * 25], n, True, shared, rng)[:FEW] for _ in pools]
+            for g in SHAPES
+        ]
+        return np.mean(each, axis=(1, 2))
     shapes = np.resize(SHAPES, SITES)
     found = [covered(shapes, n, True, shared, rng) for _ in range(len(pools) * SHAPES.size)]
     return np.reshape(found, (-1, SHAPES.size)).mean(axis=0)
@@ -105,7 +112,8 @@ def coverage(design: str, n: int) -> Array:
 
 def by_simulation() -> bool:
     rows = []
-    for design in ("alone", "alike", "spread", "alike, shared storms", "spread, shared storms"):
+    designs = "alone", "alike", "spread", "alike, shared storms", "spread, shared storms"
+    for design in (*designs, "a few apart"):
         for n in YEARS:
             shares = coverage(design, n)
             holds = shares.mean() >= MEAN_COVERAGE and shares.min() >= LEAST_COVERAGE

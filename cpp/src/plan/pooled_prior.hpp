@@ -33,6 +33,8 @@ struct PooledPrior {
   std::size_t others = 0;
   /// What its intervals are widened by, for a bias that the series share.
   double widening = 1;
+  /// By how many standard errors its own shape lies above that of the others; else 0.
+  double heavier = 0;
 
   bool pooled() const { return standing == Standing::pooled; }
 };
@@ -48,7 +50,7 @@ void describe(Io& io, PooledPrior& b) {
   describe(io, b.tight);
   describe(io, b.loose);
   io(b.relative, b.unknown, b.own_shape, b.shape, b.shape_weight, b.dispersion_weight, b.others);
-  if (io.version() >= 4) io(b.widening);
+  if (io.version() >= 4) io(b.widening, b.heavier);
 }
 
 }  // namespace tailwise::detail

@@ -20,7 +20,9 @@ class UnknownKeyword(DataError, TypeError):
 def _remedy(name: str, value: Any, method: Any) -> str:
     for kind in (type(as_method(method)), *METHODS.values()):
         if any(setting.name == name for setting in settings_of(kind.name)):
-            return f"It is a setting of a method: pass tailwise.{kind.__name__}({name}={value!r:.30})."
+            return (
+                f"It is a setting of a method: pass tailwise.{kind.__name__}({name}={value!r:.30})."
+            )
     if name in ("time", "period", "keep", "censored", "reported_above", "counts"):
         return f"Give it to the data, as in tailwise.Sample(x, {name}=...)."
     if name in ("p", "years", "per_year", "level"):

@@ -65,6 +65,9 @@ def compare(
         cells, own_notes = figures(method)
         if not cells:
             continue
+        if cells == rows[0][2:]:  # the fit itself
+            rows[0][:2] = f"This fit, {method}", assumes
+            continue
         new = [note for note in own_notes if note not in said]
         for note in new:
             notes.setdefault(note, []).append(str(method))

@@ -218,7 +218,7 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
         return Influence(variable, np.array(at), curves, sensitivity)
 
     def plot(self) -> Figure:
-        """Four diagnostic plots in one figure."""
+        """Four diagnostic plots in one figure, and two more at most for covariates."""
         figure: Figure = provided("plots").diagnostics(self)
         return figure
 

@@ -35,9 +35,14 @@ class Method:
         self._handle()
 
     def __str__(self) -> str:
-        """With only the settings that differ from the defaults."""
+        return self._words()
+
+    def _words(self, always: str = "") -> str:
+        """With the settings that differ from the defaults, and the one named."""
         own = ((s.name, getattr(self, s.name), s.value) for s in settings_of(self.name))
-        shown = ", ".join(f"{name}={value!r}" for name, value, usual in own if value != usual)
+        shown = ", ".join(
+            f"{name}={value!r}" for name, value, usual in own if value != usual or name == always
+        )
         return f"{type(self).__name__}({shown})"
 
     def _handle(self) -> _core.Method:
@@ -150,9 +155,9 @@ class Kernel(Method, name="kernel"):
 class GEV(Method, name="gev"):
     """The generalized extreme value law, for block maxima. gamma = 0 fixes it as Gumbel's.
 
-    It is fitted by likelihood at alpha = 0, robustly above, or by L-moments. With `prior`, the
-    likelihood leans on what real records look like and resists a wrong year: that is the default
-    for block maxima. `outliers` goes with it, and is as for Auto.
+    It is fitted by likelihood at alpha = 0, robustly above, or by L-moments. With `prior`, a
+    short record's shape is pulled towards those of real records, and a wrong year counts for
+    little: that is the default for block maxima. `outliers` goes with it, as for Auto.
     """
 
     alpha: float = 0.0

@@ -12,6 +12,7 @@ from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._results.methods import GPD, Auto
+from tailwise.plot._covariates import covariate, covariates_of
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
 from tailwise.plot._laws import each_year, residual_qq, residuals_in_order
@@ -28,6 +29,7 @@ from tailwise.plot._style import (
     plain_log_ticks,
     prepared,
     thinned,
+    view_near,
 )
 
 if TYPE_CHECKING:
@@ -55,14 +57,27 @@ def _has_covariates(fit: Fit) -> bool:
 
 def _as_fitted(fit: Fit, p: Any) -> Any:
     """A share of the sample's values, as the fit's own probability: a year's, for a yearly fit."""
-    rate = fit._core.yearly_rate()
-    return p if rate is None else -np.expm1(rate * np.log1p(-p))
+    return fit._core.of_year(np.ravel(p).astype(float)).reshape(np.shape(p))
+
+
+def _carried(ax: Axes, fit: Fit, place: Any) -> None:
+    """With covariates each value has a law of its own. Draws the level as rare under this one."""
+    chances = np.sort(fit._core.residuals())
+    share = fit.k / fit.n
+    if (positions := fit._core.plotting_positions()[2::4]).size:  # less than 1 with quiet years
+        share = min(2 * positions.mean(), 1)
+    shown = thinned(chances.size)
+    values = fit.isf(
+        _as_fitted(fit, share * chances[shown].clip(1e-12, 1 - 1e-12)).clip(max=0.9999)
+    )
+    p = _as_fitted(fit, share * (shown + 0.5) / chances.size)
+    ax.plot(*place(values, p), label="data, moved to these covariates", **DOTS)
 
 
 def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
-    if _has_covariates(fit):  # then each value has a law of its own
-        return
+    if _has_covariates(fit):
+        return _carried(ax, fit, place)
     if fit._core.plotting_positions().size:
         return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
     discounted, suspected, _ = fit._core.counts_apart()
@@ -97,7 +112,7 @@ def _probabilities(fit: Fit, rarest: float) -> Any:
         most = chances[~np.isnan(chances)].max(initial=0) or most
     most = min(most, 0.999 if np.isfinite(fit.threshold) else 0.98)
     if fit._core.yearly_rate():  # every year passes all that a record of hours or days holds
-        most, rarest = min(_as_fitted(fit, most), 0.999), min(_as_fitted(fit, rarest), 0.01)
+        most, rarest = np.minimum(_as_fitted(fit, [most, rarest]), [0.999, 0.01])
     return np.geomspace(most, rarest, 120)
 
 
@@ -148,6 +163,8 @@ def return_levels(
     ax.set_xscale("log")
     if 0 < 8 * levels[0] < max(levels[-1], sign * fit.sample.top(1)[0]):
         ax.set_yscale("log")
+    view_near(ax)
+    if ax.get_yscale() == "log":
         plain_log_ticks(ax.yaxis)
     ax.legend(fontsize="small")
     return ax
@@ -188,7 +205,8 @@ def _stability(fit: Fit, ax: Axes) -> None:
     if automatic:
         at = min(_GAMMA_RANK + fit._core.counts_apart()[0], fit.k)
         label = f"this fit, over its top {at:,} values"
-    ax.plot([at], [estimate], marker="D", linestyle="none", color=GREY, label=label)
+    ax.plot([at], [estimate], marker="D", linestyle="none", color=GREY, label=label, clip_on=False)
+    ax.set_xlim(min(ax.get_xlim()[0], at), max(ax.get_xlim()[1], at))
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, estimate - 0.05), max(high, estimate + 0.05))
     ax.legend(fontsize="small")
@@ -212,14 +230,21 @@ def _leading_levels(fit: Fit, ax: Axes, per_year: float | None, ci: Confidence |
 def diagnostics(
     fit: Fit, per_year: float | None = None, confidence: Confidence | None = None
 ) -> Figure:
-    figure, ((first, second), (third, fourth)) = new_figure(2, 2, (10, 7.2))
+    """Four plots, and one more for each of the first two covariates."""
+    names = list(covariates_of(fit))[:2]
+    figure, grid = new_figure(3 if names else 2, 2, (10, 10.4 if names else 7.2))
+    (first, second), (third, fourth) = grid[:2]
+    for name, ax in zip(names, grid[-1], strict=False):
+        covariate(fit, name, ax=ax)
+    if len(names) == 1:
+        grid[2, 1].remove()
     if fit._core.yearly_rate() and (fit.method._fits_maxima or _has_covariates(fit)):
         return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
         survival(fit, ax=second)
         series(fit, ax=third)
         weights(fit, ax=fourth)
         return figure  # type: ignore[no-any-return]
-    if fit._core.residuals().size:
+    if fit._core.residuals().size and not fit._core.yearly_rate():
         if fit._core.has_levels():
             return_levels(fit, ax=first, per_year=per_year, confidence=confidence)
         else:

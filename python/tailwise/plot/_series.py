@@ -11,22 +11,21 @@ from tailwise._data.days import stamps_of
 from tailwise._data.timeline import dates_of_index
 from tailwise._results.backtest import Backtest
 from tailwise._results.fit import Fit
-from tailwise.plot._style import BLUE, CROSSES, DOTS, GREEN, RINGS, VERMILION, axis_name, prepared
+from tailwise.plot._covariates import covariates_of, draw_levels
+from tailwise.plot._style import (
+    BLUE,
+    CROSSES,
+    DOTS,
+    PALE,
+    RINGS,
+    VERMILION,
+    axis_name,
+    outline,
+    prepared,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_PALE: dict[str, Any] = {**DOTS, "markersize": 1.5, "color": "#999999", "rasterized": True}
-
-
-def _outline(values: Any, most: int = 20_000) -> Any:
-    """Indices that keep the least and the greatest of each stretch."""
-    if values.size <= most:
-        return np.arange(values.size)
-    length = -(-2 * values.size // most)
-    rows = np.resize(values, (-(-values.size // length), length))
-    ends = np.r_[rows.argmin(1), rows.argmax(1)] + length * np.tile(np.arange(len(rows)), 2)
-    return np.unique(np.r_[ends % values.size, np.arange(0, values.size, length // 2 + 1)])
 
 
 def _finished(ax: Axes, dated: bool) -> Axes:
@@ -38,24 +37,14 @@ def _finished(ax: Axes, dated: bool) -> Axes:
 
 
 def _moving_levels(fit: Fit, ax: Axes, at: Any, rows: Any) -> None:
-    """For a fit with covariates: a common level and a rare one, at each row's own covariates."""
-    names = {name.partition(".")[2] for name in fit.params if "." in name}
-    if not names:
+    """For a fit with covariates: its levels at each row's own."""
+    if not (columns := {name: own[rows] for name, own in covariates_of(fit).items()}):
         return
-    columns = {name: fit.sample._core.covariate(name)[rows] for name in names}
     usable = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))
     usable = usable[np.argsort(at[usable], kind="stable")][:: usable.size // 1000 + 1]
-    rate = fit._rate(None)
-    rarities = [2, 100] if np.isinf(fit.threshold) else [10, 100]
-    if rate is None and np.isfinite(fit.threshold):
-        rarities = [10 ** np.ceil(np.log10(fit.n / share)) for share in (10, 1)]
-    rarities = [one for one in rarities if one * (rate or 1) > 1]
-    p = [1 / (one * (rate or 1)) for one in rarities]
-    levels = [fit.given(**{name: own[i] for name, own in columns.items()}).isf(p) for i in usable]
-    styles: tuple[dict[str, Any], ...] = ({"color": VERMILION}, {"color": GREEN, "linestyle": "--"})
-    for one, curve, style in zip(rarities[::-1], np.transpose(levels)[::-1], styles, strict=False):
-        label = f"1-in-{one:,.0f} level" if rate is None else f"{one:g}-year level"
-        ax.plot(at[usable], curve, label=label, linewidth=1.2, **style)
+    draw_levels(
+        fit, ax, at[usable], [{name: own[i] for name, own in columns.items()} for i in usable]
+    )
 
 
 def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -74,8 +63,8 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
         "date" if times.size else sample._core.label_word(),
         axis_name(sample._core.column(), "value"),
     )
-    shown = _outline(values)
-    ax.plot(at[shown], values[shown], label="data", **(_PALE if values.size > 500 else DOTS))
+    shown = outline(values)
+    ax.plot(at[shown], values[shown], label="data", **(PALE if values.size > 500 else DOTS))
     count = min(max(fit.n // 100, 10), fit.k, 2000)
     top = np.setdiff1d(sample.positions(count), np.r_[fit.outliers, fit.suspects])
     for marked, label, style in (
@@ -94,9 +83,11 @@ def backtest(check: Backtest, ax: Axes | None) -> Axes:
     at = np.asarray(at) if np.asarray(at).dtype.kind in "Miuf" else np.arange(len(at))
     dated = at.dtype.kind == "M"
     title = f"{check.observed:,} exceedances, where {check.expected:,.1f} were expected"
-    ax = prepared(ax, title, "date" if dated else "position", axis_name(check._column, "value"))
-    shown, passed = _outline(check.values), check.exceeded
-    ax.plot(at[shown], check.values[shown], label="data", **_PALE)
+    years = check.method._fits_maxima and not dated and at.size and 1000 < at[0] < 3000
+    across = "date" if dated else "year" if years else "position"
+    ax = prepared(ax, title, across, axis_name(check._column, "value"))
+    shown, passed = outline(check.values), check.exceeded
+    ax.plot(at[shown], check.values[shown], label="data", **PALE)
     ax.plot(
         at[shown], check.levels[shown], color=BLUE, linewidth=1, label=f"level at p = {check.p:g}"
     )

@@ -24,6 +24,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
 )
 GREY = "#444444"
 DOTS: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3, "color": GREY}
+PALE: dict[str, Any] = {**DOTS, "markersize": 1.5, "color": "#999999", "rasterized": True}
 CROSSES: dict[str, Any] = {"linestyle": "none", "marker": "x", "color": VERMILION}
 RINGS: dict[str, Any] = {"linestyle": "none", "marker": "o", "color": ORANGE, "fillstyle": "none"}
 
@@ -49,7 +50,8 @@ def prepared(ax: Axes | None, title: str, x: str, y: str) -> Axes:
 
 def literal(text: str) -> str:
     """Keeps matplotlib from reading a user's dollar signs as mathematics."""
-    return text.replace("$", r"\$")
+    parsed = optional("matplotlib", "plot").rcParams["text.parse_math"]
+    return text.replace("$", r"\$") if parsed else text
 
 
 def axis_name(column: str | None, otherwise: str, tail: str = "upper") -> str:
@@ -75,3 +77,25 @@ def plain_log_ticks(axis: Any) -> None:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value)))
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def view_near(ax: Axes) -> None:
+    """Lets a band run off the plot, where showing it whole would flatten the data."""
+    scale = ax.yaxis.get_transform()
+    drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in ax.lines])
+    drawn = scale.transform(drawn[drawn > 0] if ax.get_yscale() == "log" else drawn)
+    drawn = drawn[np.isfinite(drawn)]
+    if drawn.size and (span := np.ptp(drawn)) > 0:
+        low, high = scale.transform(np.array(ax.get_ylim()))
+        ends = max(low, drawn.min() - span / 4), min(high, drawn.max() + span / 2)
+        ax.set_ylim(*scale.inverted().transform(np.array(ends)))
+
+
+def outline(values: Any, most: int = 20_000) -> Any:
+    """Indices that keep the least and the greatest of each stretch."""
+    if values.size <= most:
+        return np.arange(values.size)
+    length = -(-2 * values.size // most)
+    rows = np.resize(values, (-(-values.size // length), length))
+    ends = np.r_[rows.argmin(1), rows.argmax(1)] + length * np.tile(np.arange(len(rows)), 2)
+    return np.unique(np.r_[ends % values.size, np.arange(0, values.size, length // 2 + 1)])

@@ -68,9 +68,10 @@ Pool pool_of(const RegionalData& regional, unsigned threads) {
     }
     Vector<2> share;
     const Vector<2> weakening = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
-    const double heavier = std::max(one.own_shape - one.shape, 0.0) /
-                           std::sqrt(loose(0, 0) + region.unshared(site.count)(0, 0));
-    const Vector<2> doubt(1 + kDoubtOfHeavier * square(heavier), 1);
+    const double excess = std::max(one.own_shape - one.shape, 0.0);
+    const double noise = region.unshared(site.count)(0, 0);
+    one.heavier = excess / std::sqrt(noise + square(kLeastLoose));
+    const Vector<2> doubt(1 + kDoubtOfHeavier * square(excess) / (loose(0, 0) + noise), 1);
     one.loose = pull_on(region, site, loose, weakening.cwiseProduct(doubt), share);
     one.tight = pull_on(region, site, tight, weakening, share);
     one.relative = region.relative;

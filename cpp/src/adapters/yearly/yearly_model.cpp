@@ -19,7 +19,7 @@ ConfidenceSet of_years(const Year& year, ConfidenceSet each, double z) {
   return {std::move(of), precision};
 }
 
-class YearlyModel final : public Model, Profile, Conditional, ClusteredSet {
+class YearlyModel final : public Model, Profile, Conditional, ClusteredSet, Residuals {
  public:
   YearlyModel(Plan plan, ModelPtr each, double per_year)
       : plan_(std::move(plan)),
@@ -40,12 +40,15 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSet {
 
   Abilities abilities() const override {
     Abilities own = of_each_;
-    own.residuals = nullptr;
+    if (own.residuals != nullptr) own.residuals = this;
     if (own.profile != nullptr) own.profile = this;
     if (own.conditional != nullptr) own.conditional = this;
     if (own.clusters != nullptr) own.clusters = this;
     if (other_) own.without_suspects = &*other_;
     return own;
+  }
+  std::vector<double> residuals(const Plan& /*plan*/) const override {
+    return of_each_.residuals->residuals(plan_);
   }
   double covariate_pvalue() const override { return of_each_.conditional->covariate_pvalue(); }
   bool has_levels() const override { return true; }

@@ -100,6 +100,7 @@ void note_censoring(const FitState& fit, Notes& notes) {
 }
 
 void note_pool(const PooledPrior& pooled_prior, Notes& notes) {
+  constexpr double kNotablyHeavier = 2;
   using Standing = PooledPrior::Standing;
   if (pooled_prior.standing == Standing::alone) {
     notes.emplace_back(
@@ -114,6 +115,13 @@ void note_pool(const PooledPrior& pooled_prior, Notes& notes) {
                         " and theirs ", std::round(100 * pooled_prior.shape) / 100, ".")
                  : "Its dispersion differs from theirs.",
              " Check its data, and whether it belongs with them."));
+  } else if (pooled_prior.heavier > kNotablyHeavier) {
+    notes.push_back(text(
+        "By itself this series has a heavier tail than is usual in its pool: a shape of about ",
+        std::round(100 * pooled_prior.own_shape) / 100, " against ",
+        std::round(100 * pooled_prior.shape) / 100,
+        ". That may be chance. If it is not, its pooled levels are too low, so its intervals "
+        "borrow little from the pool. Compare with its fit alone."));
   }
 }
 
