@@ -78,3 +78,12 @@ def python(code, **settings):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **settings)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def garch_returns(size, seed=0):
+    """Daily returns with a volatility of about 1%."""
+    x, variance = np.random.default_rng(seed).standard_t(6, size) / 1.5**0.5, 1e-4
+    for day in range(size):
+        x[day] *= variance**0.5
+        variance = 3e-6 + 0.09 * x[day] ** 2 + 0.88 * variance
+    return x

@@ -98,7 +98,7 @@ def test_units(fit):
         cells = [f"{i}{unit}\n" for i in range(11, 51)]
         assert read("x\n" + "".join(cells) + "NA\n0\n").top(1) == 50
         with pytest.raises(tw.DataError, match="Row 42.*one unit" if unit != " B" else "Row"):
-            read("x\n" + "".join(cells) + "3 s\n")
+            read("x\n" + "".join(cells) + "3 ft\n")
     assert read("x,y\n1.5 K,a\n2.5 K,a\n3 M,a\n", "x").top(3).tolist() == [3e6, 2500, 1500]
     with pytest.raises(tw.DataError, match="Row 3: '12x' is text"):
         read("x\n11\n12x\n13\n14\n")

@@ -67,7 +67,7 @@ def test_given_is_an_ordinary_fit(tmp_path):
     for one in (fit, there):
         one.save(tmp_path / "f")
         assert repr(tw.load(tmp_path / "f")) == repr(one)
-        assert len(one.plot().axes) == 4
+        assert len(one.plot().axes) == 4 + 2
     for values in ({"year": 1}, {"year": 1, "soi": 0, "nao": 1}, {"year": np.nan, "soi": 0}):
         with pytest.raises(tw.DataError, match="covariate"):
             fit.given(**values)

@@ -120,10 +120,11 @@ def test_answers_do_not_depend_on_the_cuts_or_on_saving(seed):
     assert alarms.any()
 
 
-def test_it_is_silent_until_it_has_enough():
+def test_until_it_has_enough_only_what_is_far_beyond_all_is_an_alarm():
     monitor = tw.Monitor(p=2e-4, window=20_000)
-    assert not monitor.update(frechet(2498)).any()
-    assert monitor.update(1e9) is False
+    assert not monitor.update(frechet(2497)).any()
+    assert monitor.update(5 * frechet(2497).max()) is False
+    assert monitor.update(1e9) is True
     assert np.isnan(monitor.level) and not monitor.stale
     assert says(monitor, "after 2,500 values") and "no level" in repr(monitor)
     with pytest.raises(tw.FitError, match="no level yet") as caught:
@@ -160,10 +161,10 @@ def test_the_last_level_stands_without_an_estimate(tmp_path):
     assert not monitor.stale and not says(monitor, "no estimate")
 
 
-def test_it_says_why_it_never_had_a_level():
+def test_without_a_fit_it_counts_its_level_and_says_why():
     monitor = tw.Monitor("hill", p=1e-2, window=500, k=50)
-    assert not monitor.update(-pareto(2000)).any()
-    assert np.isnan(monitor.level) and says(monitor, "no fit has had an estimate")
+    assert 0.005 < monitor.update(-pareto(2000)).mean() < 0.015
+    assert monitor.level == np.sort(-pareto(2000)[-500:])[-6] and says(monitor, "positive thresh")
     with pytest.raises(tw.FitError, match="positive"):
         monitor.fit()
 

@@ -129,4 +129,55 @@ def test_only_the_settings_that_differ_are_shown():
     ]
     path = tw.path(X, tw.EPD(rho=-2), k=[100, 200])
     assert repr(path).startswith("EPD(rho=-2.0) at")
-    assert path.plot().lines[0].get_label() == "EPD(rho=-2.0)"
+    assert path.plot().lines[0].get_label() == "EPD(alpha=0.5, rho=-2.0)"
+
+
+def test_overlaid_paths_have_bars_and_leave_the_first_few_k_out_of_view():
+    paths = [tw.path(X, tw.GPD(alpha)) for alpha in (0, 0.3)] + [tw.path(X, "epd")]
+    ax = tw.plot.paths(*paths)
+    assert [one.get_label() for one in ax.lines] == ["GPD()", "GPD(alpha=0.3)", "EPD(alpha=0.5)"]
+    assert ax.get_xlim() == (20, 1999)
+    (k, low), (_, high) = ax.collections[1].get_segments()[2]
+    fit = paths[1].at(int(k))
+    assert (low, high) == pytest.approx(
+        fit.gamma + np.array([-1.96, 1.96]) * fit.stderr["gamma"], 0.01
+    )
+
+
+@pytest.mark.parametrize(("sign", "tail"), [(1, "upper"), (-1, "lower")])
+def test_data_are_drawn_with_covariates(sign, tail):
+    rng = np.random.default_rng(0)
+    soi = rng.normal(size=80)
+    x = sign * (rng.gumbel(size=80) + 3 * soi)
+    fit = tw.fit(x, "gev", tail=tail, covariates={"location": {"soi": soi}})
+    moved = sign * (x + fit.params["location.soi"] * (2 - soi))
+    drawn = line(tw.plot.return_levels(fit.given(soi=2)), "data").get_ydata()
+    assert drawn == pytest.approx(np.sort(moved)[::-1])
+    assert line(tw.plot.survival(fit.given(soi=2).yearly(1)), "data").get_xdata() == pytest.approx(
+        drawn
+    )
+    ax = fit.plot().axes[4]
+    assert line(ax, "data").get_xydata().tolist() == sorted(np.c_[soi, x].tolist())
+    at, levels = line(ax, "1-in-100").get_data()
+    assert levels == pytest.approx([fit.given(soi=one).isf(0.01) for one in at])
+    for call in (lambda: tw.plot.covariate(fit, "year"), lambda: tw.plot.covariate(tw.fit(X))):
+        with pytest.raises(tw.DataError, match="soi|no covariates"):
+            call()
+
+
+def test_a_wide_band_does_not_flatten_the_data():
+    fit = tw.fit(100 + 30 * np.random.default_rng(3).pareto(2, 15), "gev")
+    ax = tw.plot.return_levels(fit)
+    assert ax.get_ylim()[1] < 10 * ax.lines[0].get_ydata().max() < fit.confidence().isf(0.002).high
+
+
+def test_a_dollar_stays_a_dollar_without_mathematics():
+    with plt.rc_context({"text.parse_math": False}):
+        assert tw.plot.mean_excess(pd.Series(X, name="US$")).get_xlabel() == "US$"
+
+
+def test_the_reports_comparison_has_the_fit_once(cli, tmp_path, undrawn):
+    pd.DataFrame({"x": X[:60]}).to_csv(tmp_path / "f.csv", index=False)
+    cli("report", tmp_path / "f.csv", "--prior", "-o", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert page.count("GEV(prior=True)</t") == page.count("This fit, GEV(prior=True)") == 1

@@ -17,19 +17,21 @@ constexpr double kLeastLoose = 0.04;
 constexpr double kTightMargin = 0.5;
 constexpr double kLeastTight = 0.02;
 /// A few heavy series among many hardly widen the spread, and a short record seldom proves itself
-/// one of them. So a series that looks heavier than the rest borrows less for its intervals: the
-/// variance of its prior grows by this factor for each squared standard deviation of the excess.
-constexpr double kDoubtOfHeavier = 12;
+/// one of them. So the intervals of a series that looks heavier than the rest allow for more
+/// spread: this many times its squared excess, and no more variance than real shapes have.
+constexpr double kDoubtOfHeavier = 30;
+constexpr double kMostDoubt = 0.2 * 0.2;
 
 /// The prior that leaves a series as sure as the pool can make it. Errors that all share cannot be
 /// averaged away. Sets the share of each variance that it takes away.
 NormalPrior pull_on(const Region& region, const Site& site, const Matrix<2>& between,
-                    const Vector<2>& weakening, Vector<2>& share) {
+                    Vector<2>& share) {
   const Vector<2> centre = region.mean_without(site);
   const Matrix<2> own = region.noise / site.count;
   const Matrix<2> apart = region.unshared(site.count);
   const Matrix<2> of_centre = (between + region.unshared(region.usual_count)) *
                               (region.weight / region.size) / (region.weight - site.weight);
+  const Vector<2> weakening = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
   Matrix<2> difference = between + apart + of_centre;
   difference.diagonal() = difference.diagonal().cwiseProduct(weakening).eval();
   const Matrix<2> gain = apart * difference.inverse() * apart;
@@ -67,13 +69,14 @@ Pool pool_of(const RegionalData& regional, unsigned threads) {
       continue;
     }
     Vector<2> share;
-    const Vector<2> weakening = (site.far / kFarthestPull).cwiseMax(1).cwiseAbs2();
     const double excess = std::max(one.own_shape - one.shape, 0.0);
     const double noise = region.unshared(site.count)(0, 0);
     one.heavier = excess / std::sqrt(noise + square(kLeastLoose));
-    const Vector<2> doubt(1 + kDoubtOfHeavier * square(excess) / (loose(0, 0) + noise), 1);
-    one.loose = pull_on(region, site, loose, weakening.cwiseProduct(doubt), share);
-    one.tight = pull_on(region, site, tight, weakening, share);
+    const double doubt = kDoubtOfHeavier * square(excess) * noise / (loose(0, 0) + noise);
+    Matrix<2> doubted = loose;
+    doubted(0, 0) += kMostDoubt * doubt / (kMostDoubt + doubt);
+    one.loose = pull_on(region, site, doubted, share);
+    one.tight = pull_on(region, site, tight, share);
     one.relative = region.relative;
     one.unknown = 1 / all.effective_series;
     one.shape_weight = region.shaped ? share[0] : 0;

@@ -1,0 +1,204 @@
+"""That time is found in any form, and that nothing else is taken for it."""
+
+import cftime
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import tailwise as tw
+from common import ROOT, garch_returns, says
+
+RNG, PRIOR = np.random.default_rng(0), tw.GEV(prior=True)
+YEARS, DAYS = np.arange(1931, 2021), pd.bdate_range("2011-03-01", periods=1200)
+PEAKS = RNG.gumbel(100, 20, YEARS.size) + np.arange(YEARS.size)
+RETURNS = garch_returns(DAYS.size) * np.r_[np.ones(1185), np.full(15, 4)]
+FILTER = {"volatility": "garch", "tail": "lower"}
+RISK = tw.fit(RETURNS, **FILTER).isf(0.01)
+
+YEAR_FORMS = {
+    "bare": YEARS,
+    "named": pd.Index(YEARS, name="Water Year"),
+    "text": YEARS.astype(str),
+    "float": YEARS.astype(float),
+    "nullable": pd.Index(YEARS, "Int64", name="year"),
+    "categorical": pd.CategoricalIndex(YEARS, name="year"),
+    "periods": pd.period_range("1931", periods=90, freq="Y"),
+    "seasons": [f"{year - 1}/{year % 100:02}" for year in YEARS],
+    "packed": YEARS * 10_000 + 1231,
+    "level": pd.MultiIndex.from_product([["a"], YEARS], names=["site", "year"]),
+    "unnamed level": pd.MultiIndex.from_product([YEARS, ["a"]]),
+}
+DAY_FORMS = {
+    "stamps": DAYS,
+    "zoned": DAYS.tz_localize("Asia/Tokyo"),
+    "objects": DAYS.date,
+    "iso": DAYS.strftime("%Y-%m-%d"),
+    "american": DAYS.strftime("%m/%d/%Y"),
+    "words": DAYS.strftime("%b %d, %Y"),
+    "packed": DAYS.strftime("%Y%m%d").astype(int),
+    "packed text": DAYS.strftime("%Y%m%d"),
+    "epoch": pd.Index(DAYS.as_unit("s").asi8, name="timestamp"),
+    "level": pd.MultiIndex.from_product([["X"], DAYS]),
+    "parts": pd.MultiIndex.from_arrays(
+        [DAYS.year, DAYS.month, DAYS.day], names=["year", "month", "day"]
+    ),
+}
+
+
+@pytest.mark.parametrize("form", YEAR_FORMS)
+def test_years_that_run_backwards(form):
+    right = tw.backtest(PEAKS, PRIOR, window=30, p=0.1)
+    found = tw.backtest(pd.Series(PEAKS, YEAR_FORMS[form])[::-1], PRIOR, window=30, p=0.1)
+    assert_allclose(found.levels, right.levels, rtol=1e-6)
+    assert found.observed == right.observed > 10
+
+
+@pytest.mark.parametrize("form", YEAR_FORMS)
+def test_a_value_for_each_year_has_the_rate_one(form):
+    fit = tw.fit(pd.Series(PEAKS, YEAR_FORMS[form]), "gev")
+    assert fit.return_level(100) == pytest.approx(tw.fit(PEAKS, "gev").isf(0.01), rel=1e-5)
+
+
+@pytest.mark.parametrize("form", DAY_FORMS)
+def test_returns_that_run_backwards(form):
+    backwards = pd.Series(RETURNS, DAY_FORMS[form])[::-1]
+    assert tw.fit(backwards, **FILTER).isf(0.01) == pytest.approx(RISK)
+    assert tw.fit_many(backwards.to_frame(), **FILTER).isf(0.01).iloc[0] == pytest.approx(RISK)
+    assert tw.fit(RETURNS[::-1], **FILTER).isf(0.01) > RISK / 2  # so the order matters here
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.RangeIndex(1500, 2100),
+        RNG.permutation(5000)[:600],
+        pd.Index(range(20_100_000, 20_100_600), name="policy"),
+        RNG.integers(10**9, 2 * 10**9, 600),
+        [f"claim {i}" for i in range(600)],
+        np.linspace(1500, 2100, 600),
+    ],
+)
+def test_other_labels_are_no_time(labels):
+    assert tw.fit(pd.Series(RNG.gumbel(size=600), labels)).sample.per_year is None
+
+
+@pytest.mark.parametrize("suffix", ["csv", "jsonl", "json", "parquet", "feather", "xlsx"])
+def test_a_file_that_runs_newest_first(cli, tmp_path, suffix):
+    table = pd.DataFrame({"Day": DAYS.strftime("%d.%m.%Y"), "r": RETURNS})[::-1]
+    table, file = table.reset_index(drop=True), tmp_path / f"f.{suffix}"
+    if "json" in suffix:
+        table.to_json(file, orient="records", lines=suffix == "jsonl", double_precision=15)
+    else:
+        writer = getattr(table, f"to_{suffix}".replace("xlsx", "excel"))
+        writer(file, **{"index": False} if suffix != "feather" else {})
+    found = cli("fit", file, "--tail", "lower", "--volatility", "garch", "--p", 0.01, "--json")
+    assert found["levels"][0]["value"] == pytest.approx(RISK, rel=1e-6)
+    assert "newest first" in " ".join(found["remarks"])
+    tw.read(file, tail="lower").save(tmp_path / "kept")
+    assert tw.fit(tw.load(tmp_path / "kept"), **FILTER).isf(0.01) == pytest.approx(RISK, rel=1e-6)
+
+
+def test_several_series_on_the_same_dates_are_named(cli, tmp_path):
+    flags = "--column", "ret", "--tail", "lower", "--volatility", "garch", "--json"
+    own = pd.DataFrame({"date": DAYS.repeat(3), "ret": garch_returns(3600), "t": [*"abc"] * 1200})
+    own.to_csv(tmp_path / "f.csv", index=False)
+    for file in (ROOT / "tests/inputs/two_tickers.csv", tmp_path / "f.csv"):
+        for dated in ([], ["--time", "date"]):
+            assert "--by" in " ".join(cli("fit", file, *flags, *dated)["notes"])
+    assert says(tw.fit(own.set_index(["date", "t"]).ret, **FILTER), "repeat")
+    assert not any("repeat" in str(g) for g in cli("fit", file, *flags, "--by", "t")["groups"])
+
+
+@pytest.mark.parametrize("spell", [int, str, float, lambda year: 10_000 * year + 615])
+def test_a_pool_finds_its_shared_storms(spell):
+    scores = 0.95 * RNG.normal(size=40) + 0.31 * RNG.normal(size=(15, 40))
+    x = stats.genextreme.isf(stats.norm.sf(scores), -0.1, 100, 30)
+    rows = [(i, 1981 + j, x[i, j]) for i in range(15) for j in range(i % 4, 40 - i // 4)]
+    table = pd.DataFrame(rows, columns=["site", "year", "flow"])
+    right = tw.fit_many(table.set_index("year").groupby("site").flow, PRIOR, pool=True).pooling
+    assert right.effective_series < 3
+    table["year"] = table.year.map(spell)
+    for batch in (
+        tw.fit_many(table.set_index(["year", "site"]).flow.groupby("site"), PRIOR, pool=True),
+        tw.fit_many(table, PRIOR, column="flow", by="site", pool=True),
+        tw.fit_many(pl.from_pandas(table), PRIOR, column="flow", by="site", pool=True),
+    ):
+        assert batch.pooling.effective_series == pytest.approx(right.effective_series, rel=0.05)
+
+
+DAILY = pd.date_range("1991", "2020-12-31", name="date")
+RAIN = pd.DataFrame(RNG.gamma(0.5, 6, (DAILY.size, 2)), DAILY, ["a", "b"])
+HIGHEST = RAIN.groupby(DAILY.year).max()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        RAIN,
+        RAIN.reset_index(),
+        pl.from_pandas(RAIN.reset_index()),
+        pl.from_pandas(RAIN.reset_index()).with_columns(pl.col("date").dt.date()).lazy(),
+        pa.table(RAIN.reset_index()),
+        RAIN.stack().groupby(level=1),
+        dict(RAIN.items()),
+    ],
+    ids=lambda table: type(table).__module__,
+)
+def test_maxima_of_several_dated_columns(table):
+    maxima = tw.block_maxima(table)
+    assert list(maxima) == ["a", "b"]
+    assert_array_equal(maxima["b"].top(30), np.sort(HIGHEST.b)[::-1])
+    assert_allclose(tw.fit_many(maxima).gamma, tw.fit_many(HIGHEST, PRIOR).gamma, atol=1e-6)
+
+
+def test_the_dates_of_a_frame_are_no_values():
+    frame = pl.from_pandas(RAIN.reset_index())
+    assert tw.block_maxima(frame.drop("b")).top(1) == RAIN.a.max()
+    assert tw.block_maxima(frame.drop("b").to_arrow()).n == 30
+    for table in (frame, frame.to_arrow()):
+        batch = tw.fit_many(table)
+        assert batch.status.tolist()[1:] == ["ok", "ok"] and np.isnan(batch.gamma[0])
+        assert_array_equal(batch.return_level(10)[1:], tw.fit_many(RAIN).return_level(10))
+
+
+@pytest.mark.parametrize("order", [("time", "lon"), ("lon", "time")])
+def test_a_grid_runs_along_its_time(order):
+    grid = xr.DataArray(RAIN.to_numpy(), {"time": DAILY.to_numpy(), "lon": [4, 5]})
+    grid = grid.transpose(*order)
+    assert tw.fit_many(grid).gamma.dims == tw.fit_many(tw.block_maxima(grid)).gamma.dims == ("lon",)
+    assert tw.fit_many(grid.groupby("time.year").max(), "gev").gamma.dims == ("lon",)
+
+
+def test_xarray_dates_that_are_no_index():
+    x = xr.DataArray(RAIN.a.to_numpy(), {"valid": ("step", DAILY.to_numpy())}, "step")
+    assert tw.fit(x).return_level(50) == tw.fit(RAIN.a).return_level(50)
+    assert tw.block_maxima(x).n == 30
+    days = cftime.num2date(np.arange(3600), "days since 2001-01-01", "360_day")
+    model = xr.DataArray(RAIN.a.to_numpy()[:3600], {"valid": ("step", days)}, "step")
+    assert tw.fit(model).sample.per_year == pytest.approx(360, rel=0.002)
+
+
+def test_time_can_be_given_to_any_call():
+    x, when = RETURNS[::-1], DAYS[::-1]
+    assert tw.fit(x, time=when, **FILTER).isf(0.01) == pytest.approx(RISK)
+    assert tw.fit_many(np.array([x, x]), time=when, **FILTER).isf(0.01) == pytest.approx([RISK] * 2)
+    for call, column in ((tw.backtest, "levels"), (tw.rolling, "gamma")):
+        given, plain = call(x, time=when, window=500, step=350), call(RETURNS, window=500, step=350)
+        assert_allclose(getattr(given, column), getattr(plain, column), rtol=1e-9)
+
+
+def test_a_keyword_that_belongs_elsewhere():
+    for call, remedy in (
+        (lambda: tw.fit(PEAKS, "epd", alpha=0.3), r"EPD\(alpha=0.3\)"),
+        (lambda: tw.path(PEAKS, "erm", rho=-2), r"ERM\(rho=-2\)"),
+        (lambda: tw.fit_many([PEAKS], years=100), "return_level"),
+        (lambda: tw.fit(PEAKS, period=3), r"Sample\(x, period"),
+    ):
+        with pytest.raises(tw.DataError, match=remedy) as caught:
+            call()
+        assert isinstance(caught.value, TypeError)
