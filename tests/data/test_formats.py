@@ -139,7 +139,7 @@ def test_unusual_parquet_columns():
     assert read(parquet([deep], ["span"]), "span.http.ms").omitted == 2
     twice = parquet([X, -X], ["x", "x"])
     assert read(twice, 2, tail="lower").top(1) == -TOP[0]
-    with pytest.raises(tw.DataError, match="number"):
+    with pytest.raises(tw.DataError, match="1 or 2"):
         read(twice, "x")
     with pytest.raises(tw.DataError, match="explode"):
         read(parquet([[[x] for x in X]], ["x"]), "x")
@@ -178,16 +178,24 @@ LENGTHS = pd.to_timedelta(SECONDS, unit="s").round("ms")
         lines(length.isoformat() for length in LENGTHS),
         lines(f"{s // 60:.0f}m{s % 60:.3f}s" if s > 60 else f"{s}s" for s in SECONDS),
         lines(f"{1000 * s:.0f} ms" if s < 25 else f"{s} s" for s in SECONDS),
+        lines((f"{s / 60} min" if s > 60 else f"{s} s" for s in SECONDS), "time taken"),
         written(pd.DataFrame({"x": LENGTHS}).to_parquet),
         written(pl.DataFrame({"x": LENGTHS}).write_ipc),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_lengths_of_time_come_in_one_unit(content):
     sample = read(content)
     unit = 1000 if "in ms" in " ".join(sample.remarks) else 1
     assert_allclose(sample.top(200), unit * np.sort(SECONDS)[::-1])
     assert sample.remarks
+
+
+def test_other_units_must_be_alike():
+    for units in (["kg", "g"], ["MB", "GB"], ["km"] * 9 + ["ft"]):
+        with pytest.raises(tw.DataError, match="Row"):
+            read(lines(f"{x} {units[i % len(units)]}" for i, x in enumerate(X)))
+    assert read(lines(f"{x} {'AP'[i % 2]}" for i, x in enumerate(X))).n == 400  # flags
 
 
 @pytest.mark.parametrize("spelled", [">300", "> 300", ">=300", "≥300", "300+"])
@@ -201,7 +209,8 @@ def test_a_cell_that_is_a_bound_is_censored(spelled):
 
 def test_a_bound_on_the_other_side_and_a_late_one(cli, tmp_path):
     low = lines("<105" if x < 105 else x for x in X)
-    assert read(low, tail="lower").censored == np.sum(X < 105)
+    with pytest.raises(tw.DataError, match="censored.*Negate"):
+        read(low, tail="lower")
     assert (read(low).censored, read(low).n) == (0, 400)
     (file := tmp_path / "f.csv").write_text(lines([*np.tile(X, 700), ">9000"]))
     assert cli("fit", file, "--json")["censored"] == 1

@@ -28,7 +28,7 @@ def events(a_year, years, seed=0):
 GAPS = {
     "winters": river(DAYS).where(DAYS.month.isin([12, 1, 2])),
     "ice-free months": river(DAYS).where((DAYS.month > 3) & (DAYS.month < 11)),
-    "weekdays": river(DAYS).where(DAYS.dayofweek < 5),
+    "weekdays": river(DAYS).where(DAYS.day_of_week < 5),
     "daylight": river(HOURS).where((HOURS.hour > 6) & (HOURS.hour < 19)),
 }
 
@@ -39,7 +39,7 @@ def test_what_is_always_missing_was_not_observed(kept):
     fit, right = tw.fit(x, nan_policy="omit"), tw.fit(x.dropna())
     assert fit.sample.per_year == pytest.approx(right.sample.per_year, rel=0.02)
     assert fit.yearly().return_level(2) == pytest.approx(right.yearly().return_level(2), rel=0.03)
-    assert fit.sample.remarks and not right.sample.remarks
+    assert "always missing" in fit.sample.remarks[-1]
 
 
 def test_a_season_is_found_however_the_rows_arrive(tmp_path):

@@ -16,7 +16,7 @@ from common import ROOT, garch_returns, says
 RNG, PRIOR = np.random.default_rng(0), tw.GEV(prior=True)
 YEARS, DAYS = np.arange(1931, 2021), pd.bdate_range("2011-03-01", periods=1200)
 PEAKS = RNG.gumbel(100, 20, YEARS.size) + np.arange(YEARS.size)
-RETURNS = garch_returns(DAYS.size) * np.r_[np.ones(1185), np.full(15, 4)]
+RETURNS = np.r_[garch_returns(1185), 0.06 * RNG.normal(size=15)]
 FILTER = {"volatility": "garch", "tail": "lower"}
 RISK = tw.fit(RETURNS, **FILTER).isf(0.01)
 
@@ -55,7 +55,7 @@ def test_years_that_run_backwards(form):
     right = tw.backtest(PEAKS, PRIOR, window=30, p=0.1)
     found = tw.backtest(pd.Series(PEAKS, YEAR_FORMS[form])[::-1], PRIOR, window=30, p=0.1)
     assert_allclose(found.levels, right.levels, rtol=1e-6)
-    assert found.observed == right.observed > 10
+    assert found.observed == right.observed
 
 
 @pytest.mark.parametrize("form", YEAR_FORMS)

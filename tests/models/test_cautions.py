@@ -67,9 +67,7 @@ def test_maxima_that_pile_up_at_the_top():
 def test_a_threshold_that_is_passed_ever_more_often(slope, noted):
     t = np.linspace(0, 1.2, 30_000)
     x = np.random.default_rng(0).normal(21 + slope * t, 3.2)
-    assert (
-        says(tw.fit(x, "gpd", threshold=27, covariates={"scale": {"t": t}}), "how often") == noted
-    )
+    assert says(tw.fit(x, "gpd", threshold=27, covariates={"scale": {"t": t}}), "often as") == noted
 
 
 def test_a_truncated_fit_says_that_it_found_no_ceiling():

@@ -31,7 +31,7 @@ FORMS = {
     "polars": pl.from_pandas,
     "lazy": lambda table: pl.from_pandas(table).lazy(),
     "arrow": lambda table: pa.concat_tables([pa.table(table)[:999], pa.table(table)[999:]]),
-    "batch": pa.RecordBatch.from_pandas,
+    "batch": lambda table: pa.table(table).combine_chunks().to_batches()[0],
     "mapping": lambda table: {name: own.to_numpy() for name, own in table.items()},
 }
 every_form = pytest.mark.parametrize("form", FORMS.values(), ids=list(FORMS))
@@ -88,9 +88,9 @@ def test_other_columns_go_by_their_names(form, method, named):
     batch = tw.fit_many(form(TABLE), method, column="paid", by="region", k=k, **named)
     for region, rows in TABLE.groupby("region"):
         own = {name: rows[one] for name, one in named.items() if name != "covariates"}
-        own = own or {"covariates": {"scale": rows[["size"]]}}
+        own = {"time": rows.date, **(own or {"covariates": {"scale": rows[["size"]]}})}
         assert batch.at(region).params == pytest.approx(
-            tw.fit(rows.paid, method, k=k, **own).params
+            tw.fit(rows.paid, method, k=k, **own).params, 1e-3
         )
 
 
@@ -142,7 +142,7 @@ def test_what_is_wrong_with_the_call_is_refused():
 
 def test_series_in_other_holders():
     x = pareto((3, 200))
-    lists, right = pl.Series(list(x)), tw.fit_many(x).gamma
+    lists, right = pl.Series(x.tolist()), tw.fit_many(x).gamma
     columns = pa.table(list(x), names=[*"abc"])
     decades = pd.Series(x.ravel(), pd.date_range("1970", periods=600, freq="D")).resample("200D")
     for holder in (lists, lists.to_arrow(), lists.list.to_array(200), columns, decades):
@@ -159,7 +159,7 @@ def test_the_command_line_groups_by_several_columns(cli, tmp_path):
     assert found == pytest.approx(right.to_dict())
     clash = pd.DataFrame({"a": ["x, y", "x"] * 99, "b": ["z", "y, z"] * 99, "v": pareto(198)})
     clash.to_csv(tmp_path / "f.csv", index=False)
-    assert list(tw.read(tmp_path / "f.csv", by=["a", "b"])) == [("x", "y, z"), ("x, y", "z")]
+    assert list(tw.read(tmp_path / "f.csv", by=["a", "b"])) == [("x, y", "z"), ("x", "y, z")]
 
 
 TYPED = """

@@ -72,11 +72,11 @@ print(os.waitpid(child, 0)[1])
     assert python(code) == "0"
 
 
-def watch(content, **settings):
+def watch(content, status=0, **settings):
     command = [sys.executable, "-m", "tailwise", "monitor", "--p", "0.01", "--window", "1000"]
     settings = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **settings}
     done = subprocess.run(command, input=content, **settings)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == status, done.stderr
     return done
 
 
@@ -85,13 +85,14 @@ SOUND = b"".join(b"%.3f\n" % x for x in RNG.lognormal(size=1200))
 
 def test_no_line_ends_the_watch():
     bad = b"\0" * 5000, b"\xff\xfe\x80", b"7" * 3_000_000, b'"open', b"1e999", b"{", b"\x1a"
-    assert b"9999" in watch(SOUND.join([b"", *(line + b"\n" for line in bad), b"9999\n"])).stdout
+    content = SOUND.join([b"", *(line + b"\n" for line in bad), b"9999\n"])
+    assert b"9999" in watch(content, status=2).stdout
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
 def test_a_full_disk_under_its_messages():
     with open("/dev/full", "wb") as full:
-        assert b"9999" in watch(SOUND + b"oops\n" + SOUND + b"9999\n", stderr=full).stdout
+        assert b"9999" in watch(SOUND + b"oops\n" + SOUND + b"9999\n", status=2, stderr=full).stdout
 
 
 def test_quiet_and_capped_streams():

@@ -13,8 +13,8 @@ from tailwise._base.errors import DataError
 from tailwise._base.settings import fit_arguments
 from tailwise._calls.blocks import fit_blocks
 from tailwise._calls.job import Job, fitted
-from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._calls.keywords import explains_keywords
+from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data import beside
 from tailwise._data.arrays import Floats, is_dask
 from tailwise._data.holders import Held, one, several

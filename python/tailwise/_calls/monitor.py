@@ -13,8 +13,8 @@ from tailwise._base.display import Block, Displayable, number
 from tailwise._base.errors import DataError
 from tailwise._base.settings import OF_MONITOR, picked
 from tailwise._base.storage import Savable
-from tailwise._calls.single import Rule
 from tailwise._calls.keywords import explains_keywords
+from tailwise._calls.single import Rule
 from tailwise._data.arrays import as_floats, is_dask
 from tailwise._data.sample import Sample, Tail
 from tailwise._results.fit import Fit

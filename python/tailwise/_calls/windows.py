@@ -11,8 +11,8 @@ from tailwise import _core
 from tailwise._base.arguments import omits, real, whole
 from tailwise._base.progress import progress
 from tailwise._base.settings import fit_options
-from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._calls.keywords import explains_keywords
+from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data.arrays import Floats
 from tailwise._data.days import duration_days, stamps_of
 from tailwise._data.labels import Layout

@@ -130,8 +130,8 @@ class _Table:
         if rows.censored is not None or any(r in ("censored", "limit") for r, _ in rows.beside):
             if not self._marked and self._keep and self._seen > self._keep:
                 raise _NeedsEveryValue(
-                    f"Row {rows.block.rows[rows.censored][0]} is censored, so every value is needed, "
-                    "and some have been let go. Give a --keep above the number of rows."
+                    f"Row {rows.block.rows[rows.censored][0]} is censored, so every value is "
+                    "needed, and some have been let go. Give a --keep above the number of rows."
                 )
             columns["censored"], self._marked = self._marks(rows), True
         self._seen += rows.values.size

@@ -9,9 +9,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from tailwise._base.errors import DataError
+from tailwise._files.durations import seconds_in
 from tailwise._files.request import Request
 from tailwise._files.sheet import LONGEST_RECORD, MOST_COLUMNS, check_width
-from tailwise._files.spelling import is_missing, is_number, split_unit
+from tailwise._files.spelling import UNIT, is_missing, is_number, split_unit
 
 NONE = "\x1f"  # stands for "no delimiter": a character that text does not hold
 SPACE = " "
@@ -44,6 +45,21 @@ def _one_number_a_line(lines: list[str], delimiter: str, width: int, request: Re
             "--column by its number, or give the --decimal mark to read it as one."
         )
     return False
+
+
+def _one_quantity_a_line(lines: list[str], request: Request) -> bool:
+    """Whether the spaces stand before units, as in 5 kg, or inside lengths of time."""
+    heading, cells = lines[0].split(), [line for line in lines[1:] if not is_missing(line)]
+    if len(heading) > 1 and (request.column in heading or request.by):
+        return False
+    units = {split_unit(cell)[1] for cell in cells[:3]}
+    if len(heading) == 1 and units and all(units):
+        return len(units) == 1 or all(map(UNIT.fullmatch, units)) or _are_durations(cells)
+    return _are_durations(cells) and len({tuple(cell.split()[1:]) for cell in cells}) > 1
+
+
+def _are_durations(cells: list[str]) -> bool:
+    return 5 * sum(seconds_in(cell) is not None for cell in cells) > 4 * len(cells)
 
 
 def _merits(rows: list[list[str]], width: int) -> tuple[bool, bool]:
@@ -86,8 +102,7 @@ def find_delimiter(lines: list[str], request: Request) -> str:
     if not found:
         return NONE
     delimiter = max(found, key=lambda one: found[one][0])
-    units = {split_unit(line)[1] for line in lines[1:4]}
-    if delimiter == SPACE and len(lines[0].split()) == 1 and len(units) == 1 and all(units):
+    if delimiter == SPACE and _one_quantity_a_line(lines, request):
         return NONE
     if delimiter in ", " and _one_number_a_line(lines, delimiter, found[delimiter][1], request):
         return NONE

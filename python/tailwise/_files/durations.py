@@ -1,6 +1,5 @@
 """Lengths of time as text: 840µs, 1m30.5s, PT2H, 0:20:42 and 2 days 01:00:00."""
 
-# ruff: noqa: RUF001
 from __future__ import annotations
 
 import datetime

@@ -1,4 +1,4 @@
-"""JSON, as one document or with an object to a line. A nested key is named with dots, as in `timing.total`."""
+"""JSON, as one document or with an object to a line. Nested keys are joined by dots."""
 
 from __future__ import annotations
 
@@ -87,9 +87,13 @@ def _table_in(document: Any) -> dict[str, list[Any]] | None:
         return _by_key([dict(zip(names, row, strict=True)) for row in document["data"]])
     lists = {name: own for name, own in _flat(document).items() if isinstance(own, list) and own}
     if not lists:
-        by_row = all(isinstance(own, dict) and len(own) > 4 for own in document.values())
-        rows = list(_by_key(list(document.values())).values()) if by_row else []
-        return _by_key([dict(zip(document, row, strict=True)) for row in rows]) or None
+        inner = list(document.values())  # each a column by its rows, or a row by its columns
+        if not all(isinstance(own, dict) for own in inner) or max(map(len, [document, *inner])) < 5:
+            return None
+        if len(document) > max(map(len, inner)):
+            return _by_key(list(map(_flat, inner)))
+        rows = _by_key(inner).values()
+        return _by_key([dict(zip(document, row, strict=True)) for row in rows])
     longest = max(map(len, lists.values()))
     lists = {name: own for name, own in lists.items() if 2 * len(own) > longest}
     nested = [own for own in lists.values() if isinstance(own[0], (dict, list))]

@@ -14,14 +14,10 @@ from tailwise._base.errors import DataError
 from tailwise._files.durations import seconds_in
 from tailwise._files.request import Request
 from tailwise._files.sheet import DATED_ROWS, Row, check_width, is_blank
-from tailwise._files.spelling import is_missing, is_number, is_quantity, without_unit
+from tailwise._files.spelling import UNIT, is_missing, is_number, is_quantity, without_unit
 
 _STARTS_LIKE_DATA = re.compile(r"\W{0,3}\d[^ ]*( \d[^ ]*)?")
 _FORMAT = re.compile(r"\d+[sdn]")  # the widths and types that the USGS puts under its names
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|\S*[/°%^²³]\S*|deg ?[CFKT]?|[cmk]?m|m?s|k?g|k?W|h?Pa|mbar|ft|in|cfs|kts?"
-    r"|knots|mph|days|hours|sec|EUR|USD|GBP|[$€£CFK]"
-)
 _MOST_CELLS = 20_000  # tested for being numbers
 
 
@@ -131,7 +127,7 @@ class _Table:
         ):
             return False
         units = [
-            text for text in own if _UNIT.fullmatch(text) and (text == "mm" or not is_missing(text))
+            text for text in own if UNIT.fullmatch(text) and (text == "mm" or not is_missing(text))
         ]
         words = [text for text in own if not is_missing(text)]
         return self.lacks_date(cells) or bool(units) or len(words) >= 2

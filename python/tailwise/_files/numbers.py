@@ -59,8 +59,8 @@ class Numbers:
             if self._lower and side == "upper":
                 at = int(found.argmax())
                 raise DataError(
-                    f"Row {rows[at]}: {cells[at].as_py()!r:.60} is censored, and only an upper tail "
-                    "can be. Negate the values, and write such a one as >-5 for <5."
+                    f"Row {rows[at]}: {cells[at].as_py()!r:.60} is censored, and only an upper "
+                    "tail can be. Negate the values, and write such a one as >-5 for <5."
                 )
             if side == "lower" and not self._lower:
                 self.censored = found

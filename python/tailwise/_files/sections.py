@@ -12,7 +12,7 @@ _FIRST_MONTH = re.compile(r"water year, *([a-z]{3})", re.I)
 
 
 def _period(line: str, month: str) -> tuple[float, float]:
-    """A first and a last date or year. These archives number a year by the one that it begins in."""
+    """A first and a last date or year. A year has the number of the one that it begins in."""
     first, _, last = (part.strip() for part in line.partition(","))
     if not first.isdecimal():
         return ends_of([first, last or first])

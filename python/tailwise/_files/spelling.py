@@ -15,6 +15,10 @@ from tailwise._files.durations import is_clock, seconds_in
 # A number that is known only to lie on one side, as in >3000, 3000+ and <0.5.
 AT_LEAST, AT_MOST = r"^\s*(?:>=?|≥)\s*(.*\d.*)$|^\s*(.*\d)\s?\+\s*$", r"^\s*(?:<=?|≤)\s*(.*\d.*)$"
 _BOUND = re.compile(f"{AT_LEAST}|{AT_MOST}")
+UNIT = re.compile(
+    r"[(\[].*[)\]]|\S*[/°%^²³]\S*|deg ?[CFKT]?|[cmk]?m|m?s|k?g|k?W|h?Pa|mbar|ft|in|cfs|kts?"
+    r"|knots|mph|days|hours|sec|[kKMGT]i?B|EUR|USD|GBP|[$€£CFK]"
+)
 
 
 def is_missing(cell: Any) -> bool:

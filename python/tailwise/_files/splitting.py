@@ -35,9 +35,14 @@ from tailwise._files.sheet import (
 from tailwise._files.spelling import is_missing, is_number
 
 # The rules of a printed table, and the count of its rows that a database adds.
-_FURNITURE = r"[-=+|: ]*(?:----|====|--[-:] ?[+|])[-=+|: ]*\n|\(\d+ rows?[a-z ]*\)\s*\n|\d+ rows? (?:in set|selected)"
+_FURNITURE = (
+    r"[-=+|: ]*(?:----|====|--\+|--[-:] ?[+|])[-=+|: ]*\n|[┌├└]?─[─┬┼┴]+[┐┤┘]?\n"
+    r"|\(\d+ rows?[a-z ]*\)\s*\n|\d+ rows? (?:in set|selected)"
+)
 # Spreadsheet errors such as #N/A and #DIV/0! are cells, not comments.
 _COMMENT_START = rf"^[ \t]*(?:#|//|% |```|\[[A-Za-z ]+\][ \t]*\n|{_FURNITURE})"
+# Text without any of these has no comment.
+_MARKS = "#|//|% |`|]\n|---|-+|====|─|w)|ws)|ws |w ".encode().split(b"|")
 COMMENT = re.compile(rf"(?![ \t]*#(?:[A-Z/0]+[!?]|N/A|NA\b)){_COMMENT_START}")
 
 
@@ -102,7 +107,7 @@ def _matching(lines: Any, pattern: str, **settings: Any) -> Any:
 
 
 def _begun(work: Callable[[bytes], Any], piece: bytes) -> Callable[[], Any]:
-    """On another thread. Once Python is exiting, a pool takes no work and a thread may not start."""
+    """On another thread. While Python exits, a pool takes no work and no thread may start."""
     done: list[Any] = []
 
     def attempt() -> None:
@@ -152,8 +157,7 @@ class Splitter:
             yield block
 
     def _has_marks(self, piece: bytes) -> bool:
-        marks = (b"#", b"//", b"% ", b"`", b"]\n", b"---", b"====", b"w)", b"ws)", b"ws ", b"w ")
-        return self.has_comments and any(m[0] in piece and m in piece for m in marks)
+        return self.has_comments and any(m[0] in piece and m in piece for m in _MARKS)
 
     def _as_it_is(self, piece: bytes) -> tuple[int, dict[int, Any] | None]:
         """The number of lines, and their cells unless some may be comments."""
