@@ -147,7 +147,7 @@ def test_what_does_not_apply_is_refused():
         (lambda: tw.block_maxima(table, time=DAYS[:30]), "do not apply"),
         (lambda: tw.block_maxima(table, start_month=10), "do not apply"),
         (lambda: tw.block_maxima(table, coverage=0.5), "do not apply"),
-        (lambda: tw.block_maxima(FLOW.to_frame().to_xarray()), "Dataset.*'flow'"),
+        (lambda: tw.fit(FLOW.to_frame().to_xarray()), "Dataset.*'flow'"),
         (lambda: tw.block_maxima(sample, time=DAYS), "other times"),
         (lambda: tw.Sample(sample, time=DAYS), "other times"),
         (lambda: tw.fit_many({"a": LOSS}, axis=1), "axis"),

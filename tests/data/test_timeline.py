@@ -146,6 +146,7 @@ HIGHEST = RAIN.groupby(DAILY.year).max()
         pa.table(RAIN.reset_index()),
         RAIN.stack().groupby(level=1),
         dict(RAIN.items()),
+        RAIN.to_xarray(),
     ],
     ids=lambda table: type(table).__module__,
 )

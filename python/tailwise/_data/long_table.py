@@ -97,7 +97,7 @@ class LongTable:
         name, values = self._values(column, time)
         whole = one(self._column(name, "column"))._replace(name=str(name))
         if time is None:
-            own = {"times": None, **self._own_time(name)}
+            own: dict[str, Any] = {"times": None, **self._own_time(name)}
         else:
             rows = Rows(whole, None, True, time)
             rows.check_size(len(values))

@@ -119,7 +119,8 @@ class Rows:
             years, month = core.years() if core.years().size else None, core.start_month()
             own = Times(core.instants(), core.locals()) if core.time_range() else None
         elif own is not None and self._by_years:
-            own, years = None, years_of(own.local)
+            years = years_of(own.local)
+            own = None
         if other.times is not None and (own is not None or years is not None):
             theirs = years_of(other.times.local, month)
             if years is not None and (own is None or np.unique(theirs).size == theirs.size):

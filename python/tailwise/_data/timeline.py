@@ -106,7 +106,7 @@ def years_in(labels: Any, name: Any = None, expected: bool = False) -> Times | N
     spelled = name is None and len(labels) and isinstance(_first(labels), (str, float))
     if not (named or spelled or expected or _is_named(name, _DATE)):
         return None
-    years = None if not len(labels) or _is_date_type(labels) else _numbers(labels)
+    years: Any = None if not len(labels) or _is_date_type(labels) else _numbers(labels)
     if not are_years(years, (0, 10_000) if named else _LIKELY_YEARS):
         return None
     if not named and np.unique(years).size < years.size:
@@ -119,7 +119,7 @@ def years_in(labels: Any, name: Any = None, expected: bool = False) -> Times | N
 def _by_parts(columns: Mapping[Any, Any], starts: Times) -> Times:
     """Years, with the columns of their months and days if there are such."""
     parts = {str(name).strip().casefold(): column for name, column in columns.items()}
-    month, day = (_numbers(parts[name]) if name in parts else None for name in ("month", "day"))
+    month, day = (_numbers(parts.get(name, ())) for name in ("month", "day"))
     if not are_years(month, (1, 13)):
         return starts
     first = starts.times.astype("datetime64[D]").astype("datetime64[M]")

@@ -92,8 +92,7 @@ def _table_in(document: Any) -> dict[str, list[Any]] | None:
             return None
         if len(document) > max(map(len, inner)):
             return _by_key(list(map(_flat, inner)))
-        rows = _by_key(inner).values()
-        return _by_key([dict(zip(document, row, strict=True)) for row in rows])
+        return _by_key([dict(zip(document, row, strict=True)) for row in _by_key(inner).values()])
     longest = max(map(len, lists.values()))
     lists = {name: own for name, own in lists.items() if 2 * len(own) > longest}
     nested = [own for own in lists.values() if isinstance(own[0], (dict, list))]

@@ -121,6 +121,7 @@ class Numbers:
 
     def parse(self, cells: Any, rows: Any) -> Floats:
         """NaN for a missing value; DataError, with its row, for anything else but a number."""
+        values: Floats
         kind = pa.null() if isinstance(cells, list) else cells.type
         self._single, self.censored = kind == pa.float32(), None
         if pa.types.is_duration(kind):

@@ -22,11 +22,12 @@ class Order:
         self._back = self._level = self._forward = 0
 
     def add(self, block: Block, groups: Any) -> None:
+        if self._dates is None:
+            return
         try:
-            times = self._dates and self._dates.read(block, np.ones(block.rows.size, bool))
+            times = self._dates.read(block, np.ones(block.rows.size, bool))
         except DataError:  # nobody asked for them, so what they have shown so far must do
-            times = self._dates = None
-        if times is None:
+            self._dates = None
             return
         if groups is None:
             steps = np.diff(times.times)

@@ -3,7 +3,7 @@ SQL's ROLLUP and a pivot table write it."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ class Rollups:
     def __init__(self) -> None:
         self._blanks: list[_Blank] = []
         self._values = 0.0
-        self._of_group: Counter[int] = Counter()
+        self._of_group: defaultdict[int, float] = defaultdict(float)
 
     def in_doubt(self, rows: Any, values: Any, counts: Any, groups: Any) -> Any:
         """Takes in a block, and marks the rows that may be totals."""
@@ -35,7 +35,8 @@ class Rollups:
         self._blanks += map(_Blank, *columns)
         self._values += sound.sum()
         small = np.where(np.isnan(values) & ~doubted, counts, 0)
-        self._of_group.update(dict(enumerate(np.bincount(groups, sound + small).tolist())))
+        for group, size in enumerate(np.bincount(groups, sound + small).tolist()):
+            self._of_group[group] += size
         return doubted
 
     def totals(self) -> list[int]:
@@ -43,7 +44,7 @@ class Rollups:
         edges = np.unique([0, *(blank.before for blank in self._blanks), self._values])
         of_group, found = self._of_group.copy(), []
         everything = sum(of_group.values())
-        missing: Counter[float] = Counter()  # by where they stand
+        missing: defaultdict[float, float] = defaultdict(float)  # by where they stand
         for size, row, group, before in sorted(self._blanks):
             at = int(edges.searchsorted(before))
             beside = np.diff(edges[max(at - 1, 0) : at + 2])

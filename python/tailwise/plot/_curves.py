@@ -55,7 +55,7 @@ def _label(method: Method) -> str:
 def _view(ax: Axes, first: float, logged_levels: bool) -> None:
     """Leaves out the wild ends of the paths, which would flatten the rest."""
     seen = [
-        y[x >= first][thinned(np.count_nonzero(x >= first), 300)]
+        y[x >= first][thinned(int(np.sum(x >= first)), 300)]
         for x, y in (np.transpose(line.get_xydata()) for line in ax.lines)
     ]
     finite = np.concatenate(seen)[np.isfinite(np.concatenate(seen))]
