@@ -92,6 +92,7 @@ CONTENTS = {
         for form in ("records", "split", "columns", "index", "table")
     },
     "json indented": json.dumps(RECORDS, indent=1).encode(),
+    "json fenced": f"// exported\n```json\n{json.dumps(RECORDS, indent=1)}\n```\n".encode(),
     "json wrapped": json.dumps({"ok": True, "result": {"tags": [1], "rows": RECORDS}}).encode(),
     "json lists": json.dumps(TABLE.astype({"day": str}).to_dict("list")).encode(),
     "json utf-16": json.dumps(RECORDS).encode("utf-16"),

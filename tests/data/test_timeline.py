@@ -103,6 +103,23 @@ def test_a_file_that_runs_newest_first(cli, tmp_path, suffix):
     assert tw.fit(tw.load(tmp_path / "kept"), **FILTER).isf(0.01) == pytest.approx(RISK, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"#YY": "%Y", "MM": "%m", "DD": "%d", "hh": "%H", "mm": "%M"},
+        {"Date": "%d/%m/%Y", "Time": "%H:%M"},
+        {"year": "%Y", "doy": "%j", "hour": "%H"},
+    ],
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_files_time_in_several_columns(tmp_path, parts, step):
+    hours = pd.date_range("2019-03-01", periods=RETURNS.size, freq="h")
+    table = pd.DataFrame({name: hours.strftime(form) for name, form in parts.items()})
+    table.assign(r=RETURNS)[::step].to_csv(tmp_path / "f.txt", sep=" ", index=False)
+    fit = tw.fit(tw.read(tmp_path / "f.txt", "r", tail="lower"), **FILTER)
+    assert fit.isf(0.01) == pytest.approx(RISK) and not says(fit, "dates")
+
+
 def test_several_series_on_the_same_dates_are_named(cli, tmp_path):
     flags = "--column", "ret", "--tail", "lower", "--volatility", "garch", "--json"
     own = pd.DataFrame({"date": DAYS.repeat(3), "ret": garch_returns(3600), "t": [*"abc"] * 1200})

@@ -24,6 +24,7 @@ _YEAR = re.compile(
     r"|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok"
 )
 _DATE = re.compile(r"date|datum|fecha|time|datetime|period|month")
+_FINER = re.compile(r"mo|mon|month|mm|dd|dy|day|doy|hh|hr|hour|mn|min|minute|ss|sec|second|time")
 _EPOCH = re.compile(r"@?timestamp|ts|epoch|date|datetime")
 _DATE_TEXT = re.compile(
     r"\s*(\d{4}[-/.]\d\d?(?![\d.])|\d{4}\.\d\d?\.\d|\d{4}[-/]\d{4}$|\d{4}[- ]?Q[1-4]$"
@@ -104,12 +105,13 @@ def years_in(labels: Any, name: Any = None, expected: bool = False) -> Times | N
     """One column that holds years, each of which stands at its first day."""
     named = _is_named(name, _YEAR)
     spelled = name is None and len(labels) and isinstance(_first(labels), (str, float))
-    if not (named or spelled or expected or _is_named(name, _DATE)):
+    short = str(name).upper() == "YY"  # which other numbers may be called too
+    if not (named or short or spelled or expected or _is_named(name, _DATE)):
         return None
     years: Any = None if not len(labels) or _is_date_type(labels) else _numbers(labels)
     if not are_years(years, (0, 10_000) if named else _LIKELY_YEARS):
         return None
-    if not named and np.unique(years).size < years.size:
+    if not (named or short) and np.unique(years).size < years.size:
         return None
     if named and np.ptp(years) < 100 and years.max() < 100 and years.min() > 1:
         return None  # two digits leave the century open
@@ -134,6 +136,11 @@ def time_among(columns: Mapping[Any, Any]) -> tuple[Any, Times] | None:
         found = ((n, years_in(one, n)) for n, one in columns.items())
         dated = [(n, _by_parts(columns, starts)) for n, starts in found if starts is not None]
     return dated[0] if len(dated) == 1 else None
+
+
+def is_part_of_time(name: Any) -> bool:
+    """Whether a column of this name that follows a year or a date says when within it."""
+    return _is_named(name, _FINER)
 
 
 def levels_of(index: Any) -> dict[Any, Any]:

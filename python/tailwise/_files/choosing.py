@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tailwise._base.errors import DataError
-from tailwise._data.timeline import time_among
+from tailwise._data.timeline import is_part_of_time, time_among
 from tailwise._files.layout import name_key
 from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Columns
@@ -63,8 +64,8 @@ def unknown_names(names: Names, request: Request) -> list[str]:
     return [part for part in parts if _find(part, [names], "--column") is None]
 
 
-def _dated(names: Names, taken: set[int], head: Head) -> int | None:
-    """The one column that holds time, among the first few and the last few."""
+def _dated(names: Names, taken: set[int], head: Head) -> tuple[int, ...]:
+    """The one column of time among the first few and the last few, and its finer parts."""
     spare = [i for i in range(len(names)) if i not in taken]
     cells = head(dict.fromkeys(spare[:5] + spare[-5:]))
     keys = {names[i] or i: i for i in cells}
@@ -72,8 +73,10 @@ def _dated(names: Names, taken: set[int], head: Head) -> int | None:
         key: np.array(cells[i], object) if isinstance(cells[i], list) else cells[i]
         for key, i in keys.items()
     }
-    found = time_among(columns)
-    return keys[found[0]] if found else None
+    if not (found := time_among(columns)):
+        return ()
+    later = spare[spare.index(keys[found[0]]) + 1 :]
+    return keys[found[0]], *itertools.takewhile(lambda i: is_part_of_time(names[i]), later)
 
 
 def _beside(
@@ -128,5 +131,5 @@ def choose_columns(
             "numbers. Leave them out."
         )
     # Work in the order of time needs every value, so a sample that keeps only some has no order.
-    order = _dated(names, {value, *by}, head) if head and not time and not request.keep else None
+    order = _dated(names, {value, *by}, head) if head and not time and not request.keep else ()
     return Columns(value, by, time, beside, missing, order)

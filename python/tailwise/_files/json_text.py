@@ -20,6 +20,8 @@ from tailwise._files.request import Request
 from tailwise._files.sheet import DATED_ROWS, HEAD_ROWS, Block, Columns, Reading, check_width
 from tailwise._files.spelling import is_quantity
 
+_AROUND = re.compile(rb"\A(?:\s*(?://|#|```).*\n)+|```\s*\Z")  # comments above, and a fence
+
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     found: dict[str, Any] = {}
@@ -70,7 +72,7 @@ def _by_key(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
 
 
 def may_be_document(head: bytes) -> bool:
-    text = head.decode(json.detect_encoding(head), "ignore")
+    text = _AROUND.sub(b"", head).decode(json.detect_encoding(head), "ignore")
     lines = re.match(r'\s*\{\s*"[^\n]*\}\s*\n\s*\S', text)
     return not lines and bool(re.match(r'\s*(\{\s*"|\[\s*([-\d\[{"\]]|null|NaN))', text))
 
@@ -103,6 +105,7 @@ def _table_in(document: Any) -> dict[str, list[Any]] | None:
 
 def read_json(content: bytes, request: Request) -> Reading | None:
     """None if it is some other text, which only begins as a document would."""
+    content = _AROUND.sub(b"", content) if _AROUND.match(content) else content
     try:
         document = json.loads(content.decode(request.encoding) if request.encoding else content)
     except (ValueError, LookupError) as error:
@@ -153,7 +156,7 @@ def read_json_lines(pieces: Iterator[bytes], request: Request, remarks: list[str
 
     def type_of(i: int) -> Any:
         kinds = set(map(type, seen[i]))
-        whole = kinds == {int} and i in (*columns.by, *columns.time, columns.order)
+        whole = kinds == {int} and i in (*columns.by, *columns.time, *columns.order)
         if kinds == {bool}:
             return pa.bool_()
         return pa.string() if str in kinds else pa.int64() if whole else pa.float64()

@@ -6,19 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from tailwise import _core
 from tailwise._base.errors import DataError
+from tailwise._data.strings import distinct
 from tailwise._files.columns import Dates
 from tailwise._files.request import Request
-from tailwise._files.sheet import Block, Reading
+from tailwise._files.sheet import Block, Reading, texts
+
+
+def _digits(cells: Any) -> Any:
+    """A month, a day or a time of day as a number that sorts as it does; NaN for words."""
+    words, which = distinct(texts(cells, str))
+    plain = (word.replace(":", "") for word in words.to_pylist())
+    return np.array([_core.number_in(word, ".") for word in plain], float).take(which)
 
 
 class Order:
     """Counts the steps from each row to the next of its group."""
 
     def __init__(self, reading: Reading, request: Request) -> None:
-        own = reading.columns.order
-        self._dates = None if own is None else Dates(reading, request, (own,))
-        self._name = reading.name(own or 0)
+        own, self._finer = reading.columns.order[:1], reading.columns.order[1:]
+        self._dates = Dates(reading, request, own) if own else None
+        self._name = reading.name(own[0]) if own else ""
         self._back = self._level = self._forward = 0
 
     def add(self, block: Block, groups: Any) -> None:
@@ -29,11 +38,13 @@ class Order:
         except DataError:  # nobody asked for them, so what they have shown so far must do
             self._dates = None
             return
-        if groups is None:
-            steps = np.diff(times.times)
-        else:
-            rows = np.argsort(groups, kind="stable")
-            steps = np.diff(times.times[rows])[np.diff(groups[rows]) == 0]
+        rows = slice(None) if groups is None else np.argsort(groups, kind="stable")
+        steps = np.diff(times.times[rows])
+        for i in self._finer:
+            if (level := steps == 0).any():
+                steps[level] = np.diff(_digits(block.cells[i])[rows])[level]
+        if groups is not None:
+            steps = steps[np.diff(groups[rows]) == 0]
         self._back += int(np.count_nonzero(steps < 0))
         self._level += int(np.count_nonzero(steps == 0))
         self._forward += int(np.count_nonzero(steps > 0))

@@ -44,12 +44,11 @@ class Columns:
     time: tuple[int, ...]
     beside: dict[tuple[str, Name], int]  # by role, and the name that each was asked for by
     missing: dict[int | None, Any]  # the codes of each, and under None those of all others
-    order: int | None = None  # dates that were not asked for, and show the order of the rows
+    order: tuple[int, ...] = ()  # dates that were not asked for, and show the order of the rows
 
     @property
     def wanted(self) -> list[int]:
-        order = [] if self.order is None else [self.order]
-        return [self.value, *self.by, *self.time, *self.beside.values(), *order]
+        return [self.value, *self.by, *self.time, *self.beside.values(), *self.order]
 
 
 @dataclass
