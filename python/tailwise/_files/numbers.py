@@ -86,10 +86,10 @@ class Numbers:
                 return np.empty(0), (int(np.argmax(which == i)), fault)
         return np.array(found).take(which), None
 
-    def _read(self, cells: Any) -> tuple[Floats, tuple[int, str] | None]:
+    def _read(self, cells: Any, packed: tuple[Any, bytes]) -> tuple[Floats, tuple[int, str] | None]:
         if self._converted:
             return self._of_durations(cells)
-        values, fault = self._text.read(*to_bytes(cells))
+        values, fault = self._text.read(*packed)
         if fault is None or seconds_in(cells[fault[0]].as_py(), self._text.mark() or ".") is None:
             return values, fault
         # The rows that have been read already decide the unit.
@@ -103,10 +103,10 @@ class Numbers:
         if self._words:
             named = pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(cells)), pa.array(self._words))
             cells = pc.if_else(named, "", cells)
-        data = to_bytes(cells)[1] if self._takes_bounds else b""
-        if any(sign in data for sign in (b">", b"<", b"+", b"\xe2\x89")):
-            cells = self._without_bounds(cells, rows)
-        values, fault = self._read(cells)
+        packed = to_bytes(cells)
+        if self._takes_bounds and any(byte in packed[1] for byte in b"><+\xe2"):  # \xe2 begins ≥
+            packed = to_bytes(cells := self._without_bounds(cells, rows))
+        values, fault = self._read(cells, packed)
         if fault is None:
             return values
         text, *later = distinct(cells[fault[0] :])[0][:200].to_pylist()

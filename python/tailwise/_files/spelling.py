@@ -29,8 +29,10 @@ def is_missing(cell: Any) -> bool:
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        text = bound[bound.lastindex or 0] if (bound := _BOUND.match(cell[:80])) else cell
-        return _core.is_number(text.encode(errors="replace"))
+        if _core.is_number(cell.encode(errors="replace")):
+            return True
+        bound = _BOUND.match(cell[:80])
+        return bool(bound and _core.is_number(bound[bound.lastindex or 0].encode(errors="replace")))
     return isinstance(cell, (int, float, Decimal, datetime.timedelta)) and not isinstance(
         cell, bool
     )

@@ -3,12 +3,12 @@ otherwise by the csv module, which can say which row is at fault."""
 
 from __future__ import annotations
 
+import concurrent.futures
 import contextlib
 import csv
 import io
 import itertools
 import re
-import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -41,8 +41,9 @@ _FURNITURE = (
 )
 # Spreadsheet errors such as #N/A and #DIV/0! are cells, not comments.
 _COMMENT_START = rf"^[ \t]*(?:#|//|% |```|\[[A-Za-z ]+\][ \t]*\n|{_FURNITURE})"
-# Text without any of these has no comment.
-_MARKS = "#|//|% |`|]\n|---|-+|====|─|w)|ws)|ws |w ".encode().split(b"|")
+# Text without any of these has no comment. Rules and counts of rows are sought only near its ends.
+_MARKS = (b"#", b"//", b"% ", b"`", b"]\n")
+_MARKS_AT_ENDS = (b"---", b"-+", b"====", "─".encode(), b" row")
 COMMENT = re.compile(rf"(?![ \t]*#(?:[A-Z/0]+[!?]|N/A|NA\b)){_COMMENT_START}")
 
 
@@ -106,24 +107,21 @@ def _matching(lines: Any, pattern: str, **settings: Any) -> Any:
     return pc.match_substring_regex(lines, pattern, **settings).to_numpy(zero_copy_only=False)
 
 
-def _begun(work: Callable[[bytes], Any], piece: bytes) -> Callable[[], Any]:
-    """On another thread. While Python exits, a pool takes no work and no thread may start."""
-    done: list[Any] = []
+@contextlib.contextmanager
+def _in_background(work: Callable[[bytes], Any]) -> Iterator[Callable[[bytes], Callable[[], Any]]]:
+    """Gives a way to begin the work on a piece. While Python exits, it gets no thread."""
+    with contextlib.ExitStack() as stack:
+        pool = None
+        with contextlib.suppress(RuntimeError):
+            pool = stack.enter_context(concurrent.futures.ThreadPoolExecutor(1))
 
-    def attempt() -> None:
-        with contextlib.suppress(Exception):  # it is raised again on the caller's thread
-            done.append(work(piece))
+        def begin(piece: bytes) -> Callable[[], Any]:
+            with contextlib.suppress(RuntimeError):
+                if pool:
+                    return pool.submit(work, piece).result
+            return lambda: work(piece)
 
-    thread = threading.Thread(target=attempt)
-    with contextlib.suppress(RuntimeError):
-        thread.start()
-
-    def result() -> Any:
-        if thread.is_alive():
-            thread.join()
-        return done[0] if done else work(piece)
-
-    return result
+        yield begin
 
 
 @dataclass
@@ -143,21 +141,24 @@ class Splitter:
     def blocks(self, piece: bytes) -> Iterator[Block]:
         """Arrow splits each piece on another thread while the one before is being used."""
         piece = piece or next(self.pieces, b"")
-        ahead = _begun(self._as_it_is, piece)
-        while piece:
-            count, cells = ahead()
-            block = self._by_arrow(piece, count, cells)
-            if block is None:
-                block, piece = self._by_csv(piece)
-            else:
-                self.next_line += count
-                piece = b""
-            if piece := piece or next(self.pieces, b""):
-                ahead = _begun(self._as_it_is, piece)
-            yield block
+        with _in_background(self._as_it_is) as begin:
+            ahead = begin(piece)
+            while piece:
+                count, cells = ahead()
+                block = self._by_arrow(piece, count, cells)
+                if block is None:
+                    block, piece = self._by_csv(piece)
+                else:
+                    self.next_line += count
+                    piece = b""
+                if piece := piece or next(self.pieces, b""):
+                    ahead = begin(piece)
+                yield block
 
     def _has_marks(self, piece: bytes) -> bool:
-        return self.has_comments and any(m[0] in piece and m in piece for m in _MARKS)
+        ends = piece[:8192] + piece[-8192:]
+        found = any(m[0] in piece and m in piece for m in _MARKS)
+        return self.has_comments and (found or any(m in ends for m in _MARKS_AT_ENDS))
 
     def _as_it_is(self, piece: bytes) -> tuple[int, dict[int, Any] | None]:
         """The number of lines, and their cells unless some may be comments."""
