@@ -178,7 +178,10 @@ def read_feather(stream: IO[bytes], request: Request) -> Reading:
         own = opened()
         return map(own.get_batch, range(own.num_record_batches)) if is_file else own
 
-    return _read(iter([_Source(opened().schema, batches, {})]), request)
+    try:
+        return _read(iter([_Source(opened().schema, batches, {})]), request)
+    except KeyError as error:  # as pyarrow 15 does for the text that polars writes
+        raise DataError("The file has a type that this pyarrow lacks. Upgrade pyarrow.") from error
 
 
 def read_orc(stream: IO[bytes], request: Request) -> Reading:

@@ -65,7 +65,7 @@ class Numbers:
             if side == "lower" and not self._lower:
                 self.censored = found
             else:
-                self._bounds.update(cells.filter(found).to_pylist())
+                self._bounds.update(cells.filter(pa.array(found)).to_pylist())
             cells = pc.replace_substring_regex(
                 cells, pattern, r"\1\2" if side == "lower" else r"\1"
             )
