@@ -148,3 +148,19 @@ def test_its_intervals_cover():
     )
     held = ((ends[:, 0] < truth) & (truth < ends[:, 1])).mean(axis=0)
     assert held.min() > 0.9 and held.max() < 0.99
+
+
+def test_the_index_of_value_counts_is_the_data():
+    x = pd.Series(np.random.default_rng(0).geometric(0.02, 20_000))
+    counts = x.value_counts()
+    assert tw.fit(counts.index, counts=counts).isf(1e-4) == pytest.approx(tw.fit(x).isf(1e-4))
+
+
+@pytest.mark.parametrize("pool", [[], ["--pool"]])
+def test_a_gauge_without_maxima_spoils_only_itself(cli, tmp_path, pool):
+    days, rng = pd.date_range("2001", "2015-12-31"), np.random.default_rng(0)
+    flows = {"closed": np.nan, "a": rng.gumbel(size=days.size), "b": rng.gumbel(size=days.size)}
+    table = pd.DataFrame({"date": days, **flows}).melt("date", var_name="site")
+    table.to_csv(file := tmp_path / "f.csv", index=False)
+    found = cli("fit", file, "--time", "date", "--by", "site", "--maxima", *pool, "--json")
+    assert {group["group"] for group in found["groups"] if group["status"] == "ok"} == {"a", "b"}

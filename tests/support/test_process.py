@@ -161,3 +161,15 @@ main(["fit", "--example", "danish"])"""
     lines = python(SET_UP + code).splitlines()
     for line, extra in zip(lines, ["plot", "laws", "data"], strict=True):
         assert f'pip install "tailwise[{extra}]"' in line
+
+
+def test_ctrl_c_is_heeded_while_reporting_thresholds_are_sorted_out():
+    code = """import signal, numpy as np, tailwise as tw
+above = 1 + np.random.default_rng(0).pareto(2, 2_000_000)
+x, calls = above * (1 + np.random.default_rng(1).pareto(2, above.size)), []
+signal.signal(signal.SIGPROF, lambda *_: calls.append(0))
+signal.setitimer(signal.ITIMER_PROF, 0.001, 0.001)
+tw.fit(x, reported_above=above, threads=1)
+signal.setitimer(signal.ITIMER_PROF, 0)
+print(len(calls))"""
+    assert int(python(code)) > 10  # Python runs its handlers only when the library asks

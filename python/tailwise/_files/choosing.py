@@ -99,12 +99,12 @@ def _value(names: Names, candidates: list[int]) -> int:
         raise DataError(
             f"Several columns hold numbers: {_listed(names, candidates)}. Choose one with --column."
         )
-    if not candidates and len(names) != 1:
+    if not candidates:
         raise DataError(
             f"No column holds numbers; the columns are {_listed(names, range(len(names)))}. Choose "
             "one with --column, or give --delimiter if they were split wrongly."
         )
-    return candidates[0] if candidates else 0
+    return candidates[0]
 
 
 def choose_columns(
@@ -119,7 +119,11 @@ def choose_columns(
     by, time = _several(request.by, headers, "--by"), _several(request.time, headers, "--time")
     beside = _beside(request, headers, time)
     if request.column is None:
-        value = _value(names, [i for i in numeric if i not in (*by, *time, *beside.values())])
+        taken = {*by, *time, *beside.values()}
+        spare = [i for i in range(len(names)) if i not in taken]
+        candidates = [i for i in numeric if i not in taken]
+        # The one column that is left may be blank in the first rows.
+        value = _value(names, candidates or spare * (len(spare) == 1))
     else:
         value = _index_of(request.column, headers, "--column")
     given = request.missing if isinstance(request.missing, Mapping) else {None: request.missing}

@@ -173,7 +173,7 @@ def _header_index(rows: Sequence[Row], table: _Table, name: Any) -> int | None:
     found = [i for i in range(body) if table.may_be_names(cells[i])]
     # Of those, only the last that nothing but more of the header parts from the data.
     close = [i for i in found if all(table.is_more_header(row) for row in cells[i + 1 : body])]
-    if not close:
+    if not (close and table.numeric):  # without numbers, any row would pass for more of the header
         close = [i for i in found if i < first] or found
     return max(close, key=lambda i: (_filled(cells[i]), i < first, -i), default=None)
 
