@@ -181,3 +181,10 @@ def test_the_reports_comparison_has_the_fit_once(cli, tmp_path, undrawn):
     cli("report", tmp_path / "f.csv", "--prior", "-o", tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text()
     assert page.count("GEV(prior=True)</t") == page.count("This fit, GEV(prior=True)") == 1
+
+
+def test_a_value_too_rare_to_be_moved_is_marked():
+    x = np.r_[np.random.default_rng(0).gumbel(size=49), 1e9]
+    fit = tw.fit(x, tw.GEV(prior=True), covariates={"location": {"t": np.arange(50)}})
+    ax = tw.plot.return_levels(fit.given(t=0))
+    assert [line(ax, label).get_ydata().size for label in ("data", "further")] == [49, 1]

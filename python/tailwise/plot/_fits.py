@@ -71,7 +71,10 @@ def _carried(ax: Axes, fit: Fit, place: Any) -> None:
         _as_fitted(fit, share * chances[shown].clip(1e-12, 1 - 1e-12)).clip(max=0.9999)
     )
     p = _as_fitted(fit, share * (shown + 0.5) / chances.size)
-    ax.plot(*place(values, p), label="data, moved to these covariates", **DOTS)
+    off = chances[shown] < 1e-12
+    ax.plot(*place(values[~off], p[~off]), label="data, moved to these covariates", **DOTS)
+    if off.any():
+        ax.plot(*place(values[off], p[off]), label="further out than drawn", **CROSSES)
 
 
 def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
