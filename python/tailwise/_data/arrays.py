@@ -21,6 +21,11 @@ def _packages(kind: Any) -> frozenset[str]:
     return frozenset(base.__module__.partition(".")[0] for base in kind.__mro__)
 
 
+def type_name(column: Any) -> str:
+    """Of its cells, in lower case, whichever library holds them."""
+    return str(getattr(column, "dtype", None) or getattr(column, "type", "")).lower()
+
+
 def comes_from(x: Any, package: str) -> bool:
     """Asks without importing the package."""
     kind: Any = type(x)

@@ -98,7 +98,7 @@ def sample_for(rows: Rows, k: Any = None, threshold: float | None = None) -> _co
     if k is None and keep < sample.n():
         top = sample.top(keep)
         if top[keep // 8] == top[keep // 2]:  # a code or a cap: keep as many again below it
-            sample = reduced(rows, keep + _count_reaching(rows, top[keep // 2]))
+            return reduced(rows, keep + _count_reaching(rows, top[keep // 2]))
     return sample
 
 

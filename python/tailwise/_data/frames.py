@@ -9,7 +9,7 @@ import numpy as np
 
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._data.arrays import comes_from, is_dask
+from tailwise._data.arrays import comes_from, is_dask, type_name
 from tailwise._data.labels import Layout
 
 
@@ -40,8 +40,7 @@ def columns_of(table: Any) -> list[tuple[Any, Any]]:
 def is_lists(column: Any) -> bool:
     """Whether a polars or Arrow column holds a list in each row."""
     own = comes_from(column, "polars") or comes_from(column, "pyarrow")
-    kind = own and str(getattr(column, "dtype", None) or getattr(column, "type", "")).lower()
-    return bool(kind and kind.startswith(("list", "array", "large_list", "fixed_size_list")))
+    return own and type_name(column).startswith(("list", "array", "large_list", "fixed_size_list"))
 
 
 def _rows_of_groups(codes: Any, count: int) -> list[Any]:

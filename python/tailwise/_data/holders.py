@@ -16,7 +16,13 @@ from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.days import Times
 from tailwise._data.frames import columns_of, is_frame, is_lists
 from tailwise._data.labels import Layout
-from tailwise._data.timeline import are_years, dates_of_index, time_among, years_of_index
+from tailwise._data.timeline import (
+    are_years,
+    dates_of_index,
+    time_among,
+    time_of_every_row,
+    years_of_index,
+)
 
 EXTREME = "block_extreme"  # the attribute of a grid's years that says which tail it holds
 # A grid that ends with such a dimension has a sample at each of its times.
@@ -71,13 +77,16 @@ def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
     return Held(data, index, dates_of_index(index), tail, name=_name_of(data))
 
 
-def time_along(x: Any, dim: Any) -> Times | None:
-    """Of an xarray dimension: in its index, or in another coordinate that runs along it alone."""
-    index = x.indexes.get(dim)
-    if (own := dates_of_index(index) or years_of_index(index)) is not None:
-        return own
+def _time_beside(x: Any, dim: Any) -> Times | None:
+    """In a coordinate that runs along that dimension alone, and is not its index."""
     beside = {name: c.values for name, c in x.coords.items() if c.dims == (dim,) and name != dim}
     return found[1] if (found := time_among(beside)) else None
+
+
+def time_along(x: Any, dim: Any) -> Times | None:
+    """Of an xarray dimension: in its index, or in another coordinate."""
+    index = x.indexes.get(dim)
+    return dates_of_index(index) or years_of_index(index) or _time_beside(x, dim)
 
 
 def _along(x: Any, dim: Any) -> Held:
@@ -85,7 +94,7 @@ def _along(x: Any, dim: Any) -> Held:
     tail = {"maximum": "upper", "minimum": "lower"}.get(str(extreme))
     held = _labelled(x.transpose(..., dim).data, x.indexes.get(dim), tail)
     own = held.times is not None or years_of_index(held.index) is not None
-    return held._replace(name=_name_of(x), times=held.times if own else time_along(x, dim))
+    return held._replace(name=_name_of(x), times=held.times if own else _time_beside(x, dim))
 
 
 def one(x: Any, in_memory: bool = False) -> Held:
@@ -167,8 +176,7 @@ def _of_frame(x: Any, axis: int) -> Held:
 
 def time_column(named: list[tuple[Any, Any]]) -> tuple[Any, Times] | None:
     """Among the first few and the last few of a wide table, if it has a time in every row."""
-    found = time_among(dict(named[:5] + named[-5:])) if named[1:] else None
-    return found if found and not np.isnan(found[1].times).any() else None
+    return time_of_every_row(dict(named[:5] + named[-5:])) if named[1:] else None
 
 
 def _usual_dimension(x: Any) -> int:

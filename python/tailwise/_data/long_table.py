@@ -12,7 +12,7 @@ from tailwise._data.arrays import as_floats, comes_from
 from tailwise._data.frames import columns_of, grouped, is_frame
 from tailwise._data.holders import Held, one
 from tailwise._data.rows import Rows
-from tailwise._data.timeline import levels_of, time_among
+from tailwise._data.timeline import levels_of, time_among, time_of_every_row
 
 
 def _is_numeric(column: Any) -> bool:
@@ -26,8 +26,8 @@ def _names(given: Any) -> list[Any]:
 class LongTable:
     def __init__(self, table: Any) -> None:
         self._columns = columns_of(table)
-        self._index = table.index if is_frame(table) and comes_from(table, "pandas") else None
-        self._levels = {} if self._index is None else levels_of(self._index)
+        indexed = is_frame(table) and comes_from(table, "pandas")
+        self._levels = levels_of(table.index) if indexed else {}
         self._used: list[Any] = []
         if len({len(column) for _, column in self._columns}) > 1:
             raise DataError("The columns of the table differ in length. Make them alike.")
@@ -80,13 +80,13 @@ class LongTable:
                 raise
             return column, np.asarray(own)  # text spoils only the groups that it is in
 
-    def _own_time(self, name: str) -> dict[str, Any]:
+    def _with_own_time(self, whole: Held, name: Any) -> Held:
         """That of the index, or else of the one column that holds time in every row."""
         for among in (self._levels, dict(self._columns)):
-            spare = {n: own for n, own in among.items() if n not in self._used}
-            if (found := time_among(spare)) and not np.isnan(found[1].times).any():
-                return {"times": found[1], "remark": f"Took {found[0]!r} as the time of {name!r}."}
-        return {}
+            if found := time_of_every_row({n: c for n, c in among.items() if n not in self._used}):
+                remark = f"Took {found[0]!r} as the time of {name!r}."
+                return whole._replace(times=found[1], remark=remark)
+        return whole._replace(times=None)
 
     def series(self, column: Any, by: Any, time: Any) -> Held:
         """Call it last: what has been asked for by name is neither the values nor their time."""
@@ -97,10 +97,9 @@ class LongTable:
         name, values = self._values(column, time)
         whole = one(self._column(name, "column"))._replace(name=str(name))
         if time is None:
-            own: dict[str, Any] = {"times": None, **self._own_time(name)}
+            whole = self._with_own_time(whole, name)
         else:
             rows = Rows(whole, None, True, time)
             rows.check_size(len(values))
-            own = {"times": rows.times}
-        whole = whole._replace(**own)
+            whole = whole._replace(times=rows.times)
         return whole._replace(data=values).in_groups(layout, groups)._replace(whole=whole)

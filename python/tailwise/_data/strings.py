@@ -36,3 +36,7 @@ def distinct(cells: Any) -> tuple[Any, NDArray[np.int32]]:
     """The different cells, in order of first appearance, and which of them each cell is."""
     coded = pc.dictionary_encode(cells)
     return coded.dictionary, coded.indices.to_numpy()
+
+
+def matching(cells: Any, pattern: str, **settings: Any) -> Any:
+    return pc.match_substring_regex(cells, pattern, **settings).to_numpy(zero_copy_only=False)

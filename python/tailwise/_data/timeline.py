@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from tailwise._base.errors import DataError
-from tailwise._data.arrays import comes_from
+from tailwise._data.arrays import comes_from, type_name
 from tailwise._data.days import Times, days_of, month_start
 from tailwise._data.times import as_times
 
@@ -67,8 +67,7 @@ def are_years(labels: Any, span: tuple[int, int] = (1000, 3000)) -> bool:
 
 
 def _is_date_type(labels: Any) -> bool:
-    kind = str(getattr(labels, "dtype", None) or getattr(labels, "type", "")).lower()
-    return kind.startswith(("date", "timestamp[", "period["))
+    return type_name(labels).startswith(("date", "timestamp[", "period["))
 
 
 def dates_in(labels: Any, name: Any = None) -> Times | None:
@@ -136,6 +135,12 @@ def time_among(columns: Mapping[Any, Any]) -> tuple[Any, Times] | None:
         found = ((n, years_in(one, n)) for n, one in columns.items())
         dated = [(n, _by_parts(columns, starts)) for n, starts in found if starts is not None]
     return dated[0] if len(dated) == 1 else None
+
+
+def time_of_every_row(columns: Mapping[Any, Any]) -> tuple[Any, Times] | None:
+    """The same, unless some row lacks its time."""
+    found = time_among(columns)
+    return found if found and not np.isnan(found[1].times).any() else None
 
 
 def is_part_of_time(name: Any) -> bool:

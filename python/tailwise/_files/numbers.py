@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
-from tailwise._data.strings import distinct, strings, to_bytes
+from tailwise._data.strings import distinct, matching, strings, to_bytes
 from tailwise._files import missing
 from tailwise._files.durations import SECONDS_IN, seconds_in
 from tailwise._files.request import Request
@@ -52,24 +52,24 @@ class Numbers:
 
     def _without_bounds(self, cells: Any, rows: Any) -> Any:
         """Reads >3000 as 3000, and as censored if it lies towards the tail."""
-        for pattern, side in ((AT_LEAST, "lower"), (AT_MOST, "upper")):
-            found = pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
-            if not found.any():
-                continue
-            if self._lower and side == "upper":
-                at = int(found.argmax())
-                raise DataError(
-                    f"Row {rows[at]}: {cells[at].as_py()!r:.60} is censored, and only an upper "
-                    "tail can be. Negate the values, and write such a one as >-5 for <5."
-                )
-            if side == "lower" and not self._lower:
-                self.censored = found
+        at_least = matching(cells, AT_LEAST)
+        if at_least.any():
+            if self._lower:
+                self._bounds.update(cells.filter(pa.array(at_least)).to_pylist())
             else:
-                self._bounds.update(cells.filter(pa.array(found)).to_pylist())
-            cells = pc.replace_substring_regex(
-                cells, pattern, r"\1\2" if side == "lower" else r"\1"
+                self.censored = at_least
+            cells = pc.replace_substring_regex(cells, AT_LEAST, r"\1\2")
+        at_most = matching(cells, AT_MOST)
+        if not at_most.any():
+            return cells
+        if self._lower:
+            at = int(at_most.argmax())
+            raise DataError(
+                f"Row {rows[at]}: {cells[at].as_py()!r:.60} is censored, and only an upper tail "
+                "can be. Negate the values, and write such a one as >-5 for <5."
             )
-        return cells
+        self._bounds.update(cells.filter(pa.array(at_most)).to_pylist())
+        return pc.replace_substring_regex(cells, AT_MOST, r"\1")
 
     def _of_durations(self, cells: Any) -> tuple[Floats, tuple[int, str] | None]:
         words, which = distinct(cells)

@@ -152,9 +152,13 @@ class Parser:
 
         def released() -> Iterator[Parsed]:
             # A value at its limit is no code, however many nines it has.
-            sure = [p.is_censored() | (p.values == p.column("limit", np.nan)) for p in waiting]
+            sure = None
+            if any(p.beside or p.censored is not None for p in waiting):
+                sure = np.concatenate(
+                    [p.is_censored() | (p.values == p.column("limit", np.nan)) for p in waiting]
+                )
             values = np.concatenate([p.values for p in waiting])
-            values = self._values.without_codes(values, np.concatenate(sure))
+            values = self._values.without_codes(values, sure)
             for parsed in waiting:
                 own, values = np.split(values, [parsed.values.size])
                 yield parsed._replace(values=own)

@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from tailwise._base.errors import DataError
-from tailwise._data.strings import from_bytes, to_bytes
+from tailwise._data.strings import from_bytes, matching, to_bytes
 from tailwise._files.delimiters import SPACE, split
 from tailwise._files.sheet import (
     LONGEST_RECORD,
@@ -103,10 +103,6 @@ def _has_blank(cells: Any) -> bool:
     return bool((offsets[1:] == offsets[:-1]).any())
 
 
-def _matching(lines: Any, pattern: str, **settings: Any) -> Any:
-    return pc.match_substring_regex(lines, pattern, **settings).to_numpy(zero_copy_only=False)
-
-
 @contextlib.contextmanager
 def _in_background(work: Callable[[bytes], Any]) -> Iterator[Callable[[bytes], Callable[[], Any]]]:
     """Gives a way to begin the work on a piece. While Python exits, it gets no thread."""
@@ -156,9 +152,11 @@ class Splitter:
                 yield block
 
     def _has_marks(self, piece: bytes) -> bool:
+        if not self.has_comments:
+            return False
         ends = piece[:8192] + piece[-8192:]
-        found = any(m[0] in piece and m in piece for m in _MARKS)
-        return self.has_comments and (found or any(m in ends for m in _MARKS_AT_ENDS))
+        anywhere = any(m[0] in piece and m in piece for m in _MARKS)
+        return anywhere or any(m in ends for m in _MARKS_AT_ENDS)
 
     def _as_it_is(self, piece: bytes) -> tuple[int, dict[int, Any] | None]:
         """The number of lines, and their cells unless some may be comments."""
@@ -207,10 +205,10 @@ class Splitter:
         # An empty row shows as a blank cell, if it does not spoil the table.
         if cells is None or _has_blank(cells[self.columns.value]):
             lines = _lines(piece)
-            empty = _matching(lines, rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n')
+            empty = matching(lines, rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n')
             empty = empty & self.empty.drops
             dropped = empty.copy()
-            for i in np.flatnonzero(_matching(lines, _COMMENT_START)) if marked else ():
+            for i in np.flatnonzero(matching(lines, _COMMENT_START)) if marked else ():
                 dropped[i] = bool(COMMENT.match(lines[i].as_py()))
             if dropped.any() or marked:
                 piece = to_bytes(lines.filter(pa.array(~dropped)))[1]
@@ -222,7 +220,7 @@ class Splitter:
         block = Block((np.flatnonzero(~dropped) + self.next_line).astype(np.uintp), cells)
         if _may_have_total(piece):
             lines = _lines(piece)
-            found = np.flatnonzero(_matching(lines, "|".join(TOTAL_WORDS), ignore_case=True))
+            found = np.flatnonzero(matching(lines, "|".join(TOTAL_WORDS), ignore_case=True))
             for i, row in zip(
                 found, split(lines.take(found).to_pylist(), self.delimiter), strict=True
             ):

@@ -63,13 +63,9 @@ def _decimal_mark(header: Header) -> str | None:
     """The one that the first rows show, in any column of numbers."""
     rows = header.first_rows[:DATED_ROWS]
     cells = {row[i] for row in rows for i in header.numeric[:50] if i < len(row)}
-    readings = {tuple(_core.number_in(cell, mark) is None for mark in ".,") for cell in cells}
-    shown = [
-        mark
-        for mark, own in zip(".,", ((False, True), (True, False)), strict=True)
-        if own in readings
-    ]
-    return shown[0] if len(shown) == 1 else None
+    readers = [[mark for mark in ".," if _core.number_in(cell, mark) is not None] for cell in cells]
+    shown = {marks[0] for marks in readers if len(marks) == 1}
+    return shown.pop() if len(shown) == 1 else None
 
 
 def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> Reading:

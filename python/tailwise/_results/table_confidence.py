@@ -79,6 +79,7 @@ class TableConfidence(Quantities["Interval[One]", "Interval[One]"], Displayable,
         return self._layout.wrap(self._core.failed().view(np.int64))
 
     def _blocks(self) -> list[Block]:
-        low, high = (np.ravel(end) for end in self._interval(self._core.param("gamma")))
+        gamma: Interval[Any] = self.gamma
+        low, high = (np.ravel(end) for end in gamma)
         title = f"{100 * self.level:g}% {self.kind} intervals for {low.size:,} fits"
         return [title, grid_of({"gamma low": low, "high": high})]

@@ -58,7 +58,7 @@ def _view(ax: Axes, first: float, logged_levels: bool) -> None:
         y[x >= first][thinned(int(np.sum(x >= first)), 300)]
         for x, y in (np.transpose(line.get_xydata()) for line in ax.lines)
     ]
-    finite = np.concatenate(seen)[np.isfinite(np.concatenate(seen))]
+    finite = np.concatenate([y[np.isfinite(y)] for y in seen])
     if finite.size <= 20:
         return
     low, middle, high = np.percentile(finite, [5, 50, 90])
