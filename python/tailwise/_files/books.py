@@ -97,9 +97,15 @@ def _xls_or_ods(stream: IO[bytes], is_ods: bool) -> list[Sheet]:
 
     book = calamine.CalamineWorkbook.from_filelike(stream)
 
+    def sheet(title: str, merged: bool) -> Any:
+        try:
+            return book.get_sheet_by_name(title, load_merged_cells=merged)
+        except TypeError:  # before 0.12 it has no such choice, and always loads them
+            return book.get_sheet_by_name(title)
+
     @cache
     def cells(title: str) -> list[list[Any]]:
-        found = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        found: list[list[Any]] = sheet(title, False).to_python(skip_empty_area=False)
         for row, column, text in _errors(stream, title, is_ods):
             found += ([] for _ in range(row - len(found)))
             found[row - 1] += [""] * (column + 1 - len(found[row - 1]))
@@ -116,7 +122,7 @@ def _xls_or_ods(stream: IO[bytes], is_ods: bool) -> list[Sheet]:
                 for r, c, cell in _ods_cells(stream, title)
             )
             return [(row, row + int(span) - 1, column) for row, column, span in spans if span]
-        ranges = book.get_sheet_by_name(title).merged_cell_ranges or ()
+        ranges = sheet(title, True).merged_cell_ranges or ()
         return [(top + 1, bottom + 1, left) for (top, left), (bottom, _) in ranges]
 
     shown = {s.name: s.visible == calamine.SheetVisibleEnum.Visible for s in book.sheets_metadata}
