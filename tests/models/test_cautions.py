@@ -20,12 +20,22 @@ PEAKS = stats.genextreme.rvs(-0.1, 100, 30, size=40, random_state=1)
         np.full(40, 2e-4),
         1e-4 + 1e-9 * np.arange(60),
         X[:60] * 1e-9,
+        np.tile([-1e-4] * 4 + [-3e-4], 10),
+        np.tile([2e-4, -2e-4], 10),
+        X[:60] / 15 * (np.arange(60) % 4 == 3),
     ],
-    ids=["zero", "excess", "accrual", "drifting rate", "rounding"],
+    ids=["zero", "excess", "accrual", "drifting rate", "rounding", "weekends", "bounce", "thin"],
 )
 def test_stale_prices_of_any_value(stale):
     assert says(tw.fit(np.r_[X, stale], **FILTER), "calm")
     assert not says(tw.fit(X, **FILTER), "calm")
+
+
+def test_a_calm_market_is_not_stale():
+    assert not says(tw.fit(np.r_[X, X[:60] / 4], **FILTER), "calm")
+    assert not says(tw.fit(np.insert(X, 900, -999), **FILTER), "calm")
+    notes = tw.fit_many([garch_returns(500, seed) for seed in range(100)], **FILTER).notes
+    assert not any("calm" in " ".join(own) for own in notes)
 
 
 @pytest.mark.parametrize("crash", [-0.22, -0.12])

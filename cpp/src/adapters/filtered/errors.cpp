@@ -46,6 +46,29 @@ std::string note_on_prices(const double* values, std::size_t size) {
          "these levels mean nothing: give the differences of the prices' logarithms.";
 }
 
+/// How many values at the end have a standard deviation under a tenth of the mean absolute
+/// deviation of the 50 before them. No real market in the benchmarks calms so abruptly.
+std::size_t quiet_at_end(const Filter& filter, const std::vector<double>& values) {
+  constexpr double kQuiet = 0.1;
+  constexpr std::size_t kBefore = 50;
+  const auto from_end = [&](std::size_t i) { return filter.heeded(values[values.size() - i]); };
+  double before = 0;
+  for (std::size_t i = 1; i <= std::min(kBefore, values.size()); ++i)
+    before += std::abs(from_end(i));
+  double sum = 0;
+  double squares = 0;
+  std::size_t longest = 0;
+  for (std::size_t count = 1; count + kBefore <= values.size(); ++count) {
+    const double e = from_end(count);
+    before += std::abs(from_end(count + kBefore)) - std::abs(e);
+    sum += e;
+    squares += square(e);
+    const auto size = static_cast<double>(count);
+    if (squares / size - square(sum / size) < square(kQuiet * before / kBefore)) longest = count;
+  }
+  return longest;
+}
+
 }  // namespace
 
 // Bollerslev and Wooldridge's (1992) sandwich, which holds whatever the law of the residuals.
@@ -127,6 +150,10 @@ std::vector<std::string> notes_on(const Filter& filter, const SampleState& resid
         text(run >= kLongestAtEnd ? text("The last ", run) : text(longest, " successive"),
              " values are ", std::abs(value) < 1e-9 ? "0" : text("about ", value * filter.unit),
              ", which the filter takes for calm. If there was no trading, leave them out."));
+  } else if (const std::size_t quiet = quiet_at_end(filter, values); quiet >= kLongestHoliday) {
+    notes.push_back(text("The last ", quiet,
+                         " values vary less than a tenth as much as those before, which the filter "
+                         "takes for calm. If the prices were stale, leave them out."));
   }
   if (residuals.n < kShortRecord) {
     notes.push_back(text("The filter rests on ", residuals.n,
