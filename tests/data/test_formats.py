@@ -208,6 +208,13 @@ def test_a_cell_that_is_a_bound_is_censored(spelled):
         assert (fit.sample.censored, fit.isf(1e-3)) == (np.sum(X > 300), right.isf(1e-3))
 
 
+@pytest.mark.parametrize("spelled", ["over 300", "More than $300", "300 or more", "&gt;300"])
+def test_a_bound_in_words_is_not_to_be_skipped(spelled):
+    with pytest.raises(tw.DataError, match="looks like a bound") as caught:
+        read(lines(spelled if x > 300 else x for x in X))
+    assert "--missing" not in str(caught.value)
+
+
 def test_a_bound_on_the_other_side_and_a_late_one(cli, tmp_path):
     low = lines("<105" if x < 105 else x for x in X)
     with pytest.raises(tw.DataError, match="censored.*Negate"):

@@ -20,7 +20,7 @@ from tailwise._files import missing
 from tailwise._files.durations import SECONDS_IN, seconds_in
 from tailwise._files.request import Request
 from tailwise._files.sheet import Reading
-from tailwise._files.spelling import AT_LEAST, AT_MOST, is_missing, is_number
+from tailwise._files.spelling import AT_LEAST, AT_MOST, BOUND_IN_WORDS, is_missing, is_number
 
 _KNOWN, _GUESSED, _KEPT, _PASSED = range(4)  # the verdicts of _core.Codes
 
@@ -117,6 +117,8 @@ class Numbers:
         )
         if re.fullmatch(r"\s*\d+:\d\d\s*", text):
             words = "may be hours and minutes, or minutes and seconds. Write it as h:mm:ss."
+        elif self._takes_bounds and BOUND_IN_WORDS.search(text[:80]):
+            words = "looks like a bound. Write it as >3000 or <0.5 is written, and do not skip it."
         raise DataError(f"Row {rows[fault[0]]}: {text.strip()!r:.60}{self._in} {words}")
 
     def parse(self, cells: Any, rows: Any) -> Floats:

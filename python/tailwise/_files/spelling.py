@@ -15,6 +15,11 @@ from tailwise._files.durations import is_clock, seconds_in
 # A number that is known only to lie on one side, as in >3000, 3000+ and <0.5.
 AT_LEAST, AT_MOST = r"^\s*(?:>=?|≥)\s*(.*\d.*)$|^\s*(.*\d)\s?\+\s*$", r"^\s*(?:<=?|≤)\s*(.*\d.*)$"
 _BOUND = re.compile(f"{AT_LEAST}|{AT_MOST}")
+BOUND_IN_WORDS = re.compile(
+    r"(\b(over|above|than|least|exceed\w*|under|below)|&[gl][te];|=[<>])\W*\d"
+    r"|\d\W*((or|and) (more|less|over|above|under|up)|plus)\b",
+    re.IGNORECASE,
+)
 UNIT = re.compile(
     r"[(\[].*[)\]]|\S*[/°%^²³]\S*|deg ?[CFKT]?|[cmk]?m|m?s|k?g|k?W|h?Pa|mbar|ft|in|cfs|kts?"
     r"|knots|mph|days|hours|sec|[kKMGT]i?B|EUR|USD|GBP|[$€£CFK]"
