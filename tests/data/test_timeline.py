@@ -40,6 +40,13 @@ DAY_FORMS = {
     "iso": DAYS.strftime("%Y-%m-%d"),
     "american": DAYS.strftime("%m/%d/%Y"),
     "words": DAYS.strftime("%b %d, %Y"),
+    "weekday": DAYS.strftime("%A, %B %d, %Y"),
+    "mail": DAYS.strftime("%a, %d %b %Y 10:00:00 GMT"),
+    "ctime": DAYS.strftime("%a %b %d 10:00:00 %Y"),
+    "sas": DAYS.strftime("%d%b%Y").str.upper(),
+    "basic": DAYS.strftime("%Y%m%dT100000Z"),
+    "bytes": [day.encode() for day in DAYS.strftime("%Y-%m-%d")],
+    "two levels": pd.MultiIndex.from_arrays([DAYS, DAYS + pd.Timedelta("2D")]),
     "packed": DAYS.strftime("%Y%m%d").astype(int),
     "packed text": DAYS.strftime("%Y%m%d"),
     "epoch": pd.Index(DAYS.as_unit("s").asi8, name="timestamp"),
@@ -70,6 +77,100 @@ def test_returns_that_run_backwards(form):
     assert tw.fit(backwards, **FILTER).isf(0.01) == pytest.approx(RISK)
     assert tw.fit_many(backwards.to_frame(), **FILTER).isf(0.01).iloc[0] == pytest.approx(RISK)
     assert tw.fit(RETURNS[::-1], **FILTER).isf(0.01) > RISK / 2  # so the order matters here
+
+
+FIRSTS = pd.date_range("1901", periods=DAYS.size, freq="MS").strftime("%d/%m/%Y")
+WITH_A_GAP = DAYS.strftime("%Y-%m-%d").where(np.arange(DAYS.size) != 700)
+TICKS = DAYS.as_unit("ms").asi8
+DOUBTFUL = {
+    "a gap": pd.Index(WITH_A_GAP, name="date"),
+    "the last is blank": DAYS.strftime("%Y-%m-%d").where(DAYS[-1] != DAYS),
+    "day or month": FIRSTS,
+    "ticks": pd.Index(TICKS, name="open_time"),
+    "elapsed": DAYS - DAYS[0],
+    "spans": pd.IntervalIndex.from_arrays(DAYS, DAYS + pd.Timedelta("1D")),
+}
+
+
+@pytest.mark.parametrize("form", DOUBTFUL)
+@pytest.mark.parametrize("step", [1, -1])
+def test_labels_that_give_no_rate_still_show_the_order(form, step):
+    x = pd.Series(RETURNS, DOUBTFUL[form])[::step]
+    fit = tw.fit(x, **FILTER)
+    assert fit.isf(0.01) == pytest.approx(RISK) and fit.sample.per_year is None
+    assert ("newest first" in " ".join(fit.sample.remarks)) == (step < 0)
+    assert tw.fit_many(x.to_frame(), **FILTER).isf(0.01).iloc[0] == pytest.approx(RISK)
+    windows = tw.rolling(x, window=500, step=350)
+    assert_allclose(windows.gamma, tw.rolling(RETURNS, window=500, step=350).gamma, rtol=1e-9)
+    assert windows.gamma.index.equals(DOUBTFUL[form][499::350])
+
+
+SHUFFLED = pd.Timestamp("1950") + pd.to_timedelta(RNG.integers(20_000, size=DAYS.size), "D")
+BESIDE = {
+    "settlement": {"trade": DAYS, "settlement": DAYS + pd.Timedelta("2D")},
+    "a plain name": {"joined": SHUFFLED, "Date": DAYS},
+    "a birth": {"date_of_birth": SHUFFLED, "when": DAYS},
+    "a constant": {"as_of": DAYS[-1:].repeat(DAYS.size), "when": DAYS},
+    "its year": {"year": DAYS.year, "when": DAYS},
+    "words": {"when": DAYS.strftime("%b %d, %Y")},
+    "far from the ends": dict.fromkeys("abcdef", "x")
+    | {"date": DAYS}
+    | dict.fromkeys("ghijkl", "x"),
+}
+OPEN = {
+    "two dates": {"joined": SHUFFLED, "when": DAYS},
+    "a stamp": {"updated_at": DAYS},
+    "a gap": {"date": WITH_A_GAP},
+    "day or month": {"date": FIRSTS},
+    "ticks": {"open_time": TICKS},
+}
+
+
+@pytest.mark.parametrize("columns", [*BESIDE.values(), *OPEN.values()], ids=[*BESIDE, *OPEN])
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_order_of_a_table_with_other_dates(tmp_path, columns, step):
+    table = pd.DataFrame(columns | {"r": RETURNS})[::step].reset_index(drop=True)
+    assert tw.fit_many(table, **FILTER).isf(0.01)["r"] == pytest.approx(RISK)
+    table.to_csv(tmp_path / "f.csv", index=False)
+    table.to_parquet(tmp_path / "f.parquet")
+    for file in tmp_path.iterdir():
+        assert tw.fit(tw.read(file, "r", tail="lower"), **FILTER).isf(0.01) == pytest.approx(RISK)
+
+
+@pytest.mark.parametrize("case", BESIDE)
+def test_the_time_of_the_values_among_other_dates(case):
+    table = pd.DataFrame(BESIDE[case] | {"r": RETURNS, "ticker": "a"})[::-1]
+    right = tw.fit(RETURNS, time=DAYS).return_level(10)
+    for form in (table, pl.from_pandas(table), {n: own.to_numpy() for n, own in table.items()}):
+        long = {"column": "r", "by": "ticker"}
+        assert tw.fit_many(form, **long, **FILTER).at("a").isf(0.01) == pytest.approx(RISK)
+        assert tw.fit_many(form, **long).at("a").return_level(10) == pytest.approx(right)
+        assert tw.fit_many(form).at("r").return_level(10) == pytest.approx(right)
+
+
+@pytest.mark.parametrize("case", OPEN)
+def test_a_long_table_does_not_guess_its_time(case):
+    table = pd.DataFrame(OPEN[case] | {"r": RETURNS, "ticker": "a"})[::-1]
+    for needs_time in (FILTER, {"method": "gpd", "pool": True}):
+        with pytest.raises(tw.DataError, match=f"Give time one of.*{list(OPEN[case])[-1]}"):
+            tw.fit_many(table, column="r", by="ticker", **needs_time)
+    batch = tw.fit_many(table, column="r", by="ticker")
+    assert batch.at("a").gamma == pytest.approx(tw.fit(RETURNS[::-1]).gamma)
+    with pytest.raises(tw.DataError, match="per_year"):
+        batch.to_pandas(years=10)
+
+
+def test_a_missing_date_spoils_only_its_own_ticker():
+    table = pd.concat([pd.DataFrame({"day": DAYS, "r": RETURNS, "t": t}) for t in "ab"])[::-1]
+    table.iloc[5, 0] = pd.NaT
+    found = tw.fit_many(table, by="t", **FILTER).to_pandas(p=0.01)
+    assert found["isf(0.01)"]["a"] == pytest.approx(RISK) and "is missing" in found.notes["b"]
+
+
+@pytest.mark.parametrize("form", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_dated_table_is_no_column(form):
+    with pytest.raises(tw.DataError, match="Pass one column"):
+        tw.fit(form({"date": DAYS.to_numpy(), "r": RETURNS}))
 
 
 @pytest.mark.parametrize(
@@ -144,6 +245,9 @@ def test_a_pool_finds_its_shared_storms(spell):
         tw.fit_many(table.set_index(["year", "site"]).flow.groupby("site"), PRIOR, pool=True),
         tw.fit_many(table, PRIOR, column="flow", by="site", pool=True),
         tw.fit_many(pl.from_pandas(table), PRIOR, column="flow", by="site", pool=True),
+        tw.fit_many(
+            table.rename(columns={"year": "peak_year"}), PRIOR, column="flow", by="site", pool=True
+        ),
     ):
         assert batch.pooling.effective_series == pytest.approx(right.effective_series, rel=0.05)
 

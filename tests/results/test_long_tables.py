@@ -128,12 +128,23 @@ def test_what_is_wrong_with_the_call_is_refused():
         ({"column": "pad", "by": "line"}, "no column 'pad'.*'paid'"),
         ({"column": "paid", "by": ["line", "x"]}, "no column 'x'"),
         ({"column": "paid"}, "needs by"),
+        ({"column": "paid", "by": TABLE.line}, "by takes the name"),
+        ({"column": "paid", "by": [pl.col("line")]}, "by takes the name"),
+        ({"column": TABLE.paid.to_numpy(), "by": "line"}, "column takes the name"),
         ({"by": "line"}, "which column"),
         ({"column": "paid", "by": "line", "axis": 0}, "axis"),
         ({"column": "paid", "by": "line", "censored": "shut"}, "no column 'shut'"),
     ):
         with pytest.raises(tw.DataError, match=said):
             tw.fit_many(TABLE, **named)
+    for keys, said in (
+        (TABLE.line[::-1], "misaligned"),
+        (3, "differ in length"),
+        ([1, "a"] * 1500, "cannot be grouped by 'key'"),
+        (pd.Series([[1]] * 3000), "cannot be grouped by 'key'"),
+    ):
+        with pytest.raises(tw.DataError, match=said):
+            tw.fit_many({"paid": TABLE.paid, "key": keys}, column="paid", by="key")
     with pytest.raises(tw.DataError, match="need a table"):
         tw.fit_many(pareto((3, 99)), column="a", by="b")
     with pytest.raises(tw.DataError, match="k"):

@@ -17,7 +17,7 @@ from tailwise._calls.keywords import explains_keywords
 from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data import beside
 from tailwise._data.arrays import Floats, is_dask
-from tailwise._data.holders import Held, one, several
+from tailwise._data.holders import Held, as_table, one, several
 from tailwise._data.long_table import LongTable
 from tailwise._data.rows import Rows
 from tailwise._data.sample import NanPolicy, Tail
@@ -141,13 +141,14 @@ def fit_many(
     given = {name: own for name, own in given.items() if own is not None}
     if column is None and by is None:
         held = several(x, axis, in_memory=bool(given))
-        held = held if time is None else beside.with_time(held, time)
+        held = as_table(x, held) if time is None else beside.with_time(held, time)
     elif axis is not None:
         raise DataError("A table with column and by has a value in each row. Leave axis out.")
     else:
         table = LongTable(x)
         given = {name: table.beside(own, name) for name, own in given.items()}
-        covariates, held = table.covariates(covariates), table.series(column, by, time)
+        covariates, needs_time = table.covariates(covariates), bool(pool or volatility)
+        held = table.series(column, by, time, needs_time, job.method._fits_maxima)
     rows = Rows(held, tail, job.omit)  # refuses a tail that the data are not of
     if not isinstance(held.data, list):
         if job.method._fits_maxima:

@@ -87,6 +87,8 @@ def as_floats(x: Any) -> Floats:
         raise DataError("The data are a mapping. Pass one column, or use fit_many for all.")
     if comes_from(x, "polars") and hasattr(type(x), "get_columns"):  # would make numbers of dates
         return np.column_stack([as_floats(column) for column in x.get_columns()])
+    if comes_from(x, "pyarrow") and hasattr(x, "column_names"):
+        return np.column_stack([as_floats(column) for column in x.columns])
     try:
         x = with_mask(x)
         if isinstance(x, np.ma.MaskedArray):
@@ -112,21 +114,27 @@ def as_floats(x: Any) -> Floats:
         return np.require(array, np.float64, ["C", "A"])
 
 
+def _not_a_column(shape: tuple[int, ...]) -> DataError:
+    return DataError(
+        f"The data are {'two' if len(shape) == 2 else len(shape)}-dimensional, of shape {shape}. "
+        "Pass one column, or use fit_many for several series."
+    )
+
+
 def as_column(x: Any, omit: bool) -> tuple[Floats, bool]:
     """The values, and whether to omit NaN among them. Masked values are always omitted."""
     if comes_from(x, "pandas") and isinstance(getattr(x, "dtype", None), np.dtype):
         x = x.to_numpy()  # NumPy's own conversion is slow to probe it
     if is_floats(x) and x.ndim == 1:
         return x, omit
+    if hasattr(type(x), "columns") and hasattr(x, "shape"):  # whatever its columns hold
+        raise _not_a_column(x.shape)
     x = with_mask(x)
     values = as_floats(x)
     if values.ndim == 0:
         raise DataError("The data are a single value or none, which is too short. Pass a column.")
     if values.ndim > 1:
-        raise DataError(
-            f"The data are {'two' if values.ndim == 2 else values.ndim}-dimensional, of shape "
-            f"{values.shape}. Pass one column, or use fit_many for several series."
-        )
+        raise _not_a_column(values.shape)
     if isinstance(x, np.ma.MaskedArray) and not omit:
         unmasked = np.flatnonzero(np.isnan(values) & ~np.ma.getmaskarray(x))
         if unmasked.size:

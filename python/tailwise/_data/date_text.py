@@ -12,16 +12,11 @@ import pyarrow.compute as pc
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 from tailwise._data.date_formats import Calendar, Format, formats_like
-from tailwise._data.days import Times
+from tailwise._data.days import Times, is_sorted
 from tailwise._data.strings import distinct, strings
 
 Place = Callable[[int], str]  # names a cell, as "Row 7" does
 _NO_DATE = ["", "na", "n/a", "nan", "nat", "null", "none", "#n/a", "-", "--", "<na>"]
-
-
-def _in_order(days: Floats) -> bool:
-    steps = np.diff(days[~np.isnan(days)])
-    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 class DateReader:
@@ -98,8 +93,8 @@ class DateReader:
         # With a two-digit year, most dates could begin with it. Only their order can show that.
         for roles in {"ymd", "yd"} & set(by_roles):
             year_first = by_roles.pop(roles)
-            others = [_in_order(readings[other]) for other in by_roles.values()]
-            if _in_order(readings[year_first]) and not any(others):
+            others = [is_sorted(readings[other]) for other in by_roles.values()]
+            if is_sorted(readings[year_first]) and not any(others):
                 return [year_first]
         if len(by_roles) == 2:
             differ = np.abs(readings[by_roles["dmy"]] - readings[by_roles["mdy"]]) > 0

@@ -41,6 +41,12 @@ def days_of(stamps: Any) -> Floats:
     return np.where(ticks == _NO_DATE, np.nan, days) if ticks.min(initial=0) == _NO_DATE else days
 
 
+def is_sorted(days: Floats) -> bool:
+    """In either direction, missing ones aside."""
+    steps = np.diff(days[~np.isnan(days)])
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
 def month_start(year: Any, month: Any) -> Floats:
     return days_of((12 * (year - 1970) + month - 1).astype("datetime64[M]"))
 

@@ -65,6 +65,18 @@ def _coded(key: Any) -> tuple[list[Any], Any]:
 
 def grouped(names: Sequence[Any], keys: Sequence[Any]) -> tuple[Layout, list[Any]]:
     """The groups in the order of their keys. Rows whose key is missing are a group too."""
+    try:
+        return _grouped(names, keys)
+    except DataError:
+        raise
+    except (TypeError, ValueError, NotImplementedError) as error:
+        raise DataError(
+            f"The rows cannot be grouped by {', '.join(map(repr, names))} ({error}). Convert the "
+            "keys to text, numbers or dates."
+        ) from error
+
+
+def _grouped(names: Sequence[Any], keys: Sequence[Any]) -> tuple[Layout, list[Any]]:
     if all(comes_from(key, "pandas") for key in keys):
         table = optional("pandas", "all").DataFrame({i: key.array for i, key in enumerate(keys)})
         groups = table.groupby(list(table), dropna=False, observed=True)

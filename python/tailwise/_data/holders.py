@@ -14,11 +14,13 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.days import Times
+from tailwise._data.direction import backwards_in, backwards_index
 from tailwise._data.frames import columns_of, is_frame, is_lists
 from tailwise._data.labels import Layout
 from tailwise._data.timeline import (
     are_years,
     dates_of_index,
+    likely_columns,
     time_among,
     time_of_every_row,
     years_of_index,
@@ -45,6 +47,7 @@ class Held(NamedTuple):
     whole: Held | None = None  # the column that the groups are parts of
     positions: Any = None  # of a group's rows in its table
     remark: str | None = None  # on what was assumed
+    backwards: str | None = None  # a remark, if rows without times run newest first
     numbered: bool = False  # whether the index is known to hold no bare years
 
     def each(self) -> list[Any]:
@@ -74,7 +77,9 @@ def _name_of(column: Any) -> str | None:
 
 
 def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
-    return Held(data, index, dates_of_index(index), tail, name=_name_of(data))
+    times = dates_of_index(index)
+    backwards = None if times else backwards_index(index)
+    return Held(data, index, times, tail, name=_name_of(data), backwards=backwards)
 
 
 def _time_beside(x: Any, dim: Any) -> Times | None:
@@ -155,28 +160,54 @@ def _rows_in(x: Any, parts: list[Held]) -> list[Any]:
     return np.split(np.argsort(order.to_numpy(), kind="stable"), ends)[:-1]
 
 
-def _of_frame(x: Any, axis: int) -> Held:
+def _dated_columns(rows: Held, named: list[tuple[Any, Any]]) -> Held:
     """A column of time gives the others their dates. It keeps its place, with no estimate."""
-    is_pandas = comes_from(x, "pandas")
-    if axis and not is_pandas:
-        return several(np.column_stack([as_floats(column) for _, column in columns_of(x)]))
-    x = x.T if axis else x
-    named, rows = columns_of(x), _labelled(None, x.index) if is_pandas else Held(None)
-    dated = rows.times is None and not axis and time_column(named)
+    dated = rows.times is None and time_column(named)
     if dated:
         rows = rows._replace(times=dated[1], remark=f"Took {dated[0]!r} as the time.")
+    elif rows.times is None and named[1:]:
+        rows = rows._replace(backwards=rows.backwards or backwards_in(_likely(named)))
     no_series = DataError("This column holds the time of the others, and is no series itself.")
     columns = [
         no_series if dated and name == dated[0] else rows._replace(data=column)
         for name, column in named
     ]
+    return rows._replace(data=columns)
+
+
+def _of_frame(x: Any, axis: int) -> Held:
+    is_pandas = comes_from(x, "pandas")
+    if axis and not is_pandas:
+        return several(np.column_stack([as_floats(column) for _, column in columns_of(x)]))
+    x = x.T if axis else x
+    named, rows = columns_of(x), _labelled(None, x.index) if is_pandas else Held(None)
+    if axis:
+        rows = rows._replace(data=[rows._replace(data=column) for _, column in named])
+    else:
+        rows = _dated_columns(rows, named)
     labels = {"index": x.columns} if is_pandas else {"keys": [name for name, _ in named]}
-    return rows._replace(data=columns, layout=Layout((len(columns),), **labels), axis=axis)
+    return rows._replace(layout=Layout((len(named),), **labels), axis=axis)
+
+
+def as_table(x: Any, held: Held) -> Held:
+    """A mapping of plain columns of one length is a table too, if one of them holds time."""
+    if not isinstance(x, dict) or not all(type(own) in (np.ndarray, list) for own in x.values()):
+        return held
+    if any(getattr(own, "ndim", 1) != 1 for own in x.values()):
+        return held
+    named = list(x.items())
+    if len(set(map(len, x.values()))) != 1 or not time_column(named):
+        return held
+    return _dated_columns(Held(None), named)._replace(layout=held.layout, axis=0)
+
+
+def _likely(named: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    return dict(named[i] for i in likely_columns([name for name, _ in named]))
 
 
 def time_column(named: list[tuple[Any, Any]]) -> tuple[Any, Times] | None:
-    """Among the first few and the last few of a wide table, if it has a time in every row."""
-    return time_of_every_row(dict(named[:5] + named[-5:])) if named[1:] else None
+    """Of a table with a series in each column, if it has a time in every row."""
+    return time_of_every_row(_likely(named)) if named[1:] else None
 
 
 def _usual_dimension(x: Any) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from tailwise._data.arrays import as_floats, comes_from
 from tailwise._data.frames import columns_of, grouped, is_frame
 from tailwise._data.holders import Held, one
 from tailwise._data.rows import Rows
-from tailwise._data.timeline import levels_of, time_among, time_of_every_row
+from tailwise._data.timeline import chosen, lacks_any, levels_of, possible_times, times_in
 
 
 def _is_numeric(column: Any) -> bool:
@@ -20,7 +20,18 @@ def _is_numeric(column: Any) -> bool:
 
 
 def _names(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, (list, tuple)) else [given]
+    listed = isinstance(given, (list, tuple)) or type(given).__name__ == "Index"
+    return list(given) if listed else [given]
+
+
+def _check_alike(columns: list[Any]) -> None:
+    """Of a mapping, whose columns are taken by position."""
+    lengths = {len(own) if isinstance(own, Sized) else None for own in columns}
+    if len(lengths) > 1 or None in lengths:
+        raise DataError("The columns of the table differ in length. Make them alike.")
+    indexes = [own.index for own in columns if comes_from(own, "pandas") and hasattr(own, "iloc")]
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+        raise DataError("The columns of the table are misaligned. Join them in a DataFrame.")
 
 
 class LongTable:
@@ -29,10 +40,15 @@ class LongTable:
         indexed = is_frame(table) and comes_from(table, "pandas")
         self._levels = levels_of(table.index) if indexed else {}
         self._used: list[Any] = []
-        if len({len(column) for _, column in self._columns}) > 1:
-            raise DataError("The columns of the table differ in length. Make them alike.")
+        if not is_frame(table):
+            _check_alike([column for _, column in self._columns])
 
     def _column(self, name: Any, argument: str) -> Any:
+        if not isinstance(name, Hashable) or comes_from(name, "polars"):
+            raise DataError(
+                f"{argument} takes the name of a column, and not its values. Add them to the "
+                "table, and give that name."
+            )
         found = [column for own, column in self._columns if own == name]
         found = found or [level for own, level in self._levels.items() if own == name]
         if len(found) != 1:
@@ -45,8 +61,9 @@ class LongTable:
         return found[0]
 
     def named(self, name: Any, argument: str) -> Any:
+        column = self._column(name, argument)
         self._used.append(name)
-        return self._column(name, argument)
+        return column
 
     def beside(self, given: Any, argument: str) -> Any:
         """The column of that name, or else what was given."""
@@ -65,8 +82,8 @@ class LongTable:
     def _values(self, column: Any, time: Any) -> tuple[Any, Any]:
         if column is None:
             spare = [(n, own) for n, own in self._columns if n not in self._used]
-            dated = time is None and time_among(dict(spare))
-            names = [n for n, own in spare if _is_numeric(own) and not (dated and n == dated[0])]
+            dated = [] if time is not None else [name for name, _ in times_in(dict(spare))]
+            names = [n for n, own in spare if _is_numeric(own) and n not in dated]
             if len(names) != 1:
                 raise DataError(f"Say which column holds the values: column= one of {names}.")
             column = names[0]
@@ -80,15 +97,29 @@ class LongTable:
                 raise
             return column, np.asarray(own)  # text spoils only the groups that it is in
 
-    def _with_own_time(self, whole: Held, name: Any) -> Held:
-        """That of the index, or else of the one column that holds time in every row."""
+    def _with_own_time(self, whole: Held, name: Any, needed: bool, of_years: bool) -> Held:
+        """That of the index, or else of the columns. Where it is not `needed`, none is taken if
+        that would spoil a series, or if it is open which holds it."""
+        undecided: list[Any] = []
         for among in (self._levels, dict(self._columns)):
-            if found := time_of_every_row({n: c for n, c in among.items() if n not in self._used}):
+            spare = {own: column for own, column in among.items() if own not in self._used}
+            every = times_in(spare, of_years)
+            if (found := chosen(every)) and (needed or not lacks_any(found)):
                 remark = f"Took {found[0]!r} as the time of {name!r}."
                 return whole._replace(times=found[1], remark=remark)
-        return whole._replace(times=None)
+            undecided += possible_times(spare) if needed else dict(every)
+        if not undecided:
+            return whole._replace(times=None)
+        listed = ", ".join(map(repr, undecided))
+        if needed:
+            raise DataError(
+                "A pool or a volatility filter needs to know when the values happened, and the "
+                f"table leaves that open. Give time one of {listed}, or drop them."
+            )
+        remark = f"No time was taken from {listed}. If one says when the values happened, name it."
+        return whole._replace(times=None, remark=remark)
 
-    def series(self, column: Any, by: Any, time: Any) -> Held:
+    def series(self, column: Any, by: Any, time: Any, needs_time: bool, of_years: bool) -> Held:
         """Call it last: what has been asked for by name is neither the values nor their time."""
         if by is None or not _names(by):
             raise DataError("column needs by, the columns that name the series. For one, use fit.")
@@ -97,7 +128,7 @@ class LongTable:
         name, values = self._values(column, time)
         whole = one(self._column(name, "column"))._replace(name=str(name))
         if time is None:
-            whole = self._with_own_time(whole, name)
+            whole = self._with_own_time(whole, name, needs_time, of_years)
         else:
             rows = Rows(whole, None, True, time)
             rows.check_size(len(values))

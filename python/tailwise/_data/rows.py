@@ -54,9 +54,9 @@ _BARE_YEARS = "Took the numbers in the index as years. If they are not, pass the
 _sample_options = lru_cache(maxsize=16)(_core.SampleOptions)
 
 
-def origin(name: str | None, remark: str | None) -> _core.Origin:
+def origin(name: str | None, remark: str | None, newest_first: bool = False) -> _core.Origin:
     remarks = [as_utf8(remark)] if remark else []
-    return _core.Origin(name and as_utf8(name), False, remarks, False, "")
+    return _core.Origin(name and as_utf8(name), False, remarks, newest_first, "")
 
 
 def bare_sample(values: Floats, lower: bool, omit: bool) -> _core.Sample:
@@ -206,7 +206,9 @@ class Rows:
         self.check_size(values.size)
         columns: dict[str, Any] = self._filled(values.size)
         columns |= self.times._asdict() if self.times else {}
-        if self.held.name is not None or self.remark:
+        if self.times is None and self.held.backwards:
+            columns["origin"] = origin(self.held.name, self.held.backwards, True)
+        elif self.held.name is not None or self.remark:
             columns["origin"] = origin(self.held.name, self.remark)
         if self.held.positions is not None:
             columns["labels"] = self.held.positions

@@ -7,17 +7,18 @@ caller that has its own reason to expect years.
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tailwise._base.errors import DataError
-from tailwise._data.arrays import comes_from, type_name
+from tailwise._data.arrays import Floats, comes_from, type_name
 from tailwise._data.days import Times, days_of, month_start
-from tailwise._data.times import as_times
+from tailwise._data.times import as_times, date_text, text_reader
 
 _YEAR = re.compile(
     r"((water|hydro|hydrological|calendar|fiscal|accident|loss)[ _.-]?)?(years?|yr)|wy|yyyy|season"
@@ -26,11 +27,23 @@ _YEAR = re.compile(
 _DATE = re.compile(r"date|datum|fecha|time|datetime|period|month")
 _FINER = re.compile(r"mo|mon|month|mm|dd|dy|day|doy|hh|hr|hour|mn|min|minute|ss|sec|second|time")
 _EPOCH = re.compile(r"@?timestamp|ts|epoch|date|datetime")
+_MOMENT = re.compile(r"date|datum|fecha|time|datetime|@?timestamp|ts|day")
+_WITH_YEAR = re.compile(r"(.*[\W_])?(year|yr|wy)([\W_].*)?")
+_WITH_TIME = re.compile(r".*(date|time|epoch|unix).*|(.*[\W_])?(t|ts|at)")
+# Dates that tables often have, and that are not when the values happened.
+_ASIDE = re.compile(
+    r"(.*[\W_])?(dob|born|built|(birth|manufactur|expir|maturity|loaded|ingest|modified|updated).*)"
+    r"([\W_].*)?"
+)
 _DATE_TEXT = re.compile(
-    r"\s*(\d{4}[-/.]\d\d?(?![\d.])|\d{4}\.\d\d?\.\d|\d{4}[-/]\d{4}$|\d{4}[- ]?Q[1-4]$"
-    r"|\d\d?[-/. ]\w{1,9}[-/. ]\d{4}|[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}|\d\d?[-/]\w{1,3}[-/]\d\d$)"
+    r"\s*([A-Za-z]{3,9}\.?,? )?"  # the day of the week
+    r"(\d{4}[-/.年]\d\d?(?![\d.])|\d{4}\.\d\d?\.\d|\d{4}[-/]\d{4}$|\d{4}[- ]?Q[1-4]$|\d{8}T\d"
+    r"|\d\d?[-/. ]\w{1,9}[-/. ]\d{4}|[A-Za-z]{3,9}\.? +(\d\d?,? (\d\d:.* )?)?\d{4}"
+    r"|\d\d?[-/]\w{1,3}[-/]\d\d\b|\d\d[A-Za-z]{3}\d{4})"
 )
 _LIKELY_YEARS = 1500, 2300  # from the longest records to the furthest projections
+
+Named = tuple[Any, Times]  # a column's name, and the time that it holds
 
 
 def _is_named(name: Any, pattern: re.Pattern[str]) -> bool:
@@ -79,9 +92,9 @@ def dates_in(labels: Any, name: Any = None) -> Times | None:
     first = _first(labels) if len(labels) else None
     if isinstance(first, datetime.date) or comes_from(first, "cftime"):
         return _read(labels)
-    text = str(first)
+    text = date_text(first) if isinstance(first, bytes) else str(first)
     if not re.fullmatch(r"\d+(\.\d*)?", text):
-        return _read(labels) if isinstance(first, str) and _DATE_TEXT.match(text) else None
+        return _read(labels) if isinstance(first, (str, bytes)) and _DATE_TEXT.match(text) else None
     digits = len(text.partition(".")[0])
     year = int(text[:4]) if digits in (6, 8, 10, 12, 14) else 0
     epoch = digits >= 9 and _is_named(name, _EPOCH)
@@ -128,19 +141,89 @@ def _by_parts(columns: Mapping[Any, Any], starts: Times) -> Times:
     return Times(days + (day - 1 if are_years(day, (1, 32)) else 0))
 
 
-def time_among(columns: Mapping[Any, Any]) -> tuple[Any, Times] | None:
-    """The one column of dates, or else the one of years, and its name. None if that is open."""
-    dated = [(n, times) for n, one in columns.items() if (times := dates_in(one, n)) is not None]
-    if not dated:
-        found = ((n, years_in(one, n)) for n, one in columns.items())
-        dated = [(n, _by_parts(columns, starts)) for n, starts in found if starts is not None]
-    return dated[0] if len(dated) == 1 else None
+def times_in(columns: Mapping[Any, Any], expected: bool = False) -> list[Named]:
+    """Each column of dates or of years. If years are `expected`, any name with that word does."""
+    found = []
+    for name, column in columns.items():
+        worded = expected and _is_named(name, _WITH_YEAR)
+        called = "year" if worded and are_years(_numbers(column), _LIKELY_YEARS) else name
+        if (dates := dates_in(column, name)) is not None:
+            found.append((name, dates))
+        elif (starts := years_in(column, called)) is not None:
+            found.append((name, _by_parts(columns, starts)))
+    return found
 
 
-def time_of_every_row(columns: Mapping[Any, Any]) -> tuple[Any, Times] | None:
+def _step(days: Floats) -> float:
+    """The least between two of them, and 0 if they are all the same."""
+    steps = np.diff(np.unique(days[~np.isnan(days)]))
+    return float(steps.min()) if steps.size else 0.0
+
+
+def _agree(first: Floats, second: Floats, step: float) -> bool:
+    """Whether they tell the same time but for a little, as a trade and its settlement do."""
+    slack = 2 * step + (np.nanmax(first) - np.nanmin(first)) / 20
+    return bool(np.mean(np.abs(first - second) > slack) < 0.01)
+
+
+def chosen(found: list[Named]) -> Named | None:
+    """The time of the values. Several must agree, unless one is called no more than a date."""
+    found = [own for own in found if not _is_named(own[0], _ASIDE)]
+    if len(found) < 2:
+        return found[0] if found else None
+    steps = {name: _step(times.local) for name, times in found}
+    found = [own for own in found if steps[own[0]]] or found[:1]
+    plain = [own for own in found if _is_named(own[0], _MOMENT)]
+    best = min(
+        found, key=lambda own: (lacks_any(own), not _is_named(own[0], _MOMENT), steps[own[0]])
+    )
+    others = (own for own in found if own is not best)
+    if all(_agree(best[1].local, own.local, max(steps[best[0]], steps[n])) for n, own in others):
+        return best
+    return plain[0] if len(plain) == 1 else None
+
+
+def lacks_any(found: Named) -> bool:
+    return bool(np.isnan(found[1].times).any())
+
+
+def time_among(columns: Mapping[Any, Any]) -> Named | None:
+    """None if no column holds it, or if it is open which does."""
+    return chosen(times_in(columns))
+
+
+def time_of_every_row(columns: Mapping[Any, Any]) -> Named | None:
     """The same, unless some row lacks its time."""
     found = time_among(columns)
-    return found if found and not np.isnan(found[1].times).any() else None
+    return None if found is None or lacks_any(found) else found
+
+
+def _doubtful_times(labels: Any, name: Any) -> Floats | None:
+    """Dates with gaps or an open order of day and month, and counts of ticks under other names."""
+    first = next(filter(None, map(date_text, np.asarray(labels[:10]).tolist())), "")
+    if re.fullmatch(r"\d{9,}(\.\d*)?", first):
+        return _numbers(labels) if _is_named(name, _WITH_TIME) else None
+    if not _DATE_TEXT.match(first):
+        return None
+    cells = list(map(date_text, np.asarray(labels).tolist()))
+    for order in (None, "dmy"):
+        with contextlib.suppress(DataError):
+            return np.asarray(text_reader(order).read(cells, str).times)
+    return None
+
+
+def possible_times(columns: Mapping[Any, Any]) -> dict[Any, Floats]:
+    """The columns that may be time, however doubtful, as numbers that sort as they do."""
+    sure = {name: found.times for name, found in times_in(columns, True)}
+    each = ((n, sure[n] if n in sure else _doubtful_times(own, n)) for n, own in columns.items())
+    return {name: times for name, times in each if times is not None}
+
+
+def likely_columns(names: Sequence[Any]) -> list[int]:
+    """Where a wide table has its time: near either end, or under a name that says so."""
+    ends = {*range(len(names))[:5], *range(len(names))[-5:]}
+    named = (i for i, name in enumerate(names) if _is_named(name, _MOMENT))
+    return sorted(ends.union(named))
 
 
 def is_part_of_time(name: Any) -> bool:
@@ -161,7 +244,9 @@ def dates_of_index(index: Any) -> Times | None:
         return None if index is None else dates_in(index, getattr(index, "name", None))
     levels = zip(index.names, index.levels, strict=True)
     dated = [i for i, (name, level) in enumerate(levels) if dates_in(level, name) is not None]
-    return dates_of_index(index.get_level_values(dated[0])) if len(dated) == 1 else None
+    if len(dated) > 1:
+        return found[1] if (found := time_of_every_row(levels_of(index))) else None
+    return dates_of_index(index.get_level_values(dated[0])) if dated else None
 
 
 def years_of_index(index: Any, expected: bool = False) -> Times | None:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from tailwise._base.errors import DataError
-from tailwise._data.timeline import is_part_of_time, time_among
+from tailwise._data.direction import sorted_by
+from tailwise._data.timeline import is_part_of_time, likely_columns, time_among
 from tailwise._files.layout import name_key
 from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Columns
@@ -65,15 +66,15 @@ def unknown_names(names: Names, request: Request) -> list[str]:
 
 
 def _dated(names: Names, taken: set[int], head: Head) -> tuple[int, ...]:
-    """The one column of time among the first few and the last few, and its finer parts."""
+    """The column of time, or else one that the first rows are in order of, and its finer parts."""
     spare = [i for i in range(len(names)) if i not in taken]
-    cells = head(dict.fromkeys(spare[:5] + spare[-5:]))
+    cells = head([spare[i] for i in likely_columns([names[i] for i in spare])])
     keys = {names[i] or i: i for i in cells}
     columns = {
         key: np.array(cells[i], object) if isinstance(cells[i], list) else cells[i]
         for key, i in keys.items()
     }
-    if not (found := time_among(columns)):
+    if not (found := time_among(columns) or sorted_by(columns)):
         return ()
     later = spare[spare.index(keys[found[0]]) + 1 :]
     return keys[found[0]], *itertools.takewhile(lambda i: is_part_of_time(names[i]), later)

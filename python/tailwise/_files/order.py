@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tailwise import _core
 from tailwise._base.errors import DataError
+from tailwise._data.direction import on_newest_first
 from tailwise._data.strings import distinct
 from tailwise._files.columns import Dates
 from tailwise._files.request import Request
-from tailwise._files.sheet import Block, Reading, texts
+from tailwise._files.sheet import DATED_ROWS, Block, Reading, texts
 
 
 def _digits(cells: Any) -> Any:
@@ -26,17 +28,23 @@ class Order:
 
     def __init__(self, reading: Reading, request: Request) -> None:
         own, self._finer = reading.columns.order[:1], reading.columns.order[1:]
-        self._dates = Dates(reading, request, own) if own else None
+        # Where the order of day and month is open, either mostly shows the same order of the rows.
+        requests = request, replace(request, date_order="dmy")
+        self._readers = [Dates(reading, one, own) for one in requests if own]
         self._name = reading.name(own[0]) if own else ""
         self._back = self._level = self._forward = 0
 
+    def _times(self, block: Block) -> Any:
+        optional = np.arange(block.rows.size) >= DATED_ROWS  # the first rows settle the format
+        while self._readers:
+            try:
+                return self._readers[0].read(block, optional)
+            except DataError:  # nobody asked for them, so what they have shown so far may do
+                del self._readers[0]
+        return None
+
     def add(self, block: Block, groups: Any) -> None:
-        if self._dates is None:
-            return
-        try:
-            times = self._dates.read(block, np.ones(block.rows.size, bool))
-        except DataError:  # nobody asked for them, so what they have shown so far must do
-            self._dates = None
+        if (times := self._times(block)) is None:
             return
         rows = slice(None) if groups is None else np.argsort(groups, kind="stable")
         steps = np.diff(times.times[rows])
@@ -55,11 +63,7 @@ class Order:
 
     @property
     def remarks(self) -> list[str]:
-        said = (
-            f"The dates in {self._name!r} run newest first, so windows and the volatility filter "
-            "take the rows from the last to the first."
-        )
-        return [said] * self.newest_first
+        return [on_newest_first(self._name)] * self.newest_first
 
     @property
     def note(self) -> str:
