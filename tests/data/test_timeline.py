@@ -123,6 +123,7 @@ OPEN = {
     "a gap": {"date": WITH_A_GAP},
     "day or month": {"date": FIRSTS},
     "ticks": {"open_time": TICKS},
+    "a spreadsheet's": {"Date": (DAYS - pd.Timestamp("1899-12-30")).days},
 }
 
 
@@ -165,6 +166,17 @@ def test_a_missing_date_spoils_only_its_own_ticker():
     table.iloc[5, 0] = pd.NaT
     found = tw.fit_many(table, by="t", **FILTER).to_pandas(p=0.01)
     assert found["isf(0.01)"]["a"] == pytest.approx(RISK) and "is missing" in found.notes["b"]
+
+
+def test_columns_of_other_types_are_passed_over():
+    table = pl.DataFrame({"t": "a", "r": RETURNS})
+    table = table.with_columns(
+        pair=pl.concat_list("r", "r"), nested=pl.struct("t"), raw=pl.lit(b"\xff"), none=pl.lit(None)
+    )
+    for form in (table, table.to_arrow(), table.to_pandas()):
+        long = tw.fit_many(form, column="r", by="t", **FILTER)
+        for fit in (long.at("a"), tw.fit_many(form, **FILTER).at("r")):
+            assert fit.isf(0.01) == pytest.approx(RISK)
 
 
 @pytest.mark.parametrize("form", [pd.DataFrame, pl.DataFrame, pa.table])

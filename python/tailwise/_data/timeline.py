@@ -29,7 +29,8 @@ _FINER = re.compile(r"mo|mon|month|mm|dd|dy|day|doy|hh|hr|hour|mn|min|minute|ss|
 _EPOCH = re.compile(r"@?timestamp|ts|epoch|date|datetime")
 _MOMENT = re.compile(r"date|datum|fecha|time|datetime|@?timestamp|ts|day")
 _WITH_YEAR = re.compile(r"(.*[\W_])?(year|yr|wy)([\W_].*)?")
-_WITH_TIME = re.compile(r".*(date|time|epoch|unix).*|(.*[\W_])?(t|ts|at)")
+_WITH_DATE = re.compile(r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?")
+_WITH_TIME = re.compile(r".*(time|epoch|unix).*|(.*[\W_])?(date|t|ts|at)")
 # Dates that tables often have, and that are not when the values happened.
 _ASIDE = re.compile(
     r"(.*[\W_])?(dob|born|built|(birth|manufactur|expir|maturity|loaded|ingest|modified|updated).*)"
@@ -199,10 +200,14 @@ def time_of_every_row(columns: Mapping[Any, Any]) -> Named | None:
 
 
 def _doubtful_times(labels: Any, name: Any) -> Floats | None:
-    """Dates with gaps or an open order of day and month, and counts of ticks under other names."""
-    first = next(filter(None, map(date_text, np.asarray(labels[:10]).tolist())), "")
-    if re.fullmatch(r"\d{9,}(\.\d*)?", first):
-        return _numbers(labels) if _is_named(name, _WITH_TIME) else None
+    """Dates with gaps or an open order of day and month, a spreadsheet's numbers for dates, and
+    counts of ticks under other names."""
+    head = np.asarray(getattr(labels, "iloc", labels)[:10]).tolist()
+    spelled = (date_text(cell) for cell in head if isinstance(cell, (str, bytes, int, float)))
+    first = next(filter(None, spelled), "")
+    if re.fullmatch(r"(\d{5}|\d{9,})(\.\d*)?", first):
+        names = _WITH_DATE if float(first) < 1e5 else _WITH_TIME
+        return _numbers(labels) if _is_named(name, names) else None
     if not _DATE_TEXT.match(first):
         return None
     cells = list(map(date_text, np.asarray(labels).tolist()))
