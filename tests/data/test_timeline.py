@@ -85,6 +85,7 @@ TICKS = DAYS.as_unit("ms").asi8
 DOUBTFUL = {
     "a gap": pd.Index(WITH_A_GAP, name="date"),
     "the last is blank": DAYS.strftime("%Y-%m-%d").where(DAYS[-1] != DAYS),
+    "gaps in two levels": pd.MultiIndex.from_arrays([pd.to_datetime(WITH_A_GAP)] * 2),
     "day or month": FIRSTS,
     "ticks": pd.Index(TICKS, name="open_time"),
     "elapsed": DAYS - DAYS[0],

@@ -260,5 +260,5 @@ def years_of_index(index: Any, expected: bool = False) -> Times | None:
         return None if index is None else years_in(index, index.name, expected)
     levels = levels_of(index)
     likely = [level for level in levels.values() if expected and are_years(level, _LIKELY_YEARS)]
-    found = time_among(levels) or (len(likely) == 1 and time_among({"year": likely[0]}))
+    found = time_of_every_row(levels) or (len(likely) == 1 and time_among({"year": likely[0]}))
     return found[1] if found else None
