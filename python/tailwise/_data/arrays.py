@@ -32,6 +32,10 @@ def comes_from(x: Any, package: str) -> bool:
     return package in _packages(kind)
 
 
+def is_arrow_table(x: Any) -> bool:
+    return comes_from(x, "pyarrow") and hasattr(x, "column_names")
+
+
 def is_dask(x: Any) -> bool:
     return hasattr(type(x), "__dask_graph__") and x.__dask_graph__() is not None
 
@@ -87,7 +91,7 @@ def as_floats(x: Any) -> Floats:
         raise DataError("The data are a mapping. Pass one column, or use fit_many for all.")
     if comes_from(x, "polars") and hasattr(type(x), "get_columns"):  # would make numbers of dates
         return np.column_stack([as_floats(column) for column in x.get_columns()])
-    if comes_from(x, "pyarrow") and hasattr(x, "column_names"):
+    if is_arrow_table(x):
         return np.column_stack([as_floats(column) for column in x.columns])
     try:
         x = with_mask(x)

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._data.arrays import comes_from, is_dask, type_name
+from tailwise._data.arrays import comes_from, is_arrow_table, is_dask, type_name
 from tailwise._data.labels import Layout
 
 
@@ -17,16 +17,12 @@ def is_frame(x: Any) -> bool:
     """Of pandas, polars or Arrow."""
     if comes_from(x, "pandas"):
         return hasattr(type(x), "iloc") and x.ndim == 2
-    return _is_arrow(x) or (comes_from(x, "polars") and hasattr(type(x), "with_columns"))
-
-
-def _is_arrow(x: Any) -> bool:
-    return comes_from(x, "pyarrow") and hasattr(x, "column_names")
+    return is_arrow_table(x) or (comes_from(x, "polars") and hasattr(type(x), "with_columns"))
 
 
 def columns_of(table: Any) -> list[tuple[Any, Any]]:
     """With their names, which may repeat."""
-    if _is_arrow(table):
+    if is_arrow_table(table):
         return list(zip(table.column_names, table.columns, strict=True))
     if is_frame(table) and comes_from(table, "polars"):
         return [(column.name, column) for column in table.lazy().collect().get_columns()]

@@ -18,6 +18,7 @@ from tailwise._data.direction import backwards_in, backwards_index
 from tailwise._data.frames import columns_of, is_frame, is_lists
 from tailwise._data.labels import Layout
 from tailwise._data.timeline import (
+    Named,
     are_years,
     dates_of_index,
     likely_columns,
@@ -47,7 +48,7 @@ class Held(NamedTuple):
     whole: Held | None = None  # the column that the groups are parts of
     positions: Any = None  # of a group's rows in its table
     remark: str | None = None  # on what was assumed
-    backwards: str | None = None  # a remark, if rows without times run newest first
+    backwards: str | None = None  # that the rows run newest first, or empty; None if not yet known
     numbered: bool = False  # whether the index is known to hold no bare years
 
     def each(self) -> list[Any]:
@@ -77,9 +78,7 @@ def _name_of(column: Any) -> str | None:
 
 
 def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
-    times = dates_of_index(index)
-    backwards = None if times else backwards_index(index)
-    return Held(data, index, times, tail, name=_name_of(data), backwards=backwards)
+    return Held(data, index, dates_of_index(index), tail, name=_name_of(data))
 
 
 def _time_beside(x: Any, dim: Any) -> Times | None:
@@ -160,13 +159,10 @@ def _rows_in(x: Any, parts: list[Held]) -> list[Any]:
     return np.split(np.argsort(order.to_numpy(), kind="stable"), ends)[:-1]
 
 
-def _dated_columns(rows: Held, named: list[tuple[Any, Any]]) -> Held:
+def _with_columns(rows: Held, named: list[tuple[Any, Any]], dated: Named | None) -> Held:
     """A column of time gives the others their dates. It keeps its place, with no estimate."""
-    dated = rows.times is None and time_column(named)
     if dated:
         rows = rows._replace(times=dated[1], remark=f"Took {dated[0]!r} as the time.")
-    elif rows.times is None and named[1:]:
-        rows = rows._replace(backwards=rows.backwards or backwards_in(_likely(named)))
     no_series = DataError("This column holds the time of the others, and is no series itself.")
     columns = [
         no_series if dated and name == dated[0] else rows._replace(data=column)
@@ -181,12 +177,13 @@ def _of_frame(x: Any, axis: int) -> Held:
         return several(np.column_stack([as_floats(column) for _, column in columns_of(x)]))
     x = x.T if axis else x
     named, rows = columns_of(x), _labelled(None, x.index) if is_pandas else Held(None)
-    if axis:
-        rows = rows._replace(data=[rows._replace(data=column) for _, column in named])
-    else:
-        rows = _dated_columns(rows, named)
+    dated = time_column(named) if rows.times is None and not axis else None
+    if rows.times is None and not dated:  # once for all the columns
+        beside = _likely(named) if named[1:] and not axis else {}
+        rows = rows._replace(backwards=backwards_index(rows.index) or backwards_in(beside) or "")
     labels = {"index": x.columns} if is_pandas else {"keys": [name for name, _ in named]}
-    return rows._replace(layout=Layout((len(named),), **labels), axis=axis)
+    layout = Layout((len(named),), **labels)
+    return _with_columns(rows, named, dated)._replace(layout=layout, axis=axis)
 
 
 def as_table(x: Any, held: Held) -> Held:
@@ -196,16 +193,16 @@ def as_table(x: Any, held: Held) -> Held:
     if any(getattr(own, "ndim", 1) != 1 for own in x.values()):
         return held
     named = list(x.items())
-    if len(set(map(len, x.values()))) != 1 or not time_column(named):
+    if len(set(map(len, x.values()))) != 1 or not (dated := time_column(named)):
         return held
-    return _dated_columns(Held(None), named)._replace(layout=held.layout, axis=0)
+    return _with_columns(Held(None), named, dated)._replace(layout=held.layout, axis=0)
 
 
 def _likely(named: list[tuple[Any, Any]]) -> dict[Any, Any]:
     return dict(named[i] for i in likely_columns([name for name, _ in named]))
 
 
-def time_column(named: list[tuple[Any, Any]]) -> tuple[Any, Times] | None:
+def time_column(named: list[tuple[Any, Any]]) -> Named | None:
     """Of a table with a series in each column, if it has a time in every row."""
     return time_of_every_row(_likely(named)) if named[1:] else None
 

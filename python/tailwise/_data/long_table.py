@@ -81,9 +81,9 @@ class LongTable:
 
     def _values(self, column: Any, time: Any) -> tuple[Any, Any]:
         if column is None:
-            spare = [(n, own) for n, own in self._columns if n not in self._used]
+            spare = [(n, c) for n, c in self._columns if n not in self._used and _is_numeric(c)]
             dated = [] if time is not None else [name for name, _ in times_in(dict(spare))]
-            names = [n for n, own in spare if _is_numeric(own) and n not in dated]
+            names = [name for name, _ in spare if name not in dated]
             if len(names) != 1:
                 raise DataError(f"Say which column holds the values: column= one of {names}.")
             column = names[0]

@@ -15,6 +15,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import Floats, as_column, as_floats, comes_from, is_dask
 from tailwise._data.days import Times, iso, years_of
+from tailwise._data.direction import backwards_index
 from tailwise._data.frames import columns_of, is_frame
 from tailwise._data.holders import EXTREME, Held, one, several
 from tailwise._data.timeline import are_years, years_of_index
@@ -201,13 +202,17 @@ class Rows:
     def _filled(self, size: int) -> dict[str, Floats]:
         return {n: c if c.ndim else np.full(size, c) for n, c in self.columns.items()}
 
+    def _backwards(self) -> str | None:
+        known = self.held.backwards
+        return backwards_index(self.held.index) if known is None else known
+
     def intake(self, keep: int = 0) -> tuple[_core.Rows, _core.SampleOptions]:
         values, omit = as_column(self.held.data, self.omit)
         self.check_size(values.size)
         columns: dict[str, Any] = self._filled(values.size)
         columns |= self.times._asdict() if self.times else {}
-        if self.times is None and self.held.backwards:
-            columns["origin"] = origin(self.held.name, self.held.backwards, True)
+        if self.times is None and (backwards := self._backwards()):
+            columns["origin"] = origin(self.held.name, backwards, True)
         elif self.held.name is not None or self.remark:
             columns["origin"] = origin(self.held.name, self.remark)
         if self.held.positions is not None:
