@@ -101,6 +101,7 @@ def test_labels_that_give_no_rate_still_show_the_order(form, step):
     assert fit.isf(0.01) == pytest.approx(RISK) and fit.sample.per_year is None
     assert ("newest first" in " ".join(fit.sample.remarks)) == (step < 0)
     assert tw.fit_many(x.to_frame(), **FILTER).isf(0.01).iloc[0] == pytest.approx(RISK)
+    assert tw.fit_many(x, **FILTER).isf(0.01) == pytest.approx(RISK)
     windows = tw.rolling(x, window=500, step=350)
     assert_allclose(windows.gamma, tw.rolling(RETURNS, window=500, step=350).gamma, rtol=1e-9)
     assert windows.gamma.index.equals(DOUBTFUL[form][499::350])
@@ -133,6 +134,8 @@ OPEN = {
 def test_the_order_of_a_table_with_other_dates(tmp_path, columns, step):
     table = pd.DataFrame(columns | {"r": RETURNS})[::step].reset_index(drop=True)
     assert tw.fit_many(table, **FILTER).isf(0.01)["r"] == pytest.approx(RISK)
+    for form in ({n: own.to_numpy() for n, own in table.items()}, table.to_dict("list")):
+        assert tw.fit_many(form, **FILTER).at("r").isf(0.01) == pytest.approx(RISK)
     table.to_csv(tmp_path / "f.csv", index=False)
     table.to_parquet(tmp_path / "f.parquet")
     for file in tmp_path.iterdir():
@@ -160,6 +163,29 @@ def test_a_long_table_does_not_guess_its_time(case):
     assert batch.at("a").gamma == pytest.approx(tw.fit(RETURNS[::-1]).gamma)
     with pytest.raises(tw.DataError, match="per_year"):
         batch.to_pandas(years=10)
+
+
+@pytest.mark.parametrize("form", ["elapsed", "spans"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_table_of_lengths_of_time_shows_its_order(form, step):
+    table = pd.DataFrame({"time": DOUBTFUL[form], "r": RETURNS})
+    both = pd.concat([table.assign(t="a")[::step], table.assign(t="b")[::-step]])
+    longs = [both, both.set_index("time")]
+    wides = [table[::step]]
+    if form == "elapsed":
+        longs += [pl.from_pandas(both), pa.Table.from_pandas(both)]
+        wides += [pl.from_pandas(table[::step])]
+    for long in longs:
+        found = tw.fit_many(long, column="r", by="t", **FILTER)
+        assert [found.at(t).isf(0.01) for t in "ab"] == pytest.approx([RISK] * 2)
+    for wide in wides:
+        assert tw.fit_many(wide, **FILTER).at("r").isf(0.01) == pytest.approx(RISK)
+
+
+def test_a_countdown_does_not_reverse_the_rows():
+    x = pd.Series(RETURNS, (DAYS[-1] - DAYS).rename("time_to_expiry"), name="r")
+    for fit in (tw.fit(x, **FILTER), tw.fit_many(x.reset_index(), **FILTER).at("r")):
+        assert fit.isf(0.01) == pytest.approx(RISK)
 
 
 def test_a_missing_date_spoils_only_its_own_ticker():
@@ -309,6 +335,23 @@ def test_a_grid_runs_along_its_time(order):
     assert tw.fit_many(grid.groupby("time.year").max(), "gev").gamma.dims == ("lon",)
 
 
+@pytest.mark.parametrize(
+    "dim, labels",
+    [
+        ("time", None),
+        ("time", np.arange(DAYS.size) * 24.0),
+        ("lead", DAYS - DAYS[0]),
+        ("valid", WITH_A_GAP),
+    ],
+    ids=["bare", "undecoded", "elapsed", "a gap"],
+)
+def test_a_grid_runs_along_a_time_that_gives_no_dates(dim, labels):
+    coords = {} if labels is None else {dim: labels}
+    grid = xr.DataArray(np.outer(RETURNS, [1, 2]), coords, (dim, "lon"))
+    assert tw.fit_many(grid, **FILTER).isf(0.01).values == pytest.approx([RISK, 2 * RISK])
+    assert tw.fit_many(grid, axis="lon").gamma.dims == (dim,)
+
+
 def test_xarray_dates_that_are_no_index():
     x = xr.DataArray(RAIN.a.to_numpy(), {"valid": ("step", DAILY.to_numpy())}, "step")
     assert tw.fit(x).return_level(50) == tw.fit(RAIN.a).return_level(50)
@@ -318,6 +361,20 @@ def test_xarray_dates_that_are_no_index():
     assert tw.fit(model).sample.per_year == pytest.approx(360, rel=0.002)
 
 
+@pytest.mark.parametrize("case", [*OPEN, "no date"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_xarray_coordinates_that_give_no_rate_still_show_the_order(case, step):
+    beside = OPEN.get(case, {"valid": pd.to_datetime(WITH_A_GAP)})
+    coords = {name: ("row", np.asarray(own)) for name, own in beside.items()}
+    x = xr.DataArray(RETURNS, coords, "row")[::step]
+    fit = tw.fit(x, **FILTER)
+    assert fit.isf(0.01) == pytest.approx(RISK) and fit.sample.per_year is None
+    grid = xr.concat([x, x], "site")
+    for form in (grid, grid.T.chunk({"site": 1})):
+        found = tw.fit_many(form, axis="row", **FILTER)
+        assert found.isf(0.01).values == pytest.approx([RISK] * 2)
+
+
 def test_time_can_be_given_to_any_call():
     x, when = RETURNS[::-1], DAYS[::-1]
     assert tw.fit(x, time=when, **FILTER).isf(0.01) == pytest.approx(RISK)
@@ -325,6 +382,8 @@ def test_time_can_be_given_to_any_call():
     for call, column in ((tw.backtest, "levels"), (tw.rolling, "gamma")):
         given, plain = call(x, time=when, window=500, step=350), call(RETURNS, window=500, step=350)
         assert_allclose(getattr(given, column), getattr(plain, column), rtol=1e-9)
+    with pytest.raises(tw.DataError, match="one level"):
+        tw.fit(RETURNS, time=DAY_FORMS["level"])
 
 
 def test_a_keyword_that_belongs_elsewhere():

@@ -37,6 +37,7 @@ class Job:
     omit: bool
     pool: bool = False
     times: Times | None = None  # that all the series of an array have
+    backwards: str | None = None  # or else a remark, if they all run newest first
     covariates: tuple[tuple[bool, str], ...] = ()  # whether each is the scale's, and its name
     shared: Mapping[str, Floats] = field(default_factory=dict)  # the others differ by series
 
@@ -97,8 +98,9 @@ class Job:
         """The series run along the last axis, and so do their `own` covariates."""
         rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
         own = {name: as_floats(values).reshape(rows.shape) for name, values in own.items()}
-        if np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
-            return self.of_list([Held(row, times=self.times) for row in rows], own=own)
+        if self.backwards or np.ma.isMaskedArray(rows) or rows.dtype.kind not in "fiub":
+            each = [Held(row, times=self.times, backwards=self.backwards) for row in rows]
+            return self.of_list(each, own=own)
         dated = self.times and _core.Rows(self.times.times, self.times._asdict(), {})
         return _core.Many.of_rows(as_floats(rows), dated, own, *self._settings())
 

@@ -164,7 +164,7 @@ def fit_many(
             own = {name: held._replace(data=values).each() for name, values in own.items()}
         many = job.of_list(held.each(), columns, held.groups is not None, own)
         return Batch(fitted(many), held.layout)
-    job = replace(job, tail=rows.tail, omit=rows.omit, times=held.times)
+    job = replace(job, tail=rows.tail, omit=rows.omit, times=held.times, backwards=rows.backwards())
     if is_dask(held.data):
         return Batch(fit_blocks(job, held.data, own), held.layout)
     return Batch(fitted(job.of_array(held.data, own)), held.layout)

@@ -21,7 +21,11 @@ from tailwise._data.timeline import (
     Named,
     are_years,
     dates_of_index,
+    elapsed_times,
+    is_called_time,
+    levels_of,
     likely_columns,
+    possible_times,
     time_among,
     time_of_every_row,
     years_of_index,
@@ -81,24 +85,27 @@ def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
     return Held(data, index, dates_of_index(index), tail, name=_name_of(data))
 
 
-def _time_beside(x: Any, dim: Any) -> Times | None:
-    """In a coordinate that runs along that dimension alone, and is not its index."""
-    beside = {name: c.values for name, c in x.coords.items() if c.dims == (dim,) and name != dim}
-    return found[1] if (found := time_among(beside)) else None
+def _beside(x: Any, dim: Any) -> dict[Any, Any]:
+    """The coordinates that run along that dimension alone, and are not its index."""
+    return {name: c.values for name, c in x.coords.items() if c.dims == (dim,) and name != dim}
 
 
-def time_along(x: Any, dim: Any) -> Times | None:
-    """Of an xarray dimension: in its index, or in another coordinate."""
+def is_timed(x: Any, dim: Any) -> bool:
+    """Whether an xarray dimension has time, in its index or in another coordinate."""
     index = x.indexes.get(dim)
-    return dates_of_index(index) or years_of_index(index) or _time_beside(x, dim)
+    return bool(dates_of_index(index) or years_of_index(index) or time_among(_beside(x, dim)))
 
 
 def _along(x: Any, dim: Any) -> Held:
     extreme = x[dim].attrs.get(EXTREME) if dim in x.coords else None
     tail = {"maximum": "upper", "minimum": "lower"}.get(str(extreme))
     held = _labelled(x.transpose(..., dim).data, x.indexes.get(dim), tail)
-    own = held.times is not None or years_of_index(held.index) is not None
-    return held._replace(name=_name_of(x), times=held.times if own else _time_beside(x, dim))
+    held = held._replace(name=_name_of(x))
+    if held.times is not None or years_of_index(held.index) is not None:
+        return held
+    if dated := time_of_every_row(beside := _beside(x, dim)):
+        return held._replace(times=dated[1])
+    return held._replace(backwards=backwards_index(held.index) or backwards_in(beside) or "")
 
 
 def one(x: Any, in_memory: bool = False) -> Held:
@@ -193,9 +200,13 @@ def as_table(x: Any, held: Held) -> Held:
     if any(getattr(own, "ndim", 1) != 1 for own in x.values()):
         return held
     named = list(x.items())
-    if len(set(map(len, x.values()))) != 1 or not (dated := time_column(named)):
+    if not named[1:] or len(set(map(len, x.values()))) != 1:
         return held
-    return _with_columns(Held(None), named, dated)._replace(layout=held.layout, axis=0)
+    dated = time_column(named)
+    rows = Held(None, backwards=None if dated else backwards_in(_likely(named)))
+    if not (dated or rows.backwards):
+        return held
+    return _with_columns(rows, named, dated)._replace(layout=held.layout, axis=0)
 
 
 def _likely(named: list[tuple[Any, Any]]) -> dict[Any, Any]:
@@ -207,9 +218,15 @@ def time_column(named: list[tuple[Any, Any]]) -> Named | None:
     return time_of_every_row(_likely(named)) if named[1:] else None
 
 
+def _may_be_timed(x: Any, dim: Any) -> bool:
+    labels = _beside(x, dim) | (levels_of(x.indexes[dim]) if dim in x.indexes else {})
+    return bool(is_called_time(dim) or possible_times(labels) or elapsed_times(labels))
+
+
 def _usual_dimension(x: Any) -> int:
     """The one of time, unless that leaves several open or the grid ends with a sample of draws."""
-    timed = [i for i, dim in enumerate(x.dims) if time_along(x, dim) is not None]
+    timed = [i for i, dim in enumerate(x.dims) if is_timed(x, dim)]
+    timed = timed or [i for i, dim in enumerate(x.dims) if _may_be_timed(x, dim)]
     if len(timed) != 1:
         return -1
     of_maxima = EXTREME in x[x.dims[timed[0]]].attrs

@@ -9,10 +9,18 @@ import numpy as np
 
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import as_floats, comes_from
+from tailwise._data.direction import backwards_by
 from tailwise._data.frames import columns_of, grouped, is_frame
 from tailwise._data.holders import Held, one
 from tailwise._data.rows import Rows
-from tailwise._data.timeline import chosen, lacks_any, levels_of, possible_times, times_in
+from tailwise._data.timeline import (
+    chosen,
+    elapsed_times,
+    lacks_any,
+    levels_of,
+    possible_times,
+    times_in,
+)
 
 
 def _is_numeric(column: Any) -> bool:
@@ -97,13 +105,22 @@ class LongTable:
                 raise
             return column, np.asarray(own)  # text spoils only the groups that it is in
 
+    def _spare(self, among: Mapping[Any, Any]) -> dict[Any, Any]:
+        return {name: column for name, column in among.items() if name not in self._used}
+
+    def _directed(self, held: Held) -> Held:
+        """A table without dates may still show which way each series runs."""
+        elapsed = elapsed_times(self._spare(self._levels | dict(self._columns)))
+        each = ({name: own[rows] for name, own in elapsed.items()} for rows in held.groups)
+        pairs = zip(held.data, map(backwards_by, each), strict=True)
+        return held._replace(data=[part._replace(backwards=own) for part, own in pairs])
+
     def _with_own_time(self, whole: Held, name: Any, needed: bool, of_years: bool) -> Held:
         """That of the index, or else of the columns. Where it is not `needed`, none is taken if
         that would spoil a series, or if it is open which holds it."""
         undecided: list[Any] = []
         for among in (self._levels, dict(self._columns)):
-            spare = {own: column for own, column in among.items() if own not in self._used}
-            every = times_in(spare, of_years)
+            every = times_in(spare := self._spare(among), of_years)
             if (found := chosen(every)) and (needed or not lacks_any(found)):
                 remark = f"Took {found[0]!r} as the time of {name!r}."
                 return whole._replace(times=found[1], remark=remark)
@@ -133,4 +150,5 @@ class LongTable:
             rows = Rows(whole, None, True, time)
             rows.check_size(len(values))
             whole = whole._replace(times=rows.times)
-        return whole._replace(data=values).in_groups(layout, groups)._replace(whole=whole)
+        held = whole._replace(data=values).in_groups(layout, groups)._replace(whole=whole)
+        return self._directed(held) if needs_time and whole.times is None else held

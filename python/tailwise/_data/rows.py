@@ -202,8 +202,9 @@ class Rows:
     def _filled(self, size: int) -> dict[str, Floats]:
         return {n: c if c.ndim else np.full(size, c) for n, c in self.columns.items()}
 
-    def _backwards(self) -> str | None:
-        known = self.held.backwards
+    def backwards(self) -> str | None:
+        """A remark, if the rows have no time and yet plainly run newest first."""
+        known = self.held.backwards if self.times is None else ""
         return backwards_index(self.held.index) if known is None else known
 
     def intake(self, keep: int = 0) -> tuple[_core.Rows, _core.SampleOptions]:
@@ -211,7 +212,7 @@ class Rows:
         self.check_size(values.size)
         columns: dict[str, Any] = self._filled(values.size)
         columns |= self.times._asdict() if self.times else {}
-        if self.times is None and (backwards := self._backwards()):
+        if backwards := self.backwards():
             columns["origin"] = origin(self.held.name, backwards, True)
         elif self.held.name is not None or self.remark:
             columns["origin"] = origin(self.held.name, self.remark)

@@ -31,6 +31,10 @@ _MOMENT = re.compile(r"date|datum|fecha|time|datetime|@?timestamp|ts|day")
 _WITH_YEAR = re.compile(r"(.*[\W_])?(year|yr|wy)([\W_].*)?")
 _WITH_DATE = re.compile(r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?")
 _WITH_TIME = re.compile(r".*(time|epoch|unix).*|(.*[\W_])?(date|t|ts|at)")
+# Lengths of time that shrink as time goes on.
+_COUNTDOWN = re.compile(
+    r"(.*[\W_])?(to|until|left|remaining|countdown|tt[elm]|dte|tenor|expir.*|maturity)([\W_].*)?"
+)
 # Dates that tables often have, and that are not when the values happened.
 _ASIDE = re.compile(
     r"(.*[\W_])?(dob|born|built|(birth|manufactur|expir|maturity|loaded|ingest|modified|updated).*)"
@@ -174,10 +178,8 @@ def chosen(found: list[Named]) -> Named | None:
         return found[0] if found else None
     steps = {name: _step(times.local) for name, times in found}
     found = [own for own in found if steps[own[0]]] or found[:1]
-    plain = [own for own in found if _is_named(own[0], _MOMENT)]
-    best = min(
-        found, key=lambda own: (lacks_any(own), not _is_named(own[0], _MOMENT), steps[own[0]])
-    )
+    plain = [own for own in found if is_called_time(own[0])]
+    best = min(found, key=lambda own: (lacks_any(own), not is_called_time(own[0]), steps[own[0]]))
     others = (own for own in found if own is not best)
     if all(_agree(best[1].local, own.local, max(steps[best[0]], steps[n])) for n, own in others):
         return best
@@ -224,10 +226,25 @@ def possible_times(columns: Mapping[Any, Any]) -> dict[Any, Floats]:
     return {name: times for name, times in each if times is not None}
 
 
+def elapsed_times(columns: Mapping[Any, Any]) -> dict[Any, Floats]:
+    """The columns that hold spans of dates or the time since some start, as days."""
+    found = {}
+    for name, column in columns.items():
+        if (kind := type_name(column)).startswith("interval[datetime"):
+            found[name] = as_times(column.array.left).times
+        elif kind.startswith(("timedelta", "duration")) and not _is_named(name, _COUNTDOWN):
+            found[name] = np.asarray(column) / np.timedelta64(1, "D")
+    return found
+
+
+def is_called_time(name: Any) -> bool:
+    return _is_named(name, _MOMENT)
+
+
 def likely_columns(names: Sequence[Any]) -> list[int]:
     """Where a wide table has its time: near either end, or under a name that says so."""
     ends = {*range(len(names))[:5], *range(len(names))[-5:]}
-    named = (i for i, name in enumerate(names) if _is_named(name, _MOMENT))
+    named = (i for i, name in enumerate(names) if is_called_time(name))
     return sorted(ends.union(named))
 
 

@@ -68,6 +68,8 @@ def as_times(time: Any) -> Times:
     if comes_from(time, "xarray") and hasattr(time, "to_index") and time.ndim == 1:
         time = time.to_index()
     if comes_from(time, "pandas"):
+        if getattr(time, "nlevels", 1) > 1:
+            raise DataError("Times must be one column of dates. Pass one level of this index.")
         time = getattr(time, "array", time)
         if hasattr(time, "to_timestamp"):
             time = time.to_timestamp()

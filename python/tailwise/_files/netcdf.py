@@ -10,7 +10,7 @@ import numpy as np
 
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._data.holders import time_along
+from tailwise._data.holders import is_timed
 from tailwise._files.choosing import choose_columns
 from tailwise._files.npy import as_cells
 from tailwise._files.request import Request
@@ -51,7 +51,7 @@ def read_netcdf(stream: IO[bytes], request: Request) -> Reading:
     values = data[names[columns.value]]
     parted = {dim for i in columns.by for dim in data[names[i]].dims}
     along = [dim for dim, size in values.sizes.items() if size > 1 and dim not in parted]
-    timed = [dim for dim in along if time_along(values, dim) is not None]
+    timed = [dim for dim in along if is_timed(values, dim)]
     if along[1:]:
         others = ",".join(dim for dim in along if dim not in (timed or along)[:1])
         raise DataError(
