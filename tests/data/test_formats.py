@@ -160,7 +160,10 @@ def test_a_netcdf_grid(cli, tmp_path, calendar):
     grid = xr.DataArray(rain, {"time": days, "lat": [50, 51], "lon": [4.5, 5, 5.5]}, name="pr")
     packed = {"pr": {"dtype": "int16", "scale_factor": 0.1, "_FillValue": -999, "zlib": True}}
     grid.to_netcdf(file := tmp_path / "f.nc", encoding=packed)
-    assert "--by lat,lon" in cli("fit", file, status=2)
+    with pytest.raises(tw.DataError, match="--by lat,lon") as refused:
+        tw.read(file)
+    grid.to_netcdf(file, encoding=packed)  # while the error is held, the file is not
+    assert str(refused.value) in cli("fit", file, status=2)
     groups = cli("fit", file, "--by", "lat,lon", "--maxima", "--json")["groups"]
     assert [group["status"] == "ok" for group in groups] == [False] + [True] * 5
     right = tw.fit(tw.block_maxima(grid.sel(lat=51, lon=5.5)))

@@ -198,7 +198,11 @@ def test_a_missing_date_spoils_only_its_own_ticker():
 def test_columns_of_other_types_are_passed_over():
     table = pl.DataFrame({"t": "a", "r": RETURNS})
     table = table.with_columns(
-        pair=pl.concat_list("r", "r"), nested=pl.struct("t"), raw=pl.lit(b"\xff"), none=pl.lit(None)
+        pair=pl.concat_list("r", "r"),
+        year=pl.struct(a=pl.lit(1990), b=pl.lit(2000)),
+        nested=pl.struct("t"),
+        raw=pl.lit(b"\xff"),
+        none=pl.lit(None),
     )
     for form in (table, table.to_arrow(), table.to_pandas()):
         long = tw.fit_many(form, column="r", by="t", **FILTER)
@@ -241,6 +245,22 @@ def test_a_file_that_runs_newest_first(cli, tmp_path, suffix):
     assert "newest first" in " ".join(found["remarks"])
     tw.read(file, tail="lower").save(tmp_path / "kept")
     assert tw.fit(tw.load(tmp_path / "kept"), **FILTER).isf(0.01) == pytest.approx(RISK, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "when", [DAYS, DAYS.strftime("%Y%m%d").astype(int)], ids=["dates", "packed"]
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_arrays_in_files_show_their_order(tmp_path, when, step):
+    table = np.zeros(
+        DAYS.size, [("pair", "f8", 2), ("raw", "S1"), ("when", when.dtype), ("r", "f8")]
+    )
+    table["raw"], table["when"], table["r"] = b"\xff", when, RETURNS
+    np.save(tmp_path / "f.npy", table[::step])
+    coords = {"raw": ("row", table["raw"]), "when": ("row", when), "row": np.arange(DAYS.size)}
+    xr.DataArray(RETURNS, coords, "row", "r")[::step].to_netcdf(tmp_path / "f.nc")
+    for file in tmp_path.iterdir():
+        assert tw.fit(tw.read(file, "r", tail="lower"), **FILTER).isf(0.01) == pytest.approx(RISK)
 
 
 @pytest.mark.parametrize(
@@ -350,6 +370,23 @@ def test_a_grid_runs_along_a_time_that_gives_no_dates(dim, labels):
     grid = xr.DataArray(np.outer(RETURNS, [1, 2]), coords, (dim, "lon"))
     assert tw.fit_many(grid, **FILTER).isf(0.01).values == pytest.approx([RISK, 2 * RISK])
     assert tw.fit_many(grid, axis="lon").gamma.dims == (dim,)
+
+
+def test_the_dates_of_stations_are_not_the_time_of_a_grid():
+    opened = ("station", SHUFFLED[:3])
+    grid = xr.DataArray(RAIN[["a", "b", "a"]].T.values, {"opened": opened}, ("station", "row"))
+    assert tw.fit_many(grid).gamma.dims == ("station",)
+    for dated in (grid.assign_coords(row=DAILY.values), grid.assign_coords(valid=("row", DAILY))):
+        assert tw.fit_many(dated.T).gamma.dims == ("station",)
+        assert_array_equal(tw.block_maxima(dated)[1], HIGHEST.b)
+
+
+def test_a_model_calendar_with_a_gap_is_no_time():
+    days = [*cftime.num2date(np.arange(PEAKS.size - 1), "days since 2001-01-01", "noleap"), None]
+    fit = tw.fit(pd.Series(PEAKS, days))
+    assert fit.gamma == tw.fit(PEAKS).gamma and fit.sample.per_year is None
+    with pytest.raises(tw.DataError, match="missing"):
+        tw.fit(PEAKS, time=days)
 
 
 def test_xarray_dates_that_are_no_index():

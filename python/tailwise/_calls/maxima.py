@@ -15,7 +15,7 @@ from tailwise._base.extras import optional
 from tailwise._data.arrays import as_floats, comes_from, is_dask
 from tailwise._data.days import Times, month_start, stamps_of, years_of
 from tailwise._data.frames import columns_of, is_frame
-from tailwise._data.holders import EXTREME, Held, is_timed, one, several, time_column
+from tailwise._data.holders import EXTREME, Held, one, several, time_column, time_dimensions
 from tailwise._data.rows import Rows
 from tailwise._data.sample import Sample, Tail, of_each
 from tailwise._data.timeline import are_years, years_of_index
@@ -31,8 +31,7 @@ def _of_cells(cells: Any, times: Times, settings: Settings, lower: bool, years: 
 
 
 def _of_grid(x: Any, settings: Settings, tail: Tail | None, time: Any) -> Any:
-    dims = [dim for dim in x.dims if is_timed(x, dim)]
-    dims = list(getattr(time, "dims", dims))
+    dims = list(getattr(time, "dims", time_dimensions(x)))
     if len(dims) != 1 or dims[0] not in x.dims or settings[1] != 1:
         raise DataError("A grid needs one dimension of dates, and r = 1.")
     held = several(x, dim := dims[0])

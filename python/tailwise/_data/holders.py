@@ -14,7 +14,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.days import Times
-from tailwise._data.direction import backwards_in, backwards_index
+from tailwise._data.direction import backwards_in, backwards_index, sorted_by
 from tailwise._data.frames import columns_of, is_frame, is_lists
 from tailwise._data.labels import Layout
 from tailwise._data.timeline import (
@@ -26,7 +26,6 @@ from tailwise._data.timeline import (
     levels_of,
     likely_columns,
     possible_times,
-    time_among,
     time_of_every_row,
     years_of_index,
 )
@@ -91,9 +90,21 @@ def _beside(x: Any, dim: Any) -> dict[Any, Any]:
 
 
 def is_timed(x: Any, dim: Any) -> bool:
-    """Whether an xarray dimension has time, in its index or in another coordinate."""
-    index = x.indexes.get(dim)
-    return bool(dates_of_index(index) or years_of_index(index) or time_among(_beside(x, dim)))
+    """Whether the index of an xarray dimension holds dates or years."""
+    return bool(dates_of_index(index := x.indexes.get(dim)) or years_of_index(index))
+
+
+def _may_be_timed(x: Any, dim: Any) -> bool:
+    """Dates beside its index must be in order, and not by chance, unlike stations' first days."""
+    own, beside = levels_of(x.indexes[dim]) if dim in x.indexes else {}, _beside(x, dim)
+    ordered = x.sizes[dim] >= 10 and sorted_by(possible_times(beside) | elapsed_times(beside))
+    return bool(is_called_time(dim) or possible_times(own) or elapsed_times(own) or ordered)
+
+
+def time_dimensions(x: Any) -> list[Any]:
+    """Of a grid: those that have time as their index, or else those that look like time."""
+    timed = [dim for dim in x.dims if is_timed(x, dim)]
+    return timed or [dim for dim in x.dims if _may_be_timed(x, dim)]
 
 
 def _along(x: Any, dim: Any) -> Held:
@@ -218,19 +229,12 @@ def time_column(named: list[tuple[Any, Any]]) -> Named | None:
     return time_of_every_row(_likely(named)) if named[1:] else None
 
 
-def _may_be_timed(x: Any, dim: Any) -> bool:
-    labels = _beside(x, dim) | (levels_of(x.indexes[dim]) if dim in x.indexes else {})
-    return bool(is_called_time(dim) or possible_times(labels) or elapsed_times(labels))
-
-
 def _usual_dimension(x: Any) -> int:
     """The one of time, unless that leaves several open or the grid ends with a sample of draws."""
-    timed = [i for i, dim in enumerate(x.dims) if is_timed(x, dim)]
-    timed = timed or [i for i, dim in enumerate(x.dims) if _may_be_timed(x, dim)]
-    if len(timed) != 1:
+    if len(timed := time_dimensions(x)) != 1:
         return -1
-    of_maxima = EXTREME in x[x.dims[timed[0]]].attrs
-    return timed[0] if of_maxima or not _DRAWS.match(str(x.dims[-1]).lower()) else -1
+    of_maxima = EXTREME in x[timed[0]].attrs
+    return x.dims.index(timed[0]) if of_maxima or not _DRAWS.match(str(x.dims[-1]).lower()) else -1
 
 
 def _of_xarray(x: Any, axis: int) -> Held:

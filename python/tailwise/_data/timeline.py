@@ -64,7 +64,7 @@ def _numbers(labels: Any) -> Any:
     """Of numbers, or of text that spells them. None for anything else."""
     array = np.asarray(labels)
     try:
-        return array.astype(float) if array.dtype.kind in "iufUSOT" else None
+        return array.astype(float) if array.dtype.kind in "iufUSOT" and array.ndim == 1 else None
     except (TypeError, ValueError):
         return None
 

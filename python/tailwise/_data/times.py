@@ -20,6 +20,8 @@ _MODEL_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, 
 
 
 def _of_cftimes(times: Any) -> Times:
+    if not all(comes_from(t, "cftime") for t in times):
+        raise DataError("Some of these cftime dates are missing. Drop their rows.")
     parts = [(t.year, t.month, t.day, t.dayofyr, t.hour, t.minute, t.second) for t in times]
     year, month, day, in_year, hour, minute, second = np.array(parts).T
     clock = (3600 * hour + 60 * minute + second) / 86400

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from tailwise._data.holders import is_timed
 from tailwise._files.choosing import choose_columns
 from tailwise._files.npy import as_cells
 from tailwise._files.request import Request
-from tailwise._files.sheet import BLOCK_ROWS, Block, Reading
+from tailwise._files.sheet import BLOCK_ROWS, DATED_ROWS, Block, Reading
 
 
 def _dataset(stream: IO[bytes]) -> Any:
@@ -43,6 +43,14 @@ def read_netcdf(stream: IO[bytes], request: Request) -> Reading:
         data = _dataset(stream)
     except ImportError as error:
         raise DataError(f"This is a NetCDF file. {error}") from error
+    try:
+        return _reading(data, request)
+    except BaseException:
+        data.close()  # or else the file could not be written again
+        raise
+
+
+def _reading(data: Any, request: Request) -> Reading:
     names = [*data.variables, *(dim for dim in data.dims if dim not in data.variables)]
     edges = {variable.attrs.get("bounds") for variable in data.variables.values()}
     measured = [name for name, own in data.data_vars.items() if own.ndim and name not in edges]
@@ -60,6 +68,13 @@ def read_netcdf(stream: IO[bytes], request: Request) -> Reading:
         )
     if timed and not columns.time and timed[0] in data.variables:
         columns = dataclasses.replace(columns, time=(names.index(timed[0]),))
+    elif not columns.time:
+
+        def head(wanted: Iterable[int]) -> dict[int, Any]:
+            beside = (i for i in wanted if along and list(data[names[i]].dims) == along)
+            return {i: as_cells(data[names[i]][:DATED_ROWS].values) for i in beside}
+
+        columns = choose_columns(names, numeric, request, head=head)
     if unlike := [names[i] for i in columns.wanted if set(data[names[i]].dims) - set(values.dims)]:
         raise DataError(f"{unlike[0]!r} has dimensions that {values.name!r} lacks. Choose another.")
 

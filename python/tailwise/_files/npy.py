@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -11,12 +11,14 @@ import pyarrow as pa
 from tailwise._base.errors import DataError
 from tailwise._files.choosing import choose_columns
 from tailwise._files.request import Request
-from tailwise._files.sheet import Block, Reading, check_width, rows_in_block
+from tailwise._files.sheet import DATED_ROWS, Block, Reading, check_width, rows_in_block
 
 
 def as_cells(array: Any) -> Any:
     if array.dtype == object:
         return array.tolist()
+    if array.dtype.kind == "S":
+        array = np.char.decode(array, "utf-8", "backslashreplace")
     kinds = {
         "M": "datetime64[us]",
         "m": "timedelta64[ns]",
@@ -46,7 +48,6 @@ def read_npy(stream: IO[bytes], request: Request) -> Reading:
     check_width(width)
     names = list(dtype.names or [""] * width)
     kinds = [dtype[name].kind if dtype.names else dtype.kind for name in names]
-    columns = choose_columns(names, [i for i, kind in enumerate(kinds) if kind in "fium"], request)
     origin = stream.tell()
 
     def items(first: int, count: int) -> Any:
@@ -59,6 +60,13 @@ def read_npy(stream: IO[bytes], request: Request) -> Reading:
         if by_columns:
             return items(index * shape[0] + start, count)
         return items(start * width, count * width)[index::width]
+
+    def head(wanted: Iterable[int]) -> dict[int, Any]:
+        flat = (i for i in wanted if kinds[i] != "V")
+        return {i: as_cells(part(i, 0, min(DATED_ROWS, shape[0]))) for i in flat}
+
+    numeric = [i for i, kind in enumerate(kinds) if kind in "fium"]
+    columns = choose_columns(names, numeric, request, head=head)
 
     def blocks() -> Iterator[Block]:
         size = rows_in_block(width)
