@@ -31,7 +31,7 @@ def _of_cells(cells: Any, times: Times, settings: Settings, lower: bool, years: 
 
 
 def _of_grid(x: Any, settings: Settings, tail: Tail | None, time: Any) -> Any:
-    dims = list(getattr(time, "dims", time_dimensions(x)))
+    dims = list(time.dims) if hasattr(time, "dims") else time_dimensions(x)
     if len(dims) != 1 or dims[0] not in x.dims or settings[1] != 1:
         raise DataError("A grid needs one dimension of dates, and r = 1.")
     held = several(x, dim := dims[0])

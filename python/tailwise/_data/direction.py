@@ -12,6 +12,11 @@ from tailwise._data.days import is_sorted
 from tailwise._data.timeline import elapsed_times, levels_of, possible_times
 
 
+def sort_keys(columns: Mapping[Any, Any]) -> dict[Any, Floats]:
+    """The columns that may show the order of time, as numbers."""
+    return possible_times(columns) | elapsed_times(columns)
+
+
 def sorted_by(possible: Mapping[Any, Floats]) -> tuple[Any, bool] | None:
     """The first of these times that the rows are in order of, and whether they run newest first."""
     for name, times in possible.items():
@@ -28,7 +33,7 @@ def backwards_by(possible: Mapping[Any, Floats]) -> str | None:
 
 
 def backwards_in(columns: Mapping[Any, Any]) -> str | None:
-    return backwards_by(possible_times(columns) | elapsed_times(columns))
+    return backwards_by(sort_keys(columns))
 
 
 def on_newest_first(name: Any) -> str:

@@ -14,18 +14,16 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.arrays import as_floats, comes_from, is_dask, with_mask
 from tailwise._data.days import Times
-from tailwise._data.direction import backwards_in, backwards_index, sorted_by
+from tailwise._data.direction import backwards_in, backwards_index, sort_keys, sorted_by
 from tailwise._data.frames import columns_of, is_frame, is_lists
 from tailwise._data.labels import Layout
 from tailwise._data.timeline import (
     Named,
     are_years,
     dates_of_index,
-    elapsed_times,
     is_called_time,
     levels_of,
     likely_columns,
-    possible_times,
     time_of_every_row,
     years_of_index,
 )
@@ -84,6 +82,14 @@ def _labelled(data: Any, index: Any, tail: str | None = None) -> Held:
     return Held(data, index, dates_of_index(index), tail, name=_name_of(data))
 
 
+def _timed_by(rows: Held, beside: Mapping[Any, Any]) -> tuple[Held, Named | None]:
+    """Undated rows with the time of a column beside them, and that column; or else with their
+    direction."""
+    if dated := time_of_every_row(beside):
+        return rows._replace(times=dated[1]), dated
+    return rows._replace(backwards=backwards_index(rows.index) or backwards_in(beside) or ""), None
+
+
 def _beside(x: Any, dim: Any) -> dict[Any, Any]:
     """The coordinates that run along that dimension alone, and are not its index."""
     return {name: c.values for name, c in x.coords.items() if c.dims == (dim,) and name != dim}
@@ -97,8 +103,9 @@ def is_timed(x: Any, dim: Any) -> bool:
 def _may_be_timed(x: Any, dim: Any) -> bool:
     """Dates beside its index must be in order, and not by chance, unlike stations' first days."""
     own, beside = levels_of(x.indexes[dim]) if dim in x.indexes else {}, _beside(x, dim)
-    ordered = x.sizes[dim] >= 10 and sorted_by(possible_times(beside) | elapsed_times(beside))
-    return bool(is_called_time(dim) or possible_times(own) or elapsed_times(own) or ordered)
+    if is_called_time(dim) or sort_keys(own):
+        return True
+    return bool(x.sizes[dim] >= 10 and sorted_by(sort_keys(beside)))
 
 
 def time_dimensions(x: Any) -> list[Any]:
@@ -114,9 +121,7 @@ def _along(x: Any, dim: Any) -> Held:
     held = held._replace(name=_name_of(x))
     if held.times is not None or years_of_index(held.index) is not None:
         return held
-    if dated := time_of_every_row(beside := _beside(x, dim)):
-        return held._replace(times=dated[1])
-    return held._replace(backwards=backwards_index(held.index) or backwards_in(beside) or "")
+    return _timed_by(held, _beside(x, dim))[0]
 
 
 def one(x: Any, in_memory: bool = False) -> Held:
@@ -180,7 +185,7 @@ def _rows_in(x: Any, parts: list[Held]) -> list[Any]:
 def _with_columns(rows: Held, named: list[tuple[Any, Any]], dated: Named | None) -> Held:
     """A column of time gives the others their dates. It keeps its place, with no estimate."""
     if dated:
-        rows = rows._replace(times=dated[1], remark=f"Took {dated[0]!r} as the time.")
+        rows = rows._replace(remark=f"Took {dated[0]!r} as the time.")
     no_series = DataError("This column holds the time of the others, and is no series itself.")
     columns = [
         no_series if dated and name == dated[0] else rows._replace(data=column)
@@ -195,10 +200,9 @@ def _of_frame(x: Any, axis: int) -> Held:
         return several(np.column_stack([as_floats(column) for _, column in columns_of(x)]))
     x = x.T if axis else x
     named, rows = columns_of(x), _labelled(None, x.index) if is_pandas else Held(None)
-    dated = time_column(named) if rows.times is None and not axis else None
-    if rows.times is None and not dated:  # once for all the columns
-        beside = _likely(named) if named[1:] and not axis else {}
-        rows = rows._replace(backwards=backwards_index(rows.index) or backwards_in(beside) or "")
+    dated = None
+    if rows.times is None:  # once for all the columns
+        rows, dated = _timed_by(rows, {} if axis else _likely(named))
     labels = {"index": x.columns} if is_pandas else {"keys": [name for name, _ in named]}
     layout = Layout((len(named),), **labels)
     return _with_columns(rows, named, dated)._replace(layout=layout, axis=axis)
@@ -210,23 +214,23 @@ def as_table(x: Any, held: Held) -> Held:
         return held
     if any(getattr(own, "ndim", 1) != 1 for own in x.values()):
         return held
-    named = list(x.items())
-    if not named[1:] or len(set(map(len, x.values()))) != 1:
+    if len(set(map(len, x.values()))) != 1:
         return held
-    dated = time_column(named)
-    rows = Held(None, backwards=None if dated else backwards_in(_likely(named)))
+    named = list(x.items())
+    rows, dated = _timed_by(Held(None), _likely(named))
     if not (dated or rows.backwards):
         return held
     return _with_columns(rows, named, dated)._replace(layout=held.layout, axis=0)
 
 
 def _likely(named: list[tuple[Any, Any]]) -> dict[Any, Any]:
-    return dict(named[i] for i in likely_columns([name for name, _ in named]))
+    """The columns that may hold a table's time. A lone one holds its values."""
+    return dict(named[i] for i in likely_columns([name for name, _ in named])) if named[1:] else {}
 
 
 def time_column(named: list[tuple[Any, Any]]) -> Named | None:
     """Of a table with a series in each column, if it has a time in every row."""
-    return time_of_every_row(_likely(named)) if named[1:] else None
+    return time_of_every_row(_likely(named))
 
 
 def _usual_dimension(x: Any) -> int:

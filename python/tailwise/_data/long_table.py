@@ -110,7 +110,8 @@ class LongTable:
 
     def _directed(self, held: Held) -> Held:
         """A table without dates may still show which way each series runs."""
-        elapsed = elapsed_times(self._spare(self._levels | dict(self._columns)))
+        if not (elapsed := elapsed_times(self._spare(self._levels | dict(self._columns)))):
+            return held
         each = ({name: own[rows] for name, own in elapsed.items()} for rows in held.groups)
         pairs = zip(held.data, map(backwards_by, each), strict=True)
         return held._replace(data=[part._replace(backwards=own) for part, own in pairs])
