@@ -182,6 +182,38 @@ def test_a_table_of_lengths_of_time_shows_its_order(form, step):
         assert tw.fit_many(wide, **FILTER).at("r").isf(0.01) == pytest.approx(RISK)
 
 
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    "labels",
+    [DOUBTFUL["elapsed"], DOUBTFUL["elapsed"].where(np.arange(DAYS.size) != 7), DOUBTFUL["spans"]],
+    ids=["elapsed", "a gap", "spans"],
+)
+def test_a_file_of_lengths_of_time_shows_its_order(tmp_path, labels, step):
+    table = pd.DataFrame({"time": labels, "r": RETURNS})[::step].reset_index(drop=True)
+    table.to_parquet(tmp_path / "f.parquet")
+    table.to_feather(tmp_path / "f.feather")
+    if labels.dtype.kind == "m":
+        np.save(tmp_path / "f.npy", table.to_records(index=False))
+    for file in tmp_path.iterdir():
+        sample = tw.read(file, "r", tail="lower")
+        assert tw.fit(sample, **FILTER).isf(0.01) == pytest.approx(RISK)
+        assert ("newest first" in " ".join(sample.remarks)) == (step < 0)
+
+
+def test_other_lengths_in_a_file_say_nothing_of_its_order(tmp_path):
+    waits = pd.to_timedelta(np.arange(DAYS.size) % 100, "s")
+    bins = pd.cut(RETURNS, 3)
+    beside = {"time_left": DAYS[-1] - DAYS, "wait": waits, "band": pd.IntervalIndex(bins)}
+    table = pd.DataFrame(beside | {"r": RETURNS})
+    table.to_parquet(tmp_path / "f.parquet")
+    table.to_feather(tmp_path / "f.feather")
+    for file in tmp_path.iterdir():
+        fit = tw.fit(tw.read(file, "r", tail="lower"), **FILTER)
+        assert fit.isf(0.01) == pytest.approx(RISK) and "--time" not in " ".join(fit.notes)
+        with pytest.raises(tw.DataError, match="several values"):
+            tw.read(file, "band")
+
+
 def test_a_countdown_does_not_reverse_the_rows():
     x = pd.Series(RETURNS, (DAYS[-1] - DAYS).rename("time_to_expiry"), name="r")
     for fit in (tw.fit(x, **FILTER), tw.fit_many(x.reset_index(), **FILTER).at("r")):

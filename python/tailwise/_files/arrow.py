@@ -39,6 +39,16 @@ def _is_number(kind: Any) -> bool:
     return any(test(kind) for test in tests)
 
 
+def _is_span(kind: Any) -> bool:
+    is_interval = getattr(kind, "extension_name", "") == "pandas.interval"
+    return is_interval and pa.types.is_timestamp(kind.storage_type[0].type)
+
+
+def _is_nested(kind: Any) -> bool:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return pa.types.is_nested(getattr(kind, "storage_type", kind)) and not _is_span(kind)
+
+
 def _frequency(field: Any) -> str | None:
     about = field.metadata or {}
     if getattr(field.type, "extension_name", "") == "pandas.period":
@@ -57,15 +67,17 @@ def _as_text(cell: bytes | None) -> str | None:
 
 
 def _plain(column: Any, frequency: str | None, name: str) -> Any:
-    """Periods become the times that they start at, and bytes become text."""
+    """Periods and spans of dates become the times that they start at, and bytes become text."""
     if frequency is None:
         column = column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
-        column = getattr(column, "storage", column)
-        if pa.types.is_nested(column.type):
+        if _is_nested(column.type):
             raise DataError(
                 f"The column {name!r} holds several values in each row. Give each a row of its "
                 "own, as explode or unnest does."
             )
+        if _is_span(column.type):
+            return column.storage.flatten()[0]
+        column = getattr(column, "storage", column)
         if "binary" in str(column.type):
             return pa.array(map(_as_text, column.to_pylist()), pa.string())
         return column
@@ -128,7 +140,7 @@ def _read(sources: Iterator[_Source], request: Request) -> Reading:
 
     def head(wanted: Iterable[int]) -> dict[int, Any]:
         own = {i: leaves[i] for i in wanted if i < len(leaves)}
-        own = {i: leaf for i, leaf in own.items() if not pa.types.is_nested(leaf.field.type)}
+        own = {i: leaf for i, leaf in own.items() if not _is_nested(leaf.field.type)}
         _, cells = next(_batches(first, own), (0, {})) if own else (0, {})
         return {i: column[:DATED_ROWS] for i, column in cells.items()}
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from tailwise._base.errors import DataError
-from tailwise._data.direction import sorted_by
-from tailwise._data.timeline import is_part_of_time, likely_columns, possible_times, time_among
+from tailwise._data.direction import sort_keys, sorted_by
+from tailwise._data.timeline import is_part_of_time, likely_columns, time_among
 from tailwise._files.layout import name_key
 from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Columns
@@ -74,7 +74,7 @@ def _dated(names: Names, taken: set[int], head: Head) -> tuple[int, ...]:
         key: np.array(cells[i], object) if isinstance(cells[i], list) else cells[i]
         for key, i in keys.items()
     }
-    if not (found := time_among(columns) or sorted_by(possible_times(columns))):
+    if not (found := time_among(columns) or sorted_by(sort_keys(columns))):
         return ()
     later = spare[spare.index(keys[found[0]]) + 1 :]
     return keys[found[0]], *itertools.takewhile(lambda i: is_part_of_time(names[i]), later)

@@ -11,6 +11,7 @@ from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.direction import on_newest_first
 from tailwise._data.strings import distinct
+from tailwise._data.timeline import elapsed_times
 from tailwise._files.columns import Dates
 from tailwise._files.request import Request
 from tailwise._files.sheet import DATED_ROWS, Block, Reading, texts
@@ -32,13 +33,17 @@ class Order:
         requests = request, replace(request, date_order="dmy")
         self._readers = [Dates(reading, one, own) for one in requests if own]
         self._name = reading.name(own[0]) if own else ""
+        self._columns, self._is_elapsed = {self._name: own[0]} if own else {}, False
         self._back = self._level = self._forward = 0
 
     def _times(self, block: Block) -> Any:
+        if elapsed := elapsed_times({name: block.cells[i] for name, i in self._columns.items()}):
+            self._is_elapsed = True
+            return elapsed[self._name]
         optional = np.arange(block.rows.size) >= DATED_ROWS  # the first rows settle the format
         while self._readers:
             try:
-                return self._readers[0].read(block, optional)
+                return self._readers[0].read(block, optional).times
             except DataError:  # nobody asked for them, so what they have shown so far may do
                 del self._readers[0]
         return None
@@ -47,7 +52,7 @@ class Order:
         if (times := self._times(block)) is None:
             return
         rows = slice(None) if groups is None else np.argsort(groups, kind="stable")
-        steps = np.diff(times.times[rows])
+        steps = np.diff(times[rows])
         for i in self._finer:
             if (level := steps == 0).any():
                 steps[level] = np.diff(_digits(block.cells[i])[rows])[level]
@@ -67,9 +72,10 @@ class Order:
 
     @property
     def note(self) -> str:
-        """For work that takes each row to follow the one before. Empty if they do."""
+        """For work that takes each row to follow the one before. Empty if they do, and for
+        durations, which may be measurements that repeat or come in any order."""
         repeats = 10 * self._level > self._back + self._forward
-        if not (repeats or (self._back and self._forward)):
+        if self._is_elapsed or not (repeats or (self._back and self._forward)):
             return ""
         return (
             f"The dates in {self._name!r} {'repeat' if repeats else 'are out of order'}, but the "
