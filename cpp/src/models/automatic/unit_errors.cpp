@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 #include "models/automatic/screening.hpp"
 #include "support/numerics/newton.hpp"
@@ -9,33 +11,36 @@ namespace {
 constexpr double kUsualLogShare = -4.6;  // one row in a hundred
 constexpr double kLogOdds = -2.5;        // of there being unit errors by a given factor
 
-/// The top quarter of the values, in cells that narrow towards the top.
-struct Cell {
-  double value;  // at its lower edge
-  double past;   // how far that is past the lowest edge, over its distance from the median
-  double count;
-  double landing;  // how many values would be in it if every row had slipped
+/// The top quarter of the values, in cells that narrow towards the top. The columns are those of
+/// UnitCells, and `edge` has the lower edges themselves.
+struct Cells {
+  explicit Cells(const Top& all);
+  std::size_t size() const { return edge.size(); }
+
+  Buffer<double> edge, past, count, landing;
 };
 
-std::vector<Cell> cells_of(const Top& all) {
+Cells::Cells(const Top& all) {
+  constexpr std::size_t kUsualCells = 48;
   const double origin = all[all.n / 2];
   const std::size_t deepest = all.count_above(origin) / 2;
-  std::vector<Cell> cells;
-  cells.reserve(48);
+  edge.reserve(kUsualCells);
+  count.reserve(kUsualCells);
   for (std::size_t above = 0, rank = 1; rank <= deepest;
        rank = std::max(above + 1, above * 4 / 3)) {
     // A cell is narrow in value too, so that it never spans the gap below a crowd of unit errors.
     const double least = origin + 0.7 * (all[above] - origin);
-    const std::size_t near = all[rank - 1] > least ? rank : all.count_above(least);
+    const std::size_t near = all[rank - 1] > least ? rank : all.first(rank).count_above(least);
     const std::size_t end = all.end_of_ties(std::max(near, above + 1) - 1);
     if (!(all[end] > origin)) break;
-    const double edge = all[end - 1] / 2 + all[end] / 2;
-    cells.push_back({edge, edge, static_cast<double>(end - above), 0});
+    edge.push_back(all[end - 1] / 2 + all[end] / 2);
+    count.push_back(static_cast<double>(end - above));
     above = end;
   }
-  for (Cell& cell : cells)
-    cell.past = (cell.value - cells.back().value) / (cells.back().value - origin);
-  return cells;
+  past.resize(size());
+  landing.assign(size(), 0);
+  for (std::size_t i = 0; i < size(); ++i)
+    past[i] = (edge[i] - edge.back()) / (edge.back() - origin);
 }
 
 /// Minus the log posterior of the counts. With y = log(1 + past / (1 + exp(x[2]))), the sound rows'
@@ -43,84 +48,34 @@ std::vector<Cell> cells_of(const Top& all) {
 /// like the normal at 2. x[3] is the log of the share of unit errors.
 class Posterior {
  public:
-  explicit Posterior(const std::vector<Cell>& cells) : cells_(cells), work_(5 * cells.size()) {
-    for (const Cell& cell : cells) total_ += cell.count;
-  }
+  explicit Posterior(const Cells& cells)
+      : cells_{cells.past.data(), cells.count.data(), cells.landing.data(), cells.size()},
+        total_(std::accumulate(cells.count.begin(), cells.count.end(), 0.0)),
+        landing_(std::accumulate(cells.landing.begin(), cells.landing.end(), 0.0)) {}
 
   template <int N>
-  bool operator()(const Vector<N>& x, Local<N>& out) const {
-    out = {};
-    double* const ratios = work_.data() + 4 * cells_.size();
-    double* ratio = ratios;
-    each<N>(x, [&](const Cell& cell, double sound, double in_wrong_unit, const Vector<N>& slopes) {
-      const double mean = sound + in_wrong_unit + 1e-100;
-      const double inverse = 1 / mean;
-      const Vector<N> relative = inverse * slopes;
-      *ratio++ = cell.count * inverse;
-      out.value += mean - cell.count;
-      out.gradient += (mean - cell.count) * relative;
-      out.hessian += ((cell.count + mean) / 2 * relative) * relative.transpose();
-    });
-    if (!(*std::min_element(ratios, ratio) > 0)) return false;
-    kernels().logs(ratios, cells_.size());
-    for (std::size_t i = 0; i < cells_.size(); ++i) out.value += cells_[i].count * ratios[i];
-    for (int i = 1; i < N; ++i) {
-      const double off = x[i] - (i == 1 ? 0.3 : i == 2 ? 0 : kUsualLogShare);
+  bool operator()(const Vector<N>& x, Local<N>& out, double* chances = nullptr) const {
+    const double share = N > 3 ? std::exp(x[N - 1]) : 0;
+    const double landed = share * landing_;
+    std::array<double, kUnitParts> sums;  // NOLINT(*-member-init)
+    kernels().unit_errors(
+        cells_, {std::exp(-x[0]), x[1], 1 + std::exp(x[2]), share, total_ - landed, landed},
+        sums.data(), chances);
+    out.value = sums[0];
+    const double* second = &sums[5];
+    for (int i = 0; i < N; ++i) {
+      const double off = i == 0 ? 0 : x[i] - (i == 1 ? 0.3 : i == 2 ? 0 : kUsualLogShare);
       out.value += off * off / 2;
-      out.gradient[i] += off;
-      out.hessian(i, i) += 1;
+      out.gradient[i] = sums[static_cast<std::size_t>(i) + 1] + off;
+      for (int j = 0; j <= i; ++j) out.hessian(i, j) = out.hessian(j, i) = *second++;
+      out.hessian(i, i) += i == 0 ? 0 : 1;
     }
     return true;
   }
 
-  /// visit(cell, the sound rows expected in it, the unit errors, the derivatives of their sum).
-  template <int N, class Visit>
-  void each(const Vector<N>& x, const Visit& visit) const {
-    const double share = N > 3 ? std::exp(x[N - 1]) : 0;
-    double landed = 0;
-    for (const Cell& cell : cells_) landed += share * cell.landing;
-    const double sound = total_ - landed;
-    const double rate = std::exp(-x[0]);
-    const double scale = 1 + std::exp(x[2]);
-    const bool straight = std::abs(x[1]) < 1e-100;
-    const double unbend = straight ? 1 : 1 / x[1];
-    const std::size_t size = cells_.size();
-    double* const ys = work_.data();
-    double* const bents = ys + size;
-    double* const beyond = bents + size;
-    double* const shifts = beyond + size;
-    for (std::size_t i = 0; i < size; ++i) ys[i] = cells_[i].past * (1 / scale);
-    for (std::size_t i = 0; i < size; ++i) shifts[i] = ys[i] / (1 + ys[i]) * (1 / scale - 1);
-    kernels().log1ps(ys, size);
-    for (std::size_t i = 0; i < size; ++i) bents[i] = straight ? ys[i] : x[1] * ys[i];
-    if (!straight) kernels().expm1s(bents, size);
-    for (std::size_t i = 0; i < size; ++i) {
-      bents[i] *= unbend;
-      beyond[i] = -rate * bents[i];
-    }
-    kernels().exps(beyond, size);
-    Vector<4> above = Vector<4>::Zero();  // the survival function's derivatives, and then itself
-    for (std::size_t i = 0; i < size; ++i) {
-      const Cell& cell = cells_[i];
-      const double y = ys[i];
-      const double bent = bents[i];
-      const double steep = 1 + x[1] * bent;
-      const double by_bend = std::abs(x[1] * y) < 1e-4 ? y * y / 2 : (y * steep - bent) * unbend;
-      Vector<4> here = Vector<4>::Zero();
-      if (rate * bent < 200)
-        here = beyond[i] * Vector<4>(rate * bent, -rate * by_bend, -rate * steep * shifts[i], 1);
-      const double inside = here[3] - above[3];
-      Vector<4> slopes = sound * (here - above);
-      slopes[3] = share * cell.landing - landed * inside;
-      visit(cell, sound * inside, share * cell.landing, slopes.head<N>());
-      above = here;
-    }
-  }
-
  private:
-  const std::vector<Cell>& cells_;
-  double total_ = 0;
-  mutable Buffer<double> work_;
+  UnitCells cells_;
+  double total_, landing_;
 };
 
 /// Laplace's approximation; the priors' constants cancel against its own.
@@ -129,23 +84,25 @@ double evidence(const Solution<N>& found) {
   return -found.local.value - std::log(found.local.hessian.determinant()) / 2;
 }
 
-void name_rows(const Posterior& posterior, const Vector<4>& x, UnitErrors& unit_errors) {
+void name_rows(const Cells& cells, const Vector<4>& x, UnitErrors& unit_errors) {
+  Buffer<double> chances(cells.size());
+  Local<4> unused;
+  Posterior{cells}(x, unused, chances.data());
   std::size_t first = 0;
   double owed = 0.5;
-  posterior.each<4>(
-      x, [&](const Cell& cell, double sound, double in_wrong_unit, const Vector<4>& /*slopes*/) {
-        const double chance = in_wrong_unit / (sound + in_wrong_unit + 1e-100);
-        const auto count = static_cast<std::size_t>(cell.count);
-        if (unit_errors.evident == first && chance > 0.9) unit_errors.evident += count;
-        if (unit_errors.likely == first && chance > 0.5) unit_errors.likely += count;
-        for (std::size_t j = first; j < first + count; ++j) {
-          owed += j < unit_errors.evident ? 1 : chance;
-          if (owed < 1) continue;
-          unit_errors.ranks.push_back(j);
-          --owed;
-        }
-        first += count;
-      });
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const double chance = chances[i];
+    const auto count = static_cast<std::size_t>(cells.count[i]);
+    if (unit_errors.evident == first && chance > 0.9) unit_errors.evident += count;
+    if (unit_errors.likely == first && chance > 0.5) unit_errors.likely += count;
+    for (std::size_t j = first; j < first + count; ++j) {
+      owed += j < unit_errors.evident ? 1 : chance;
+      if (owed < 1) continue;
+      unit_errors.ranks.push_back(j);
+      --owed;
+    }
+    first += count;
+  }
 }
 
 }  // namespace
@@ -154,20 +111,19 @@ UnitErrors find_unit_errors(const Top& all, std::size_t absurd) {
   // Had a typical row slipped, it would be in the sample.
   const double typical = all[all.n / 2] > 0 ? all[all.n / 2] : all[all.count_above(0) / 2];
   if (!(typical > 0 && 6 * typical < all[0] && all[0] < 1e300)) return {};
-  std::vector<Cell> cells = cells_of(all);
+  Cells cells(all);
   if (cells.size() < 7) return {};
-  const Posterior posterior(cells);
-  const Cell& inner = cells[cells.size() - 4];
-  const double slope = std::log1p(inner.past / 2) /
-                       std::log(static_cast<double>(all.count_above(cells.back().value)) /
-                                static_cast<double>(all.count_above(inner.value)));
+  const std::size_t inner = cells.size() - 4;
+  const double slope = std::log1p(cells.past[inner] / 2) /
+                       std::log(static_cast<double>(all.count_above(cells.edge.back())) /
+                                static_cast<double>(all.count_above(cells.edge[inner])));
   const double start = std::log(slope);
   const Solution<3> plain =
-      minimise<3>(posterior, {start, 0, 0}, {{-15, -4, -6}, {6, 8, 6}, 0.7, 2e-2, 0, 40});
+      minimise<3>(Posterior(cells), {start, 0, 0}, {{-15, -4, -6}, {6, 8, 6}, 0.7, 2e-2, 0, 40});
   const double without = evidence(plain);
 
   const auto solve = [&] {
-    return minimise<4>(posterior, {start, 0.3, 0, kUsualLogShare},
+    return minimise<4>(Posterior(cells), {start, 0.3, 0, kUsualLogShare},
                        {{-15, -4, -6, -14}, {6, 8, 6, -2.3}, 0.7, 3e-2, 0, 40});
   };
 
@@ -175,9 +131,10 @@ UnitErrors find_unit_errors(const Top& all, std::size_t absurd) {
   for (const double factor : {10.0, 100.0, 1000.0}) {
     if (0.6 * factor * typical > all[0]) break;
     std::size_t before = 0;
-    for (Cell& cell : cells) {
-      const std::size_t through = all.count_above(cell.value / factor);
-      cell.landing = static_cast<double>(through - before) + 0.1;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const std::size_t through =
+          before < all.size ? all.count_above(cells.edge[i] / factor) : before;
+      cells.landing[i] = static_cast<double>(through - before) + 0.1;
       before = through;
     }
     const Solution<4> found = solve();
@@ -191,7 +148,7 @@ UnitErrors find_unit_errors(const Top& all, std::size_t absurd) {
     if (log_odds < 5 && (misfit > 1.5 || found.x[3] > std::log(0.025))) continue;
     if (!(log_odds > std::max(best.log_odds, -3.0))) continue;
     best = {factor, std::exp(found.x[3]), log_odds};
-    name_rows(posterior, found.x, best);
+    name_rows(cells, found.x, best);
     // If most of them hide among the sound rows, they look just like a tail that steepens.
     const bool outliers = static_cast<double>(best.evident) >=
                           std::max(3.0, 0.6 * best.share * static_cast<double>(all.n));
@@ -199,7 +156,8 @@ UnitErrors find_unit_errors(const Top& all, std::size_t absurd) {
     if (!best.sure || absurd == 0) continue;
     // Absurd values may only resemble unit errors. Then none hides below them, and none is to be
     // removed.
-    for (Cell& cell : cells) cell.landing = cell.value < all[absurd] ? 0.1 : cell.landing;
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      cells.landing[i] = cells.edge[i] < all[absurd] ? 0.1 : cells.landing[i];
     const Solution<4> alone = solve();
     best.sure = alone.status != Status::ok || evidence(found) > evidence(alone) + 1;
   }

@@ -13,11 +13,20 @@
 
 namespace tailwise::detail {
 
+/// A function and its derivatives at one point, which serve for any point that is very near.
+struct Expansion {
+  Vector<2> at = Vector<2>::Constant(kNaN);
+  double alpha = 0;
+  Local<2> local{};
+};
+
 /// x = (log gamma, log(1 + delta / |the lowest delta allowed|)).
 struct EpdCriterion {
   CompressedPoints& points;  // log drops
   std::size_t k;
   double origin, alpha, rho;
+  /// If given, the model's integral is kept in it from one k to the next.
+  Expansion* integral = nullptr;
 
   double delta(const Vector<2>& x) const;
   bool operator()(const Vector<2>& x, Local<2>& out) const;

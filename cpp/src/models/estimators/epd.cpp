@@ -2,6 +2,7 @@
 // 2014). Coordinates: gamma, delta, rho, and 1 if the survival function is inverted exactly.
 #include "models/estimators/criteria.hpp"
 #include "models/estimators/logs.hpp"
+#include "models/estimators/warm_start.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -23,6 +24,22 @@ DensitySums model_integrals(double gamma, double delta, double rho, double power
   return kernels().epd({at.data(), weight.data(), count}, {gamma, delta, rho, 1 + power, 1, 0});
 }
 
+/// The integral of f^(1 + alpha), with its derivatives at (log gamma, delta).
+Local<2> model_term(const Vector<2>& at, double gamma, double rho, double alpha, Expansion* kept) {
+  // It leaves an error near its square, which a rho near 0 magnifies.
+  const double near = 3e-5 * std::min(square(rho), 1.0);
+  if (kept != nullptr && kept->alpha == alpha && ((at - kept->at).array().abs() < near).all()) {
+    const Vector<2> step = at - kept->at;
+    const auto& [value, gradient, hessian] = kept->local;
+    return {value + step.dot(gradient + hessian * step / 2), gradient + hessian * step, hessian};
+  }
+  const DensitySums sums = model_integrals(gamma, at[1], rho, alpha);
+  Local<2> term{sums.value, (1 + alpha) * first_of(sums),
+                (1 + alpha) * ((1 + alpha) * symmetric(sums.outer) + symmetric(sums.second))};
+  if (kept != nullptr) *kept = {at, alpha, term};
+  return term;
+}
+
 }  // namespace
 
 double EpdCriterion::delta(const Vector<2>& x) const {
@@ -39,9 +56,16 @@ bool EpdCriterion::operator()(const Vector<2>& x, Local<2>& out) const {
   double singular = -kInfinity;
   const double c = d > 0 ? d : d * (1 + tau);
   if (c > 0) singular = std::log((1 + d) / c) / tau;
+  // Far past the threshold, and past any complex such points, all that bends has died away.
+  const double most = std::abs(d) * std::max(1.0, std::abs(1 + tau));
+  const double calm = most > 1 + d ? std::log((1 + d) / most) / tau : 0;
   const double widest = std::min(-3 / tau, 5 * gamma / (alpha * (1 + gamma)));
+  // A rho near 0 magnifies every error, and so takes narrower panels.
   const Points nodes = points.first(k, [&](double first, double last) {
-    return last - first < std::min(widest, 1.5 * (origin - last - singular));
+    const double past = origin - last;
+    return last - first <
+           std::min(0.4 - 0.6 * rho, 1.0) *
+               std::min(widest + std::max(past - calm, 0.0), 1.5 * (past - singular));
   });
   const DensitySums data = kernels().epd(nodes, {gamma, d, rho, alpha, 0, origin});
 
@@ -50,10 +74,10 @@ bool EpdCriterion::operator()(const Vector<2>& x, Local<2>& out) const {
   Vector<2> gradient = -share * first_of(data);
   Matrix<2> hessian = -share * (alpha * symmetric(data.outer) + symmetric(data.second));
   if (alpha > 0) {
-    const DensitySums model = model_integrals(gamma, d, rho, alpha);
+    const Local<2> model = model_term({x[0], d}, gamma, rho, alpha, integral);
     value += model.value;
-    gradient += (1 + alpha) * first_of(model);
-    hessian += (1 + alpha) * ((1 + alpha) * symmetric(model.outer) + symmetric(model.second));
+    gradient += model.gradient;
+    hessian += model.hessian;
   }
 
   const double moves = room < 1 ? 1 : 0;  // whether the lowest delta depends on gamma
@@ -100,16 +124,18 @@ class EpdEstimator final : public Estimator {
   Solvers prepare(const Top& top) const override {
     const auto drops = std::make_shared<const Drops>(top);
     return [drops, rho = rho_](std::size_t largest_k, bool /*many*/) -> Solver {
-      return [drops, rho, points = drops->points(largest_k)](Estimate& e) mutable {
+      return [drops, rho, points = drops->points(largest_k), warm = WarmStart(),
+              integral = Expansion()](Estimate& e) mutable {
         const double start = median_index(*drops, e.k);
         if (!(start > 0)) {
           e.status = Status::ties;
           return;
         }
-        const EpdCriterion criterion{points, e.k, (*drops)[e.k], e.alpha, rho};
+        const EpdCriterion criterion{points, e.k, (*drops)[e.k], e.alpha, rho, &integral};
         const double centre = std::log(start);
         const Solution<2> found =
-            minimise<2>(criterion, {centre, 0}, {{centre - 7, -10}, {centre + 7, 10}});
+            warm(criterion, {centre, 0}, {{centre - 7, -10}, {centre + 7, 10}}, e, {0, 0},
+                 (*drops)[e.k] - (*drops)[e.k - 1]);
         const double gamma = std::exp(found.x[0]);
         const double delta = criterion.delta(found.x);
         e.status = found.status;

@@ -2,6 +2,7 @@
 // de Wet and Ghosh 2020). Coordinates: gamma, b, rho.
 #include "models/estimators/criteria.hpp"
 #include "models/estimators/logs.hpp"
+#include "models/estimators/warm_start.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -54,7 +55,7 @@ struct Spacings {
 
 /// `joint` is null unless rho is fitted too.
 void solve_erm(const Spacings& data, SpacingSums& sums, SpacingSums* joint, double rho,
-               Estimate& e) {
+               WarmStart& warm, Estimate& e) {
   constexpr double kReach = 8;
   constexpr double kCollapsed = -5;  // the last mean has fallen onto a zero spacing
   const double unit = median_index(data.drops, e.k);
@@ -63,9 +64,9 @@ void solve_erm(const Spacings& data, SpacingSums& sums, SpacingSums* joint, doub
     e.status = Status::ties;
     return;
   }
-  const Solution<2> fixed =
-      minimise<2>(ErmCriterion<2>{sums, e.k, data.powers[e.k - 1], unit, e.alpha}, {0, 0},
-                  {{-kReach, kCollapsed}, {kReach, kReach}});
+  const Solution<2> fixed = warm(ErmCriterion<2>{sums, e.k, data.powers[e.k - 1], unit, e.alpha},
+                                 {0, 0}, {{-kReach, kCollapsed}, {kReach, kReach}}, e,
+                                 Vector<2>::Constant(std::log(unit)), data.z[e.k - 1]);
   e.status = fixed.status;
   Vector<3> x(fixed.x[0], fixed.x[1], rho);
   if (joint != nullptr) {
@@ -77,7 +78,10 @@ void solve_erm(const Spacings& data, SpacingSums& sums, SpacingSums* joint, doub
     x = found.x;
   }
   const double gamma = unit * std::exp(x[0]);
-  e.value = {gamma, (unit * std::exp(x[1]) - gamma) * std::pow(1 + 1 / e.count(), -x[2]), x[2]};
+  const double further = 1 + 1 / e.count();
+  e.value = {gamma,
+             (unit * std::exp(x[1]) - gamma) * (x[2] == -1 ? further : std::pow(further, -x[2])),
+             x[2]};
 }
 
 class ErmEstimator final : public Estimator {
@@ -98,9 +102,8 @@ class ErmEstimator final : public Estimator {
         return std::make_shared<SpacingSums>(regressor.data(), data->z.data(), largest_k, many);
       };
       return [=, fixed = sums_over(data->powers),
-              free = joint ? sums_over(data->log_rank) : nullptr](Estimate& e) {
-        solve_erm(*data, *fixed, free.get(), rho, e);
-      };
+              free = joint ? sums_over(data->log_rank) : nullptr, warm = WarmStart()](
+                 Estimate& e) mutable { solve_erm(*data, *fixed, free.get(), rho, warm, e); };
     };
   }
 

@@ -2,6 +2,7 @@
 // Coordinates: gamma, log scale.
 #include "models/estimators/criteria.hpp"
 #include "models/estimators/excess_estimators.hpp"
+#include "models/estimators/warm_start.hpp"
 #include "models/families/family.hpp"
 #include "support/text.hpp"
 
@@ -14,7 +15,7 @@ bool GpdCriterion::operator()(const Vector<2>& x, Local<2>& out) const {
   if (alpha < 1e-100 && !(local_scale(largest) > 0 && largest - threshold < 1e100 * scale)) {
     return false;
   }
-  const double steepness = std::max(std::abs(gamma) * 1.5, alpha * (1 + gamma) / 4);
+  const double steepness = std::abs(gamma) * (gamma > 0 ? 0.7 : 1.5) + alpha * (1 + gamma) / 2;
   const Points nodes = points.first(k, [&](double high, double low) {
     if (local_scale(low) <= 0 && gamma < 0) return true;  // wholly beyond the endpoint
     return (high - low) * steepness < std::min(local_scale(low), local_scale(high));
@@ -78,8 +79,10 @@ class GpdEstimator final : public ParetoExcessEstimator {
 
   Solvers prepare(const Top& top) const override {
     return [top](std::size_t largest_k, bool /*many*/) -> Solver {
-      return [top, points = top.runs ? CompressedPoints(top.runs->values.data(), top.runs->ends)
-                                     : CompressedPoints(top.x, largest_k)](Estimate& e) mutable {
+      return [top,
+              points = top.runs ? CompressedPoints(top.runs->values.data(), top.runs->ends)
+                                : CompressedPoints(top.x, largest_k),
+              warm = WarmStart()](Estimate& e) mutable {
         // Pickands' estimate from two quantiles starts it, kept where every value is possible.
         const double median = top[e.k / 2] - e.threshold;
         const double upper = top[e.k / 4] - e.threshold;
@@ -89,11 +92,13 @@ class GpdEstimator final : public ParetoExcessEstimator {
         }
         const double gamma = std::clamp(std::log2(upper / median - 1), 0.0, 5.0);
         const double unit = median / box_cox(gamma, kLog2);
+        const Vector<2> origin(0, std::log(unit));
         const Solution<2> found =
-            minimise<2>(GpdCriterion{points, e.k, e.threshold, e.largest, unit, e.alpha},
-                        {std::max(gamma, 0.05), 0}, {{-1, -15}, {50, 15}, 0.5, 2e-6});
+            warm(GpdCriterion{points, e.k, e.threshold, e.largest, unit, e.alpha},
+                 {std::max(gamma, 0.05), 0}, {{-1, -15}, {50, 15}, 0.5, 2e-6}, e, origin,
+                 (top[e.k - 1] - e.threshold) / unit);
         e.status = found.status;
-        e.value = {found.x[0], std::log(unit) + found.x[1]};
+        e.value = {found.x[0], origin[1] + found.x[1]};
       };
     };
   }

@@ -43,10 +43,13 @@ void solve_along(const Estimator& estimator, const Top& top, const KList& ks,
   const auto row = [&](std::size_t i) { return order.empty() ? i : order[i]; };
 
   const bool quick = estimator.traits.has(Traits::constant_time);
+  // Each run reads all the values above it, so there must not be ever more of them.
+  const std::size_t longest =
+      std::max<std::size_t>(ks.size() > 0 ? ks[row(ks.size() - 1)] / 8 : 0, 32768);
   std::vector<std::size_t> starts{0};
   while (starts.back() < ks.size()) {
     const std::size_t k = ks[row(starts.back())];
-    const std::size_t span = quick ? 65536 : std::clamp<std::size_t>(k / 6, 160, 32768);
+    const std::size_t span = quick ? 65536 : std::clamp<std::size_t>(k / 4, 160, longest);
     std::size_t end = std::min(ks.size(), starts.back() + (order.empty() ? span : 1));
     while (end < ks.size() && ks[row(end)] < k + span) ++end;
     starts.push_back(end);
@@ -54,7 +57,8 @@ void solve_along(const Estimator& estimator, const Top& top, const KList& ks,
 
   const Solvers solvers = estimator.prepare(top);
   const std::size_t between_checks = estimator.traits.has(Traits::quadratic) ? 0 : 255;
-  parallel_for(starts.size() - 1, execution, [&](std::size_t run, const Checkpoint& checkpoint) {
+  parallel_for(starts.size() - 1, execution, [&](std::size_t task, const Checkpoint& checkpoint) {
+    const std::size_t run = starts.size() - 2 - task;  // the longest first
     const std::size_t end = starts[run + 1];
     const Solver solver = solvers(ks[row(end - 1)], end - starts[run] > 8);
     Estimate e;

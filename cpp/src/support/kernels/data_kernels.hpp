@@ -112,23 +112,43 @@ inline void expm1s(double* x, std::size_t size) {
     store(x + i, size - i, exponential(load(x + i, size - i, 0)).less_one);
 }
 
-void chebyshev_sums(const double* x, std::size_t size, double centre, double half_width,
-                    double* sums) {
-  const double inverse = 1 / half_width;
-  Pack totals[kPanelNodes] = {};  // NOLINT(*-avoid-c-arrays)
-  for (std::size_t i = 0; i < size; i += kLanes) {
-    const Pack u = (load(x + i, size - i, centre) - centre) * inverse;
-    Pack previous = present(size - i);
-    Pack current = u;
-#pragma GCC unroll 16
-    for (Pack& total : totals) {
-      total += previous;
-      const Pack next = (u + u) * current - previous;
-      previous = current;
-      current = next;
-    }
+// Two recurrences in T_2, over the even and the odd polynomials, halve the wait on each step.
+template <class Number, class Visit>
+TAILWISE_INLINE void each_chebyshev(Number one, Number u, const Visit& visit) {
+  const Number twice_second = 4.0 * u * u - 2.0;
+  Number even = one, odd = u, even_before = 0.5 * twice_second * one, odd_before = u;
+#pragma GCC unroll 8
+  for (std::size_t m = 0; m < kPanelNodes; m += 2) {
+    visit(m, even);
+    visit(m + 1, odd);
+    const Number next_even = twice_second * even - even_before;
+    const Number next_odd = twice_second * odd - odd_before;
+    even_before = even, odd_before = odd;
+    even = next_even, odd = next_odd;
   }
-  for (int m = 0; m < kPanelNodes; ++m) sums[m] += sum(totals[m]);
+}
+
+inline void node_weights(const double* x, std::size_t size, double centre, double half_width,
+                         const double* lagrange, double* weights) {
+  const double inverse = 1 / half_width;
+  double sums[kPanelNodes];  // NOLINT(*-avoid-c-arrays)
+  if (size == 1) {
+    each_chebyshev(1.0, (*x - centre) * inverse, [&](std::size_t m, double t) { sums[m] = t; });
+  } else {
+    Pack totals[kPanelNodes] = {};  // NOLINT(*-avoid-c-arrays)
+    for (std::size_t i = 0; i < size; i += kLanes) {
+      each_chebyshev(present(size - i), (load(x + i, size - i, centre) - centre) * inverse,
+                     [&](std::size_t m, Pack t) TAILWISE_INLINED { totals[m] += t; });
+    }
+    sum_each(totals, kPanelNodes, sums);
+  }
+  for (int node = 0; node < kPanelNodes; node += kLanes) {
+    Pack added{};
+#pragma GCC unroll 16
+    for (std::size_t m = 0; m < kPanelNodes; ++m)
+      added += sums[m] * load(lagrange + m * kPanelNodes + node);
+    store(weights + node, load(weights + node) + added);
+  }
 }
 
 }  // namespace

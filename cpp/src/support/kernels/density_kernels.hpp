@@ -36,6 +36,8 @@ struct DensityTotals {
   }
 };
 
+// NOLINTBEGIN(*-avoid-c-arrays)
+
 // l = -log(gamma) - (1 + 1/gamma)(t + log A) + log B, where with v = exp(tau t)
 // A = 1 + delta (1 - v) and B = A - delta tau v. Since tau = rho / gamma, a step in log gamma
 // changes tau by -tau; primes below are derivatives in log gamma.
@@ -47,46 +49,50 @@ inline DensitySums epd(Points points, const EpdTerms& terms) {
   const double log_gamma = __builtin_log(terms.gamma);
   const BoxCox box_cox(terms.power);
   DensityTotals totals;
-  for (std::size_t i = 0; i < points.size; i += kLanes) {
-    const Pack t = terms.origin - load(points.at + i, points.size - i, terms.origin);
-    const Pack m = tau * t;
-    const Exponential v = exponential(m);
-    const Pack a = -v.less_one;
-    const Pack a1 = m * v.value;
-    const Pack a2 = -a1 * (1.0 + m);
-    const Pack b = a - tau * v.value;
-    const Pack b1 = a1 + tau * (v.value + a1);
-    const Pack b2 = a2 + tau * (a2 - v.value - 2.0 * a1);
-    const Pack big_a = 1.0 + delta * a;
-    const Pack big_b = 1.0 + delta * b;
-    const Pack both = 1.0 / (big_a * big_b);
-    const Pack over_a = both * big_b;
-    const Pack over_b = both * big_a;
-    const Pack s = t + log1p(delta * a);
-    const Pack l = log(big_b) - exponent * s - log_gamma;
-
-    const Pack a_delta = a * over_a;
-    const Pack b_delta = b * over_b;
-    const Pack a_gamma = delta * a1 * over_a;
-    const Pack b_gamma = delta * b1 * over_b;
-    const Pack l0 = inverse * s - 1.0 - exponent * a_gamma + b_gamma;
-    const Pack l1 = b_delta - exponent * a_delta;
-    const Pack l00 = inverse * (2.0 * a_gamma - s) -
-                     exponent * (delta * a2 * over_a - a_gamma * a_gamma) +
-                     (delta * b2 * over_b - b_gamma * b_gamma);
-    const Pack l10 = inverse * a_delta - exponent * (a1 * over_a - a_gamma * a_delta) +
-                     (b1 * over_b - b_gamma * b_delta);
-    const Pack l11 = exponent * a_delta * a_delta - b_delta * b_delta;
-
-    const Pack w = weights(points, i);
-    if (terms.tilt != 0) {
-      const Pack e = w * exponential(terms.power * l + terms.tilt * t).value;
-      totals.add(e, e, l0, l1, l00, l10, l11);
-    } else {
-      const Exponential e = box_cox(l);
-      totals.add(w * e.less_one, w * e.value, l0, l1, l00, l10, l11);
+  in_blocks(points.size, [&](std::size_t first, std::size_t packs) TAILWISE_INLINED {
+    Pack t[kBlockPacks], s[kBlockPacks], l[kBlockPacks];
+    Exponential v[kBlockPacks], e[kBlockPacks];
+    for (std::size_t p = 0, i = first; p < packs; ++p, i += kLanes) {
+      t[p] = terms.origin - load(points.at + i, points.size - i, terms.origin);
+      v[p] = exponential(tau * t[p]);
     }
-  }
+    for (std::size_t p = 0; p < packs; ++p) s[p] = t[p] + log1p(-delta * v[p].less_one);
+    for (std::size_t p = 0; p < packs; ++p)
+      l[p] = log(1.0 - delta * (v[p].less_one + tau * v[p].value)) - exponent * s[p] - log_gamma;
+    for (std::size_t p = 0; p < packs; ++p) {
+      e[p] = terms.tilt == 0 ? box_cox(l[p]) : exponential(terms.power * l[p] + terms.tilt * t[p]);
+      if (terms.tilt != 0) e[p].less_one = e[p].value;
+    }
+    for (std::size_t p = 0; p < packs; ++p) {
+      const Pack m = tau * t[p];
+      const Pack a = -v[p].less_one;
+      const Pack a1 = m * v[p].value;
+      const Pack a2 = -a1 * (1.0 + m);
+      const Pack b = a - tau * v[p].value;
+      const Pack b1 = a1 + tau * (v[p].value + a1);
+      const Pack b2 = a2 + tau * (a2 - v[p].value - 2.0 * a1);
+      const Pack big_a = 1.0 + delta * a;
+      const Pack big_b = 1.0 + delta * b;
+      const Pack both = 1.0 / (big_a * big_b);
+      const Pack over_a = both * big_b;
+      const Pack over_b = both * big_a;
+
+      const Pack a_delta = a * over_a;
+      const Pack b_delta = b * over_b;
+      const Pack a_gamma = delta * a1 * over_a;
+      const Pack b_gamma = delta * b1 * over_b;
+      const Pack l0 = inverse * s[p] - 1.0 - exponent * a_gamma + b_gamma;
+      const Pack l1 = b_delta - exponent * a_delta;
+      const Pack l00 = inverse * (2.0 * a_gamma - s[p]) -
+                       exponent * (delta * a2 * over_a - a_gamma * a_gamma) +
+                       (delta * b2 * over_b - b_gamma * b_gamma);
+      const Pack l10 = inverse * a_delta - exponent * (a1 * over_a - a_gamma * a_delta) +
+                       (b1 * over_b - b_gamma * b_delta);
+      const Pack l11 = exponent * a_delta * a_delta - b_delta * b_delta;
+      const Pack w = weights(points, first + p * kLanes);
+      totals.add(w * e[p].less_one, w * e[p].value, l0, l1, l00, l10, l11);
+    }
+  });
   return totals.sums();
 }
 
@@ -96,12 +102,13 @@ struct Depth {
   Pack over, u, h, h1, h2;
 };
 
-TAILWISE_INLINE Depth depth_of(Pack y, double gamma) {
+/// `logs` is log1p(gamma y).
+TAILWISE_INLINE Depth depth_of(Pack y, double gamma, Pack logs) {
   const double inverse = gamma < 1e-100 && gamma > -1e-100 ? 0 : 1 / gamma;
   const Pack a = gamma * y;
   const Pack over = 1.0 / (1.0 + a);
   const Pack u = y * over;
-  Pack h = log1p(a) * inverse;
+  Pack h = logs * inverse;
   Pack h1 = (u - h) * inverse;
   Pack h2 = -(u * u + 2.0 * h1) * inverse;
   if (greater(all(0.01), abs(a)) != 0) {
@@ -120,22 +127,35 @@ TAILWISE_INLINE Depth depth_of(Pack y, double gamma) {
 // l = -(1 + gamma) h, for y in units of the scale.
 inline DensitySums gpd(Points points, const GpdTerms& terms) {
   const double gamma = terms.gamma;
+  const double lift = terms.scale < 1e-300 ? 1e100 : 1;  // so that the inverse is finite
+  const double per_scale = 1 / (lift * terms.scale);
   const BoxCox box_cox(terms.power);
   DensityTotals totals;
-  for (std::size_t i = 0; i < points.size; i += kLanes) {
-    Pack y = (load(points.at + i, points.size - i, terms.origin) - terms.origin) / terms.scale;
-    // Beyond the endpoint the density is 0, and it is as good as 0 this far out.
-    const auto outside = (gamma * y <= -1.0) | (y > 1e100);
-    y = outside ? Pack{} : y;
-    const auto [over, u, h, h1, h2] = depth_of(y, gamma);
-    const Exponential e = box_cox(-(1 + gamma) * h);
-    const Pack w = weights(points, i);
-    totals.add(w * (outside ? all(-1 / terms.power) : e.less_one), outside ? Pack{} : w * e.value,
-               -h - (1 + gamma) * h1, (1 + gamma) * u - 1.0, -2.0 * h1 - (1 + gamma) * h2,
-               u - (1 + gamma) * u * u, -(1 + gamma) * u * over);
-  }
+  in_blocks(points.size, [&](std::size_t first, std::size_t packs) TAILWISE_INLINED {
+    Pack y[kBlockPacks], inside[kBlockPacks], logs[kBlockPacks];
+    for (std::size_t p = 0, i = first; p < packs; ++p, i += kLanes) {
+      const Pack own =
+          (load(points.at + i, points.size - i, terms.origin) - terms.origin) * lift * per_scale;
+      // Beyond the endpoint the density is 0, and it is as good as 0 this far out.
+      const auto outside = (gamma * own <= -1.0) | (own > 1e100);
+      const Pack w = weights(points, i);
+      y[p] = outside ? Pack{} : own;
+      inside[p] = outside ? Pack{} : w;
+      totals.value += outside ? w * (-1 / terms.power) : Pack{};
+    }
+    for (std::size_t p = 0; p < packs; ++p) logs[p] = log1p(gamma * y[p]);
+    for (std::size_t p = 0; p < packs; ++p) {
+      const auto [over, u, h, h1, h2] = depth_of(y[p], gamma, logs[p]);
+      const Exponential e = box_cox(-(1 + gamma) * h);
+      totals.add(inside[p] * e.less_one, inside[p] * e.value, -h - (1 + gamma) * h1,
+                 (1 + gamma) * u - 1.0, -2.0 * h1 - (1 + gamma) * h2, u - (1 + gamma) * u * u,
+                 -(1 + gamma) * u * over);
+    }
+  });
   return totals.sums();
 }
+
+// NOLINTEND(*-avoid-c-arrays)
 
 inline void dual(Points points, double origin, double gamma, double beta, double shift,
                  double slope, double* sums) {

@@ -30,6 +30,8 @@ TAILWISE_INLINE void omega(Pack (&a)[Packs]) {
     a[i] = larger(w[i] / (1.0 + w[i]) * (1.0 + a[i] - quick::log(w[i])), all(1e-300));
 }
 
+constexpr std::size_t kStretches = kTopCells + kSteps;
+
 /// The means of f, b and g, their covariances, and those of c, the running sum of f over depth.
 struct DriftState {
   Pack f, b, g, ff, fb, fg, bb, bg, gg, cf, cb, cg, cc;
@@ -149,11 +151,11 @@ class DriftLanes {
   /// The log distance at each knot, z standard errors from the mean. With `bend` > 0 the slope
   /// grows more slowly than exponentially in z.
   void curve(double z, double bend, Pack* out) const {
-    Pack from[kTopCells + kSteps];  // the depth at which each stretch begins, the lowest first
-    Pack slope[kTopCells + kSteps];
-    Pack wide[kTopCells + kSteps];
+    Pack from[kStretches];  // the depth at which each stretch begins, the lowest first
+    Pack slope[kStretches];
+    Pack wide[kStretches];
     Pack depth = depth_ - z * inner_[kTopCells];
-    for (std::size_t j = 0; j < kTopCells + kSteps; ++j) {
+    for (std::size_t j = 0; j < kStretches; ++j) {
       if (j < kTopCells) {
         const std::size_t i = kTopCells - 1 - j;
         wide[j] = (width_[i] + 1e-6) * quick::exp((inner_[i + 1] - inner_[i]) * (z / expected(i)));
@@ -169,24 +171,13 @@ class DriftLanes {
       from[j] = depth;
       depth += wide[j];
     }
-    // Each stretch rises over a few knots, and adds its whole rise to all after them.
-    Pack passed[kKnots + 1]{};
-    for (std::size_t knot = 0; knot < kKnots; ++knot) out[knot] = Pack{};
-    for (std::size_t j = 0, first = 0; j < kTopCells + kSteps; ++j) {
-      while (first < kKnots && greater(all(grid_.knot[first]), from[j]) == 0) ++first;
-      std::size_t knot = first;
-      for (; knot < kKnots && greater(from[j] + wide[j], all(grid_.knot[knot])) != 0; ++knot)
-        out[knot] += slope[j] * within(grid_.knot[knot] - from[j], all(0), wide[j]);
-      passed[knot] += slope[j] * wide[j];
-    }
+    rise_at_knots(from, wide, slope, out);
     const double lowest = in_.edge[kTopCells];
-    Pack total{};
+    Pack passed[kKnots];
     for (std::size_t knot = 0; knot < kKnots; ++knot) {
-      total += passed[knot];
-      out[knot] += total;
-      passed[knot] = smaller(out[knot], all(50));  // beyond it the shift no longer matters
-      out[knot] -= passed[knot];
-      passed[knot] = lowest + (lowest + shift_) * quick::exponential(passed[knot]).less_one;
+      const Pack near = smaller(out[knot], all(50));  // beyond it the shift no longer matters
+      out[knot] -= near;
+      passed[knot] = lowest + (lowest + shift_) * quick::exponential(near).less_one;
     }
     for (std::size_t knot = 0; knot < kKnots; ++knot) out[knot] += quick::log(passed[knot]);
   }
@@ -222,6 +213,30 @@ class DriftLanes {
   double expected(std::size_t i) const { return grid_.log_rank[i + 1] - grid_.log_rank[i]; }
   double count(std::size_t i) const { return grid_.rank[i + 1] - grid_.rank[i]; }
   double middle(std::size_t i) const { return (grid_.log_rank[i + 1] + grid_.log_rank[i]) / 2; }
+
+  /// How far a line of such stretches has risen at each knot. A few knots are taken at once, with
+  /// every stretch that reaches among them in some lane, which leaves few branches to mispredict.
+  TAILWISE_INLINE void rise_at_knots(const Pack* from, const Pack* wide, const Pack* slope,
+                                     Pack* out) const {
+    constexpr std::size_t kAtOnce = 5;
+    Pack before{};  // the rise of the stretches short of `first`
+    std::size_t first = 0;
+#pragma GCC unroll 8
+    for (std::size_t knot = 0; knot < kKnots; knot += kAtOnce) {
+      const std::size_t count = kKnots - knot < kAtOnce ? kKnots - knot : kAtOnce;
+      const double* depths = grid_.knot + knot;
+      for (; first + 1 < kStretches && greater(from[first + 1], all(depths[0])) == 0; ++first)
+        before += slope[first] * wide[first];
+      Pack rises[kAtOnce];
+      for (Pack& rise : rises) rise = before;
+      for (std::size_t j = first; j < kStretches && greater(all(depths[count - 1]), from[j]) != 0;
+           ++j) {
+        for (std::size_t i = 0; i < count; ++i)
+          rises[i] += slope[j] * within(depths[i] - from[j], all(0), wide[j]);
+      }
+      for (std::size_t i = 0; i < count; ++i) out[knot + i] = rises[i];
+    }
+  }
 
   TAILWISE_INLINE Move move(std::size_t i, double fade) {
     DriftState& s = state_;
@@ -338,14 +353,16 @@ TAILWISE_INLINE Pack raised(Pack x) {
 template <int Power, std::size_t Packs>
 void reach_of(const Pack (&curves)[Packs][kKnots], const Pack* weight, const double* centre,
               double side, double* out) {
+  Pack totals[kKnots];
   for (std::size_t knot = 0; knot < kKnots; ++knot) {
     Pack total{};
     for (std::size_t i = 0; i < Packs; ++i) {
       const Pack gap = larger(side * (curves[i][knot] - centre[knot]), all(0));
       total += (weight[i] + 1e-30) * raised<Power>(gap + 1e-5);
     }
-    out[knot] = sum(total);
+    totals[knot] = total;
   }
+  sum_each(totals, kKnots, out);
   for (std::size_t knot = 0; knot < kKnots; knot += kLanes)
     store(out + knot, kKnots - knot,
           quick::exp(quick::log(load(out + knot, kKnots - knot, 1)) * (1.0 / Power)));
@@ -420,8 +437,12 @@ void drift_in_packs(const DriftInput& in, const RankGrid& rank_grid, const Regim
     return sum(terms);
   };
   const auto mean = [&](const auto& value) { return mean_by(shrunk, value); };
-  for (std::size_t knot = 0; knot < kKnots; ++knot)
-    out.centre[knot] = mean([&](std::size_t i) { return middle[i][knot]; });
+  Pack centres[kKnots];
+  for (std::size_t knot = 0; knot < kKnots; ++knot) {
+    centres[knot] = shrunk[0] * middle[0][knot];
+    for (std::size_t i = 1; i < kPacks; ++i) centres[knot] += shrunk[i] * middle[i][knot];
+  }
+  sum_each(centres, kKnots, out.centre);
   reach_of<16>(low, weight, out.centre, -1, out.below);
   if (in.upper_end) {
     reach_of<6>(high, wary, out.centre, 1, out.above);

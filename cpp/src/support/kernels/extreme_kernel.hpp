@@ -15,7 +15,7 @@ struct Parts {
 // for an exact value, and c is 1 for the last value of a block.
 TAILWISE_INLINE Parts likelihood_loss(Pack z, Pack s, Pack per_scale, Pack d, Pack c,
                                       double gamma) {
-  const auto [over, u, h, h1, h2] = depth_of(z, gamma);
+  const auto [over, u, h, h1, h2] = depth_of(z, gamma, log1p(gamma * z));
   const Pack bend = c * exponential(-h).value;
   const Pack slope = 1.0 + d * gamma - bend;
   const Pack hm = -over * per_scale;

@@ -6,6 +6,7 @@
 #include "support/kernels/garch_kernel.hpp"
 #include "support/kernels/sort_kernel.hpp"
 #include "support/kernels/spacing_kernels.hpp"
+#include "support/kernels/unit_error_kernel.hpp"
 
 #define TAILWISE_JOIN(a, b) a##b
 #define TAILWISE_TABLE(level) TAILWISE_JOIN(kernels_, level)
@@ -25,7 +26,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     log1ps,
     exps,
     expm1s,
-    chebyshev_sums,
+    node_weights,
     epd,
     gpd,
     dual,
@@ -34,6 +35,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     erm_absorb,
     ratio_erm,
     drift,
+    unit_errors,
     extreme,
     garch,
 };

@@ -70,6 +70,22 @@ struct GarchTerms {
   double mean, omega, alpha, beta;
 };
 
+/// Cells of a tail, the highest first. `past` is how far each one's lower edge lies past the
+/// lowest, and `landing` how many values would be in it if every row were in the wrong unit.
+struct UnitCells {
+  const double *past, *count, *landing;
+  std::size_t size;
+};
+
+/// The sound rows' depth is rate * box_cox(bend, log1p(past / scale)). `sound` of them are in the
+/// cells, and `landed` of the others, which are `share` of all rows.
+struct UnitTerms {
+  double rate, bend, scale, share, sound, landed;
+};
+
+/// A value, its derivatives in -log(rate), bend, log(scale - 1) and log(share), and the lower
+/// triangle of their information by rows.
+constexpr std::size_t kUnitParts = 15;
 constexpr std::size_t kGarchStretches = 8;
 /// A value, its derivatives in the four terms, and the lower triangle of their Hessian by rows.
 constexpr std::size_t kGarchParts = 15;
@@ -119,9 +135,10 @@ struct Kernels {
   /// In place. Arguments are clamped to +-700.
   void (*exps)(double* x, std::size_t size);
   void (*expm1s)(double* x, std::size_t size);
-  /// Adds the sums of the first kPanelNodes Chebyshev polynomials at (x - centre) / half_width.
-  void (*chebyshev_sums)(const double* x, std::size_t size, double centre, double half_width,
-                         double* sums);
+  /// Adds the points' shares to the weights of a panel's kPanelNodes nodes. `lagrange` turns
+  /// Chebyshev polynomials at (x - centre) / half_width into those.
+  void (*node_weights)(const double* x, std::size_t size, double centre, double half_width,
+                       const double* lagrange, double* weights);
   DensitySums (*epd)(Points points, const EpdTerms& terms);
   DensitySums (*gpd)(Points points, const GpdTerms& terms);
   /// With q = (origin - at) / gamma and e = exp(beta * (shift - slope * q)), the weighted sums of
@@ -140,6 +157,10 @@ struct Kernels {
                         double alpha, double log_end);
   void (*drift)(const DriftInput& in, const RankGrid& rank_grid, const Regime* regimes,
                 const Calibration& shared, DriftOutput& out);
+  /// Half the Poisson deviance of the counts, or NaN if it has none. With `chances` it writes each
+  /// cell's share of rows in the wrong unit too.
+  void (*unit_errors)(const UnitCells& cells, const UnitTerms& terms, double* sums,
+                      double* chances);
   /// Sums the kLossParts parts of the criterion, and with `each` writes a column for each too.
   /// False if a value is impossible at alpha = 0.
   bool (*extreme)(const ExtremeColumns& data, const ExtremeTerms& terms, double* sums,

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #if defined(__SSE2__)
 #include <immintrin.h>
@@ -27,7 +28,8 @@ constexpr int kLanes = 2;
 using Pack = double __attribute__((vector_size(8 * kLanes)));
 using Bits = std::uint64_t __attribute__((vector_size(8 * kLanes)));
 
-#define TAILWISE_INLINE inline __attribute__((always_inline))
+#define TAILWISE_INLINED __attribute__((always_inline))
+#define TAILWISE_INLINE inline TAILWISE_INLINED
 
 TAILWISE_INLINE Pack all(double x) { return x - Pack{}; }
 TAILWISE_INLINE Bits bits(Pack x) { return reinterpret_cast<Bits>(x); }
@@ -54,7 +56,7 @@ TAILWISE_INLINE void store(double* x, std::size_t left, Pack pack) {
   _mm512_mask_storeu_pd(x, first_lanes(left), pack);
 #else
   if (left >= kLanes) return store(x, pack);
-  for (std::size_t i = 0; i < left; ++i) x[i] = pack[i];
+  for (std::size_t i = 0; i < left % kLanes; ++i) x[i] = pack[i];
 #endif
 }
 
@@ -86,6 +88,32 @@ TAILWISE_INLINE double sum(Pack x) {
   x += __builtin_shufflevector(x, x, 2, 3, 0, 1);
 #endif
   return x[0] + x[1];
+}
+
+/// The sums of neighbouring lanes: those of a, and then those of b.
+template <int... Lane>
+TAILWISE_INLINE Pack pair_sums(Pack a, Pack b, std::integer_sequence<int, Lane...> /*lanes*/) {
+  return __builtin_shufflevector(a, b, (2 * Lane)...) +
+         __builtin_shufflevector(a, b, (2 * Lane + 1)...);
+}
+
+/// Lane i gets the sum of x[i], or 0 if there are no more than i.
+template <std::size_t Count = kLanes>
+TAILWISE_INLINE Pack sums_of(const Pack* x, std::size_t left, std::size_t first = 0) {
+  if constexpr (Count == 1) {
+    return first < left ? x[first] : Pack{};
+  } else {
+    return pair_sums(sums_of<Count / 2>(x, left, first),
+                     sums_of<Count / 2>(x, left, first + Count / 2),
+                     std::make_integer_sequence<int, kLanes>());
+  }
+}
+
+/// out[i] = sum(x[i]), in half the time.
+TAILWISE_INLINE void sum_each(const Pack* x, std::size_t count, double* out) {
+#pragma GCC unroll 20
+  for (std::size_t i = 0; i < count; i += kLanes)
+    store(out + i, count - i, sums_of(x + i, count - i));
 }
 
 /// With a NaN these two give b.
@@ -126,6 +154,20 @@ TAILWISE_INLINE unsigned greater(Pack x, Pack y) {
 #endif
 }
 
+/// Each step of a long formula waits for the one before, and the processor cannot see far enough
+/// ahead to start on the next register meanwhile. So such a formula is taken in short loops, each
+/// over a block of this many registers.
+constexpr std::size_t kBlockPacks = 32;
+
+/// Calls visit(first, packs) for each block of an array.
+template <class Visit>
+TAILWISE_INLINE void in_blocks(std::size_t size, const Visit& visit) {
+  for (std::size_t first = 0; first < size; first += kBlockPacks * kLanes) {
+    const std::size_t needed = (size - first + kLanes - 1) / kLanes;
+    visit(first, needed < kBlockPacks ? needed : kBlockPacks);
+  }
+}
+
 constexpr double kLn2High = 0.693147180369123816490;  // exact when multiplied by an exponent
 constexpr double kLn2Low = 1.90821492927058770002e-10;
 constexpr double kRounder = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
@@ -137,8 +179,7 @@ struct Exponential {
 
 /// Relative error under 1e-15. Arguments are clamped to +-700; NaN stays NaN.
 TAILWISE_INLINE Exponential exponential(Pack x) {
-  x = x < -700.0 ? all(-700) : x;
-  x = x > 700.0 ? all(700) : x;
+  x = smaller(all(700), larger(all(-700), x));
   const Pack rounded = x * 1.4426950408889634 + kRounder;
   const Pack whole = rounded - kRounder;
   const Pack r = x - whole * kLn2High - whole * kLn2Low;

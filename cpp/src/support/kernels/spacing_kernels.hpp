@@ -7,6 +7,8 @@
 namespace tailwise::detail {
 namespace {  // NOLINT(*-namespaces,*-header*,cert-dcl59-cpp)
 
+// NOLINTBEGIN(*-avoid-c-arrays)
+
 /// For spacings of one mean, with q = z / mean and e = exp(-alpha q): their number and the sums
 /// of (e - 1) / alpha, of q e and of alpha q^2 e.
 struct Spacings {
@@ -45,6 +47,11 @@ class ExponentialLoss {
   BoxCox box_cox_;
 };
 
+/// The model at some ranks: c is the regressor past the last, and `over` is 1 / mean.
+struct RankTerms {
+  Pack c, w, over, log_mean;
+};
+
 /// `Flat` says that b is 0, so that all that depends on the mean alone is worked out once.
 template <bool Joint, bool Flat = false>
 class ErmTotals {
@@ -54,14 +61,22 @@ class ErmTotals {
         loss_(terms.alpha),
         flat_(Flat ? loss_.power(log(all(terms.gamma))) : Exponential{}) {}
 
-  /// `spacings(1 / mean)` describes the data at these ranks.
-  template <class Describe>
-  TAILWISE_INLINE void add(Pack regressor, const Describe& spacings) {
+  const ExponentialLoss& loss() const { return loss_; }
+
+  TAILWISE_INLINE RankTerms at(Pack regressor) const {
     const Pack c = regressor - terms_.end;
     const Pack w = Joint ? exponential(-terms_.rho * c).value : regressor * (1 / terms_.end);
     const Pack mean = Flat ? all(terms_.gamma) : terms_.gamma + terms_.b * w;
-    const Pack over = 1.0 / mean;
-    const Loss loss = loss_(Flat ? flat_ : loss_.power(log(mean)), spacings(over, loss_));
+    return {c, w, 1.0 / mean, Flat ? Pack{} : log(mean)};
+  }
+  TAILWISE_INLINE Exponential power(const RankTerms& ranks) const {
+    return Flat ? flat_ : loss_.power(ranks.log_mean);
+  }
+
+  TAILWISE_INLINE void add(const RankTerms& ranks, const Exponential& power,
+                           const Spacings& spacings) {
+    const auto& [c, w, over, log_mean] = ranks;
+    const Loss loss = loss_(power, spacings);
     const Pack f1 = loss.first * over;
     const Pack f2 = loss.second * over * over;
     value_ += loss.value;
@@ -104,13 +119,19 @@ template <bool Joint, bool Flat = false>
 void erm_terms(const double* regressor, const double* z, std::size_t size, const ErmTerms& terms,
                LossSums& sums) {
   ErmTotals<Joint, Flat> totals(terms);
-  for (std::size_t i = 0; i < size; i += kLanes) {
-    const std::size_t left = size - i;
-    totals.add(load(regressor + i, left, regressor[i]),
-               [&](Pack over, const ExponentialLoss& loss) {
-                 return loss.single(load(z + i, left, 0) * terms.unit * over, present(left));
-               });
-  }
+  in_blocks(size, [&](std::size_t first, std::size_t packs) TAILWISE_INLINED {
+    RankTerms ranks[kBlockPacks];
+    Exponential powers[kBlockPacks];
+    Spacings spacings[kBlockPacks];
+    for (std::size_t p = 0, i = first; p < packs; ++p, i += kLanes)
+      ranks[p] = totals.at(load(regressor + i, size - i, regressor[i]));
+    for (std::size_t p = 0; p < packs; ++p) powers[p] = totals.power(ranks[p]);
+    for (std::size_t p = 0, i = first; p < packs; ++p, i += kLanes) {
+      const Pack q = load(z + i, size - i, 0) * terms.unit * ranks[p].over;
+      spacings[p] = totals.loss().single(q, present(size - i));
+    }
+    for (std::size_t p = 0; p < packs; ++p) totals.add(ranks[p], powers[p], spacings[p]);
+  });
   totals.add_to(sums);
 }
 
@@ -118,23 +139,29 @@ template <bool Joint>
 void erm_series(const SpacingPanel* const* panels, std::size_t size, const ErmTerms& terms,
                 LossSums& sums) {
   ErmTotals<Joint> totals(terms);
-  for (std::size_t p = 0; p < size; ++p) {
-    const SpacingPanel& panel = *panels[p];
-    for (int i = 0; i < kRankNodes; i += kLanes) {
-      totals.add(load(panel.regressor + i), [&](Pack over, const ExponentialLoss& /*unused*/) {
-        const Pack ratio = panel.mean * terms.unit * over;
-        const Pack r = 1.0 - ratio;
-        Pack value{}, first{}, half_second{};
-        for (int m = kSeriesTerms - 1; m >= 0; --m) {
-          half_second = half_second * r + first;
-          first = first * r + value;
-          value = value * r + load(panel.series[m] + i);
-        }
-        return Spacings{load(panel.count + i), value, ratio * first,
-                        2.0 * ratio * ratio * half_second};
-      });
+  constexpr std::size_t kPacks = kRankNodes / kLanes;
+  in_blocks(size * kRankNodes, [&](std::size_t first, std::size_t packs) TAILWISE_INLINED {
+    const SpacingPanel* const* own = panels + first / kRankNodes;
+    RankTerms ranks[kBlockPacks];
+    Exponential powers[kBlockPacks];
+    for (std::size_t p = 0; p < packs; ++p)
+      ranks[p] = totals.at(load(own[p / kPacks]->regressor + p % kPacks * kLanes));
+    for (std::size_t p = 0; p < packs; ++p) powers[p] = totals.power(ranks[p]);
+    for (std::size_t p = 0; p < packs; ++p) {
+      const SpacingPanel& panel = *own[p / kPacks];
+      const std::size_t i = p % kPacks * kLanes;
+      const Pack ratio = panel.mean * terms.unit * ranks[p].over;
+      const Pack r = 1.0 - ratio;
+      Pack value{}, slope{}, half_bend{};
+      for (int m = kSeriesTerms - 1; m >= 0; --m) {
+        half_bend = half_bend * r + slope;
+        slope = slope * r + value;
+        value = value * r + load(panel.series[m] + i);
+      }
+      totals.add(ranks[p], powers[p],
+                 {load(panel.count + i), value, ratio * slope, 2.0 * ratio * ratio * half_bend});
     }
-  }
+  });
   totals.add_to(sums);
 }
 
@@ -149,41 +176,70 @@ inline void erm_panels(const SpacingPanel* const* panels, std::size_t size, cons
   (terms.joint ? erm_series<true> : erm_series<false>)(panels, size, terms, sums);
 }
 
+/// Adds weights[i] * shares[i] over the spacings to each of `Rows` rows of a panel, which stay in
+/// registers meanwhile.
+template <int Rows, std::size_t Block>
+TAILWISE_INLINE void add_shares(const double (*weights)[Block], const double (*shares)[kRankNodes],
+                                std::size_t size, double (*rows)[kRankNodes]) {
+  constexpr int kPacks = kRankNodes / kLanes;
+  Pack totals[Rows * kPacks];
+#pragma GCC unroll 16
+  for (int j = 0; j < Rows * kPacks; ++j) totals[j] = load(rows[j / kPacks] + j % kPacks * kLanes);
+  for (std::size_t i = 0; i < size; ++i) {
+#pragma GCC unroll 16
+    for (int j = 0; j < Rows * kPacks; ++j)
+      totals[j] += weights[j / kPacks][i] * load(shares[i] + j % kPacks * kLanes);
+  }
+#pragma GCC unroll 16
+  for (int j = 0; j < Rows * kPacks; ++j) store(rows[j / kPacks] + j % kPacks * kLanes, totals[j]);
+}
+
 inline void erm_absorb(const double* regressor, const double* z, std::size_t size, double alpha,
                        const double* lagrange, SpacingPanel& panel) {
-  constexpr int kPacks = kRankNodes / kLanes;
+  constexpr std::size_t kBlock = 64;
+  constexpr int kRows = kLanes == 8 ? 10 : kLanes == 4 ? 5 : 2;
   const BoxCox box_cox(alpha);
-  for (std::size_t i = 0; i < size; i += kLanes) {
-    const std::size_t left = size - i;
-    // NOLINTBEGIN(*-avoid-c-arrays)
-    Pack terms[kSeriesTerms];
-    Pack chebyshev[kRankNodes];
-    // NOLINTEND(*-avoid-c-arrays)
-    const Pack q = load(z + i, left, 0) / panel.mean;
-    const Exponential e = box_cox(-q);
-    terms[0] = e.less_one;
-    terms[1] = alpha * q > 600.0 ? Pack{} : q * e.value;
+  const double per_mean = 1 / panel.mean;
+  const double per_width = 1 / panel.half_width;
+  for (std::size_t from = 0; from < size; from += kBlock) {
+    const std::size_t count = size - from < kBlock ? size - from : kBlock;
+    alignas(64) double terms[kSeriesTerms][kBlock];
+    alignas(64) double chebyshev[kRankNodes][kBlock];
+    alignas(64) double shares[kBlock][kRankNodes];
+    for (std::size_t i = 0; i < count; i += kLanes) {
+      const Pack q = load(z + from + i, count - i, 0) * per_mean;
+      const Exponential e = box_cox(-q);
+      store(terms[0] + i, e.less_one);
+      Pack term = alpha * q > 600.0 ? Pack{} : q * e.value;
 #pragma GCC unroll 20
-    for (int m = 2; m < kSeriesTerms; ++m) terms[m] = terms[m - 1] * (alpha * q * (1.0 / m));
-    const Pack u = (load(regressor + i, left, panel.centre) - panel.centre) / panel.half_width;
-    chebyshev[0] = all(1);
-    chebyshev[1] = u;
-    for (int m = 2; m < kRankNodes; ++m) {
-      chebyshev[m] = (u + u) * chebyshev[m - 1] - chebyshev[m - 2];
-    }
-    for (std::size_t lane = 0; lane < kLanes && lane < left; ++lane) {
-      for (int part = 0; part < kPacks; ++part) {
-        const int node = part * kLanes;
-        Pack share{};
-        for (int m = 0; m < kRankNodes; ++m) {
-          share += chebyshev[m][lane] * load(lagrange + std::ptrdiff_t{m} * kRankNodes + node);
-        }
-        store(panel.count + node, load(panel.count + node) + share);
-        for (int m = 0; m < kSeriesTerms; ++m) {
-          store(panel.series[m] + node, load(panel.series[m] + node) + terms[m][lane] * share);
-        }
+      for (int m = 1; m < kSeriesTerms; ++m, term *= alpha * q * (1.0 / m))
+        store(terms[m] + i, term);
+      const Pack u =
+          (load(regressor + from + i, count - i, panel.centre) - panel.centre) * per_width;
+      Pack before = u;
+      Pack polynomial = all(1);
+#pragma GCC unroll 8
+      for (double* row : chebyshev) {
+        store(row + i, polynomial);
+        const Pack next = (u + u) * polynomial - before;
+        before = polynomial;
+        polynomial = next;
       }
     }
+    for (int node = 0; node < kRankNodes; node += kLanes) {
+      Pack total = load(panel.count + node);
+      for (std::size_t i = 0; i < count; ++i) {
+        Pack share{};
+#pragma GCC unroll 8
+        for (std::size_t m = 0; m < kRankNodes; ++m)
+          share += chebyshev[m][i] * load(lagrange + m * kRankNodes + node);
+        store(shares[i] + node, share);
+        total += share;
+      }
+      store(panel.count + node, total);
+    }
+    for (int m = 0; m < kSeriesTerms; m += kRows)
+      add_shares<kRows>(terms + m, shares, count, panel.series + m);
   }
 }
 
@@ -208,20 +264,14 @@ TAILWISE_INLINE RatioRate ratio_rate(Pack c, double gamma) {
   return {-c * h, -c * h1, -c * c * h2};
 }
 
-// Each step waits for the one before. Short loops over a block let the processor overlap them.
 inline LossSums ratio_erm(const double* log_rank, const double* y, std::size_t size, double gamma,
                           double alpha, double log_end) {
-  constexpr std::size_t kPacks = 32;
   const ExponentialLoss exponential_loss(alpha);
   Pack value{}, first{}, second{};
-  for (std::size_t from = 0; from < size; from += kPacks * kLanes) {
-    const std::size_t needed = (size - from + kLanes - 1) / kLanes;
-    const std::size_t packs = needed < kPacks ? needed : kPacks;
-    // NOLINTBEGIN(*-avoid-c-arrays)
-    RatioRate rates[kPacks];
-    Pack log_means[kPacks];
-    Exponential powers[kPacks];
-    // NOLINTEND(*-avoid-c-arrays)
+  in_blocks(size, [&](std::size_t from, std::size_t packs) TAILWISE_INLINED {
+    RatioRate rates[kBlockPacks];
+    Pack log_means[kBlockPacks];
+    Exponential powers[kBlockPacks];
     for (std::size_t p = 0, i = from; p < packs; ++p, i += kLanes)
       rates[p] = ratio_rate(load(log_rank + i, size - i, log_rank[i]) - log_end, gamma);
     for (std::size_t p = 0; p < packs; ++p) log_means[p] = -log(rates[p].rate);
@@ -234,9 +284,11 @@ inline LossSums ratio_erm(const double* log_rank, const double* y, std::size_t s
       first += loss.first * r.first;
       second += (loss.second + loss.first) * r.first * r.first + loss.first * r.second;
     }
-  }
+  });
   return {sum(value), {sum(first)}, {sum(second)}};
 }
+
+// NOLINTEND(*-avoid-c-arrays)
 
 }  // namespace
 }  // namespace tailwise::detail

@@ -45,6 +45,9 @@ struct Solution {
   Status status;
   Vector<N> x;
   Local<N> local;  // at the last point evaluated
+  /// Whether each step was a whole Newton step, on a positive definite Hessian, and at most half as
+  /// long as the one before. Any start nearby then leads to the same optimum.
+  bool direct = true;
 };
 
 /// Sets the step and says whether the Hessian was positive definite as it stood. It is compiled
@@ -60,6 +63,7 @@ Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>&
   Solution<N> at{Status::not_converged, inside(start), {}};
   if (!problem(at.x, at.local) || !at.local.finite()) return at;
 
+  double direct_step = search.longest_step;
   for (int evaluations = 1; evaluations < search.most_evaluations;) {
     Vector<N> gradient = at.local.gradient;
     Matrix<N> hessian = at.local.hessian;
@@ -77,7 +81,10 @@ Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>&
     }
     const double length = step.cwiseAbs().maxCoeff();
     if (!std::isfinite(length)) return at;
-    if (convex && length < search.tolerance) return {Status::ok, inside(at.x + step), at.local};
+    if (convex && length < search.tolerance)
+      return {Status::ok, inside(at.x + step), at.local, at.direct};
+    at.direct = at.direct && convex && length <= direct_step;
+    direct_step = length / 2;
     if (length > search.longest_step) step *= search.longest_step / length;
 
     // Close to the minimum, the descent of a full step is lost in the value's rounding error.
@@ -91,6 +98,7 @@ Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>&
         at.local = trial;
         break;
       }
+      at.direct = false;
       if (step.cwiseAbs().maxCoeff() < 1e-9) return {Status::no_optimum, at.x, at.local};
     }
   }

@@ -8,9 +8,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "support/kernels/kernels.hpp"
+#include "support/numerics/buffer.hpp"
 #include "support/numerics/linear.hpp"
 #include "support/numerics/special.hpp"
 
@@ -48,8 +50,13 @@ class PanelTree {
   };
 
   PanelTree(const double* points, std::size_t size, std::size_t few) : points_(points), few_(few) {
-    panels_.reserve(size > few ? 64 : 1);
+    panels_.reserve(size > few ? 15 : 1);
     add(0, size);
+  }
+
+  Panel& operator[](std::size_t index) { return panels_[index]; }
+  std::size_t index_of(const Panel& panel) const {
+    return static_cast<std::size_t>(&panel - panels_.data());
   }
 
   /// Splits the first k points among `direct(begin, end)` and `whole(panel, end)`; `whole`
@@ -107,18 +114,30 @@ class CompressedPoints {
   Points first(std::size_t k, const Smooth& smooth) {
     if (ends_ != nullptr) return with_counts(k);
     if (k <= kWorthwhile) return {points_, nullptr, k};
-    size_ = 0;
-    const auto direct = [&](std::size_t begin, std::size_t end) {
-      make_room();
-      std::copy(points_ + begin, points_ + end, &at_[size_]);
-      std::fill_n(&weight_[size_], kFew, 1.0);
-      size_ += end - begin;
+    const auto fits = [&](const Span& span) {
+      return span.first == span.last || smooth(span.first, span.last);
     };
-    tree_.cover(k, direct, [&](Tree::Panel& panel, std::size_t end) {
-      if (panel.first != panel.last && !smooth(panel.first, panel.last)) return false;
-      append(panel, end);
-      return true;
-    });
+    // From one step or one k to the next, the same panels usually serve.
+    const bool served = k == k_ || (open_ && k <= tree_[*open_].end);
+    if (served && std::all_of(spans_.begin(), spans_.end(), fits)) {
+      if (k > k_) weigh(tree_[*open_], k, size_ - kPanelNodes);
+    } else {
+      size_ = 0;
+      spans_.clear();
+      const auto direct = [&](std::size_t begin, std::size_t end) {
+        make_room();
+        std::copy(points_ + begin, points_ + end, &at_[size_]);
+        std::fill_n(&weight_[size_], kFew, 1.0);
+        size_ += end - begin;
+        open_.reset();
+      };
+      tree_.cover(k, direct, [&](Tree::Panel& panel, std::size_t end) {
+        if (!fits({panel.first, panel.last})) return false;
+        append(panel, end);
+        return true;
+      });
+    }
+    k_ = k;
     return {at_.data(), weight_.data(), size_};
   }
 
@@ -128,10 +147,12 @@ class CompressedPoints {
   using Nodes = Vector<kPanelNodes>;
   struct Moments {
     std::size_t count = 0;
-    Nodes sums = Nodes::Zero();
     Nodes weights = Nodes::Zero();
   };
   using Tree = PanelTree<Moments>;
+  struct Span {
+    double first, last;
+  };
 
   Points with_counts(std::size_t k) {
     weight_.clear();
@@ -142,39 +163,48 @@ class CompressedPoints {
 
   void make_room() {
     if (size_ + kFew <= at_.size()) return;
-    at_.resize(2 * size_ + 256);
+    at_.resize(2 * size_ + 120);
     weight_.resize(at_.size());
   }
 
   void append(Tree::Panel& panel, std::size_t end) {
     make_room();
-    const std::size_t count = end - panel.begin;
+    spans_.push_back({panel.first, panel.last});
     const double half_width = panel.last / 2 - panel.first / 2;
     if (std::abs(half_width) < 1e-307) {
       at_[size_] = panel.first;
-      weight_[size_++] = static_cast<double>(count);
+      weight_[size_++] = static_cast<double>(end - panel.begin);
+      open_.reset();
       return;
     }
-    const auto& rule = Chebyshev<kPanelNodes>::rule();
-    const double centre = panel.first + half_width;
-    Moments& moments = panel.payload;
-    if (moments.count < count) {
-      kernels().chebyshev_sums(points_ + panel.begin + moments.count, count - moments.count, centre,
-                               half_width, moments.sums.data());
-      moments.count = count;
-      moments.weights = rule.lagrange.lazyProduct(moments.sums);
-    }
-    Eigen::Map<Nodes>{&at_[size_]} = centre + half_width * rule.nodes.array();
-    Eigen::Map<Nodes>{&weight_[size_]} = moments.weights;
+    Eigen::Map<Nodes>{&at_[size_]} =
+        (panel.first + half_width) + half_width * Chebyshev<kPanelNodes>::rule().nodes.array();
+    weigh(panel, end, size_);
     size_ += kPanelNodes;
+    open_ = tree_.index_of(panel);
+  }
+
+  /// Gives the nodes from this slot on the weights of the panel's points up to `end`.
+  void weigh(Tree::Panel& panel, std::size_t end, std::size_t slot) {
+    Moments& moments = panel.payload;
+    if (const std::size_t from = panel.begin + moments.count; from < end) {
+      const double half_width = panel.last / 2 - panel.first / 2;
+      kernels().node_weights(points_ + from, end - from, panel.first + half_width, half_width,
+                             Chebyshev<kPanelNodes>::rule().lagrange.data(),
+                             moments.weights.data());
+      moments.count = end - panel.begin;
+    }
+    Eigen::Map<Nodes>{&weight_[slot]} = moments.weights;
   }
 
   const double* points_;
   Tree tree_;
   const std::vector<std::size_t>* ends_ = nullptr;
-  std::vector<double> at_;
-  std::vector<double> weight_;
-  std::size_t size_ = 0;
+  Buffer<double> at_, weight_;
+  std::size_t size_ = 0, k_ = 0;
+  /// Those of the panels in the list, and the one that it ends with, if it ends with nodes.
+  std::vector<Span> spans_;
+  std::optional<std::size_t> open_;
 };
 
 }  // namespace tailwise::detail
