@@ -4,6 +4,7 @@
 #include "check.hpp"
 #include "models/estimators/criteria.hpp"
 #include "models/estimators/logs.hpp"
+#include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -24,6 +25,43 @@ void check_derivatives(const Criterion& criterion, const Vector<N>& x) {
       CHECK_NEAR(here.hessian(i, j), (up.gradient[j] - down.gradient[j]) / (2 * kStep), tolerance);
     }
   }
+}
+
+TEST(panels_lead_to_the_optimum_of_the_plain_sum) {
+  constexpr std::size_t kK = 2500;
+  std::vector<std::size_t> each_once(kK);
+  std::iota(each_once.begin(), each_once.end(), 1);
+  const auto compare = [](const auto& through_panels, const auto& plain, const Vector<2>& start) {
+    const Search<2> search{{-12, -10}, {12, 10}, 0.5, 1e-7};
+    const Solution<2> expected = minimise<2>(plain, start, search);
+    if (expected.status != Status::ok) return 0;
+    const Solution<2> found = minimise<2>(through_panels, expected.x, search);
+    CHECK_NEAR((found.x - expected.x).norm(), 0, 1e-7);
+    return 1;
+  };
+  int compared = 0;
+  for (const double shift : {0.0, -0.9, 10.0}) {
+    const Top top = state_of(Sample(moved(frechet(3000), 1, 1 + shift))).top(kK + 1);
+    const Buffer<double> drops = log_drops(top);
+    for (const std::size_t k : {std::size_t{150}, std::size_t{600}, kK}) {
+      for (const double alpha : {0.0, 0.5, 1.0}) {
+        test_case = text("shift ", shift, ", k ", k, ", alpha ", alpha);
+        CompressedPoints logs(drops.data(), kK);
+        CompressedPoints all_logs(drops.data(), each_once);
+        for (const double rho : {-0.3, -1.0, -3.0}) {
+          compared += compare(EpdCriterion{logs, k, drops[k], alpha, rho},
+                              EpdCriterion{all_logs, k, drops[k], alpha, rho},
+                              {std::log(median_index(drops, k)), 0});
+        }
+        CompressedPoints values(top.x, kK);
+        CompressedPoints all_values(top.x, each_once);
+        const double unit = top[k / 2] - top[k];
+        compared += compare(GpdCriterion{values, k, top[k], top[0], unit, alpha},
+                            GpdCriterion{all_values, k, top[k], top[0], unit, alpha}, {0.5, 0});
+      }
+    }
+  }
+  CHECK(compared > 90);
 }
 
 TEST(derivatives_agree_with_finite_differences) {

@@ -16,11 +16,25 @@ void each_return(const Filter& filter, const SampleState& residuals, const Visit
   const Column column = residuals.column();
   const double volatility = filter.volatility();
   double h = filter.first_variance();
-  for (std::size_t row = 0; row < column.size; ++row) {
-    if (std::isnan(column.x[row])) continue;
-    const double e = column.x[row] / volatility * std::sqrt(h);
-    visit(row, e, h);
-    h = filter.next(h, e);
+  // A block at a time, so that the visits do not wait for the divisions and the roots.
+  constexpr std::size_t kBlock = 256;
+  std::array<double, kBlock> distances{};
+  std::array<double, kBlock> variances{};
+  for (std::size_t first = 0; first < column.size; first += kBlock) {
+    const std::size_t count = std::min(kBlock, column.size - first);
+    for (std::size_t i = 0; i < count; ++i) {
+      const double z = column.x[first + i] / volatility;
+      distances[i] = z * std::sqrt(h);
+      variances[i] = h;
+      if (square(z) * h < square(0.99 * filter.absurd)) {
+        h = filter.omega + (filter.alpha * square(z) + filter.beta) * h;
+      } else if (!std::isnan(z)) {
+        h = filter.next(h, distances[i]);
+      }
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      if (!std::isnan(column.x[first + i])) visit(first + i, distances[i], variances[i]);
+    }
   }
 }
 
@@ -73,22 +87,41 @@ std::size_t quiet_at_end(const Filter& filter, const std::vector<double>& values
 
 // Bollerslev and Wooldridge's (1992) sandwich, which holds whatever the law of the residuals.
 FilterErrors errors_of(const Filter& filter, const SampleState& residuals) {
-  Vector<4> slope(0, 1, 1, 1);  // of h, in the mean, omega, alpha and beta
+  using Pair = Eigen::Array2d;
+  std::array<double, 4> slopes{0, 1, 1, 1};  // of h, in the mean, omega, alpha and beta
   Vector<4> usual = Vector<4>::Zero();
+  double of_mean = 0;
+  // The lower triangle of the products: of the slopes of log h / 2, and of the scores.
+  std::array<Pair, 10> products;
+  products.fill(Pair::Zero());
+  each_return(filter, residuals, [&](std::size_t /*row*/, double given, double h) {
+    const double e = filter.heeded(given);
+    const double over = 1 / h;
+    const Pair factors = over / 2 * Pair(1, square(e) * over - 1);
+    const std::array<Pair, 4> own{slopes[0] * factors + Pair(0, e * over), slopes[1] * factors,
+                                  slopes[2] * factors, slopes[3] * factors};
+    for (std::size_t i = 0, at = 0; i < 4; ++i) {
+      for (std::size_t j = 0; j <= i; ++j) products[at++] += own[i] * own[j];
+      usual[static_cast<int>(i)] += own[i][0];
+    }
+    of_mean += over;
+    const double beta = filter.beta;
+    slopes = {beta * slopes[0] - 2 * filter.alpha * e, beta * slopes[1] + 1,
+              beta * slopes[2] + square(e), beta * slopes[3] + h};
+  });
+  const Vector<4> slope(slopes.data());
+  usual /= static_cast<double>(residuals.n);
   // None of them can be out by more than about 1, even where the data say nothing of beta.
   Matrix<4> information = Matrix<4>::Identity();
   Matrix<4> scores = Matrix<4>::Identity();
-  each_return(filter, residuals, [&](std::size_t /*row*/, double given, double h) {
-    const double e = filter.heeded(given);
-    const Vector<4> of_log = slope / (2 * h);
-    Vector<4> score = (square(e) / h - 1) * of_log;
-    score[0] += e / h;
-    information += 2 * of_log * of_log.transpose();
-    information(0, 0) += 1 / h;
-    scores += score * score.transpose();
-    usual += of_log / static_cast<double>(residuals.n);
-    slope = Vector<4>(-2 * filter.alpha * e, 1, square(e), h) + filter.beta * slope;
-  });
+  information(0, 0) += of_mean;
+  const Pair* product = products.data();
+  for (int i = 0; i < 4; ++i) {
+    for (int j = 0; j <= i; ++j, ++product) {
+      information(j, i) = information(i, j) += 2 * (*product)[0];
+      scores(j, i) = scores(i, j) += (*product)[1];
+    }
+  }
   const Matrix<4> inverse = cholesky_inverse(information);
   const Matrix<4> covariance = inverse * scores * inverse;
   const auto error = [&](const Vector<4>& way) { return std::sqrt(way.dot(covariance * way)); };

@@ -4,6 +4,7 @@
 
 #include "support/kernels/kernels.hpp"
 #include "support/numerics/newton.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -31,8 +32,8 @@ class QuasiLikelihood {
       : size_(standard.size()),
         length_((size_ + kGarchStretches - 1) / kGarchStretches),
         rows_(length_ * kGarchStretches) {
-    for (std::size_t stretch = 0, i = 0; stretch < kGarchStretches; ++stretch) {
-      for (std::size_t t = 0; t < length_; ++t, ++i)
+    for (std::size_t t = 0; t < length_; ++t) {
+      for (std::size_t stretch = 0, i = t; stretch < kGarchStretches; ++stretch, i += length_)
         rows_[t * kGarchStretches + stretch] = i < size_ ? standard[i] : 0;
     }
   }
@@ -42,12 +43,13 @@ class QuasiLikelihood {
     const double alpha = persistence * std::min(kOfShare * x[3], 1.0);
     return {kOfMean * x[0], std::exp(kOfLogOmega * x[1]), alpha, persistence - alpha};
   }
-  static Vector<4> rank_among_all(double omega, double alpha, double beta) {
+  static Vector<4> coordinates(double omega, double alpha, double beta) {
     return {0, std::log(omega) / kOfLogOmega, (alpha + beta) / kOfPersistence,
             alpha / (alpha + beta) / kOfShare};
   }
 
   bool operator()(const Vector<4>& x, Local<4>& out) const {
+    poll_interrupt();
     const GarchTerms terms = terms_at(x);
     std::array<double, kGarchParts> sums{};
     kernels().garch(rows_.data(), length_, size_, terms, sums.data());
@@ -76,32 +78,103 @@ class QuasiLikelihood {
   Buffer<double> rows_;
 };
 
-// The quasi-likelihood can have several optima: one with a long memory and one with a short, and
-// more where a few values stand out. Without volatility it is flat in beta, so the search need not
-// settle. The best point reached is then as good as any.
-GarchTerms optimum_of(const Buffer<double>& standard) {
-  const QuasiLikelihood loss(standard);
+Search<4> whole_search() {
   Search<4> search{{-100, std::log(kLeastOmega) / kOfLogOmega, 0, 0},
                    {100, 5, 1 / kOfPersistence, 1 / kOfShare},
                    1,
                    1e-4};
   search.may_rest = 0b1110;
   search.most_evaluations = 100;
-  Solution<4> best{Status::not_converged, Vector<4>::Zero(), {kInfinity}};
+  return search;
+}
+
+// The quasi-likelihood can have several optima: one with a long memory and one with a short, and
+// more where a few values stand out. Without volatility it is flat in beta, so the search need not
+// settle. The best point reached is then as good as any.
+/// The different points that the starts lead to, the best first. Unless `every_start`, two that
+/// agree are enough.
+std::vector<Solution<4>> optima_of(const Buffer<double>& standard, const Search<4>& search, bool every_start) {
+  const QuasiLikelihood loss(standard);
+  std::vector<Solution<4>> optima;
   const auto attempt = [&](double omega, double alpha, double beta) {
     const Solution<4> found =
-        minimise<4>(loss, QuasiLikelihood::rank_among_all(omega, alpha, beta), search);
-    const double gain = best.local.value - found.local.value;
-    if (gain > 1e-6) best = found;
+        minimise<4>(loss, QuasiLikelihood::coordinates(omega, alpha, beta), search);
+    const double gain = optima.empty() ? kInfinity : optima[0].local.value - found.local.value;
+    if (std::abs(gain) < std::max(1e-6, search.least_gain)) return true;
+    optima.insert(gain > 0 ? optima.begin() : optima.end(), found);
     return std::abs(gain) < 1e-4;
   };
   attempt(0.02, 0.05, 0.93);
   const bool agree = attempt(0.3, 0.2, 0.5);
-  if (!agree || best.status != Status::ok || QuasiLikelihood::terms_at(best.x).alpha < 0.01) {
+  if (every_start || !agree || optima[0].status != Status::ok ||
+      QuasiLikelihood::terms_at(optima[0].x).alpha < 0.01) {
     attempt(0.002, 0.01, 0.988);
     attempt(0.05, 0.6, 0.38);
   }
-  return QuasiLikelihood::terms_at(best.x);
+  return optima;
+}
+
+/// Stretches spread evenly over a series, one after another and standardised again.
+Buffer<double> excerpt_of(const Buffer<double>& standard, std::size_t stretches, std::size_t length) {
+  Buffer<double> some(stretches * length);
+  for (std::size_t i = 0; i < stretches; ++i)
+    std::copy_n(&standard[i * (standard.size() - length) / (stretches - 1)], length, &some[i * length]);
+  Eigen::Map<Eigen::ArrayXd> all(some.data(), static_cast<Eigen::Index>(some.size()));
+  all -= all.mean();
+  all /= std::max(std::sqrt(all.square().mean()), 1e-100);
+  return some;
+}
+
+/// As `minimise`, but it steps in omega itself. The longer the series, the narrower the valley in
+/// which omega is 1 - alpha - beta, and in the log of omega that is curved.
+Solution<4> along_valley(const QuasiLikelihood& loss, Vector<4> start, Search<4> search) {
+  const auto in_logs = [](Vector<4> x) {
+    x[1] = std::log(x[1]) / kOfLogOmega;
+    return x;
+  };
+  const auto in_omega = [&](const Vector<4>& x, Local<4>& out) {
+    loss(in_logs(x), out);
+    const double slope = 1 / (kOfLogOmega * x[1]);
+    out.gradient[1] *= slope;
+    out.hessian.row(1) *= slope;
+    out.hessian.col(1) *= slope;
+    out.hessian(1, 1) -= out.gradient[1] / x[1];
+    return true;
+  };
+  for (Vector<4>* x : {&start, &search.lower, &search.upper}) (*x)[1] = std::exp(kOfLogOmega * (*x)[1]);
+  search.tolerance *= start[1];
+  Solution<4> found = minimise<4>(in_omega, start, search);
+  found.x = in_logs(found.x);
+  return found;
+}
+
+// The optima of a long series are looked for in an excerpt. Each gets a few steps on the whole, and
+// the best goes on for as long as a step is worth a fraction of a standard error.
+GarchTerms optimum_of(const Buffer<double>& standard) {
+  constexpr std::size_t kStretches = 8;
+  constexpr std::size_t kLength = 4096;
+  Search<4> search = whole_search();
+  if (standard.size() <= 4 * kStretches * kLength)
+    return QuasiLikelihood::terms_at(optima_of(standard, search, false)[0].x);
+  search.least_gain = 1e-3;
+  std::vector<Solution<4>> starts = optima_of(excerpt_of(standard, kStretches, kLength), search, true);
+  // With alpha = 0 the variance is constant whatever beta is, so one of those is enough.
+  const auto is_flat = [](const Solution<4>& one) { return QuasiLikelihood::terms_at(one.x).alpha == 0; };
+  if (const auto flat = std::find_if(starts.begin(), starts.end(), is_flat); flat != starts.end()) {
+    flat->x = QuasiLikelihood::coordinates(0.02, 1e-4, 0.9799);
+    starts.erase(std::remove_if(flat + 1, starts.end(), is_flat), starts.end());
+  }
+  const QuasiLikelihood loss(standard);
+  search.least_gain = 0.1;
+  Search<4> brief = search;
+  brief.most_evaluations = 3;
+  Solution<4> best{Status::not_converged, starts[0].x, {kInfinity}};
+  for (std::size_t i = 0; starts.size() > 1 && i < starts.size(); ++i) {
+    const Solution<4> found = along_valley(loss, starts[i].x, brief);
+    if (found.local.value < best.local.value) best = found;
+  }
+  best = along_valley(loss, best.x, search);
+  return is_flat(best) ? GarchTerms{0, 1, 0, 0} : QuasiLikelihood::terms_at(best.x);
 }
 
 /// Makes a crash of each absurd value. Returns the mean absolute deviation of the others.
@@ -109,7 +182,8 @@ double draw_in_ticks(Eigen::Map<Eigen::ArrayXd>& values) {
   double centre = values.mean();
   double usual = (values - centre).abs().mean();
   for (Eigen::Index found = 0;;) {
-    const auto sound = ((values - centre).abs() <= kAbsurd * usual).eval();
+    const double reach = kAbsurd * usual;
+    const auto sound = (values - centre).abs() <= reach;
     const Eigen::Index absurd = values.size() - sound.count();
     if (absurd == 0) return usual;
     if (absurd <= found) {
@@ -143,9 +217,8 @@ void check_returns(const Buffer<double>& values) {
 
 Filter fit_filter(const SampleState& series) {
   const Column column = series.column();
-  Buffer<double> values;
-  values.reserve(column.present);
-  std::copy_if(column.x, column.x + column.size, std::back_inserter(values),
+  Buffer<double> values(column.present);
+  std::copy_if(column.x, column.x + column.size, values.begin(),
                [](double value) { return !std::isnan(value); });
   check_returns(values);
   Eigen::Map<Eigen::ArrayXd> all(values.data(), static_cast<Eigen::Index>(values.size()));
@@ -162,10 +235,11 @@ Filter fit_filter(const SampleState& series) {
   Filter filter{centre + unit * best.mean, unit, best.omega, best.alpha, best.beta};
   filter.absurd = kAbsurd * usual / unit;
   filter.crash = kCrash * usual / unit;
-  filter.variance = filter.first_variance();
+  double h = filter.first_variance();
   for (std::size_t i = 0; i < column.size; ++i) {
-    if (!std::isnan(column.x[i])) filter.variance = filter.after(filter.variance, column.x[i]);
+    if (!std::isnan(column.x[i])) h = filter.after(h, column.x[i]);
   }
+  filter.variance = h;
   return filter;
 }
 

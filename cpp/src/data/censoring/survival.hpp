@@ -16,8 +16,8 @@ namespace tailwise::detail {
 /// Chances are among all that pass the lowest threshold, whether or not they were reported.
 class Survival {
  public:
-  /// `all` holds every value. `floors` is empty, or has the threshold of each.
-  Survival(Top all, std::vector<std::uint8_t> marks, std::vector<double> floors);
+  /// Of all the sample's values but the top `gone`.
+  explicit Survival(const SampleState& sample, std::size_t gone = 0);
 
   const Top& values() const { return values_; }
   bool censored(std::size_t rank) const { return marks_[rank] != 0; }
@@ -35,11 +35,10 @@ class Survival {
   double mass(std::size_t rank) const { return among(rank + 1) - (rank > 0 ? among(rank) : 0); }
   /// As many values, all exact and all reported, as would say as much about this probability.
   double effective_n(double p) const;
-  Survival without_first(std::size_t count) const;
 
-  bool has_floors() const { return !floors_.empty(); }
-  double floor(std::size_t rank) const { return floors_[rank]; }
-  /// The same thresholds, the highest first. There are none without floors.
+  /// Whether the rows' thresholds hide some values.
+  bool has_floors() const { return !thresholds_.values.empty(); }
+  /// Those thresholds, the highest first.
   const Runs& thresholds() const { return thresholds_; }
   /// How many values there were, reported or not.
   double total() const { return total_; }
@@ -52,19 +51,26 @@ class Survival {
   double reported_from(double share) const;
 
  private:
-  /// How many values there were under the thresholds that have this index among them.
-  double total_under(std::size_t slot) const;
+  /// Sets the thresholds, and for each rank puts the number at risk into `among_`.
+  void take_floors(const SampleState& sample, std::size_t gone);
+  void count_unreported();
+  /// Whether a row with this threshold would not have been reported at x.
+  bool hides(double level, double x) const { return inclusive_ ? level > x : level >= x; }
 
   Top values_;
-  std::vector<std::uint8_t> marks_;
-  std::vector<double> floors_;
+  Buffer<std::uint8_t> marks_;
   Runs thresholds_;
   /// Whether a value that just meets its threshold is reported, as some row then shows.
   bool inclusive_ = false;
   double total_;
-  std::vector<std::size_t> exact_;
-  std::vector<double> among_, variance_;
+  Buffer<std::size_t> exact_;
+  Buffer<double> among_, variance_;
+  /// How many values there were under each of the thresholds, reported or not.
+  Buffer<double> total_under_;
 };
+
+/// The thresholds of the top `count` values, by rank.
+std::vector<double> floors_by_rank(const SampleState& sample, std::size_t count);
 
 /// Says how far the data can speak, where the top values are all censored.
 std::string reach_of(const Survival& survival);

@@ -60,30 +60,6 @@ Buffer<std::size_t> candidates(const Column& column, std::size_t count) {
   return both;
 }
 
-/// A long sort is cut at its middle, again and again, into parts that threads can share.
-void sort_first(Buffer<double>& values, std::size_t count, const Execution& execution) {
-  constexpr std::size_t kPart = 300'000;
-  std::vector<std::size_t> cuts{0, count};
-  if (count > kPart && count < values.size())
-    kernels().sort(values.data(), values.size(), count - 1, count);
-  while (cuts[1] > kPart) {
-    std::vector<std::size_t> finer(2 * cuts.size() - 1, count);
-    parallel_for(cuts.size() - 1, {execution.threads},
-                 [&](std::size_t i, const Checkpoint& /*unused*/) {
-                   const std::size_t size = cuts[i + 1] - cuts[i];
-                   kernels().sort(&values[cuts[i]], size, size / 2, size / 2 + 1);
-                   finer[2 * i] = cuts[i];
-                   finer[2 * i + 1] = cuts[i] + size / 2;
-                 });
-    cuts = std::move(finer);
-  }
-  if (cuts.size() == 2) return kernels().sort(values.data(), values.size(), 0, count);
-  parallel_for(cuts.size() - 1, {execution.threads},
-               [&](std::size_t i, const Checkpoint& /*unused*/) {
-                 kernels().sort(&values[cuts[i]], cuts[i + 1] - cuts[i], 0, cuts[i + 1] - cuts[i]);
-               });
-}
-
 Buffer<double> gather(const Column& column, const Buffer<std::size_t>& index) {
   Buffer<double> values(index.size());
   for (std::size_t i = 0; i < index.size(); ++i) values[i] = column.sign * column.x[index[i]];
@@ -91,6 +67,30 @@ Buffer<double> gather(const Column& column, const Buffer<std::size_t>& index) {
 }
 
 }  // namespace
+
+// A long sort is cut at its middle, again and again, into parts that threads can share.
+void sort_first(Buffer<double>& values, std::size_t size, std::size_t count, const Execution& execution) {
+  constexpr std::size_t kPart = 300'000;
+  std::vector<std::size_t> cuts{0, count};
+  if (count > kPart && count < size)
+    kernels().sort(values.data(), size, count - 1, count);
+  while (cuts[1] > kPart) {
+    std::vector<std::size_t> finer(2 * cuts.size() - 1, count);
+    parallel_for(cuts.size() - 1, {execution.threads},
+                 [&](std::size_t i, const Checkpoint& /*unused*/) {
+                   const std::size_t own = cuts[i + 1] - cuts[i];
+                   kernels().sort(&values[cuts[i]], own, own / 2, own / 2 + 1);
+                   finer[2 * i] = cuts[i];
+                   finer[2 * i + 1] = cuts[i] + own / 2;
+                 });
+    cuts = std::move(finer);
+  }
+  if (cuts.size() == 2) return kernels().sort(values.data(), size, 0, count);
+  parallel_for(cuts.size() - 1, {execution.threads},
+               [&](std::size_t i, const Checkpoint& /*unused*/) {
+                 kernels().sort(&values[cuts[i]], cuts[i + 1] - cuts[i], 0, cuts[i + 1] - cuts[i]);
+               });
+}
 
 Scan Column::scan(double cutoff, std::size_t* index, std::size_t capacity) const {
   const Scan found = kernels().scan(x, size, sign, cutoff, index, capacity);
@@ -112,7 +112,7 @@ Buffer<double> top_values(const Column& column, std::size_t count, const Executi
     values.resize(found <= cutoff.room ? found : 0);
   }
   if (values.size() < count) values = gather(column, candidates(column, count));
-  sort_first(values, count, execution);
+  sort_first(values, values.size(), count, execution);
   values.resize(count);
   if (count < values.capacity() / 4) return {values.begin(), values.end()};
   return values;

@@ -11,14 +11,20 @@ namespace {
 void set_marks(SampleState& state, const double* marks) {
   const Column column = state.column();
   state.marks.resize(column.size);
-  state.options.keep = state.censored = 0;
+  state.options.keep = 0;
+  std::uint8_t* const out = state.marks.data();
+  std::size_t censored = 0;
+  std::size_t plain = 0;
   for (std::size_t i = 0; i < column.size; ++i) {
     const double mark = std::isnan(column.x[i]) ? 0 : marks[i];
-    require(mark == 0 || mark == 1,
-            "censored must be a column of True and False, or 1 and 0, with none missing.");
-    state.marks[i] = mark == 1 ? 1 : 0;
-    state.censored += state.marks[i] * state.count(i);
+    const auto yes = static_cast<std::uint8_t>(mark == 1);
+    out[i] = yes;
+    plain += yes + static_cast<std::size_t>(mark == 0);
+    censored += yes * state.count(i);
   }
+  require(plain == column.size,
+          "censored must be a column of True and False, or 1 and 0, with none missing.");
+  state.censored = censored;
   require(state.censored == 0 || state.options.tail == Tail::upper,
           "Censored values are lower bounds, which suit the upper tail. For upper bounds in a "
           "lower tail, negate the data.");
@@ -34,7 +40,8 @@ void set_thresholds(SampleState& state, const double* thresholds, bool of_file) 
           "Reporting thresholds suit the upper tail. For rows that were reported only below a "
           "level, negate the data and the levels.");
   const Column column = state.column();
-  state.reported_above.assign(thresholds, thresholds + column.size);
+  state.reported_above.resize(column.size);
+  std::copy_n(thresholds, column.size, state.reported_above.data());
   state.options.keep = 0;
   for (std::size_t i = 0; i < column.size; ++i) {
     if (std::isnan(column.x[i]) || column.x[i] >= thresholds[i]) continue;

@@ -145,12 +145,12 @@ Seasons SampleState::seasons_seen() const {
 }
 
 void SampleState::read_thresholds() {
-  reporting = {};
+  const double* x = column().x;
+  Reporting found;
   for (std::size_t row = 0; row < reported_above.size(); ++row) {
-    const double value = column().x[row];
-    if (!std::isnan(value))
-      reporting.absorb({reported_above[row], reported_above[row], value, value, 1});
+    if (!std::isnan(x[row])) found.absorb({reported_above[row], reported_above[row], x[row], x[row], 1});
   }
+  reporting = found;
 }
 
 SampleState SampleState::subset(const Buffer<std::size_t>& rows) const {

@@ -162,7 +162,8 @@ AutomaticParts fit_censored(const Survival& survival, const Plan& plan, Outliers
                                     suspects(detached_group(rest)), weights.size()});
   const std::size_t gone = absurd + (policy == Outliers::discount ? far : 0);
   const auto without = [&](std::size_t count) {
-    return fit_completed(survival.without_first(gone + count), plan);
+    return gone + count == 0 ? fit_completed(survival, plan)
+                             : fit_completed(Survival(plan.data(), gone + count), plan);
   };
   AutomaticParts parts = without(0);
   parts.outliers.discounted = Ranks(gone);

@@ -3,6 +3,7 @@
 #include "models/automatic/adjustments.hpp"
 #include "models/automatic/drift.hpp"
 #include "models/likelihood/criterion.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -12,14 +13,21 @@ struct Point {
   double depth, level;
 };
 
-/// Each exact value at the middle of its step, the least first.
-std::vector<Point> steps_of(const Survival& survival) {
+/// Each exact value at the middle of its step, the least first. They reach past the depth `from`,
+/// if any does.
+std::vector<Point> steps_of(const Survival& survival, double from) {
+  const Top& top = survival.values();
+  const double chance = 1.001 * std::exp(-from);
+  Buffer<double> chances;
   std::vector<Point> points;
-  for (std::size_t j = survival.values().size; j-- > 0;) {
+  for (std::size_t j = 0; j < top.size && (chances.empty() || chances.back() <= chance); ++j) {
     if (survival.censored(j)) continue;
-    points.push_back(
-        {-std::log((survival.among(j) + survival.among(j + 1)) / 2), survival.values()[j]});
+    chances.push_back((survival.among(j) + survival.among(j + 1)) / 2);
+    points.push_back({0, top[j]});
   }
+  kernels().logs(chances.data(), chances.size());
+  for (std::size_t i = 0; i < points.size(); ++i) points[i].depth = -chances[i];
+  std::reverse(points.begin(), points.end());
   return points;
 }
 
@@ -79,6 +87,41 @@ double thinning_of(const Survival& survival, double n) {
   return std::sqrt(std::max(all / static_cast<double>(survival.rank_at(all / n) + 1), 1.0));
 }
 
+/// The top `count` of them. Past the last exact value they follow a GPD.
+Buffer<double> quantiles(const Survival& survival, std::size_t count, double gamma, double scale) {
+  const Top& top = survival.values();
+  const double n = std::round(survival.total());
+  Buffer<double> values(count);
+  for (std::size_t j = 0; j < count; ++j) values[j] = n / (static_cast<double>(j) + 0.5);
+  kernels().logs(values.data(), count);
+  const std::vector<Point> points = steps_of(survival, values.back());
+  std::size_t next = 0;
+  for (std::size_t j = count; j-- > 0;) {
+    poll_interrupt(j);
+    const double depth = values[j];
+    while (next < points.size() && points[next].depth < depth - 1e-9) ++next;
+    const Point& above = points[std::min(next, points.size() - 1)];
+    const double short_by = above.depth - depth;
+    double level = above.level;
+    if (next == points.size()) {
+      level += scale * box_cox(gamma, -short_by);
+    } else if (next > 0 && short_by > 1e-9) {
+      const Point& below = points[next - 1];
+      level -= (above.level - below.level) * short_by / (above.depth - below.depth);
+    }
+    // The true value of any rank is at least the one seen.
+    values[j] = j < top.size ? std::max(level, top[j]) : level;
+  }
+  return values;
+}
+
+bool has_run(const Buffer<double>& values, std::size_t length) {
+  for (std::size_t j = length; j < values.size(); ++j) {
+    if (values[j] == values[j - length]) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Completion complete(const Survival& survival, std::optional<double> threshold) {
@@ -91,27 +134,13 @@ Completion complete(const Survival& survival, std::optional<double> threshold) {
              " are exact, and the automatic fit needs 20. Check the marks of censoring."));
   }
   const double n = std::round(survival.total());
-  const std::vector<Point> points = steps_of(survival);
-  const Point end = points.back();
   const double hidden = n * survival.among(survival.first_exact() + 1);
-  const auto [gamma, scale] = tail_at(survival, end.level, hidden);
-  Buffer<double> values(depth_for(survival, n, threshold));
-  std::size_t next = 0;
-  for (std::size_t j = values.size(); j-- > 0;) {
-    const double depth = std::log(n / (static_cast<double>(j) + 0.5));
-    while (next < points.size() && points[next].depth < depth - 1e-9) ++next;
-    double level = end.level + scale * box_cox(gamma, depth - end.depth);
-    if (next < points.size()) {
-      const Point& above = points[next];
-      const Point& below = points[next - (next > 0 ? 1 : 0)];
-      const double short_by = above.depth - depth;
-      level = above.level;
-      if (next > 0 && short_by > 1e-9)
-        level -= (above.level - below.level) * short_by / (above.depth - below.depth);
-    }
-    // The true value of any rank is at least the one seen.
-    values[j] = j < top.size ? std::max(level, top[j]) : level;
-  }
+  const auto [gamma, scale] = tail_at(survival, top[survival.first_exact()], hidden);
+  // Only a threshold or a great run of ties takes the fit deeper than this.
+  const std::size_t wanted = depth_for(survival, n, threshold);
+  const std::size_t usual = threshold ? wanted : std::min(wanted, 4 * kDeepestDrift);
+  Buffer<double> values = quantiles(survival, usual, gamma, scale);
+  if (usual < wanted && has_run(values, usual / 16)) values = quantiles(survival, wanted, gamma, scale);
   const std::size_t count = std::min(top.size, survival.first_exact() + 30);
   const double chance = survival.among(count);
   return {make_top(std::move(values), static_cast<std::size_t>(n)),

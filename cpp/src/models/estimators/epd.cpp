@@ -64,7 +64,7 @@ bool EpdCriterion::operator()(const Vector<2>& x, Local<2>& out) const {
   const Points nodes = points.first(k, [&](double first, double last) {
     const double past = origin - last;
     return last - first <
-           std::min(0.4 - 0.6 * rho, 1.0) *
+           std::min(0.25 - 0.75 * rho, 1.0) *
                std::min(widest + std::max(past - calm, 0.0), 1.5 * (past - singular));
   });
   const DensitySums data = kernels().epd(nodes, {gamma, d, rho, alpha, 0, origin});

@@ -16,7 +16,8 @@ void refuse_influence(const Plan& plan) {
 }
 
 Resampling resampling_with_marks(const Plan& plan, Fitted (*fit)(const Plan&)) {
-  const auto refit = [plan, fit, all = survival_of(plan.data())](Random random) -> CurvePtr {
+  const SampleState& data = plan.data();
+  const auto refit = [plan, fit, all = survival_of(data), own = floors_by_rank(data, data.hides_some() ? data.n : 0)](Random random) -> CurvePtr {
     std::vector<double> values(plan->sample.n());
     std::vector<bool> marks(values.size());
     std::vector<double> floors;
@@ -24,7 +25,7 @@ Resampling resampling_with_marks(const Plan& plan, Fitted (*fit)(const Plan&)) {
       const std::size_t rank = random.below(values.size());
       values[i] = all->values()[rank];
       marks[i] = all->censored(rank);
-      if (all->has_floors()) floors.push_back(all->floor(rank));
+      if (all->has_floors()) floors.push_back(own[rank]);
     }
     Sample drawn(values);
     drawn.set_censored(marks);

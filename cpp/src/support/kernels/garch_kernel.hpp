@@ -103,9 +103,12 @@ inline void garch(const double* rows, std::size_t length, std::size_t size, cons
                   double* sums) {
   for (std::size_t j = 0; j < kGarchParts; ++j) sums[j] = 0;
   Variance<double> next{terms.omega + terms.alpha + terms.beta, 0, 1, 1, 1, 0, 0, 0, 0, 0, 0};
+  // By its end, a long stretch has kept less than exp(-60) of its first values.
+  const double early = static_cast<double>(length) - 60 / (1 - terms.beta);
+  const std::size_t forgotten = early > 0 && terms.beta < 1 ? static_cast<std::size_t>(early) : 0;
   for (std::size_t first = 0; first < kGarchStretches; first += kLanes) {
     Variance<Pack> s{};
-    for (std::size_t t = 0; t < length; ++t)
+    for (std::size_t t = forgotten; t < length; ++t)
       s.advance(load(rows + first + t * kGarchStretches) - terms.mean, terms);
     Pack counts{};
     for (int lane = 0; lane < kLanes; ++lane) {

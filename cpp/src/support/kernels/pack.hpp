@@ -56,7 +56,7 @@ TAILWISE_INLINE void store(double* x, std::size_t left, Pack pack) {
   _mm512_mask_storeu_pd(x, first_lanes(left), pack);
 #else
   if (left >= kLanes) return store(x, pack);
-  for (std::size_t i = 0; i < left % kLanes; ++i) x[i] = pack[i];
+  for (std::size_t i = 0; i < left; ++i) x[i] = pack[i];
 #endif
 }
 
@@ -111,9 +111,9 @@ TAILWISE_INLINE Pack sums_of(const Pack* x, std::size_t left, std::size_t first 
 
 /// out[i] = sum(x[i]), in half the time.
 TAILWISE_INLINE void sum_each(const Pack* x, std::size_t count, double* out) {
-#pragma GCC unroll 20
-  for (std::size_t i = 0; i < count; i += kLanes)
-    store(out + i, count - i, sums_of(x + i, count - i));
+  const std::size_t whole = count - count % kLanes;
+  for (std::size_t i = 0; i < whole; i += kLanes) store(out + i, sums_of(x + i, kLanes));
+  if (whole < count) store(out + whole, count - whole, sums_of(x + whole, count - whole));
 }
 
 /// With a NaN these two give b.

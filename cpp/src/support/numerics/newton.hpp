@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "support/numerics/linear.hpp"
 #include "tailwise/errors.hpp"
@@ -38,6 +39,8 @@ struct Search {
   /// A bit for each coordinate whose optimum may lie on its bound.
   unsigned may_rest = 0;
   int most_evaluations = 150;
+  /// It gives up after a step that gains less than this.
+  double least_gain = -std::numeric_limits<double>::infinity();
 };
 
 template <int N>
@@ -94,8 +97,10 @@ Solution<N> minimise(Problem&& problem, const Vector<N>& start, const Search<N>&
       const double descent = std::min(0.0, 1e-4 * gradient.dot(x - at.x));
       ++evaluations;
       if (problem(x, trial) && trial.finite() && trial.value <= at.local.value + descent + noise) {
+        const double gain = at.local.value - trial.value;
         at.x = x;
         at.local = trial;
+        if (gain < search.least_gain) return at;
         break;
       }
       at.direct = false;
