@@ -6,7 +6,8 @@ namespace tailwise::bindings {
 template <class Entry>
 const Entry* Rows::hold(py::handle column) {
   if (column.is_none()) return nullptr;
-  const auto array = column.cast<py::array_t<Entry, py::array::c_style | py::array::forcecast>>();
+  using Column = py::array_t<Entry, py::array::c_style | py::array::forcecast>;
+  const auto array = Column::check_(column) ? py::reinterpret_borrow<Column>(column) : column.cast<Column>();
   detail::require(size_of(array) == intake.size, "The columns differ in length. Make them alike.");
   held.push_back(array);
   return array.data();
@@ -15,17 +16,18 @@ const Entry* Rows::hold(py::handle column) {
 Rows::Rows(const Array& values, const py::dict& columns,
            const std::map<std::string, Array>& covariates)
     : held{values}, intake{values.data(), size_of(values)} {
-  if (columns.empty() && covariates.empty()) return;
-  const auto get = columns.attr("get");
-  intake.times = hold<double>(get("times"));
-  intake.locals = hold<double>(get("locals"));
-  intake.marks = hold<double>(get("censored"));
-  intake.reported_above = hold<double>(get("reported_above"));
-  intake.counts = hold<double>(get("counts"));
-  if (const py::object origin = get("origin"); !origin.is_none())
-    intake.origin = std::make_shared<const detail::Origin>(origin.cast<detail::Origin>());
-  intake.labels = hold<std::size_t>(get("labels"));
-  intake.day = get("day", 1).cast<double>();
+  for (const auto& [key, column] : columns) {
+    const auto name = key.cast<std::string_view>();
+    if (name == "times") intake.times = hold<double>(column);
+    if (name == "locals") intake.locals = hold<double>(column);
+    if (name == "censored") intake.marks = hold<double>(column);
+    if (name == "reported_above") intake.reported_above = hold<double>(column);
+    if (name == "counts") intake.counts = hold<double>(column);
+    if (name == "labels") intake.labels = hold<std::size_t>(column);
+    if (name == "day") intake.day = column.cast<double>();
+    if (name == "origin" && !column.is_none())
+      intake.origin = std::make_shared<const detail::Origin>(column.cast<detail::Origin>());
+  }
   for (const auto& [name, column] : covariates) intake.covariates[name] = hold<double>(column);
 }
 

@@ -6,15 +6,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from tailwise import _core
-from tailwise._base.arguments import is_lower, k_list, omits, thread_count
+from tailwise._base.arguments import k_list, omits, thread_count
 from tailwise._base.progress import progress
 from tailwise._base.settings import fit_options
 from tailwise._calls.keywords import explains_keywords
-from tailwise._data.arrays import is_floats
 from tailwise._data.dask import sample_for, with_every_storm
 from tailwise._data.history import History, add_history
 from tailwise._data.holders import Held
-from tailwise._data.rows import Rows, bare_sample, covariates_in
+from tailwise._data.rows import Rows, covariates_in, plain_sample
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.fit import Fit
 from tailwise._results.methods import GEV, Auto, Method, as_method, handle_of
@@ -86,9 +85,8 @@ def fit(
     usual = k is threshold is target is bound is threads is None
     whole = covariates is not None or history is not None or volatility is not None
     alone = censored is reported_above is counts is time is None and not whole
-    if usual and alone and is_floats(x) and x.ndim == 1:
-        # There is nothing to join or to check, which would take a tenth of a small fit's time.
-        return Fit(_core.Fit(bare_sample(x, is_lower(tail), omits(nan_policy)), handle, _USUAL))
+    if usual and alone and (plain := plain_sample(x, tail, omits(nan_policy))):
+        return Fit(_core.Fit(plain, handle, _USUAL))
     options = _USUAL if usual and not whole else fit_options(locals())
     rows = Rows(
         x,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -38,7 +38,12 @@ def days_of(stamps: Any) -> Floats:
         stamps, unit = stamps.astype("<M8[us]"), "<M8[us]"
     ticks = stamps.view(np.int64)
     days: Floats = ticks / _TICKS_A_DAY[unit]
-    return np.where(ticks == _NO_DATE, np.nan, days) if ticks.min(initial=0) == _NO_DATE else days
+    lacks_some = ticks.size and ticks.flat[ticks.argmin()] == _NO_DATE  # which is quicker than min
+    return np.where(ticks == _NO_DATE, np.nan, days) if lacks_some else days
+
+
+def is_plain_dates(index: Any) -> TypeGuard[Any]:
+    return type(index).__name__ == "DatetimeIndex" and index.tz is None
 
 
 def is_sorted(days: Floats) -> bool:

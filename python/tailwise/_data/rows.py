@@ -13,8 +13,8 @@ from tailwise import _core
 from tailwise._base.arguments import as_utf8, is_lower
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._data.arrays import Floats, as_column, as_floats, comes_from, is_dask
-from tailwise._data.days import Times, iso, years_of
+from tailwise._data.arrays import Floats, as_column, as_floats, comes_from, is_dask, is_floats
+from tailwise._data.days import Times, days_of, is_plain_dates, iso, years_of
 from tailwise._data.direction import backwards_index
 from tailwise._data.frames import columns_of, is_frame
 from tailwise._data.holders import EXTREME, Held, one, several
@@ -60,8 +60,21 @@ def origin(name: str | None, remark: str | None, newest_first: bool = False) -> 
     return _core.Origin(name and as_utf8(name), False, remarks, newest_first, "")
 
 
-def bare_sample(values: Floats, lower: bool, omit: bool) -> _core.Sample:
-    return _core.Sample(_core.Rows(values, {}, {}), _sample_options(0, lower, omit), True)
+def plain_sample(x: Any, tail: Any, omit: bool) -> _core.Sample | None:
+    """Of an array of doubles, or a pandas series of them by dates that have no zone; else None.
+
+    There is nothing to join or to check in those, which would take much of a small fit's time.
+    """
+    columns: dict[str, Any] = {}
+    if type(x).__name__ == "Series" and is_plain_dates(index := getattr(x, "index", None)):
+        name, x = x.name, x.values
+        if is_floats(x):
+            columns["times"] = days_of(index.values)
+        if isinstance(name, str) and name:
+            columns["origin"] = origin(name, None)
+    if not (is_floats(x) and x.ndim == 1):
+        return None
+    return _core.Sample(_core.Rows(x, columns, {}), _sample_options(0, is_lower(tail), omit), True)
 
 
 class Rows:

@@ -17,7 +17,7 @@ import numpy as np
 
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats, comes_from, type_name
-from tailwise._data.days import Times, days_of, month_start
+from tailwise._data.days import Times, days_of, is_plain_dates, month_start
 from tailwise._data.times import as_times, date_text, text_reader
 
 _YEAR = re.compile(
@@ -90,7 +90,7 @@ def _is_date_type(labels: Any) -> bool:
 
 def dates_in(labels: Any, name: Any = None) -> Times | None:
     """One column that holds dates. Only one whose type is that of dates may lack some."""
-    if type(labels).__name__ == "DatetimeIndex" and labels.tz is None:
+    if is_plain_dates(labels):
         return Times(days_of(labels.values))
     if _is_date_type(labels):
         return as_times(labels)

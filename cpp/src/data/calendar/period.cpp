@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "support/kernels/kernels.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -19,6 +20,14 @@ double calendar_unit(double days) {
   return date.day > 1 ? 1 : date.month > 1 ? kDaysInYear / 12 : kDaysInYear;
 }
 
+/// The start of the bin that a time is in. Without SSE4, std::floor is a call.
+double bin_start(double time, double width) {
+  const double bins = time / width;
+  if (!(std::abs(bins) < 0x1p52)) return time;
+  const auto whole = static_cast<double>(static_cast<long long>(bins));
+  return (whole > bins ? whole - 1 : whole) * width;
+}
+
 /// Joins the neighbours that share a bin, and widens the bins until there are few enough.
 void settle(Period& period) {
   std::vector<Stretch>& bins = period.bins;
@@ -29,7 +38,7 @@ void settle(Period& period) {
     while (2 * period.width <= nearest) period.width *= 2;
   }
   for (;; period.width *= 2) {
-    const auto bin = [&](const Stretch& s) { return std::floor(s.first / period.width); };
+    const auto bin = [&](const Stretch& s) { return bin_start(s.first, period.width); };
     std::size_t kept = 0;
     for (std::size_t i = 1; i < bins.size(); ++i) {
       if (bins[i].first - bins[kept].first < period.width && bin(bins[i]) == bin(bins[kept])) {
@@ -43,7 +52,7 @@ void settle(Period& period) {
   }
 }
 
-/// One that is too fine, but seldom by much, if the times rise evenly: it parts too many of them.
+/// No more than the right one, and that one if the times rise evenly. Half of it parts too many.
 double width_to_start_from(const double* locals, std::size_t size, double width) {
   const std::size_t stride = size / (kMostBins + 1);
   double nearest = stride > 0 ? kFurthest : 0;
@@ -51,7 +60,7 @@ double width_to_start_from(const double* locals, std::size_t size, double width)
     const double step = locals[(i + 1) * stride] - locals[i * stride];
     nearest = step > 0 ? std::min(nearest, step) : 0;
   }
-  while (2 * width <= nearest) width *= 2;
+  while (width <= nearest) width *= 2;
   return width;
 }
 
@@ -64,6 +73,81 @@ double shared_time_of_day(const double* locals, std::size_t size) {
 }
 
 bool earlier(const Stretch& a, const Stretch& b) { return a.first < b.first; }
+
+void take_in_any_order(const double* times, const double* locals, std::size_t size,
+                 const std::size_t* positions, Period& period) {
+  std::vector<Stretch>& bins = period.bins;
+  bool rising = true;  // the local times, which go back when the clocks do
+  double latest = -kInfinity;
+  const auto tidy = [&] {
+    if (!rising) std::sort(bins.begin(), bins.end(), earlier);
+    settle(period);
+  };
+  std::size_t sorted = 0;  // bins
+  const double* const local = locals != nullptr ? locals : times;
+  const auto at = [&](std::size_t i) { return positions != nullptr ? positions[i] : i; };
+  for (std::size_t i = 0, end = 0; i < size; i = end) {
+    const double time = local[i];
+    require(std::abs(time) < kFurthest && std::abs(times[i]) < kFurthest, "The time at position ",
+            i, " is missing or out of range. Give it one, or remove that value.");
+    // Times that rise within one bin are taken in at once.
+    const double start = bin_start(time, period.width);
+    const double limit = std::min(start + period.width, kFurthest);
+    end = i + 1;
+    while (end < size && local[end] < limit && local[end] > local[end - 1] &&
+           (locals == nullptr || (times[end] > times[end - 1] && times[end] < kFurthest))) {
+      ++end;
+    }
+    for (std::size_t j = i; j < end && period.resolution > 1; ++j)
+      period.resolution = std::min(period.resolution, calendar_unit(local[j]));
+    period.ordered = period.ordered && period.last <= times[i];
+    period.distinct = period.distinct && period.last < times[i];
+    rising = rising && latest <= time;
+    latest = local[end - 1];
+    period.first = std::min(period.first, times[i]);
+    period.last = std::max(period.last, times[end - 1]);
+
+    const Stretch run{time, latest, end - i, at(i), at(end - 1)};
+    Stretch* home = bins.empty() ? nullptr : &bins.back();
+    if (!rising && sorted > 0) {
+      home = bins.data();
+      for (std::size_t left = sorted; left > 1; left -= left / 2)
+        home += home[left / 2].first < start + period.width ? left / 2 : 0;
+    }
+    if (home != nullptr && home->first >= start && home->first < start + period.width) {
+      home->absorb(run);
+      continue;
+    }
+    bins.push_back(run);
+    if (bins.size() < 2 * kMostBins) continue;
+    tidy();
+    sorted = bins.size();
+  }
+  tidy();
+}
+
+/// The same for times that are in range and each later than the one before. Few need be read.
+void take_in_rising(const double* times, std::size_t size, const std::size_t* positions, Period& period) {
+  period.first = times[0];
+  period.last = times[size - 1];
+  for (std::size_t i = 0; i < size && period.resolution > 1; ++i)
+    period.resolution = std::min(period.resolution, calendar_unit(times[i]));
+  std::vector<Stretch>& bins = period.bins;
+  const auto at = [&](std::size_t i) { return positions != nullptr ? positions[i] : i; };
+  const double finest = period.width;
+  for (std::size_t i = 0, end = 0, usual = 1; i < size; i = end) {
+    end = i + 1;
+    if (end < size && times[end] - times[i] < period.width) {
+      const double limit = bin_start(times[i], period.width) + period.width;
+      for (end = std::min(i + usual, size); end > i + 1 && times[end - 1] >= limit;) --end;
+      while (end < size && times[end] < limit) ++end;
+      usual = end - i;
+    }
+    bins.push_back({times[i], times[end - 1], end - i, at(i), at(end - 1)});
+    if (bins.size() == 2 * kMostBins) settle(period);
+  }
+  if (bins.size() > kMostBins || period.width > finest) settle(period);
+}
 
 }  // namespace
 
@@ -110,59 +194,18 @@ void Period::append(const Period& later, std::size_t offset) {
 Period period_of(const double* times, const double* locals, std::size_t size,
                  const std::size_t* positions) {
   Period period;
-  std::vector<Stretch>& bins = period.bins;
-  bool rising = true;  // the local times, which go back when the clocks do
-  double latest = -kInfinity;
-  const auto tidy = [&] {
-    if (!rising) std::sort(bins.begin(), bins.end(), earlier);
-    settle(period);
-  };
-  std::size_t sorted = 0;  // bins
   const double* const local = locals != nullptr ? locals : times;
-  const auto at = [&](std::size_t i) { return positions != nullptr ? positions[i] : i; };
   period.distinct = true;
   period.width = width_to_start_from(local, size, period.width);
-  bins.reserve(std::min(size, 2 * kMostBins));
-  for (std::size_t i = 0, end = 0; i < size; i = end) {
-    const double time = local[i];
-    require(std::abs(time) < kFurthest && std::abs(times[i]) < kFurthest, "The time at position ",
-            i, " is missing or out of range. Give it one, or remove that value.");
-    // Times that rise within one bin are taken in at once.
-    const double start = std::floor(time / period.width) * period.width;
-    const double limit = std::min(start + period.width, kFurthest);
-    end = i + 1;
-    while (end < size && local[end] < limit && local[end] > local[end - 1] &&
-           (locals == nullptr || (times[end] > times[end - 1] && times[end] < kFurthest))) {
-      ++end;
-    }
-    for (std::size_t j = i; j < end && period.resolution > 1; ++j)
-      period.resolution = std::min(period.resolution, calendar_unit(local[j]));
-    period.ordered = period.ordered && period.last <= times[i];
-    period.distinct = period.distinct && period.last < times[i];
-    rising = rising && latest <= time;
-    latest = local[end - 1];
-    period.first = std::min(period.first, times[i]);
-    period.last = std::max(period.last, times[end - 1]);
-
-    const Stretch run{time, latest, end - i, at(i), at(end - 1)};
-    Stretch* home = bins.empty() ? nullptr : &bins.back();
-    if (!rising && sorted > 0) {
-      home = bins.data();
-      for (std::size_t left = sorted; left > 1; left -= left / 2)
-        home += home[left / 2].first < start + period.width ? left / 2 : 0;
-    }
-    if (home != nullptr && home->first >= start && home->first < start + period.width) {
-      home->absorb(run);
-      continue;
-    }
-    bins.push_back(run);
-    if (bins.size() < 2 * kMostBins) continue;
-    tidy();
-    sorted = bins.size();
+  period.bins.reserve(std::min(size, 2 * kMostBins));
+  const TimesSeen seen = kernels().look_at_times(local, size);
+  if (seen.rising && locals == nullptr && size > 0 && times[0] > -kFurthest && times[size - 1] < kFurthest) {
+    take_in_rising(times, size, positions, period);
+  } else {
+    take_in_any_order(times, locals, size, positions, period);
   }
-  tidy();
-  bins.shrink_to_fit();
-  if (period.resolution == 1 && !std::all_of(local, local + size, is_whole)) period.resolution = 0;
+  period.bins.shrink_to_fit();
+  if (period.resolution == 1 && !seen.whole) period.resolution = 0;
   if (period.resolution >= 1) {
     period.calendar.time_of_day = 0;
   } else if (locals != nullptr) {

@@ -27,7 +27,7 @@ struct Dependence {
 
   /// Ties are taken whole, or the earliest of them would be picked and seem a burst.
   std::size_t untied(std::size_t count) const {
-    return top.count_above(top[std::min(count, top.size - 1)]);
+    return top.start_of_ties(std::min(count, top.size - 1));
   }
   /// `score` takes the log of a value's rarity among the top `count`.
   template <class Function>
@@ -41,7 +41,14 @@ struct Dependence {
     return found;
   }
   Scores marks(std::size_t count) const {
-    return scores(count, [](double /*rarity*/) { return 1.0; });
+    Scores found(events.size());
+    std::size_t size = 0;
+    for (const Event& event : events) {
+      found[size] = {event.serial, 1};
+      size += event.rank < count ? 1 : 0;
+    }
+    found.resize(size);
+    return found;
   }
 };
 
@@ -62,7 +69,7 @@ std::shared_ptr<const Dependence> dependence_of(const SampleState& sample) {
       events.size() >= 10 &&
       is_bunched(found->marks(events.size()), n, to_a_date > 2 ? std::min(to_a_date, n / 10) : 0);
   std::size_t runs = 1;
-  for (std::size_t i = 1; i < events.size(); ++i) {
+  for (std::size_t i = 1; found->clustered && i < events.size(); ++i) {
     const bool adjacent = events[i].serial - events[i - 1].serial < 1.5;
     runs += adjacent && top[events[i].rank] == top[events[i - 1].rank] ? 0 : 1;
   }

@@ -62,7 +62,7 @@ std::size_t events_needed(std::size_t n);
 struct Score {
   double serial, value;
 };
-using Scores = std::vector<Score>;
+using Scores = Buffer<Score>;
 
 /// The variance of the sum of the scores over all blocks of this length, round a circle of n
 /// serial numbers, beside what it would be if their order were random (Politis and Romano, 1992).

@@ -72,7 +72,7 @@ std::vector<double> unrounded_logs(const Top& top, std::size_t count, double ori
   double cell = 0;
   for (std::size_t i = 0, j = (count - 1) % stride; i < logs.size(); ++i, j += stride) {
     if (j >= end) {
-      begin = stride == 1 ? j : top.count_above(top[j]);
+      begin = stride == 1 ? j : top.start_of_ties(j);
       end = top.end_of_ties(j);
       if (end - begin > 1) cell = cell_of_ties(top, begin, end);
     }
@@ -91,8 +91,8 @@ std::size_t most_outliers(const Top& top) {
 
 std::vector<std::size_t> suspect_gaps(const Top& top, double false_alarms) {
   // Measuring from the median makes the test indifferent to the data's origin.
-  const double origin = top[std::min(top.size - 1, top.n / 2)];
-  const std::size_t above = top.count_above(origin);
+  const double origin = top[top.middle()];
+  const std::size_t above = top.start_of_ties(top.middle());
   if (above < 10 || !std::isfinite(top[0] - origin)) return {};
   // Of a large sample only the top is seen, and bad rows may be much of that.
   const std::size_t most = std::min(above / (2 * top.size < top.n ? 2 : 6) + 1, most_outliers(top));

@@ -36,7 +36,7 @@ double magnitude_of(const Top& values) {
   std::size_t lower = values.size - 1;
   for (int step = 0; step < 4; ++step) {
     upper = std::min(values.end_of_ties(upper), values.size - 1);
-    lower = std::max<std::size_t>(values.count_above(values[lower]), 1) - 1;
+    lower = std::max<std::size_t>(values.start_of_ties(lower), 1) - 1;
   }
   return std::max(std::abs(values[upper]), std::abs(values[lower]));
 }
@@ -63,9 +63,19 @@ double weight_of(std::size_t count, double steps) {
 std::vector<TieGroup> groups_in(const Top& values, const Tolerance& tolerance) {
   std::vector<TieGroup> found;
   const double* x = values.x;
-  if (!kernels().has_close_pair(x, values.size, tolerance.absolute, tolerance.relative))
-    return found;
-  for (std::size_t first = 0; first < values.size;) {
+  for (std::size_t first = 0, looked = 0; first < values.size;) {
+    // Most stretches have no two values that are close.
+    if (first >= looked) {
+      constexpr std::size_t kStretch = 2048;
+      looked = std::min(first + kStretch, values.size);
+      if (!kernels().has_close_pair(x + first, looked - first, tolerance.absolute, tolerance.relative)) {
+        if (looked == values.size) break;
+        if (const std::size_t last = values.start_of_ties(looked - 1); last > first) {
+          first = looked = last;
+          continue;
+        }
+      }
+    }
     const double above = first > 0 ? x[first - 1] - x[first] : kInfinity;
     const double room = std::min(above / kIsolation, tolerance.at(x[first]));
     std::size_t end = first + 1;

@@ -37,9 +37,8 @@ std::size_t Top::count_above(double value) const {
   return first + (size > 0 && x[first] > value ? 1 : 0);
 }
 
-std::size_t Top::end_of_ties(std::size_t index) const {
+std::size_t Top::past_ties(std::size_t index) const {
   if (runs) return std::min(runs->ends[runs->holding(skipped + index)] - skipped, size);
-  if (index + 1 == size || x[index + 1] < x[index]) return index + 1;
   return static_cast<std::size_t>(std::upper_bound(x, x + size, x[index], std::greater<>()) - x);
 }
 

@@ -1,6 +1,7 @@
 // The largest values of a sample, in order.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <vector>
@@ -42,8 +43,16 @@ struct Top {
 
   double operator[](std::size_t index) const { return x != nullptr ? x[index] : in_runs(index); }
   std::size_t count_above(double value) const;
+  /// The index of the first value that equals this one, and so how many lie above it.
+  std::size_t start_of_ties(std::size_t index) const {
+    return x != nullptr && (index == 0 || x[index - 1] > x[index]) ? index : count_above((*this)[index]);
+  }
+  /// That of the sample's median, or of the last value if they stop short of it.
+  std::size_t middle() const { return std::min(size - 1, n / 2); }
   /// The index after the last value that equals this one.
-  std::size_t end_of_ties(std::size_t index) const;
+  std::size_t end_of_ties(std::size_t index) const {
+    return x != nullptr && (index + 1 == size || x[index + 1] < x[index]) ? index + 1 : past_ties(index);
+  }
   /// The next index that a loop need visit: ties that are held as a run are passed at once.
   std::size_t after(std::size_t index) const { return runs ? end_of_ties(index) : index + 1; }
   Top first(std::size_t count) const {
@@ -61,6 +70,7 @@ struct Top {
   void add_to(Runs& out, std::size_t from, std::size_t to) const;
 
  private:
+  std::size_t past_ties(std::size_t index) const;
   [[gnu::pure, gnu::cold]] double in_runs(std::size_t index) const;
 };
 

@@ -10,8 +10,8 @@ namespace {
 /// Whether these ties lie too far past the values below them to be a cap or a heap.
 bool detached(const Top& top, std::size_t first, std::size_t end, bool usual) {
   const Top rest = top.without_first(end);
-  const double origin = rest[std::min(rest.size - 1, rest.n / 2)];
-  const std::size_t above = rest.count_above(origin);
+  const double origin = rest[rest.middle()];
+  const std::size_t above = rest.start_of_ties(rest.middle());
   const std::size_t count = end - first;
   if (above < 3)
     return usual && rest[0] > rest[rest.size - 1] &&
@@ -45,7 +45,7 @@ std::optional<Ranks::Run> find_code(const Top& top) {
         return Ranks::Run{first, end - first};
     }
     // So the next that could be one reaches twice as deep as this ends.
-    first = top.count_above(top[std::min(2 * end, top.size - 1)]);
+    first = top.start_of_ties(std::min(2 * end, top.size - 1));
   }
   return std::nullopt;
 }

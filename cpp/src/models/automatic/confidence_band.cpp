@@ -24,11 +24,11 @@ void describe(Io& io, std::vector<KnotCurve::Knot>& knots, double& floor, double
                  std::isfinite(knots[0].level - floor) && std::isfinite(gamma));
 }
 
-double stretch_for(double z, const ConfidenceBand::Parts& parts) {
-  return std::pow(std::abs(z) / ConfidenceBand::kUsual, z < 0 ? parts.low_shape : parts.high_shape);
-}
-
 }  // namespace
+
+double ConfidenceBand::stretch_for(double z) const {
+  return std::pow(std::abs(z) / kUsual, z < 0 ? parts_.low_shape : parts_.high_shape);
+}
 
 ConfidenceBand::Reach ConfidenceBand::reach_at(double depth) const {
   const std::vector<KnotCurve::Knot>& knots = centre_->knots();
@@ -50,7 +50,7 @@ std::vector<KnotCurve::Knot> ConfidenceBand::ends(double z, const double* sizes)
   std::vector<KnotCurve::Knot> knots = centre_->knots();
   const std::size_t count = knots.size();
   const std::size_t first = count - parts_.reaches.size();
-  const double stretch = stretch_for(z, parts_);
+  const double stretch = stretch_for(z);
   Buffer<double> work(3 * count);
   double* chances = work.data();
   double* shifted = chances + count;
@@ -60,33 +60,20 @@ std::vector<KnotCurve::Knot> ConfidenceBand::ends(double z, const double* sizes)
   std::size_t within = 0;  // how many knots have a shift
   for (std::size_t i = 0; i < count; ++i) {
     const double expected = parts_.n * chances[i] / (sizes != nullptr ? sizes[i] : 1);
-    if (sizes != nullptr || expected > 2 || i < first) {
-      shifted[i] = knots[i].depth + z * std::sqrt((1 - chances[i]) / (expected + 1.5));
+    if (sizes != nullptr || expected > kFewestForRanks || i < first) {
+      shifted[i] = knots[i].depth + z * std::sqrt((1 - chances[i]) / (expected + kRankOffset));
       within = i + 1;
     }
     const Reach reach = sizes != nullptr ? reach_at(knots[i].depth + std::log(sizes[i]))
                         : i < first      ? Reach{0, 0}
                                          : parts_.reaches[i - first];
-    reaches[i] = stretch * (z < 0 ? -reach.below : reach.above);
+    reaches[i] = stretch * reach.on_side(z);
   }
   centre_->levels(shifted, within);
   kernels().expm1s(reaches, count);
-  const double least = centre_->floor() / 2 + parts_.origin / 2;
-  for (std::size_t i = 0; i < count; ++i) {
-    const double level = knots[i].level;
-    double end = i < within ? shifted[i] : level;
-    if (reaches[i] != 0) {
-      const double rise = reaches[i] < 1e304 ? (level - parts_.origin) * reaches[i] : kInfinity;
-      end = z < 0 ? std::min(end, level + rise) : std::max(end, level + rise);
-    }
-    knots[i].level = std::min(std::max(end, least), parts_.ceiling);
-  }
+  for (std::size_t i = 0; i < count; ++i)
+    knots[i].level = end_of(knots[i].level, i < within ? shifted[i] : knots[i].level, reaches[i], z);
   return knots;
-}
-
-CurvePtr ConfidenceBand::at(double z) const {
-  return std::make_shared<KnotCurve>(ends(z, nullptr), centre_->floor(),
-                                     gamma() + z * gamma_error());
 }
 
 // A level is as unsure as it would be in a sample so many times smaller.
@@ -152,9 +139,9 @@ ConfidenceBand ConfidenceBand::with_rate_error(double error) const {
         return distance > 0 ? std::abs(log_ratio(moved, distance)) : 0;
       };
       const double expected = parts_.n * std::exp(-knot.depth);
-      const double of_rank = (1 - expected / parts_.n) / (expected + 1.5);
+      const double of_rank = (1 - expected / parts_.n) / (expected + kRankOffset);
       return std::max(std::hypot(own, reach(error)),
-                      expected > 2 ? reach(std::sqrt(square(error) + std::max(of_rank, 0.0))) : 0);
+                      expected > kFewestForRanks ? reach(std::sqrt(square(error) + std::max(of_rank, 0.0))) : 0);
     };
     const Reach own = reach_at(knot.depth);
     parts.reaches.push_back({wider(own.below, -1), wider(own.above, 1)});

@@ -1,8 +1,10 @@
 // The automatic fit's curve, with the curves that bound it at any confidence level.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "models/interface/knot_curve.hpp"
@@ -19,6 +21,8 @@ class ConfidenceBand {
   /// The model's own 95% interval at one knot, in logs of the distance from the origin.
   struct Reach {
     double below, above;
+
+    double on_side(double z) const { return z < 0 ? -below : above; }
   };
   struct Parts {
     /// The reaches belong to the last knots.
@@ -39,7 +43,7 @@ class ConfidenceBand {
       : centre_(std::make_shared<KnotCurve>(std::move(centre))), parts_(std::move(parts)) {}
 
   const std::shared_ptr<const KnotCurve>& centre() const { return centre_; }
-  double gamma() const { return centre_->parameters()[0].raw; }
+  double gamma() const { return centre_->gamma(); }
   double gamma_error() const { return parts_.gamma_error; }
   bool unproven_end() const { return parts_.unproven_end; }
   double n() const { return parts_.n; }
@@ -64,6 +68,25 @@ class ConfidenceBand {
   static ConfidenceBand read(Reader& in);
 
  private:
+  class End;
+  /// Where more values than this are expected, an end allows for the error of their rank. That is
+  /// taken as if there were kRankOffset more.
+  static constexpr double kFewestForRanks = 2;
+  static constexpr double kRankOffset = 1.5;
+
+  /// The factor on the reaches.
+  double stretch_for(double z) const;
+  /// The further of `by_rank` and the level whose distance from the origin has grown by so much.
+  double end_of(double level, double by_rank, double growth, double z) const {
+    double end = by_rank;
+    if (growth != 0) {
+      const double moved = level + (growth < 1e304 ? (level - parts_.origin) * growth : kInfinity);
+      end = z < 0 ? std::min(end, moved) : std::max(end, moved);
+    }
+    return std::min(std::max(end, centre_->floor() / 2 + parts_.origin / 2), parts_.ceiling);
+  }
+  /// The level of the curve through `ends`, to the last digit, if a few of them settle it.
+  std::optional<double> far_end(double z, double depth) const;
   /// Between the knots', and none short of them.
   Reach reach_at(double depth) const;
   /// The knots at one end of their intervals. At each depth, `sizes` exceedances say only as much

@@ -11,8 +11,8 @@ namespace tailwise::detail {
 std::vector<double> doubtful_weights(const Top& top) {
   constexpr std::size_t kReference = 30;
   // Measuring from the median makes the test indifferent to the data's origin.
-  const double origin = top[std::min(top.size - 1, top.n / 2)];
-  const std::size_t above = top.count_above(origin);
+  const double origin = top[top.middle()];
+  const std::size_t above = top.start_of_ties(top.middle());
   if (above < 10 || !std::isfinite(top[0] - origin)) return {};
   const std::size_t last = std::min(above * 3 / 4 - 1, kMostDoubted + kReference);
   const std::vector<double> y = unrounded_logs(top, last + 1, origin);

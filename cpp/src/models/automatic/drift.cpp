@@ -17,8 +17,7 @@ constexpr double kPastSeen = 1.5;
 
 /// The value at a rank from 1, with tied values spread over the cell they were rounded into.
 double unrounded(const Top& top, std::size_t rank) {
-  const bool leads = rank == 1 || top[rank - 2] > top[rank - 1];
-  const std::size_t first = leads ? rank - 1 : top.count_above(top[rank - 1]);
+  const std::size_t first = top.start_of_ties(rank - 1);
   const std::size_t end = top.end_of_ties(rank - 1);
   if (end - first == 1) return top[first];
   const double slot = (static_cast<double>(rank - first) - 0.5) / static_cast<double>(end - first);
@@ -83,18 +82,17 @@ double value_passed_by(const Top& top, double count) {
 Knots data_knots(const Top& window, std::size_t above, double last_rank) {
   const auto n = static_cast<double>(window.n);
   const auto most = static_cast<std::size_t>(2 * std::sqrt(static_cast<double>(above))) + 8;
+  Buffer<double> depths(most);
   Knots knots;
-  Buffer<double> depths;
   knots.reserve(most + kKnots);
-  depths.reserve(most);
   knots.push_back({0, window[above]});
-  depths.push_back(n / static_cast<double>(above));
-  for (std::size_t rank = above; static_cast<double>(rank) >= last_rank;) {
+  depths[0] = n / static_cast<double>(above);
+  for (std::size_t rank = above, step = most / 2; static_cast<double>(rank) >= last_rank; rank -= step) {
+    depths[knots.size()] = n / (static_cast<double>(rank) - 0.5);
     knots.push_back({0, window[rank - 1]});
-    depths.push_back(n / (static_cast<double>(rank) - 0.5));
-    rank -= static_cast<std::size_t>(std::sqrt(static_cast<double>(rank)));
+    while (step * step > rank) --step;
   }
-  kernels().logs(depths.data(), depths.size());
+  kernels().logs(depths.data(), knots.size());
   for (std::size_t i = 0; i < knots.size(); ++i) knots[i].depth = depths[i];
   return knots;
 }
@@ -128,7 +126,7 @@ ConfidenceBand band_to_pile(const Top& window, std::size_t above, const Pile& pi
 
 ConfidenceBand fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   const double origin = window[window.size - 1];
-  const std::size_t above = window.count_above(origin);
+  const std::size_t above = window.start_of_ties(window.size - 1);
   if (above < 3 || (!pile.sure() && window.end_of_ties(0) == above)) {
     throw FitError(Status::ties,
                    "Too many of the top values are tied to leave a tail. Check the column for "

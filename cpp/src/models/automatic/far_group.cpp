@@ -139,8 +139,8 @@ bool recurs(const Top& top, std::size_t count, double origin) {
 
 FarGroup far_group(const Top& top) {
   // Measuring from the median makes the test indifferent to the data's origin.
-  const double origin = top[std::min(top.size - 1, top.n / 2)];
-  const std::size_t above = top.count_above(origin);
+  const double origin = top[top.middle()];
+  const std::size_t above = top.start_of_ties(top.middle());
   if (above < 10 || !std::isfinite(top[0] - origin)) return {};
   const std::size_t most = deepest_of_interest(
       top, origin, std::max<std::size_t>(above / 4, std::min<std::size_t>(above / 2, 10)));

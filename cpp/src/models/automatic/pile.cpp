@@ -28,7 +28,7 @@ bool ends_the_data(const Top& top, std::size_t first, std::size_t end) {
 }  // namespace
 
 Pile pile_of(const Top& top) {
-  const double middle = top[std::min(top.size - 1, top.n / 2)];
+  const double middle = top[top.middle()];
   for (std::size_t first = 0; 50 * first < top.size;) {
     const std::size_t end = top.end_of_ties(first);
     const double scale = top[first] - std::min(middle, top[std::min(top.size - 1, 2 * end)]);
@@ -38,7 +38,7 @@ Pile pile_of(const Top& top) {
     if (top[0] - top[first] > (top[0] - top[top.size - 1]) / 4) break;
     if (end == top.size) break;
     // A pile-up outnumbers those past it, so it reaches twice as deep as this run ends.
-    first = top.count_above(top[std::min(2 * end, top.size - 1)]);
+    first = top.start_of_ties(std::min(2 * end, top.size - 1));
   }
   return {};
 }

@@ -21,7 +21,7 @@ Top top_without(const Plan& plan, const Ranks& gone, std::size_t depth) {
        size = std::min(sample.kept(), 2 * size)) {
     Top rest = gone.taken_from(sample.ranked(size));
     const double last = rest[rest.size - 1];
-    const bool swamped = 4 * rest.count_above(rest[rest.size / 2]) < rest.size &&
+    const bool swamped = 4 * rest.start_of_ties(rest.size / 2) < rest.size &&
                          rest[rest.size / 2] == rest[rest.size * 3 / 4];
     std::size_t shown = 0;
     for (int steps = 0; steps < kFewestSteps && shown < rest.size; ++steps)
@@ -87,7 +87,7 @@ bool is_weather(const SampleState& sample, const Screening& found, const FarGrou
   const Top& top = found.rest;
   if (count == 0 || (count > 1 && top[0] == top[count - 1] && count > 3 * repeats(sample) - 2))
     return false;
-  const double origin = top[std::min(top.size - 1, top.n / 2)];
+  const double origin = top[top.middle()];
   return top[count - 1] - origin < 100 * (top[count] - origin) &&
          is_storm(sample, found.gross.rank_among_all(0), count);
 }

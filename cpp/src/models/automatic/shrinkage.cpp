@@ -66,7 +66,7 @@ ConfidenceBand shrunk(const ConfidenceBand& band, const Top& window, const Sampl
   constexpr ConfidenceBand::Reach kStretch{1.15, 0.9};
   // Ties are taken whole, and the threshold lies between two values.
   const double wanted = std::min(kShareUsed * static_cast<double>(window.size), kMostUsed);
-  const std::size_t used = window.count_above(window[static_cast<std::size_t>(wanted)]);
+  const std::size_t used = window.start_of_ties(static_cast<std::size_t>(wanted));
   if (used < 5) return band;
   const auto k = static_cast<double>(used);
   const double threshold = window[used - 1] / 2 + window[used] / 2;

@@ -23,7 +23,7 @@ struct Cells {
 Cells::Cells(const Top& all) {
   constexpr std::size_t kUsualCells = 48;
   const double origin = all[all.n / 2];
-  const std::size_t deepest = all.count_above(origin) / 2;
+  const std::size_t deepest = all.start_of_ties(all.n / 2) / 2;
   edge.reserve(kUsualCells);
   count.reserve(kUsualCells);
   for (std::size_t above = 0, rank = 1; rank <= deepest;

@@ -37,6 +37,7 @@ class KnotCurve final : public TailCurve {
   double mean_payment(double from, double retention, double limit, double precision) const override;
 
   const std::vector<Knot>& knots() const { return knots_; }
+  double gamma() const { return gamma_; }
   double floor() const { return floor_; }
 
  private:

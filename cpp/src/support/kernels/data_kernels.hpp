@@ -58,12 +58,27 @@ inline Scan scan(const double* x, std::size_t size, double sign, double cutoff, 
 
 inline bool has_close_pair(const double* x, std::size_t size, double absolute, double relative) {
   unsigned found = 0;
-  for (std::size_t i = 1; i < size; i += kLanes) {
-    const Pack lower = load(x + i, size - i, 0);
-    const Pack gap = load(x + i - 1, size - i, 0) - lower;
+  each_pack(size > 0 ? size - 1 : 0, [&](std::size_t i, std::size_t left) TAILWISE_INLINED {
+    const Pack lower = load(x + i + 1, left, 0);
+    const Pack gap = load(x + i, left, 0) - lower;
     found |= greater(gap, all(0)) & greater(larger(relative * abs(lower), all(absolute)), gap);
-  }
+  });
   return found != 0;
+}
+
+inline TimesSeen look_at_times(const double* x, std::size_t size) {
+  constexpr unsigned kEveryLane = (1U << kLanes) - 1;
+  unsigned rising = kEveryLane;
+  Pack fraction{};
+  if (size == 0) return {true, true};
+  const auto add_fraction = [&](Pack own) { fraction += abs((own + kRounder) - kRounder - own); };
+  add_fraction(all(x[0]));
+  each_pack(size - 1, [&](std::size_t i, std::size_t left) TAILWISE_INLINED {
+    const Pack own = load(x + i + 1, left, 1);
+    rising &= greater(own, load(x + i, left, 0));
+    add_fraction(own);
+  });
+  return {rising == kEveryLane, sum(fraction) == 0};
 }
 
 inline void log_gaps(const double* x, std::size_t size, double* out) {
@@ -98,18 +113,15 @@ inline void logs(double* x, std::size_t size) {
 }
 
 inline void log1ps(double* x, std::size_t size) {
-  for (std::size_t i = 0; i < size; i += kLanes)
-    store(x + i, size - i, log1p(load(x + i, size - i, 0)));
+  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED { store(x + i, left, log1p(load(x + i, left, 0))); });
 }
 
 inline void exps(double* x, std::size_t size) {
-  for (std::size_t i = 0; i < size; i += kLanes)
-    store(x + i, size - i, exponential(load(x + i, size - i, 0)).value);
+  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED { store(x + i, left, exponential(load(x + i, left, 0)).value); });
 }
 
 inline void expm1s(double* x, std::size_t size) {
-  for (std::size_t i = 0; i < size; i += kLanes)
-    store(x + i, size - i, exponential(load(x + i, size - i, 0)).less_one);
+  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED { store(x + i, left, exponential(load(x + i, left, 0)).less_one); });
 }
 
 // Two recurrences in T_2, over the even and the odd polynomials, halve the wait on each step.

@@ -17,6 +17,17 @@ TAILWISE_INLINE Pack root(Pack x) {
   return x;
 }
 
+/// 1 / root(x), for an x that a float can hold. Its root and division take a quarter of the time,
+/// and one step of Halley's restores the digits.
+TAILWISE_INLINE Pack inverse_root(Pack x) {
+  using Floats = float __attribute__((vector_size(4 * kLanes)));
+  Floats rough = __builtin_convertvector(x, Floats);
+  for (int i = 0; i < kLanes; ++i) rough[i] = __builtin_sqrtf(rough[i]);
+  const Pack y = __builtin_convertvector(1.0F / rough, Pack);
+  const Pack off = 1.0 - x * y * y;
+  return y + y * off * (0.5 + 0.375 * off);
+}
+
 TAILWISE_INLINE Pack within(Pack x, Pack low, Pack high) { return smaller(larger(x, low), high); }
 
 /// Turns each a into the w with w + log w = a, to about five digits.
@@ -88,12 +99,17 @@ class DriftLanes {
     }
     for (std::size_t i = 0; i < kTopCells; ++i)
       rise_[i] = quick::log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_));
-    for (std::size_t i = 0; i < in_.cells; ++i) {
-      const Pack base = in_.edge[i + 1] + shift_;
-      const Pack extent = quick::log1p(in_.span[i] / base);
-      records_[i].seen = quick::log(extent * (1 / expected(i)));
-      if (i + 1 < in_.cells) score -= grid_.temper[i] * quick::log(extent * (base + in_.span[i]));
-    }
+    Pack extents[kMostCells];
+    for (std::size_t i = 0; i < in_.cells; ++i) extents[i] = quick::log1p(in_.span[i] / (in_.edge[i + 1] + shift_));
+    for (std::size_t i = 0; i < in_.cells; ++i) records_[i].seen = quick::log(extents[i] * (1 / expected(i)));
+    Pack jacobian{};
+    for (std::size_t i = 0; i + 1 < in_.cells; ++i)
+      jacobian += grid_.temper[i] * quick::log(extents[i] * (in_.edge[i + 1] + shift_ + in_.span[i]));
+    score -= jacobian;
+    const Pack rate = of(&Regime::bend_rate);
+    const Pack power = of(&Regime::bend_power);
+    for (std::size_t i = 0; i < kMoves; i = i + 1 == in_.cells ? kMostCells : i + 1)
+      bends_[i] = grid_.span[i] * quick::exp(-rate * course_.t[i] - power * course_.log_t[i]);
   }
 
   // A cell's extent is a gamma variable about its slope. Each is taken in by Laplace's method, and
@@ -102,7 +118,7 @@ class DriftLanes {
   TAILWISE_INLINE Pack predict(std::size_t i) {
     DriftState& s = state_;
     Record& r = records_[i];
-    r.move = move(i, 1);
+    move(i, 1);
     if (i + 1 == in_.cells) {
       s = DriftState{};
       s.f = r.seen;
@@ -111,7 +127,7 @@ class DriftLanes {
       s.bb = of(&Regime::bend_spread) * of(&Regime::bend_spread);
       s.gg = wander_ * wander_;
     }
-    r.rough = 0.35 / expected(i) * rough_ * rough_ * r.move.noisy;
+    r.rough = 0.35 / expected(i) * rough_ * rough_ * noisy(i);
     s.sum_over(expected(i), r.rough);
     const Pack scale = (s.ff + r.rough) * count(i);
     log_scale_ = quick::log(scale);
@@ -126,15 +142,13 @@ class DriftLanes {
     const Pack precision = both * (1.0 + w);
     const Pack left = log_w - log_scale_;
     const Pack step = r.seen - left - s.f;
-    if (i + 1 < in_.cells) {
-      const Pack less_one = quick::exponential(within(left, all(-700), all(700))).less_one;
-      const Pack fit = count(i) * (left - less_one) - 0.5 * step * step * precision;
-      score += grid_.temper[i] * (fit - 0.5 * quick::log(1.0 + w));
-    }
+    lefts_[i] = left;
+    gains_[i] = 1.0 + w;
+    if (i + 1 < in_.cells) score -= 0.5 * grid_.temper[i] * step * step * precision;
     const Pack k = w * both;
     const Pack a = step * precision + 0.5 * k * spread * (spread * both);
     const Pack cf = s.cf + expected(i) * r.rough;
-    r = {r.move, s.f, s.ff, s.fb, s.fg, r.rough, a, k, r.seen};
+    r = {s.f, s.ff, s.fb, s.fg, r.rough, a, k, r.seen};
     s = {s.f + s.ff * a,         s.b + s.fb * a,         s.g + s.fg * a,
          s.ff - k * s.ff * s.ff, s.fb - k * s.ff * s.fb, s.fg - k * s.ff * s.fg,
          s.bb - k * s.fb * s.fb, s.bg - k * s.fb * s.fg, s.gg - k * s.fg * s.fg,
@@ -144,30 +158,36 @@ class DriftLanes {
 
   /// Once every cell is taken in.
   void finish() {
+    Pack fits{};
+    for (std::size_t i = 0; i + 1 < in_.cells; ++i) {
+      const Pack less_one = quick::exponential(within(lefts_[i], all(-700), all(700))).less_one;
+      fits += grid_.temper[i] * (count(i) * (lefts_[i] - less_one) - 0.5 * quick::log(gains_[i]));
+    }
+    score += fits;
     smooth();
     forecast();
   }
 
   /// The log distance at each knot, z standard errors from the mean. With `bend` > 0 the slope
   /// grows more slowly than exponentially in z.
-  void curve(double z, double bend, Pack* out) const {
+  [[gnu::noinline]] void curve(double z, double bend, Pack* out) const {
     Pack from[kStretches];  // the depth at which each stretch begins, the lowest first
     Pack slope[kStretches];
     Pack wide[kStretches];
     Pack depth = depth_ - z * inner_[kTopCells];
+    for (std::size_t j = 0, i = kTopCells - 1; j < kTopCells; ++j, --i)
+      wide[j] = (width_[i] + 1e-6) * quick::exp((inner_[i + 1] - inner_[i]) * (z / expected(i)));
+    Pack* const beyond = slope + kTopCells;
+    for (std::size_t i = 0; i < kSteps; ++i) {
+      wide[kTopCells + i] = all(i + 1 < kSteps ? kStepWidths[i] : 1e3);
+      beyond[i] = z * error_[i];
+    }
+    for (std::size_t i = 0; bend > 0 && i < kSteps; ++i)
+      beyond[i] = quick::log1p(larger(bend * beyond[i], all(0))) * (1 / bend);
+    for (std::size_t i = 0; i < kSteps; ++i)
+      beyond[i] = quick::exponential(smaller(larger(all(-700), ahead_[i] + beyond[i]), all(3))).value;
     for (std::size_t j = 0; j < kStretches; ++j) {
-      if (j < kTopCells) {
-        const std::size_t i = kTopCells - 1 - j;
-        wide[j] = (width_[i] + 1e-6) * quick::exp((inner_[i + 1] - inner_[i]) * (z / expected(i)));
-        slope[j] = rise_[i] / wide[j];
-      } else {
-        const std::size_t i = j - kTopCells;
-        const Pack raise = bend > 0
-                               ? quick::log1p(larger(bend * z * error_[i], all(0))) * (1 / bend)
-                               : z * error_[i];
-        wide[j] = all(i + 1 < kSteps ? kStepWidths[i] : 1e3);
-        slope[j] = quick::exp(smaller(ahead_[i] + raise, all(3)));
-      }
+      if (j < kTopCells) slope[j] = rise_[kTopCells - 1 - j] / wide[j];
       from[j] = depth;
       depth += wide[j];
     }
@@ -197,11 +217,7 @@ class DriftLanes {
   Pack gamma{}, gamma_variance{};
 
  private:
-  struct Move {
-    Pack u, v, keep, noisy;
-  };
   struct Record {
-    Move move;
     Pack f, ff, fb, fg, rough, pull, gain, seen;
   };
 
@@ -221,36 +237,40 @@ class DriftLanes {
     constexpr std::size_t kAtOnce = 5;
     Pack before{};  // the rise of the stretches short of `first`
     std::size_t first = 0;
-#pragma GCC unroll 8
-    for (std::size_t knot = 0; knot < kKnots; knot += kAtOnce) {
-      const std::size_t count = kKnots - knot < kAtOnce ? kKnots - knot : kAtOnce;
+#pragma GCC unroll 1
+    for (std::size_t next = 0; next < kKnots; next += kAtOnce) {
+      const std::size_t knot = next + kAtOnce < kKnots ? next : kKnots - kAtOnce;
       const double* depths = grid_.knot + knot;
       for (; first + 1 < kStretches && greater(from[first + 1], all(depths[0])) == 0; ++first)
         before += slope[first] * wide[first];
       Pack rises[kAtOnce];
       for (Pack& rise : rises) rise = before;
-      for (std::size_t j = first; j < kStretches && greater(all(depths[count - 1]), from[j]) != 0;
+      for (std::size_t j = first; j < kStretches && greater(all(depths[kAtOnce - 1]), from[j]) != 0;
            ++j) {
-        for (std::size_t i = 0; i < count; ++i)
+        for (std::size_t i = 0; i < kAtOnce; ++i)
           rises[i] += slope[j] * within(depths[i] - from[j], all(0), wide[j]);
       }
-      for (std::size_t i = 0; i < count; ++i) out[knot + i] = rises[i];
+      for (std::size_t i = 0; i < kAtOnce; ++i) out[knot + i] = rises[i];
     }
   }
 
-  TAILWISE_INLINE Move move(std::size_t i, double fade) {
+  TAILWISE_INLINE Pack noisy(std::size_t i) const { return 1.0 + body_ * course_.near[i]; }
+  TAILWISE_INLINE Pack kept(std::size_t i) const { return load(grid_.keep[i] + first_); }
+  /// What a move adds to f for each unit of g.
+  TAILWISE_INLINE Pack pushed(std::size_t i) const { return grid_.span[i] / 2 * (1.0 + kept(i)); }
+
+  TAILWISE_INLINE void move(std::size_t i, double fade) {
     DriftState& s = state_;
     const double span = grid_.span[i];
-    const Pack u = span * quick::exp(-bend_rate_ * course_.t[i] - bend_power_ * course_.log_t[i]);
-    const Pack keep = load(grid_.keep[i] + first_);
-    const Pack v = span / 2 * (1.0 + keep);
-    const Pack noisy = 1.0 + body_ * course_.near[i];
+    const Pack u = bends_[i];
+    const Pack keep = kept(i);
+    const Pack v = pushed(i);
     const Pack cut = load(grid_.cut[i] + first_);
     const Pack rise = u * s.b + v * s.g + fade * span * drift_ + cut;
     const Pack fb = s.fb + u * s.bb + v * s.bg;
     const Pack fg = s.fg + u * s.bg + v * s.gg;
     s.f += rise > 0.0 ? fade * rise : rise;
-    s.ff += u * (s.fb + fb) + v * (s.fg + fg) + span * walk_ * walk_ * noisy;
+    s.ff += u * (s.fb + fb) + v * (s.fg + fg) + span * walk_ * walk_ * noisy(i);
     s.cf += u * s.cb + v * s.cg;
     s.g *= keep;
     s.fb = fb;
@@ -258,7 +278,6 @@ class DriftLanes {
     s.bg *= keep;
     s.cg *= keep;
     s.gg = keep * keep * s.gg + wander_ * wander_ * (1.0 - keep * keep);
-    return {u, v, keep, noisy};
   }
 
   // Down again (Bryson and Frazier's smoother), for each cell's width in depth.
@@ -279,8 +298,8 @@ class DriftLanes {
       } else {
         depth_ += width;
       }
-      pb += r.move.u * pf;
-      pg = r.move.keep * pg + r.move.v * pf;
+      pb += bends_[i] * pf;
+      pg = kept(i) * pg + pushed(i) * pf;
       if (i == 0) first = f;
       if (i >= kGammaCells) continue;
       last = f;
@@ -298,8 +317,8 @@ class DriftLanes {
   void forecast() {
     const double anchor = 1 / (0.6 * in_.above);
     const Pack precision = 1.0 / (larger(state_.cc, all(1e-4)) + anchor);
-    for (std::size_t i = 0; i <= kTopCells; ++i)
-      inner_[i] = 1.0 / root(grid_.rank[i] - 1 + precision);
+    inner_[0] = 1.0 / root(precision);
+    for (std::size_t i = 1; i <= kTopCells; ++i) inner_[i] = inverse_root(grid_.rank[i] - 1 + precision);
     const Pack steepest = larger(state_.f, quick::log(larger(gamma, all(1e-300))));
     Pack before = inner_[0];
     for (std::size_t i = 0; i < kSteps; ++i) {
@@ -319,12 +338,14 @@ class DriftLanes {
   std::size_t first_;
   const Regime* regimes_;
   const Calibration& shared_;
-  const Pack bend_rate_ = of(&Regime::bend_rate), bend_power_ = of(&Regime::bend_power),
-             drift_ = of(&Regime::drift), wander_ = of(&Regime::wander), walk_ = of(&Regime::walk),
+  const Pack drift_ = of(&Regime::drift), wander_ = of(&Regime::wander), walk_ = of(&Regime::walk),
              rough_ = of(&Regime::rough), body_ = of(&Regime::body), lost_ = of(&Regime::lost);
   Pack shift_{}, depth_{}, log_scale_{};
   DriftState state_{};
   Record records_[kMostCells];
+  /// What each move adds to f for each unit of b.
+  Pack bends_[kMoves];
+  Pack lefts_[kMostCells], gains_[kMostCells];
   Pack rise_[kTopCells], width_[kTopCells], inner_[kTopCells + 1], ahead_[kSteps], error_[kSteps];
 };
 

@@ -112,6 +112,11 @@ struct Scan {
   std::uint64_t checksum;
 };
 
+struct TimesSeen {
+  bool rising;  // each is greater than the one before
+  bool whole;   // of those under 2^51 in size
+};
+
 struct Kernels {
   const char* name;
   /// Indices of the values with sign * x > cutoff, in one read of memory.
@@ -126,6 +131,7 @@ struct Kernels {
   /// Whether some neighbours of descending values differ, by less than `absolute` or than
   /// `relative` times their size.
   bool (*has_close_pair)(const double* x, std::size_t size, double absolute, double relative);
+  TimesSeen (*look_at_times)(const double* x, std::size_t size);
   /// out[j] = log(x[j] / x[j + 1]) for j < size, accurate however close the two are.
   void (*log_gaps)(const double* x, std::size_t size, double* out);
   /// In place, for positive numbers.

@@ -53,6 +53,7 @@ TAILWISE_INLINE __mmask8 first_lanes(std::size_t count) {
 /// Stores as much as is left of an array.
 TAILWISE_INLINE void store(double* x, std::size_t left, Pack pack) {
 #if defined(__AVX512F__)
+  if (__builtin_constant_p(left) && left >= kLanes) return store(x, pack);
   _mm512_mask_storeu_pd(x, first_lanes(left), pack);
 #else
   if (left >= kLanes) return store(x, pack);
@@ -63,6 +64,7 @@ TAILWISE_INLINE void store(double* x, std::size_t left, Pack pack) {
 /// Loads what is left of an array, filling the spare lanes.
 TAILWISE_INLINE Pack load(const double* x, std::size_t left, double fill) {
 #if defined(__AVX512F__)
+  if (__builtin_constant_p(left) && left >= kLanes) return load(x);
   return _mm512_mask_loadu_pd(all(fill), first_lanes(left), x);
 #else
   if (left >= kLanes) return load(x);
@@ -152,6 +154,14 @@ TAILWISE_INLINE unsigned greater(Pack x, Pack y) {
 #else
   return static_cast<unsigned>(x[0] > y[0]) | static_cast<unsigned>(x[1] > y[1]) << 1U;
 #endif
+}
+
+/// Calls visit(first, left) for each register of an array. Only the last one pays for a mask.
+template <class Visit>
+TAILWISE_INLINE void each_pack(std::size_t size, const Visit& visit) {
+  std::size_t i = 0;
+  for (; i + kLanes <= size; i += kLanes) visit(i, kLanes);
+  if (i < size) visit(i, size - i);
 }
 
 /// Each step of a long formula waits for the one before, and the processor cannot see far enough

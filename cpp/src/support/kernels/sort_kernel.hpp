@@ -55,12 +55,14 @@ TAILWISE_INLINE std::size_t arrange(Pack& x, unsigned mask) {
 inline std::size_t filter(const double* x, std::size_t size, double sign, double cutoff,
                           double* out, std::size_t capacity) {
   std::size_t count = 0;
-  for (std::size_t i = 0; i < size && count <= capacity; i += kLanes) {
-    Pack value = sign * load(x + i, size - i, __builtin_nan(""));
+  const auto take = [&](Pack value) TAILWISE_INLINED {
     const std::size_t above = arrange(value, greater(value, all(cutoff)));
     store(out + count, value);
     count += above;
-  }
+  };
+  std::size_t i = 0;
+  for (; i + kLanes <= size && count <= capacity; i += kLanes) take(sign * load(x + i));
+  if (i < size && count <= capacity) take(sign * load(x + i, size - i, __builtin_nan("")));
   return count;
 }
 

@@ -2,19 +2,18 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <memory>
 #include <utility>
 #include <vector>
 
-#if defined(__linux__)
-#include <sys/mman.h>
-#endif
-
 namespace tailwise::detail {
 
-/// Skips zeroing, and asks for huge pages: at a million values, page faults cost more than the
-/// arithmetic does.
+/// In bytes. From here on, page faults cost more than the arithmetic does.
+constexpr std::size_t kLargeBuffer = std::size_t{1} << 16U;
+void* allocate_large(std::size_t bytes);
+void release_large(void* memory, std::size_t bytes) noexcept;
+
+/// Skips zeroing, and spares large arrays most of their page faults.
 template <class T>
 struct BufferAllocator {
   using value_type = T;
@@ -23,17 +22,13 @@ struct BufferAllocator {
   explicit BufferAllocator(const BufferAllocator<U>& /*other*/) {}
 
   T* allocate(std::size_t count) {
-    T* memory = std::allocator<T>().allocate(count);
-#if defined(MADV_HUGEPAGE)
-    constexpr std::size_t kPage = 4096;
-    if (count * sizeof(T) >= (std::size_t{4} << 20U)) {
-      const std::size_t skip = kPage - reinterpret_cast<std::uintptr_t>(memory) % kPage;
-      madvise(reinterpret_cast<char*>(memory) + skip, count * sizeof(T) - skip, MADV_HUGEPAGE);
-    }
-#endif
-    return memory;
+    return count * sizeof(T) < kLargeBuffer ? std::allocator<T>().allocate(count)
+                                            : static_cast<T*>(allocate_large(count * sizeof(T)));
   }
-  void deallocate(T* memory, std::size_t count) { std::allocator<T>().deallocate(memory, count); }
+  void deallocate(T* memory, std::size_t count) {
+    if (count * sizeof(T) >= kLargeBuffer) return release_large(memory, count * sizeof(T));
+    std::allocator<T>().deallocate(memory, count);
+  }
   template <class U, class... Arguments>
   void construct(U* address, Arguments&&... arguments) {
     if constexpr (sizeof...(Arguments) == 0) {

@@ -4,6 +4,30 @@
 #include <Eigen/Eigenvalues>
 
 namespace tailwise::detail {
+namespace {
+
+/// Solves by elimination, if every pivot is positive and the matrix is not as good as singular.
+template <int N>
+bool solve_definite(Matrix<N> a, Vector<N>& x) {
+  const double size = a.diagonal().cwiseAbs().prod();
+  Vector<N> inverses;
+  for (int i = 0; i < N; ++i) {
+    if (!(a(i, i) > 0)) return false;
+    inverses[i] = 1 / a(i, i);
+    for (int row = i + 1; row < N; ++row) {
+      const double share = a(row, i) * inverses[i];
+      for (int column = i + 1; column <= row; ++column) a(row, column) -= share * a(column, i);
+      x[row] -= share * x[i];
+    }
+  }
+  for (int i = N; i-- > 0;) {
+    for (int row = i + 1; row < N; ++row) x[i] -= a(row, i) * x[row];
+    x[i] *= inverses[i];
+  }
+  return a.diagonal().prod() > 1e-13 * size;
+}
+
+}  // namespace
 
 template <int N>
 bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>& step) {
@@ -14,16 +38,8 @@ bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>&
       return true;
     }
   } else {
-    const double size = hessian.diagonal().cwiseAbs().prod();
-    bool convex = hessian(0, 0) > 0 && hessian.determinant() > 1e-13 * size;
-    if constexpr (N > 2)
-      convex = convex && hessian.template topLeftCorner<2, 2>().determinant() > 0;
-    if constexpr (N > 3)
-      convex = convex && hessian.template topLeftCorner<3, 3>().determinant() > 0;
-    if (convex) {
-      step = -(hessian.inverse() * gradient);
-      return true;
-    }
+    step = -gradient;
+    if (solve_definite<N>(hessian, step)) return true;
   }
   if constexpr (N == 1) {
     step = -gradient / std::max(std::abs(hessian(0, 0)), 1e-100);
