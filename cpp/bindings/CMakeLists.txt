@@ -9,7 +9,6 @@ if(TAILWISE_SANITIZE)
   target_compile_options(_core PRIVATE -O0)
 else()
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
-  tailwise_flags(_core -ffinite-loops) # or freeing an array would visit each of its elements
 endif()
 target_compile_definitions(_core PRIVATE TAILWISE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_core PRIVATE tailwise)

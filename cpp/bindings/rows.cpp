@@ -54,6 +54,11 @@ void register_rows(py::module_& module) {
              without_gil([&] { groups.add(rows.intake, which ? which->data() : nullptr); });
            })
       .def("samples", &Groups::samples);
+  module.def("days", [](const py::array_t<std::int64_t, py::array::c_style>& ticks, double per_day) {
+    py::array_t<double> days(ticks.size());
+    detail::kernels().days(ticks.data(), size_of(ticks), per_day, days.mutable_data());
+    return days;
+  });
   module.def("share_period", &detail::share_period);
 }
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
+from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 
 DAYS_IN_YEAR = 365.2425
 _DAYS_IN = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0, "y": DAYS_IN_YEAR}
 _TICKS_A_DAY = {"<M8[D]": 1.0, "<M8[s]": 864e2, "<M8[ms]": 864e5, "<M8[us]": 864e8}
-_NO_DATE = np.iinfo(np.int64).min
 
 
 class Times(NamedTuple):
@@ -36,10 +36,9 @@ def days_of(stamps: Any) -> Floats:
     unit = stamps.dtype.str
     if unit not in _TICKS_A_DAY:
         stamps, unit = stamps.astype("<M8[us]"), "<M8[us]"
-    ticks = stamps.view(np.int64)
-    days: Floats = ticks / _TICKS_A_DAY[unit]
-    lacks_some = ticks.size and ticks.flat[ticks.argmin()] == _NO_DATE  # which is quicker than min
-    return np.where(ticks == _NO_DATE, np.nan, days) if lacks_some else days
+    days = _core.days(stamps.view(np.int64), _TICKS_A_DAY[unit])
+    found: Floats = days if stamps.ndim == 1 else days.reshape(stamps.shape)[()]
+    return found
 
 
 def is_plain_dates(index: Any) -> TypeGuard[Any]:

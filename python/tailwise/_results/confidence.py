@@ -31,6 +31,11 @@ class Asked(NamedTuple):
 
     @classmethod
     def of(cls, level: Any, kind: Any, draws: Any, rng: Any, threads: Any) -> Asked:
+        plain = type(level) is float and type(draws) is type(rng) is int and kind is threads is None
+        return (_remembered if plain and rng == 0 else cls._checked)(level, kind, draws, rng, threads)
+
+    @classmethod
+    def _checked(cls, level: Any, kind: Any, draws: Any, rng: Any, threads: Any) -> Asked:
         kind = KINDS[-1 if kind is None else one_of(kind, "kind", KINDS[:-1])]
         # An integer is passed on as it is, so that C++ gives the same draws for it.
         is_seed = isinstance(rng, (int, np.integer)) and 0 <= rng < 2**64
@@ -40,6 +45,8 @@ class Asked(NamedTuple):
     def options(self) -> _core.ConfidenceOptions:
         return _options(KINDS.index(self.kind), self.draws, self.seed, self.threads)
 
+
+_remembered = lru_cache(maxsize=16)(Asked._checked)  # a small fit is quick enough for it to show
 
 if TYPE_CHECKING:
 

@@ -20,8 +20,10 @@ struct Dependence {
   std::size_t repeats = 1;
   /// The values looked at, and then the next.
   Top top{};
-  std::vector<Event> events;
+  /// How many of them are above that.
+  std::size_t count = 0;
   /// Worked out when first asked for.
+  Cached<std::vector<Event>> ranked;
   Cached<ClusterSizes> sizes;
   std::array<std::array<Cached<Widenings>, 2>, kDoublings> widenings;
 
@@ -29,51 +31,63 @@ struct Dependence {
   std::size_t untied(std::size_t count) const {
     return top.start_of_ties(std::min(count, top.size - 1));
   }
-  /// `score` takes the log of a value's rarity among the top `count`.
-  template <class Function>
-  Scores scores(std::size_t count, const Function& score) const {
-    Scores found;
-    found.reserve(count);
-    for (const Event& event : events) {
-      const double rarity = static_cast<double>(count) / (static_cast<double>(event.rank) + 0.5);
-      if (event.rank < count) found.push_back({event.serial, score(std::log(rarity))});
-    }
-    return found;
-  }
-  Scores marks(std::size_t count) const {
-    Scores found(events.size());
-    std::size_t size = 0;
-    for (const Event& event : events) {
-      found[size] = {event.serial, 1};
-      size += event.rank < count ? 1 : 0;
-    }
-    found.resize(size);
-    return found;
+  const std::vector<Event>& events(const SampleState& sample) const {
+    if (!ranked.get()) ranked.set_once(std::make_shared<const std::vector<Event>>(events_of(sample, count)));
+    return *ranked.get();
   }
 };
 
 namespace {
 
+/// `score` takes the log of a value's rarity among the top `count`.
+template <class Function>
+Scores scores_of(const std::vector<Event>& events, std::size_t count, const Function& score) {
+  Scores found;
+  found.reserve(count);
+  for (const Event& event : events) {
+    const double rarity = static_cast<double>(count) / (static_cast<double>(event.rank) + 0.5);
+    if (event.rank < count) found.push_back({event.serial, score(std::log(rarity))});
+  }
+  return found;
+}
+
+Scores marks_of(const std::vector<Event>& events, std::size_t count) {
+  return scores_of(events, count, [](double /*rarity*/) { return 1.0; });
+}
+
+/// Those of all the values looked at. Most series need no more, and so no ranks.
+Scores every_mark(const Dependence& found, const SampleState& sample) {
+  if (!rows_are_in_order(sample)) return marks_of(found.events(sample), found.count);
+  Buffer<std::size_t> rows(found.count);
+  sample.column().scan(found.top[found.top.size - 1], rows.data(), rows.size());
+  Scores marks(rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i) marks[i] = {static_cast<double>(rows[i]), 1};
+  return marks;
+}
+
+std::size_t repeats_among(const std::vector<Event>& events, const Top& top) {
+  std::size_t runs = 1;
+  for (std::size_t i = 1; i < events.size(); ++i) {
+    const bool adjacent = events[i].serial - events[i - 1].serial < 1.5;
+    runs += adjacent && top[events[i].rank] == top[events[i - 1].rank] ? 0 : 1;
+  }
+  return std::max<std::size_t>(events.size() / runs, 1);
+}
+
 std::shared_ptr<const Dependence> dependence_of(const SampleState& sample) {
   if (auto known = sample.dependence.get()) return known;
   auto found = std::make_shared<Dependence>();
-  const Top top = found->top = sample.top(std::min(events_needed(sample.n) + 1, sample.kept()));
-  found->events = events_of(sample, found->untied(top.size));
-  const std::vector<Event>& events = found->events;
+  found->top = sample.top(std::min(events_needed(sample.n) + 1, sample.kept()));
+  found->count = found->untied(found->top.size);
   const auto n = static_cast<double>(sample.n);
   // Blocks within one date show nothing.
   const Period& period = sample.period;
   const double to_a_date =
       period.known() ? n * period.resolution / (period.local().last - period.local().first) : 0;
   found->clustered =
-      events.size() >= 10 &&
-      is_bunched(found->marks(events.size()), n, to_a_date > 2 ? std::min(to_a_date, n / 10) : 0);
-  std::size_t runs = 1;
-  for (std::size_t i = 1; found->clustered && i < events.size(); ++i) {
-    const bool adjacent = events[i].serial - events[i - 1].serial < 1.5;
-    runs += adjacent && top[events[i].rank] == top[events[i - 1].rank] ? 0 : 1;
-  }
-  if (found->clustered) found->repeats = std::max<std::size_t>(events.size() / runs, 1);
+      found->count >= 10 &&
+      is_bunched(every_mark(*found, sample), n, to_a_date > 2 ? std::min(to_a_date, n / 10) : 0);
+  if (found->clustered) found->repeats = repeats_among(found->events(sample), found->top);
   sample.dependence.set(found);
   return found;
 }
@@ -141,16 +155,16 @@ std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
   const auto n = static_cast<double>(sample.n);
   auto sizes = std::make_shared<ClusterSizes>();
   std::vector<ClusterSizes::Step>& steps = sizes->steps;
-  const std::size_t most = found->events.size();
+  const std::size_t most = found->count;
   for (std::size_t asked = 8, before = 4; asked / 2 < most; asked *= 2) {
     const std::size_t count = found->untied(asked);
     if (count <= before) continue;
     before = count;
     if (steps.size() == 1 && steps[0].count < kFewestClusters * steps[0].size) steps.clear();
-    steps.push_back({static_cast<double>(count), settled_ratio(found->marks(count), n)});
+    steps.push_back({static_cast<double>(count), settled_ratio(marks_of(found->events(sample), count), n)});
   }
   if (const std::size_t count = found->untied(most / 2); count >= 5) {
-    const Scores marks = found->marks(count);
+    const Scores marks = marks_of(found->events(sample), count);
     const double year = std::min(n / years_or_as_if_daily(sample), n / 5);
     const double quick = year < 52 ? 1 : variance_ratio(marks, n, year / 26);
     sizes->persistence =
@@ -164,7 +178,7 @@ std::shared_ptr<const Widenings> widenings(const SampleState& sample, std::size_
                                            bool with_shape) {
   const auto found = dependence_of(sample);
   std::size_t step = 0;
-  while (step + 1 < kDoublings && kFewest << step < std::min(k, found->events.size())) ++step;
+  while (step + 1 < kDoublings && kFewest << step < std::min(k, found->count)) ++step;
   const Cached<Widenings>& cached = found->widenings[step][with_shape ? 1 : 0];
   if (auto known = cached.get()) return known;
   const std::size_t count = found->untied(kFewest << step);
@@ -172,7 +186,7 @@ std::shared_ptr<const Widenings> widenings(const SampleState& sample, std::size_
   auto made = std::make_shared<Widenings>();
   for (std::size_t i = 0; i < Widenings::kDepths.size(); ++i) {
     const auto score = [&](double t) { return pull(t, Widenings::kDepths[i], with_shape); };
-    const double ratio = count < 5 ? 1 : settled_ratio(found->scores(count, score), n);
+    const double ratio = count < 5 ? 1 : settled_ratio(scores_of(found->events(sample), count, score), n);
     made->factors[i] = widening_for(ratio, static_cast<double>(count));
   }
   cached.set(made);

@@ -73,6 +73,8 @@ void count_repeats(SampleState& state) {
 
 }  // namespace
 
+SampleState::~SampleState() = default;
+
 Top SampleState::ranked(std::size_t count, const Execution& execution) const {
   if (!is_counted() || count <= kFewRepeated) return top(count, execution);
   check_depth(*this, count);

@@ -29,6 +29,11 @@ class Cached {
   void set(std::shared_ptr<const Value> value) const {
     std::atomic_store(&value_, std::move(value));
   }
+  /// Unless another thread has, so that what it holds stays valid for good.
+  void set_once(std::shared_ptr<const Value> value) const {
+    std::shared_ptr<const Value> none;
+    std::atomic_compare_exchange_strong(&value_, &none, std::move(value));
+  }
 
  private:
   mutable std::shared_ptr<const Value> value_;
@@ -80,6 +85,12 @@ struct Reporting {
 };
 
 struct SampleState : RowColumns {
+  SampleState() = default;
+  SampleState(const SampleState&) = default;
+  SampleState(SampleState&&) = default;
+  /// Not inline, or the bindings' copy would serve for all. That visits every value it frees.
+  ~SampleState();
+
   SampleOptions options;
   std::size_t n = 0;
   std::size_t omitted = 0;

@@ -93,7 +93,7 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
     const double step = (period.last - period.first) / static_cast<double>(sample.n);
     const bool by_clock = period.known() && (!period.ordered || period.resolution > 2 * step);
     (by_clock ? number_by_time : number_by_position)(sample, events);
-  } else if ((period.known() && !period.distinct) || column.present < column.size) {
+  } else if (!rows_are_in_order(sample)) {
     const Buffer<std::size_t> order = by_time(sample, true);
     Buffer<std::size_t> serial(column.size);
     for (std::size_t i = 0; i < order.size(); ++i) serial[order[i]] = i;

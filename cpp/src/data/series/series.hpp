@@ -30,6 +30,12 @@ Buffer<std::size_t> by_time(const SampleState& sample, bool shuffled);
 /// The years that the values present account for. Without dates each stands for a day.
 double years_or_as_if_daily(const SampleState& sample);
 
+/// Whether the serial number of each value is its row.
+inline bool rows_are_in_order(const SampleState& sample) {
+  return sample.present == sample.n && sample.present == sample.column().size &&
+         (sample.period.distinct || !sample.period.known());
+}
+
 /// The top `count` values, in time order or else in the order given. Values that share a time are
 /// taken in no order, as a file may have them sorted by size. Once a sample has let values go, the
 /// serial numbers are estimates, and missing values count.

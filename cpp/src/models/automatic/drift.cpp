@@ -41,18 +41,14 @@ double fill_cells(const Top& window, std::size_t above, DriftInput& in) {
 
   // At a heap a cell has next to no extent, so each is given a little of its neighbours'.
   std::array<double, kMostCells> size{};
-  std::array<double, kMostCells> slope{};
+  std::array<double, kMostCells + 4> slope{};  // with two of nothing on either side
   for (std::size_t i = 0; i < in.cells; ++i) {
     size[i] = (l.log_rank[i + 1] - l.log_rank[i]) * std::sqrt(in.edge[i] * in.edge[i + 1]);
-    slope[i] = (in.edge[i] - in.edge[i + 1]) / size[i];
+    slope[i + 2] = (in.edge[i] - in.edge[i + 1]) / size[i];
   }
   for (std::size_t i = 0; i < in.cells; ++i) {
-    double total = 0;
-    double count = 0;
-    for (std::size_t j = std::max<std::size_t>(i, 2) - 2; j < std::min(i + 3, in.cells); ++j) {
-      total += j == i ? 0 : slope[j];
-      count += j == i ? 0 : 1;
-    }
+    const double total = slope[i] + slope[i + 1] + slope[i + 3] + slope[i + 4];
+    const auto count = static_cast<double>(std::min<std::size_t>(i, 2) + std::min<std::size_t>(in.cells - 1 - i, 2));
     const double share = l.rank[i + 1] - l.rank[i] > 1 ? 0.02 * size[i] * total / count : 0;
     in.span[i] = in.edge[i] - in.edge[i + 1] + share + 1e-5 * in.edge[i + 1];
   }
@@ -71,11 +67,12 @@ double step_of(const Top& top) {
 }
 
 /// The value that `count` values are expected to pass, between the data's own.
-double value_passed_by(const Top& top, double count) {
-  const double slot = std::clamp(count - 0.5, 0.0, static_cast<double>(top.size - 1));
-  const auto j = static_cast<std::size_t>(slot);
-  return j + 1 == top.size ? top[j]
-                           : top[j] + (slot - static_cast<double>(j)) * (top[j + 1] - top[j]);
+inline double value_passed_by(const Top& top, double count) {
+  const double slot = std::max(count - 0.5, 0.0);
+  const auto whole = static_cast<std::ptrdiff_t>(slot);  // a signed number converts in one step
+  const auto j = static_cast<std::size_t>(whole);
+  return j + 1 >= top.size ? top[top.size - 1]
+                           : top[j] + (slot - static_cast<double>(whole)) * (top[j + 1] - top[j]);
 }
 
 /// From the threshold up to a rank, in steps of about one standard error.
@@ -97,9 +94,20 @@ Knots data_knots(const Top& window, std::size_t above, double last_rank) {
   return knots;
 }
 
+/// At each knot: how far the curve is let go, from 0 to 1, and by how many ranks it may then stray.
+struct Leeway {
+  std::array<double, kKnots> freedoms{}, slacks{};
+
+  explicit Leeway(const RankGrid& l) {
+    for (std::size_t i = 0; i < kKnots; ++i) {
+      freedoms[i] = std::min(1.0, (std::log(kDataRank) + l.knot[i]) / std::log(kDataRank / kFreeRank));
+      slacks[i] = freedoms[i] * (1.5 * std::sqrt(l.count[i]) + 0.5);
+    }
+  }
+};
+
 /// Keeps a level near the data's own, and takes it into them as they grow dense.
-double held_to_data(const Top& window, double level, double count, double freedom) {
-  const double slack = freedom * (1.5 * std::sqrt(count) + 0.5);
+double held_to_data(const Top& window, double level, double count, double slack) {
   if (count - slack > 0.5) level = std::min(level, value_passed_by(window, count - slack));
   return std::max(level,
                   value_passed_by(window, std::max(count + slack, std::min(count + 3, 5.0))));
@@ -164,6 +172,8 @@ ConfidenceBand fit_drift(const Top& window, const Pile& pile, bool upper_end) {
   const double cap = pile.count > 0 ? window[0] : kInfinity;
   const double log_n = std::log(n);
   const RankGrid& l = rank_grid();
+  static const Leeway leeway(l);
+  const auto& [freedoms, slacks] = leeway;
   std::array<double, kKnots> distances{};
   std::copy_n(out.centre, kKnots, distances.begin());
   kernels().exps(distances.data(), kKnots);
@@ -176,9 +186,8 @@ ConfidenceBand fit_drift(const Top& window, const Pile& pile, bool upper_end) {
     const double own =
         origin + (out.centre[i] < 700 ? unit * distances[i] : times_exp(unit, out.centre[i]));
     double level = ended ? knots.back().level : own;
-    const double freedom =
-        std::min(1.0, (std::log(kDataRank) + past) / std::log(kDataRank / kFreeRank));
-    level = std::max(held_to_data(window, level, count, freedom), knots.back().level);
+    const double freedom = freedoms[i];
+    level = std::max(held_to_data(window, level, count, slacks[i]), knots.back().level);
     if (bounded && past >= 6) level = std::max(level, window[0]);
     level = std::min(level, cap);
     if (!(level - floor < kInfinity)) break;

@@ -95,7 +95,9 @@ void name_rows(const Cells& cells, const Vector<4>& x, UnitErrors& unit_errors) 
     const auto count = static_cast<std::size_t>(cells.count[i]);
     if (unit_errors.evident == first && chance > 0.9) unit_errors.evident += count;
     if (unit_errors.likely == first && chance > 0.5) unit_errors.likely += count;
-    for (std::size_t j = first; j < first + count; ++j) {
+    const bool none = unit_errors.evident <= first && owed + chance * cells.count[i] < 1;
+    if (none) owed += chance * cells.count[i];
+    for (std::size_t j = first; !none && j < first + count; ++j) {
       owed += j < unit_errors.evident ? 1 : chance;
       if (owed < 1) continue;
       unit_errors.ranks.push_back(j);

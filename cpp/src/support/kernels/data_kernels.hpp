@@ -66,6 +66,17 @@ inline bool has_close_pair(const double* x, std::size_t size, double absolute, d
   return found != 0;
 }
 
+inline void days(const std::int64_t* ticks, std::size_t size, double per_day, double* out) {
+  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED {
+    Bits own{};
+    std::memcpy(&own, ticks + i, left * sizeof *ticks);
+    // In halves, as only AVX-512 converts whole numbers of this size.
+    const Pack high = from_bits((own >> 32U) ^ bits(all(0x1p84 + 0x1p63))) - (0x1p84 + 0x1p63 + 0x1p52);
+    const Pack whole = high + from_bits((own & 0xffffffffU) | bits(all(0x1p52)));
+    store(out + i, left, own == std::uint64_t{1} << 63U ? all(__builtin_nan("")) : whole / per_day);
+  });
+}
+
 inline TimesSeen look_at_times(const double* x, std::size_t size) {
   constexpr unsigned kEveryLane = (1U << kLanes) - 1;
   unsigned rising = kEveryLane;

@@ -21,6 +21,7 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     filter,
     sort,
     has_close_pair,
+    days,
     look_at_times,
     log_gaps,
     logs,

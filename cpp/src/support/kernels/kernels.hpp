@@ -131,6 +131,8 @@ struct Kernels {
   /// Whether some neighbours of descending values differ, by less than `absolute` or than
   /// `relative` times their size.
   bool (*has_close_pair)(const double* x, std::size_t size, double absolute, double relative);
+  /// Each count of ticks over `per_day`. The least number stands for no date, and gives NaN.
+  void (*days)(const std::int64_t* ticks, std::size_t size, double per_day, double* out);
   TimesSeen (*look_at_times)(const double* x, std::size_t size);
   /// out[j] = log(x[j] / x[j + 1]) for j < size, accurate however close the two are.
   void (*log_gaps)(const double* x, std::size_t size, double* out);
