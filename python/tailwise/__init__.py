@@ -1,8 +1,9 @@
 """The far tail of a distribution: its index, the one-in-N value, and how sure that is.
 
-Start with `fit`. `tailwise.plot` and `tailwise.laws` load on first use.
+Start with `fit`. What a single fit does not need, such as `tailwise.plot`, loads on first use.
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
@@ -10,19 +11,13 @@ from tailwise import _core
 from tailwise._base.errors import DataError, FitError
 from tailwise._base.hooks import provide as _provide
 from tailwise._base.storage import load
-from tailwise._calls.diagnostics import decluster, extremal_index, truncation_test
-from tailwise._calls.many import fit_many
-from tailwise._calls.maxima import block_maxima
 from tailwise._calls.monitor import Monitor
-from tailwise._calls.simulate import simulate
 from tailwise._calls.single import fit, path
-from tailwise._calls.windows import backtest, rolling
 from tailwise._core import vector_level
 from tailwise._data.history import History
 from tailwise._data.sample import Sample
-from tailwise._files import read
+from tailwise._pickled import keep_former_modules as _keep_former_modules
 from tailwise._pickled import settle_names as _settle_names
-from tailwise._results.backtest import Backtest
 from tailwise._results.confidence import Confidence, Interval
 from tailwise._results.fit import Fit
 from tailwise._results.influence import Influence
@@ -44,7 +39,6 @@ from tailwise._results.methods import (
     WeibullTail,
 )
 from tailwise._results.pooling import Pooled, Pooling
-from tailwise._results.study import Study
 from tailwise._results.tables import Batch, Path
 
 __version__: str = _core.VERSION
@@ -98,14 +92,42 @@ _provide(
     summary=lambda: _import_module("tailwise._text.summary"),
     plots=lambda: _import_module("tailwise.plot._methods"),
 )
-_settle_names({name: globals()[name] for name in __all__})
+_settle_names(globals()[name] for name in __all__ if name in globals())
+_keep_former_modules()
 
 if _TYPE_CHECKING:
     from tailwise import laws as laws
     from tailwise import plot as plot
+    from tailwise._calls.diagnostics import decluster, extremal_index, truncation_test
+    from tailwise._calls.many import fit_many
+    from tailwise._calls.maxima import block_maxima
+    from tailwise._calls.simulate import simulate
+    from tailwise._calls.windows import backtest, rolling
+    from tailwise._files import read
+    from tailwise._results.backtest import Backtest
+    from tailwise._results.study import Study
 else:
+    _HOMES = {
+        **dict.fromkeys(("decluster", "extremal_index", "truncation_test"), "_calls.diagnostics"),
+        "fit_many": "_calls.many",
+        "block_maxima": "_calls.maxima",
+        "simulate": "_calls.simulate",
+        **dict.fromkeys(("backtest", "rolling"), "_calls.windows"),
+        "read": "_files",
+        "Backtest": "_results.backtest",
+        "Study": "_results.study",
+    }
 
     def __getattr__(name: str) -> object:
         if name in ("laws", "plot"):
             return _import_module(f"tailwise.{name}")
-        raise AttributeError(f"module 'tailwise' has no attribute {name!r}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tailwise' has no attribute {name!r}")
+        found = globals()[name] = getattr(_import_module(f"tailwise.{_HOMES[name]}"), name)
+        # The classes of its results came in with it.
+        homes = {own: _sys.modules.get(f"tailwise.{home}") for own, home in _HOMES.items()}
+        _settle_names(getattr(home, own) for own, home in homes.items() if hasattr(home, own))
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
 
@@ -17,14 +18,25 @@ _FORMER = (
 _PRIVATE: dict[str, Any] = {"_storage": from_bytes, "_labels": Layout}
 
 
-def settle_names(public: dict[str, Any]) -> None:
-    """Public things are pickled as `tailwise.NAME`, and the private ones as they always were."""
+def _public(name: str) -> Any:
+    root = sys.modules["tailwise"]
+    if name not in root.__all__:
+        raise AttributeError(f"tailwise has no {name!r}")
+    return getattr(root, name)
+
+
+def keep_former_modules() -> None:
+    """Private things are pickled as they always were."""
     for name in (*_FORMER, *_PRIVATE):
         module = sys.modules[f"tailwise.{name}"] = ModuleType(f"tailwise.{name}")
-        vars(module).update(public)
+        vars(module)["__getattr__"] = _public
         if name in _PRIVATE:
             _PRIVATE[name].__module__ = module.__name__
             setattr(module, _PRIVATE[name].__name__, _PRIVATE[name])
-    for item in public.values():
+
+
+def settle_names(public: Iterable[Any]) -> None:
+    """Public things are pickled as `tailwise.NAME`."""
+    for item in public:
         if not item.__module__.endswith("_core"):
             item.__module__ = "tailwise"

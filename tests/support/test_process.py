@@ -165,7 +165,7 @@ main(["fit", "--example", "danish"])"""
 
 def test_ctrl_c_is_heeded_while_reporting_thresholds_are_sorted_out():
     code = """import signal, numpy as np, tailwise as tw
-above = 1 + np.random.default_rng(0).pareto(2, 2_000_000)
+above = 1 + np.random.default_rng(0).pareto(2, 6_000_000)
 x, calls = above * (1 + np.random.default_rng(1).pareto(2, above.size)), []
 signal.signal(signal.SIGPROF, lambda *_: calls.append(0))
 signal.setitimer(signal.ITIMER_PROF, 0.001, 0.001)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 import textwrap
 from collections.abc import Mapping
@@ -62,6 +61,8 @@ def as_text(blocks: list[Block]) -> str:
 
 
 def as_html(blocks: list[Block]) -> str:
+    import html
+
     return "\n".join(
         _table(block, "html") if isinstance(block, Grid) else f"<p>{html.escape(block)}</p>"
         for block in blocks

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from tailwise import _core
@@ -39,6 +38,8 @@ class Savable(Storable):
 
 def write_whole(file: str | os.PathLike[str], content: bytes) -> None:
     """Replaces a file in one step, keeping its permissions and any link to it."""
+    from pathlib import Path  # which is slow to import
+
     if os.path.exists(file) and not os.path.isfile(file):  # a pipe or a device has no old content
         Path(file).write_bytes(content)
         return

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -29,6 +31,11 @@ def _drop_unwritten() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        # The process is ours. Most of its objects belong to modules, and collecting garbage among
+        # them, now and at exit, would take a tenth of a small job's time.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Redirected on Windows, output would be in a code page that loses most names.
         piped = os.name == "nt" and not sys.stdout.isatty()
@@ -40,7 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             for old, new in zip(sys.argv[1:], arguments, strict=True)
         ]
     try:
-        options = build_parser(COMMANDS).parse_args(arguments)
+        first = next(iter(sys.argv[1:] if arguments is None else arguments), None)
+        options = build_parser(COMMANDS, first).parse_args(arguments)
         options.run(options)
         sys.stdout.flush()
     except KeyboardInterrupt:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import argparse
 import os
-import shlex
-import subprocess
 
 import numpy as np
 
@@ -13,9 +11,8 @@ from tailwise._base.display import Block, as_text, printable
 from tailwise._base.errors import DataError
 from tailwise._base.settings import fit_arguments
 from tailwise._base.storage import write_whole
-from tailwise._calls import simulate as studies
-from tailwise._calls import single, windows
-from tailwise._cli import fits, groups, methods, output
+from tailwise._calls import single
+from tailwise._cli import fits, methods, output
 from tailwise._cli.parser import build_parser
 from tailwise._cli.samples import samples
 from tailwise._cli.watch import monitor
@@ -36,6 +33,8 @@ def fit(options: argparse.Namespace) -> None:
     _check_output(options, options.plot)
     method = methods.method(options)
     if options.by is not None:
+        from tailwise._cli import groups
+
         return groups.fit_groups(samples(options), method, options)
     one = fits.fit_of(samples(options)[""], method, options)
     ci, levels = fits.levels_of(one, options)
@@ -78,6 +77,8 @@ def path(options: argparse.Namespace) -> None:
 
 def backtest(options: argparse.Namespace) -> None:
     """Set each value against the level fitted to the window before it."""
+    from tailwise._calls import windows
+
     _check_output(options, options.plot)
     method, sample = methods.method(options), samples(options)[""]
     moving = {name: getattr(options, name) for name in ("p", "window", "step")}
@@ -113,6 +114,9 @@ def backtest(options: argparse.Namespace) -> None:
 
 def _command(options: argparse.Namespace) -> str:
     """The flags that differ from their defaults, quoted for a shell."""
+    import shlex
+    import subprocess
+
     defaults = vars(build_parser(COMMANDS).parse_args(["report"]))
     words = ["tailwise", "report"]
     if options.file is not None:
@@ -137,6 +141,7 @@ def _command(options: argparse.Namespace) -> str:
 def report(options: argparse.Namespace) -> None:
     """Write a self-contained HTML page about the tail."""
     _check_output(options, options.output)
+    from tailwise._cli import groups
     from tailwise._cli.report import render, render_groups
 
     method, command = methods.method(options), _command(options)
@@ -161,6 +166,7 @@ def report(options: argparse.Namespace) -> None:
 def simulate(options: argparse.Namespace) -> None:
     """Compare methods on samples of known laws."""
     import tailwise.laws as laws
+    from tailwise._calls import simulate as studies
 
     makers = {name: getattr(laws, name) for name in methods.LAWS}
     study = studies.simulate(

@@ -7,9 +7,9 @@ import csv
 import io
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from tailwise._base.display import Grid, number, printable
@@ -51,7 +51,7 @@ def grid(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Grid:
 
 
 def save_figure(figure: Any, file: str) -> None:
-    form = Path(file).suffix.lower().removeprefix(".") or "png"
+    form = os.path.splitext(file)[1].lower().removeprefix(".") or "png"
     if form not in ("png", "svg", "pdf", "jpg", "jpeg"):
         raise DataError(f"Cannot draw into a .{form} file. Use .png, .svg or .pdf.")
     image = io.BytesIO()

@@ -190,46 +190,49 @@ def _add_monitor_flags(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(maxima=False)
 
 
-def build_parser(
-    commands: Mapping[str, Callable[[argparse.Namespace], None]],
-) -> argparse.ArgumentParser:
-    parser = _Parser(prog="tailwise", description="Estimates the far tail of a distribution.")
-    parser.add_argument("--version", action="version", version=f"tailwise {_core.VERSION}")
-    subparsers = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+def _add_path_flags(parser: argparse.ArgumentParser) -> None:
+    _add_file_flags(parser)
+    _add_method_flags(parser, "epd")
+    parser.add_argument("--k", type=int, nargs="+", action="extend", help="(default: every k)")
+    parser.add_argument("--p", type=float, nargs="+", action="extend", help="add these levels")
 
-    def command(run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
-        sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        if run.__name__ != "monitor":  # which starts none
-            sub.add_argument("--threads", type=int, help="(default: every processor)")
-        sub.set_defaults(run=run, by=None)
-        return sub
 
-    fit = command(commands["fit"])
-    _add_fit_flags(fit)
-    _add_output_flags(fit)
-
-    path = command(commands["path"])
-    _add_file_flags(path)
-    _add_method_flags(path, "epd")
-    path.add_argument("--k", type=int, nargs="+", action="extend", help="(default: every k)")
-    path.add_argument("--p", type=float, nargs="+", action="extend", help="add these levels")
-    _add_output_flags(path)
-
-    backtest = command(commands["backtest"])
-    _add_tail_flags(backtest)
-    add = backtest.add_argument_group("the test").add_argument
+def _add_backtest_flags(parser: argparse.ArgumentParser) -> None:
+    _add_tail_flags(parser)
+    add = parser.add_argument_group("the test").add_argument
     add("--p", type=float, default=0.01, help="the probability of the level (default: 0.01)")
     add("--window", type=_or_word(int), default=1000, help="rows, or as in 3y (default: 1000)")
     add("--step", type=int, default=1, help="rows from one fit to the next (default: 1)")
-    _add_output_flags(backtest)
 
-    _add_monitor_flags(command(commands["monitor"]))
 
-    report = command(commands["report"])
-    _add_fit_flags(report)
-    report.add_argument("-o", "--output", default="report.html", help="(default: report.html)")
+def _add_report_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", default="report.html", help="(default: report.html)")
 
-    simulate = command(commands["simulate"])
-    _add_study_flags(simulate)
-    _add_output_flags(simulate)
+
+_FLAGS = {
+    "fit": (_add_fit_flags, _add_output_flags),
+    "path": (_add_path_flags, _add_output_flags),
+    "backtest": (_add_backtest_flags, _add_output_flags),
+    "monitor": (_add_monitor_flags,),
+    "report": (_add_fit_flags, _add_report_flags),
+    "simulate": (_add_study_flags, _add_output_flags),
+}
+
+
+def build_parser(
+    commands: Mapping[str, Callable[[argparse.Namespace], None]], only: str | None = None
+) -> argparse.ArgumentParser:
+    """If `only` names a command, the others are left out, which saves time."""
+    parser = _Parser(prog="tailwise", description="Estimates the far tail of a distribution.")
+    parser.add_argument("--version", action="version", version=f"tailwise {_core.VERSION}")
+    subparsers = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for name, run in commands.items():
+        if only in commands and name != only:
+            continue
+        sub = subparsers.add_parser(name, help=run.__doc__, description=run.__doc__)
+        if name != "monitor":  # which starts none
+            sub.add_argument("--threads", type=int, help="(default: every processor)")
+        sub.set_defaults(run=run, by=None)
+        for add_flags in _FLAGS[name]:
+            add_flags(sub)
     return parser

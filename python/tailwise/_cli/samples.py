@@ -11,8 +11,6 @@ from typing import Any
 from tailwise._base.arguments import as_utf8
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._calls.diagnostics import decluster
-from tailwise._calls.maxima import block_maxima
 from tailwise._data.sample import Sample, of_each
 from tailwise._files.request import Request
 
@@ -88,6 +86,9 @@ def _missing(words: list[str] | None) -> dict[str | None, list[str]] | None:
 
 
 def _reduced(sample: Sample, options: argparse.Namespace) -> Sample:
+    from tailwise._calls.diagnostics import decluster
+    from tailwise._calls.maxima import block_maxima
+
     if options.decluster is not None:
         run = None if options.decluster == "auto" else options.decluster
         return decluster(sample, run, threshold=getattr(options, "threshold", None))

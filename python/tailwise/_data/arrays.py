@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import decimal
 import functools
 import numbers
 from collections.abc import Iterator, Mapping, Set, ValuesView
@@ -43,7 +42,7 @@ def is_dask(x: Any) -> bool:
 def _number(value: Any, position: int) -> float:
     if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return np.nan
-    if isinstance(value, (numbers.Real, decimal.Decimal, np.bool_)):
+    if isinstance(value, (numbers.Real, np.bool_)) or comes_from(value, "decimal"):
         try:
             return float(value)
         except OverflowError:

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from tailwise import _core
 from tailwise._data.days import DAYS_IN_YEAR, Times
-from tailwise._data.strings import to_bytes
+from tailwise._data.strings import as_numpy, matching, to_bytes, where
 
 # What the numbers of each layout can be, in order of preference. date_format.hpp has the letters.
 _ROLES = {
@@ -65,8 +64,7 @@ class Count(NamedTuple):
         return f"Read the dates as {self.name}."
 
     def read(self, cells: Any) -> Times:
-        plain = pc.if_else(pc.match_substring_regex(cells, _NUMBER), cells, "nan")
-        numbers = plain.cast(pa.float64()).to_numpy()
+        numbers = as_numpy(where(~matching(cells, _NUMBER), "nan", cells).cast(pa.float64()))
         inside = (numbers >= self.least) & (numbers < self.most)
         return Times(np.where(inside, numbers / self.per_day + self.origin, np.nan))
 

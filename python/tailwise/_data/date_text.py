@@ -6,14 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
 from tailwise._data.date_formats import Calendar, Format, formats_like
 from tailwise._data.days import Times, is_sorted
-from tailwise._data.strings import distinct, strings
+from tailwise._data.strings import distinct, is_among, is_empty, matching, strings, trimmed
 
 Place = Callable[[int], str]  # names a cell, as "Row 7" does
 _NO_DATE = ["", "na", "n/a", "nan", "nat", "null", "none", "#n/a", "-", "--", "<na>"]
@@ -42,14 +40,14 @@ class DateReader:
         cells = strings(cells)
         if len(self._formats) == 1:  # as it is from the second block on
             found = self._formats[0].read(cells)
-            if not pc.any(pc.not_equal(cells.filter(np.isnan(found.times)), "")).as_py():
+            if not (unread := np.isnan(found.times)).any() or is_empty(cells)[unread].all():
                 return found
         texts, which = distinct(cells)
-        texts = pc.utf8_trim_whitespace(texts)
-        needed = ~np.array(pc.is_in(pc.ascii_lower(texts), pa.array(_NO_DATE)))
+        texts = trimmed(texts)
+        needed = ~is_among(texts, _NO_DATE)
         if optional is not None and optional.any():
             # A footnote in the column is no bad date, but a bad date is one in any row.
-            wanted = np.array(pc.match_substring_regex(texts, "^[0-9]"))
+            wanted = matching(texts, "^[0-9]")
             wanted[which[~optional]] = True
             needed &= wanted
 

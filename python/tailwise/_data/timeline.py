@@ -20,27 +20,28 @@ from tailwise._data.arrays import Floats, comes_from, type_name
 from tailwise._data.days import Times, days_of, is_plain_dates, month_start
 from tailwise._data.times import as_times, date_text, text_reader
 
-_YEAR = re.compile(
+# These are compiled on first use, to keep the import short.
+_YEAR = (
     r"((water|hydro|hydrological|calendar|fiscal|accident|loss)[ _.-]?)?(years?|yr)|wy|yyyy|season"
     r"|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok"
 )
-_DATE = re.compile(r"date|datum|fecha|time|datetime|period|month")
-_FINER = re.compile(r"mo|mon|month|mm|dd|dy|day|doy|hh|hr|hour|mn|min|minute|ss|sec|second|time")
-_EPOCH = re.compile(r"@?timestamp|ts|epoch|date|datetime")
-_MOMENT = re.compile(r"date|datum|fecha|time|datetime|@?timestamp|ts|day")
-_WITH_YEAR = re.compile(r"(.*[\W_])?(year|yr|wy)([\W_].*)?")
-_WITH_DATE = re.compile(r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?")
-_WITH_TIME = re.compile(r".*(time|epoch|unix).*|(.*[\W_])?(date|t|ts|at)")
+_DATE = r"date|datum|fecha|time|datetime|period|month"
+_FINER = r"mo|mon|month|mm|dd|dy|day|doy|hh|hr|hour|mn|min|minute|ss|sec|second|time"
+_EPOCH = r"@?timestamp|ts|epoch|date|datetime"
+_MOMENT = r"date|datum|fecha|time|datetime|@?timestamp|ts|day"
+_WITH_YEAR = r"(.*[\W_])?(year|yr|wy)([\W_].*)?"
+_WITH_DATE = r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?"
+_WITH_TIME = r".*(time|epoch|unix).*|(.*[\W_])?(date|t|ts|at)"
 # Lengths of time that shrink as time goes on.
-_COUNTDOWN = re.compile(
+_COUNTDOWN = (
     r"(.*[\W_])?(to|until|left|remaining|countdown|tt[elm]|dte|tenor|expir.*|maturity)([\W_].*)?"
 )
 # Dates that tables often have, and that are not when the values happened.
-_ASIDE = re.compile(
+_ASIDE = (
     r"(.*[\W_])?(dob|born|built|(birth|manufactur|expir|maturity|loaded|ingest|modified|updated).*)"
     r"([\W_].*)?"
 )
-_DATE_TEXT = re.compile(
+_DATE_TEXT = (
     r"\s*([A-Za-z]{3,9}\.?,? )?"  # the day of the week
     r"(\d{4}[-/.年]\d\d?(?![\d.])|\d{4}\.\d\d?\.\d|\d{4}[-/]\d{4}$|\d{4}[- ]?Q[1-4]$|\d{8}T\d"
     r"|\d\d?[-/. ]\w{1,9}[-/. ]\d{4}|[A-Za-z]{3,9}\.? +(\d\d?,? (\d\d:.* )?)?\d{4}"
@@ -51,8 +52,8 @@ _LIKELY_YEARS = 1500, 2300  # from the longest records to the furthest projectio
 Named = tuple[Any, Times]  # a column's name, and the time that it holds
 
 
-def _is_named(name: Any, pattern: re.Pattern[str]) -> bool:
-    return isinstance(name, str) and bool(pattern.fullmatch(name.strip().casefold()))
+def _is_named(name: Any, pattern: str) -> bool:
+    return isinstance(name, str) and bool(re.fullmatch(pattern, name.strip().casefold()))
 
 
 def _first(labels: Any) -> Any:
@@ -99,7 +100,11 @@ def dates_in(labels: Any, name: Any = None) -> Times | None:
         return _read(labels)
     text = date_text(first) if isinstance(first, bytes) else str(first)
     if not re.fullmatch(r"\d+(\.\d*)?", text):
-        return _read(labels) if isinstance(first, (str, bytes)) and _DATE_TEXT.match(text) else None
+        return (
+            _read(labels)
+            if isinstance(first, (str, bytes)) and re.match(_DATE_TEXT, text)
+            else None
+        )
     digits = len(text.partition(".")[0])
     year = int(text[:4]) if digits in (6, 8, 10, 12, 14) else 0
     epoch = digits >= 9 and _is_named(name, _EPOCH)
@@ -210,7 +215,7 @@ def _doubtful_times(labels: Any, name: Any) -> Floats | None:
     if re.fullmatch(r"(\d{5}|\d{9,})(\.\d*)?", first):
         names = _WITH_DATE if float(first) < 1e5 else _WITH_TIME
         return _numbers(labels) if _is_named(name, names) else None
-    if not _DATE_TEXT.match(first):
+    if not re.match(_DATE_TEXT, first):
         return None
     cells = list(map(date_text, np.asarray(labels).tolist()))
     for order in (None, "dmy"):

@@ -103,6 +103,8 @@ class _Table:
         self._hand_over(rows)
 
     def finish(self) -> None:
+        if not self._counted:
+            return
         totals = self._rollups.totals()
         self._total_rows = sorted(self._total_rows + totals)
         for rows in self._in_doubt:

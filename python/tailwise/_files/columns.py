@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from tailwise._data.arrays import Floats, comes_from
 from tailwise._data.date_text import DateReader
 from tailwise._data.days import Times
-from tailwise._data.strings import distinct
+from tailwise._data.strings import computed, distinct, is_empty, strings, trimmed, where
 from tailwise._data.times import as_times, date_text
 from tailwise._files.request import Request
 from tailwise._files.sheet import Block, Reading, is_dates, texts
@@ -53,12 +52,13 @@ class Dates:
             texts(part, lambda cell: date_text(cell).removesuffix(" 00:00:00")) for part in parts
         ]
         if len(parts) >= 3:  # beside a year, a blank day or month is one that is unknown
-            blank = [pc.equal(pc.utf8_trim_whitespace(part), "") for part in parts[:3]]
+            blank = [is_empty(trimmed(part)) for part in parts[:3]]
             parts[:3] = (
-                pc.if_else(pc.and_not(own, blank[self._year]), "0", part)
+                where(own & ~blank[self._year], "0", part)
                 for own, part in zip(blank, parts, strict=False)
             )
-        cells = pc.binary_join_element_wise(*parts, " ") if parts[1:] else parts[0]
+        space = strings([" "])[0]
+        cells = computed("binary_join_element_wise", *parts, space) if parts[1:] else parts[0]
         return self.reader.read(cells, lambda i: f"Row {block.rows[i]}", optional)
 
 
@@ -72,7 +72,7 @@ class Names:
     def _of_column(cells: Any) -> tuple[list[str], Any]:
         coded = isinstance(cells, pa.DictionaryArray)
         found, which = distinct(cells.indices if coded else texts(cells))
-        names = (cells.dictionary.take(found) if coded else found).to_pylist()
+        names = (computed("take", cells.dictionary, found) if coded else found).to_pylist()
         return [name.strip() or "(blank)" for name in names], which
 
     def read(self, columns: list[Any]) -> Any:

@@ -2,54 +2,50 @@
 
 from __future__ import annotations
 
-import bz2
 import errno
-import gzip
 import io
 import itertools
-import lzma
 import os
 import re
-import shutil
 import sys
-import tarfile
-import tempfile
-import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from typing import IO, Any
 
 import pyarrow as pa
 
 from tailwise._base.errors import DataError
-from tailwise._files.arrow import read_feather, read_folder, read_orc, read_parquet
 from tailwise._files.decoding import pieces
 from tailwise._files.json_text import may_be_document, read_json, read_json_lines
-from tailwise._files.netcdf import read_netcdf
-from tailwise._files.npy import read_npy
 from tailwise._files.request import Request
 from tailwise._files.sheet import Block, Reading
 from tailwise._files.text import read_text
-from tailwise._files.workbook import read_workbook
+
+
+def _later(module: str, name: str) -> Any:
+    """A function that is imported only for a file that needs it."""
+    return lambda *given: getattr(import_module(module, __package__), name)(*given)
+
 
 _HEAD_BYTES = 65_536
 _COMPRESSED: dict[bytes, Any] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d1AY&SY": bz2.open,
-    rb"\xfd7zXZ\0": lzma.open,
+    rb"\x1f\x8b": _later("gzip", "open"),
+    rb"BZh\d1AY&SY": _later("bz2", "open"),
+    rb"\xfd7zXZ\0": _later("lzma", "open"),
     rb"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
     rb"\x04\x22\x4d\x18": lambda stream: pa.CompressedInputStream(stream, "lz4"),
 }
 _ZIP, _TAR = rb"PK\x03\x04", rb"(?s).{257}ustar[ \0]"
 _BINARY: dict[bytes, Any] = {
-    _ZIP: read_workbook,
+    _ZIP: _later(".workbook", "read_workbook"),
     _TAR: None,
-    rb"\xd0\xcf\x11\xe0": read_workbook,
-    rb"PAR1": read_parquet,
-    rb"ARROW1\0|\xff{4}": read_feather,
-    rb"(?s)ORC.{0,20}[\0-\x08]": read_orc,
-    rb"\x93NUMPY": read_npy,
-    rb"CDF[\x01\x02\x05]|\x89HDF": read_netcdf,
+    rb"\xd0\xcf\x11\xe0": _later(".workbook", "read_workbook"),
+    rb"PAR1": _later(".arrow", "read_parquet"),
+    rb"ARROW1\0|\xff{4}": _later(".arrow", "read_feather"),
+    rb"(?s)ORC.{0,20}[\0-\x08]": _later(".arrow", "read_orc"),
+    rb"\x93NUMPY": _later(".npy", "read_npy"),
+    rb"CDF[\x01\x02\x05]|\x89HDF": _later(".netcdf", "read_netcdf"),
 }
 
 
@@ -77,6 +73,9 @@ def _peek(stream: Any) -> tuple[bytes, IO[bytes]]:
 
 def _only_member(source: IO[bytes], is_zip: bool, stack: ExitStack) -> Any:
     """The one file in an archive, opened. None for a workbook."""
+    import tarfile
+    import zipfile
+
     archive: Any = zipfile.ZipFile(source) if is_zip else tarfile.TarFile(fileobj=source)
     stack.enter_context(archive)
     names = archive.namelist() if is_zip else [one.name for one in archive if one.isfile()]
@@ -111,6 +110,9 @@ def _open(source: Any, request: Request, stack: ExitStack, unpacked: bool = Fals
         if not re.match(magic, head) or (unpacked and reader is None):
             continue
         if not direct:
+            import shutil
+            import tempfile
+
             source = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             shutil.copyfileobj(stream, source)
         source.seek(0)
@@ -154,6 +156,10 @@ def opened(file: Any, request: Request) -> Iterator[Reading]:
         if not (is_folder or hasattr(file, "read")):
             file = stack.enter_context(open(file, "rb"))
         with _damage_named():
-            reading = read_folder(file, request) if is_folder else _open(file, request, stack)
+            reading = (
+                _later(".arrow", "read_folder")(file, request)
+                if is_folder
+                else _open(file, request, stack)
+            )
         reading.blocks = _guarded(reading.blocks)
         yield reading

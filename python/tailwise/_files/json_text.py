@@ -6,13 +6,11 @@ import contextlib
 import itertools
 import json
 import re
-import tempfile
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.json
 
 from tailwise._base.errors import DataError
 from tailwise._files.choosing import choose_columns, unknown_names
@@ -46,6 +44,8 @@ def _records(lines: list[bytes], first: int) -> Iterator[tuple[int, dict[str, An
 
 def _by_arrow(piece: bytes, types: dict[str, Any]) -> Any:
     """None unless every line is an object whose fields have the types of the first rows."""
+    import pyarrow.json
+
     options = pyarrow.json.ParseOptions(pa.schema(types), unexpected_field_behavior="ignore")
     with contextlib.suppress(pa.ArrowInvalid):
         whole = pyarrow.json.ReadOptions(use_threads=False, block_size=len(piece) + 1)
@@ -129,6 +129,8 @@ def _after_search(
     """A key may first appear on any line. Adds to `head` until it has those that were asked for,
     and then gives all the pieces from the first."""
     pieces, line = itertools.chain([first], later), 1
+    import tempfile
+
     passed, sizes = tempfile.SpooledTemporaryFile(1 << 24), []  # noqa: SIM115
     while (late := unknown_names(list(head), request)) and (piece := next(pieces, b"")):
         keys = [name.rpartition(".")[2] for name in late]

@@ -10,12 +10,20 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from tailwise import _core
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import Floats
-from tailwise._data.strings import distinct, matching, strings, to_bytes
+from tailwise._data.strings import (
+    distinct,
+    is_among,
+    matching,
+    replaced,
+    strings,
+    taken,
+    to_bytes,
+    where,
+)
 from tailwise._files import missing
 from tailwise._files.durations import SECONDS_IN, seconds_in
 from tailwise._files.request import Request
@@ -55,10 +63,10 @@ class Numbers:
         at_least = matching(cells, AT_LEAST)
         if at_least.any():
             if self._lower:
-                self._bounds.update(cells.filter(pa.array(at_least)).to_pylist())
+                self._bounds.update(taken(cells, np.flatnonzero(at_least)).to_pylist())
             else:
                 self.censored = at_least
-            cells = pc.replace_substring_regex(cells, AT_LEAST, r"\1\2")
+            cells = replaced(cells, AT_LEAST, r"\1\2")
         at_most = matching(cells, AT_MOST)
         if not at_most.any():
             return cells
@@ -68,8 +76,8 @@ class Numbers:
                 f"Row {rows[at]}: {cells[at].as_py()!r:.60} is censored, and only an upper tail "
                 "can be. Negate the values, and write such a one as >-5 for <5."
             )
-        self._bounds.update(cells.filter(pa.array(at_most)).to_pylist())
-        return pc.replace_substring_regex(cells, AT_MOST, r"\1")
+        self._bounds.update(taken(cells, np.flatnonzero(at_most)).to_pylist())
+        return replaced(cells, AT_MOST, r"\1")
 
     def _of_durations(self, cells: Any) -> tuple[Floats, tuple[int, str] | None]:
         words, which = distinct(cells)
@@ -101,8 +109,7 @@ class Numbers:
 
     def _of_text(self, cells: Any, rows: Any) -> Floats:
         if self._words:
-            named = pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(cells)), pa.array(self._words))
-            cells = pc.if_else(named, "", cells)
+            cells = where(is_among(cells, list(self._words)), "", cells)
         packed = to_bytes(cells)
         if self._takes_bounds and any(byte in packed[1] for byte in b"><+\xe2"):  # \xe2 begins ≥
             packed = to_bytes(cells := self._without_bounds(cells, rows))

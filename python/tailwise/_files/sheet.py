@@ -9,12 +9,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tailwise._base.errors import DataError
 from tailwise._data.days import iso
-from tailwise._data.strings import strings
+from tailwise._data.strings import is_empty, strings, taken, trimmed
 from tailwise._data.times import as_times
 from tailwise._files.request import Name
 
@@ -64,7 +63,7 @@ class Block:
             return self
         at = np.flatnonzero(keep)
         cells = {
-            i: [own[j] for j in at] if isinstance(own, list) else own.take(at)
+            i: [own[j] for j in at] if isinstance(own, list) else taken(own, at)
             for i, own in self.cells.items()
         }
         labels = {int(at.searchsorted(i)): text for i, text in self.labels.items() if keep[i]}
@@ -177,7 +176,7 @@ class EmptyRows:
             if self.drops:
                 yield block
                 continue
-            filled = pc.not_equal(pc.utf8_trim_whitespace(texts(block.cells[0], str)), "")
+            filled = ~is_empty(trimmed(texts(block.cells[0], str)))
             inside = np.arange(len(filled)) <= np.flatnonzero(filled).max(initial=-1)
             if inside.any():
                 yield from (*waiting, block.only(inside))

@@ -15,11 +15,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
 from tailwise._base.errors import DataError
-from tailwise._data.strings import from_bytes, matching, to_bytes
+from tailwise._data.strings import as_numpy, computed, from_bytes, matching, taken, to_bytes
 from tailwise._files.delimiters import SPACE, split
 from tailwise._files.sheet import (
     LONGEST_RECORD,
@@ -99,7 +98,7 @@ def _lines(piece: bytes) -> Any:
 def _has_blank(cells: Any) -> bool:
     offsets, data = to_bytes(cells)
     if b" " in data or b"\t" in data:
-        offsets, _ = to_bytes(pc.ascii_trim_whitespace(cells))
+        offsets, _ = to_bytes(computed("ascii_trim_whitespace", cells))
     return bool((offsets[1:] == offsets[:-1]).any())
 
 
@@ -170,10 +169,13 @@ class Splitter:
         if len(mark) > 1 or spaced or (mark == b" " and b'"' in text):
             return None
         if self.delimiter == SPACE:
-            words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(_lines(text)))
-            if (pc.list_value_length(words).to_numpy() != self.width).any():
+            words = computed(
+                "ascii_split_whitespace", computed("ascii_trim_whitespace", _lines(text))
+            )
+            starts = as_numpy(words.offsets)
+            if (np.diff(starts) != self.width).any():
                 return None
-            return {i: pc.list_element(words, i) for i in wanted}
+            return {i: taken(words.values, starts[:-1] + i) for i in wanted}
         names = list(map(str, range(self.width)))
         kinds = {names[i]: pa.string() for i in wanted}
         coded = pa.dictionary(pa.int32(), pa.string())
@@ -211,7 +213,7 @@ class Splitter:
             for i in np.flatnonzero(matching(lines, _COMMENT_START)) if marked else ():
                 dropped[i] = bool(COMMENT.match(lines[i].as_py()))
             if dropped.any() or marked:
-                piece = to_bytes(lines.filter(pa.array(~dropped)))[1]
+                piece = to_bytes(taken(lines, np.flatnonzero(~dropped)))[1]
                 cells = self._cells(piece, int((~dropped).sum()))
         if cells is None:
             return None
@@ -222,7 +224,7 @@ class Splitter:
             lines = _lines(piece)
             found = np.flatnonzero(matching(lines, "|".join(TOTAL_WORDS), ignore_case=True))
             for i, row in zip(
-                found, split(lines.take(found).to_pylist(), self.delimiter), strict=True
+                found, split(taken(lines, found).to_pylist(), self.delimiter), strict=True
             ):
                 if label := total_label(row):
                     block.labels[int(i)] = label

@@ -32,7 +32,9 @@ class Asked(NamedTuple):
     @classmethod
     def of(cls, level: Any, kind: Any, draws: Any, rng: Any, threads: Any) -> Asked:
         plain = type(level) is float and type(draws) is type(rng) is int and kind is threads is None
-        return (_remembered if plain and rng == 0 else cls._checked)(level, kind, draws, rng, threads)
+        return (_remembered if plain and rng == 0 else cls._checked)(
+            level, kind, draws, rng, threads
+        )
 
     @classmethod
     def _checked(cls, level: Any, kind: Any, draws: Any, rng: Any, threads: Any) -> Asked:

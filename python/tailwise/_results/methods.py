@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, fields
 from functools import cache
 from typing import Any, ClassVar, Literal
 
@@ -16,10 +16,10 @@ METHODS: dict[str, type[Method]] = {}
 @cache
 def settings_of(name: str) -> list[Setting]:
     """With their defaults."""
-    return [Setting(*fields) for fields in _core.Method(name, {}).describe()[1]]
+    return [Setting(*parts) for parts in _core.Method(name, {}).describe()[1]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Method:
     """What all methods have in common. Not to be subclassed outside tailwise."""
 
@@ -33,6 +33,19 @@ class Method:
         for setting in settings_of(self.name):
             object.__setattr__(self, setting.name, setting.checked(getattr(self, setting.name)))
         self._handle()
+
+    # These three are written once, as making them for each method would slow the import.
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Method) or type(other) is not type(self):
+            return NotImplemented
+        return astuple(self) == astuple(other)
+
+    def __hash__(self) -> int:
+        return hash(astuple(self))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{one.name}={getattr(self, one.name)!r}" for one in fields(self))
+        return f"{type(self).__qualname__}({shown})"
 
     def __str__(self) -> str:
         return self._words()
@@ -53,7 +66,7 @@ class Method:
         return self._handle().fits_maxima()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Auto(Method, name="auto"):
     """A tail whose index may drift, fitted to the top half of the data less any gross errors.
 
@@ -68,17 +81,17 @@ class Auto(Method, name="auto"):
         return "Auto()" if self.outliers == "auto" else f"Auto(outliers={self.outliers!r})"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Hill(Method, name="hill"):
     """Hill's estimator with Weissman's quantile, for a heavy tail."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Moment(Method, name="moment"):
     """The moment estimator, for any real gamma."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class GPD(Method, name="gpd"):
     """The generalized Pareto law: by likelihood at alpha = 0, robustly above, or by L-moments."""
 
@@ -89,7 +102,7 @@ class GPD(Method, name="gpd"):
         return "GPD(lmoments=True)" if self.lmoments else f"GPD(alpha={self.alpha!r})"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class EPD(Method, name="epd"):
     """The extended Pareto law: robust and bias-reduced, for a heavy tail."""
 
@@ -97,7 +110,7 @@ class EPD(Method, name="epd"):
     rho: float | Literal["estimate"] = -1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class ERM(Method, name="erm"):
     """Exponential regression of the log spacings: robust and bias-reduced, for a heavy tail."""
 
@@ -105,14 +118,14 @@ class ERM(Method, name="erm"):
     rho: float | Literal["estimate", "joint"] = -1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class RatioERM(Method, name="ratio-erm"):
     """Exponential regression of the log ratios of excesses: robust, for any real gamma."""
 
     alpha: float | Literal["auto"] = 0.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class DualDivergence(Method, name="dual"):
     """The dual power divergence estimator, for a heavy tail. beta = 0 is Hill."""
 
@@ -120,7 +133,7 @@ class DualDivergence(Method, name="dual"):
     escort: float | Literal["median"] = "median"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class WeibullTail(Method, name="weibull"):
     """For tails like the normal, gamma or Weibull. gamma is 0, and the parameter is theta."""
 
@@ -128,7 +141,7 @@ class WeibullTail(Method, name="weibull"):
     rho: float = -1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class TruncatedPareto(Method, name="truncated"):
     """A Pareto tail that may be cut off, less its `trim` largest values."""
 
@@ -136,22 +149,22 @@ class TruncatedPareto(Method, name="truncated"):
     clip_odds: bool = True
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Pickands(Method, name="pickands"):
     """Pickands' estimator from the values at ranks k/4, k/2 and k, for any real gamma."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class GeneralizedHill(Method, name="generalized-hill"):
     """The slope of the generalized quantile plot, for any real gamma."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Kernel(Method, name="kernel"):
     """The biweight kernel-type estimator, for any real gamma. Its path is smooth."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class GEV(Method, name="gev"):
     """The generalized extreme value law, for block maxima. gamma = 0 fixes it as Gumbel's.
 
