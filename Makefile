@@ -4,8 +4,11 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 CPP_SOURCES := $(shell find cpp examples -name '*.[ch]pp' -o -name '*.[ch]')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
+BENCHES := models.default_call models.beside_a_sort models.many_maxima adapters.filtered_backtest \
+	results.monitor_speed data.counted data.reading results.growth results.grid \
+	support.start_up support.interrupts support.leaks
 
-.PHONY: demo test simulations check-calibration lint format sanitize package cross bench accuracy calibrate clean
+.PHONY: demo test simulations check-calibration lint format sanitize package cross bench bench-avx2 accuracy calibrate clean
 
 demo: .venv/installed
 	"$(BIN)/python" examples/demo.py
@@ -45,17 +48,13 @@ package: .venv/installed .venv/group-package
 cross: .venv/group-build
 	bash .ci/cross
 
+# Each runs whatever became of those before it.
 bench: .venv/installed .venv/group-bench
-	"$(BIN)/python" -m bench.models.speed $(if $(SOA),--soa "$(SOA)")
-	"$(BIN)/python" -m bench.models.default_call
-	"$(BIN)/python" -m bench.models.many_maxima
-	"$(BIN)/python" -m bench.adapters.filtered_backtest
-	"$(BIN)/python" -m bench.results.monitor_speed
-	"$(BIN)/python" -m bench.data.counted
-	"$(BIN)/python" -m bench.data.reading
-	"$(BIN)/python" -m bench.results.growth
-	"$(BIN)/python" -m bench.support.leaks
-	"$(BIN)/python" -m bench.results.grid
+	@missed=0; for job in 'models.speed $(if $(SOA),--soa "$(SOA)")' $(BENCHES); do \
+		echo; echo "bench.$$job"; eval "python -m bench.$$job" || missed=1; done; exit $$missed
+
+bench-avx2: .venv/installed .venv/group-bench
+	"$(BIN)/python" -m bench.support.at_avx2
 
 accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/pytest" -q -n 2 -m thorough

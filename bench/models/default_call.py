@@ -12,9 +12,10 @@ import pandas as pd
 from scipy import signal
 
 import tailwise as tw
-from bench.support.measure import Row, best, report, within
+from bench.support.measure import Row, best, faster, in_turns, report, within
 
-RUNS = {10**3: 300, 10**5: 30, 10**7: 3}
+RUNS = {10**3: 300, 10**4: 100, 10**5: 30, 10**6: 6, 10**7: 3}
+BATCHES = {"auto": 2, "epd": 8, "erm": 8, "gpd": 8}
 NAMED = ("epd", "erm", "dual", "weibull", "truncated", "gpd", "ratio-erm")
 
 
@@ -40,11 +41,10 @@ def single(n: int) -> Iterator[Row]:
         lambda: answer(undated),
         lambda: answer(bursts),
     )
-    # In turns, so that a busy spell of the machine falls on all alike.
-    times = np.min([[best(call, RUNS[n])[0] for call in calls] for _ in range(3)], axis=0)
+    times = in_turns(calls, RUNS[n])
     assert answer(dated)[0] == answer(x)[0] and answer(bursts)[1].kind == "block"
-    yield within("S18", f"n = {n:,}", times[1], times[0], 1.5)
-    yield within("S19", f"n = {n:,}, with dates", times[2], times[0], 4)
+    yield within("one fit", f"n = {n:,}", times[1], times[0], 1.2)
+    yield within("one fit", f"n = {n:,}, with dates", times[2], times[0], 2)
     yield within("S19", f"n = {n:,}, clustered, beside undated", times[4], times[3], 12)
 
 
@@ -59,19 +59,28 @@ def named(n: int) -> Iterator[Row]:
         yield within("S26", f"{method}, n = {n:,}", own, times[0] / 3, 5 if method == "epd" else 10)
 
 
-def many() -> Iterator[Row]:
-    x = np.random.default_rng(0).pareto(3, (2000, 1500)) + 1
-
-    def work() -> Any:
-        batch = tw.fit_many(x, threads=1)
-        return batch.isf(1e-4), batch.confidence(threads=1).isf(1e-4)
-
-    ours, (level, (low, high)) = best(work, 9)
+def batch_answers(x: Any, method: str, threads: int) -> None:
+    batch = tw.fit_many(x, method, threads=threads)
+    level, (low, high) = batch.isf(1e-4), batch.confidence(threads=threads).isf(1e-4)
     assert np.all((low < level) & (level < high))
-    theirs, _ = best(lambda: np.quantile(x, 0.99, axis=1), 9)
-    yield within("S20", "2,000 series of 1,500, on one thread", ours, theirs, 5)
+
+
+def many(method: str, ceiling: float) -> Iterator[Row]:
+    x = np.random.default_rng(0).pareto(3, (2000, 1500)) + 1
+    calls = (
+        partial(np.quantile, x, 0.99, axis=1),
+        partial(batch_answers, x, method, 1),
+        partial(batch_answers, x, method, 2),
+    )
+    theirs, one, two = in_turns(calls, 4)
+    yield within("a batch", f"{method}, 2,000 series of 1,500, on one thread", one, theirs, ceiling)
+    yield faster("a batch", f"{method}, two threads beside one", two, one, 1.8)
 
 
 if __name__ == "__main__":
-    rows = itertools.chain(*map(single, RUNS), many(), *map(named, (10**3, 10**4, 10**5)))
+    rows = itertools.chain(
+        *map(single, RUNS),
+        *map(many, BATCHES, BATCHES.values()),
+        *map(named, (10**3, 10**4, 10**5)),
+    )
     raise SystemExit(0 if report(rows) else 1)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 import tailwise as tw
-from bench.support.measure import Row, best, report, within
+from bench.support.measure import Row, in_turns, report, within
 
 
 def rows() -> Iterator[Row]:
@@ -23,8 +23,7 @@ def rows() -> Iterator[Row]:
         partial(prior, covariates=trend),
     )
     assert all(np.all(call().status == "ok") for call in calls)
-    # In turns, so that a busy spell of the machine falls on all alike.
-    plain, *ours = np.min([[best(call, 3)[0] for call in calls] for _ in range(3)], axis=0)
+    plain, *ours = in_turns(calls, 3)
     names = ("10,000 series of 40", "pooled", "with one covariate")
     for name, time, limit in zip(names, ours, (1.5, 4, 4), strict=True):
         yield within("S21", name, time, plain, limit)

@@ -14,7 +14,7 @@ import pandas as pd
 import tailwise as tw
 from bench.support.measure import Row, report, shown
 
-N = 30_000_000
+N = 10_000_000
 PATIENCE = 0.5
 ENOUGH = 4  # seconds, after which a call is stopped as Ctrl-C would stop it
 
@@ -50,10 +50,10 @@ def calls() -> dict[str, Callable[[], Any]]:
     maxima, trend = rng.gumbel(size=N // 3), {"location": {"t": np.linspace(0, 1, N // 3)}}
     rows, fit = x.reshape(-1, 300), tw.fit(x[:10_000])
     paths = ("hill", "gpd", "epd", "erm", "dual", "ratio-erm", "truncated", "weibull", "kernel")
-    deep = ("gpd", "epd", "erm", "ratio-erm", "weibull")
+    deep = ("gpd", "epd", "erm", "ratio-erm", "dual")
     return {
         **{f"a path by {name}": lambda name=name: tw.path(x, name) for name in paths},
-        **{f"{name} at a large k": lambda name=name: tw.fit(x, name, k=N - 9) for name in deep},
+        **{f"{name} at a large k": lambda name=name: tw.fit(x, name, k=N // 2) for name in deep},
         "ERM with a joint rho": lambda: tw.fit(x, tw.ERM("auto", "joint"), k=N // 2),
         "the double bootstrap": lambda: tw.fit(x, "hill", k="bootstrap"),
         "censored values": lambda: tw.fit(x, censored=marks).notes,

@@ -7,7 +7,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -51,6 +51,12 @@ def best(work: Callable[[], Any], runs: int = 5) -> tuple[float, Any]:
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def in_turns(calls: Sequence[Callable[[], Any]], runs: int) -> list[float]:
+    """The shortest time of each. They take turns, so that a busy spell falls on all alike."""
+    rounds = [[best(call, runs)[0] for call in calls] for _ in range(3)]
+    return list(map(min, zip(*rounds, strict=True)))
 
 
 def status_bytes(field: str) -> int:

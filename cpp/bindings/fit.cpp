@@ -15,7 +15,7 @@ py::array_t<double> answers(const Asked& asked, int kind, const Array& first,
   return to_array(without_gil([&] {
     std::vector<double> out;
     const std::size_t size = size_of(first);
-    out.reserve(size);
+    out.reserve(std::is_same_v<Asked, Fit> ? size : 2 * size);
     // Looking at the clock for Ctrl-C takes as long as a level does.
     const std::size_t run = std::is_same_v<Asked, Fit> ? 256 : 1;
     detail::parallel_for(

@@ -10,6 +10,7 @@
 
 #include "bindings.hpp"
 #include "results/monitor/monitor_state.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::bindings {
 namespace {
@@ -57,6 +58,7 @@ class SharedMonitor {
     if (std::exchange(forks_, Forks::count) != Forks::count) new (&mutex_) std::recursive_mutex;
     std::unique_lock lock(mutex_, std::try_to_lock);
     if (!lock) without_gil([&] { lock.lock(); });
+    const detail::Uninterrupted whole;
     return work(monitor_);
   }
 

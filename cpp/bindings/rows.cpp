@@ -7,7 +7,8 @@ template <class Entry>
 const Entry* Rows::hold(py::handle column) {
   if (column.is_none()) return nullptr;
   using Column = py::array_t<Entry, py::array::c_style | py::array::forcecast>;
-  const auto array = Column::check_(column) ? py::reinterpret_borrow<Column>(column) : column.cast<Column>();
+  const auto array =
+      Column::check_(column) ? py::reinterpret_borrow<Column>(column) : column.cast<Column>();
   detail::require(size_of(array) == intake.size, "The columns differ in length. Make them alike.");
   held.push_back(array);
   return array.data();
@@ -54,11 +55,12 @@ void register_rows(py::module_& module) {
              without_gil([&] { groups.add(rows.intake, which ? which->data() : nullptr); });
            })
       .def("samples", &Groups::samples);
-  module.def("days", [](const py::array_t<std::int64_t, py::array::c_style>& ticks, double per_day) {
-    py::array_t<double> days(ticks.size());
-    detail::kernels().days(ticks.data(), size_of(ticks), per_day, days.mutable_data());
-    return days;
-  });
+  module.def("days",
+             [](const py::array_t<std::int64_t, py::array::c_style>& ticks, double per_day) {
+               py::array_t<double> days(ticks.size());
+               detail::kernels().days(ticks.data(), size_of(ticks), per_day, days.mutable_data());
+               return days;
+             });
   module.def("share_period", &detail::share_period);
 }
 

@@ -4,6 +4,7 @@
 
 #include "adapters/filtered/filter.hpp"
 #include "support/numerics/linear.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -21,6 +22,7 @@ void each_return(const Filter& filter, const SampleState& residuals, const Visit
   std::array<double, kBlock> distances{};
   std::array<double, kBlock> variances{};
   for (std::size_t first = 0; first < column.size; first += kBlock) {
+    poll_interrupt(first + kBlock - 1);
     const std::size_t count = std::min(kBlock, column.size - first);
     for (std::size_t i = 0; i < count; ++i) {
       const double z = column.x[first + i] / volatility;

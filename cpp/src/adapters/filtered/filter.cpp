@@ -93,7 +93,8 @@ Search<4> whole_search() {
 // settle. The best point reached is then as good as any.
 /// The different points that the starts lead to, the best first. Unless `every_start`, two that
 /// agree are enough.
-std::vector<Solution<4>> optima_of(const Buffer<double>& standard, const Search<4>& search, bool every_start) {
+std::vector<Solution<4>> optima_of(const Buffer<double>& standard, const Search<4>& search,
+                                   bool every_start) {
   const QuasiLikelihood loss(standard);
   std::vector<Solution<4>> optima;
   const auto attempt = [&](double omega, double alpha, double beta) {
@@ -115,10 +116,12 @@ std::vector<Solution<4>> optima_of(const Buffer<double>& standard, const Search<
 }
 
 /// Stretches spread evenly over a series, one after another and standardised again.
-Buffer<double> excerpt_of(const Buffer<double>& standard, std::size_t stretches, std::size_t length) {
+Buffer<double> excerpt_of(const Buffer<double>& standard, std::size_t stretches,
+                          std::size_t length) {
   Buffer<double> some(stretches * length);
   for (std::size_t i = 0; i < stretches; ++i)
-    std::copy_n(&standard[i * (standard.size() - length) / (stretches - 1)], length, &some[i * length]);
+    std::copy_n(&standard[i * (standard.size() - length) / (stretches - 1)], length,
+                &some[i * length]);
   Eigen::Map<Eigen::ArrayXd> all(some.data(), static_cast<Eigen::Index>(some.size()));
   all -= all.mean();
   all /= std::max(std::sqrt(all.square().mean()), 1e-100);
@@ -141,7 +144,8 @@ Solution<4> along_valley(const QuasiLikelihood& loss, Vector<4> start, Search<4>
     out.hessian(1, 1) -= out.gradient[1] / x[1];
     return true;
   };
-  for (Vector<4>* x : {&start, &search.lower, &search.upper}) (*x)[1] = std::exp(kOfLogOmega * (*x)[1]);
+  for (Vector<4>* x : {&start, &search.lower, &search.upper})
+    (*x)[1] = std::exp(kOfLogOmega * (*x)[1]);
   search.tolerance *= start[1];
   Solution<4> found = minimise<4>(in_omega, start, search);
   found.x = in_logs(found.x);
@@ -157,9 +161,12 @@ GarchTerms optimum_of(const Buffer<double>& standard) {
   if (standard.size() <= 4 * kStretches * kLength)
     return QuasiLikelihood::terms_at(optima_of(standard, search, false)[0].x);
   search.least_gain = 1e-3;
-  std::vector<Solution<4>> starts = optima_of(excerpt_of(standard, kStretches, kLength), search, true);
+  std::vector<Solution<4>> starts =
+      optima_of(excerpt_of(standard, kStretches, kLength), search, true);
   // With alpha = 0 the variance is constant whatever beta is, so one of those is enough.
-  const auto is_flat = [](const Solution<4>& one) { return QuasiLikelihood::terms_at(one.x).alpha == 0; };
+  const auto is_flat = [](const Solution<4>& one) {
+    return QuasiLikelihood::terms_at(one.x).alpha == 0;
+  };
   if (const auto flat = std::find_if(starts.begin(), starts.end(), is_flat); flat != starts.end()) {
     flat->x = QuasiLikelihood::coordinates(0.02, 1e-4, 0.9799);
     starts.erase(std::remove_if(flat + 1, starts.end(), is_flat), starts.end());
@@ -182,6 +189,7 @@ double draw_in_ticks(Eigen::Map<Eigen::ArrayXd>& values) {
   double centre = values.mean();
   double usual = (values - centre).abs().mean();
   for (Eigen::Index found = 0;;) {
+    poll_before_pass(static_cast<std::size_t>(values.size()));
     const double reach = kAbsurd * usual;
     const auto sound = (values - centre).abs() <= reach;
     const Eigen::Index absurd = values.size() - sound.count();
@@ -226,6 +234,7 @@ Filter fit_filter(const SampleState& series) {
       "The values' squares are beyond what a floating-point number can hold. Rescale them.";
   require(all.abs().maxCoeff() < 1e145, beyond);
   const double usual = draw_in_ticks(all);
+  poll_before_pass(values.size());
   const double centre = all.mean();
   all -= centre;
   const double unit = std::sqrt(all.square().mean());

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "data/calendar/period.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -136,8 +137,7 @@ void remark_on_gaps(const Observed& found, const std::string& label_word,
   const std::vector<double> gaps = gaps_between(found.parts);
   std::vector<std::size_t> order(gaps.size());
   for (std::size_t i = 0; i < order.size(); ++i) order[i] = i;
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return gaps[a] > gaps[b]; });
+  sort_interruptibly(order, [&](std::size_t a, std::size_t b) { return gaps[a] > gaps[b]; });
   // Between seasons, only a gap of more than a year is worth a word.
   while (found.seasonal && !order.empty() && gaps[order.back()] < kDaysInYear) order.pop_back();
   for (std::size_t i = 0; i < std::min<std::size_t>(order.size(), 3); ++i) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/kernels/kernels.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -75,7 +76,7 @@ double shared_time_of_day(const double* locals, std::size_t size) {
 bool earlier(const Stretch& a, const Stretch& b) { return a.first < b.first; }
 
 void take_in_any_order(const double* times, const double* locals, std::size_t size,
-                 const std::size_t* positions, Period& period) {
+                       const std::size_t* positions, Period& period) {
   std::vector<Stretch>& bins = period.bins;
   bool rising = true;  // the local times, which go back when the clocks do
   double latest = -kInfinity;
@@ -87,6 +88,7 @@ void take_in_any_order(const double* times, const double* locals, std::size_t si
   const double* const local = locals != nullptr ? locals : times;
   const auto at = [&](std::size_t i) { return positions != nullptr ? positions[i] : i; };
   for (std::size_t i = 0, end = 0; i < size; i = end) {
+    poll_interrupt(i);
     const double time = local[i];
     require(std::abs(time) < kFurthest && std::abs(times[i]) < kFurthest, "The time at position ",
             i, " is missing or out of range. Give it one, or remove that value.");
@@ -127,7 +129,8 @@ void take_in_any_order(const double* times, const double* locals, std::size_t si
 }
 
 /// The same for times that are in range and each later than the one before. Few need be read.
-void take_in_rising(const double* times, std::size_t size, const std::size_t* positions, Period& period) {
+void take_in_rising(const double* times, std::size_t size, const std::size_t* positions,
+                    Period& period) {
   period.first = times[0];
   period.last = times[size - 1];
   for (std::size_t i = 0; i < size && period.resolution > 1; ++i)
@@ -199,7 +202,8 @@ Period period_of(const double* times, const double* locals, std::size_t size,
   period.width = width_to_start_from(local, size, period.width);
   period.bins.reserve(std::min(size, 2 * kMostBins));
   const TimesSeen seen = kernels().look_at_times(local, size);
-  if (seen.rising && locals == nullptr && size > 0 && times[0] > -kFurthest && times[size - 1] < kFurthest) {
+  if (seen.rising && locals == nullptr && size > 0 && times[0] > -kFurthest &&
+      times[size - 1] < kFurthest) {
     take_in_rising(times, size, positions, period);
   } else {
     take_in_any_order(times, locals, size, positions, period);

@@ -10,8 +10,8 @@ namespace tailwise {
 namespace detail {
 namespace {
 
-/// The entries of a column for the rows that are present and `wanted`, as often as each counts. They
-/// descend, and minus infinity follows them.
+/// The entries of a column for the rows that are present and `wanted`, as often as each counts.
+/// They descend, and minus infinity follows them.
 template <class Wanted>
 Buffer<double> descending(const SampleState& sample, const double* column, std::size_t count,
                           const Wanted& wanted) {
@@ -39,7 +39,8 @@ std::vector<double> floors_by_rank(const SampleState& sample, std::size_t count)
   for (const bool censored : {true, false}) {
     for (std::size_t i = 0; i < values.size; ++i) {
       poll_interrupt(i);
-      if (!(values.x[i] >= top[count - 1]) || (sample.censored > 0 && sample.marks[i] == 1) != censored)
+      if (!(values.x[i] >= top[count - 1]) ||
+          (sample.censored > 0 && sample.marks[i] == 1) != censored)
         continue;
       const std::size_t first = top.count_above(values.x[i]);
       for (std::size_t copy = 0; copy < sample.count(i) && first + filled[first] < count; ++copy)
@@ -79,7 +80,8 @@ Survival::Survival(const SampleState& sample, std::size_t gone)
   for (std::size_t j = size; j-- > 0;) {
     poll_interrupt(j);
     // A row that is alone at risk would leave no chance to all those above. It counts as two.
-    const double rows = std::max(floors ? among_[j] : static_cast<double>(j + 1), j > 0 ? 2.0 : 1.0);
+    const double rows =
+        std::max(floors ? among_[j] : static_cast<double>(j + 1), j > 0 ? 2.0 : 1.0);
     const double ends = 1 - marks_[j];
     among_[j] = among *= (rows - ends) / rows;
     if (floors) variance_[j] = variance += j == 0 ? 0 : ends / (rows * (rows - 1));
@@ -90,7 +92,8 @@ Survival::Survival(const SampleState& sample, std::size_t gone)
 void Survival::take_floors(const SampleState& sample, std::size_t gone) {
   const Column column = sample.column();
   const double* own = sample.reported_above.data();
-  Buffer<double> floors = descending(sample, own, sample.n, [](std::size_t /*row*/) { return true; });
+  Buffer<double> floors =
+      descending(sample, own, sample.n, [](std::size_t /*row*/) { return true; });
   std::size_t meeting = 0;
   for (std::size_t row = 0; row < column.size; ++row)
     meeting += column.x[row] == own[row] ? sample.count(row) : 0;
@@ -108,7 +111,10 @@ void Survival::take_floors(const SampleState& sample, std::size_t gone) {
   for (std::size_t i = 1; i < values_.size; ++i) distinct += floors[i] < floors[i - 1] ? 1 : 0;
   thresholds_.values.reserve(distinct);
   thresholds_.ends.reserve(distinct);
-  for (std::size_t i = 0; i < values_.size; ++i) thresholds_.add(floors[i], 1);
+  for (std::size_t i = 0; i < values_.size; ++i) {
+    poll_interrupt(i);
+    thresholds_.add(floors[i], 1);
+  }
   // Down both lists at once, without a branch.
   for (std::size_t rank = 0, later = 0; rank < values_.size;) {
     poll_interrupt(rank + later);
@@ -132,8 +138,8 @@ void Survival::count_unreported() {
 
 std::size_t Survival::at_risk(std::size_t rank) const {
   const std::vector<double>& levels = thresholds_.values;
-  const auto later = std::partition_point(levels.begin(), levels.end(),
-                                          [&](double level) { return hides(level, values_[rank]); });
+  const auto later = std::partition_point(
+      levels.begin(), levels.end(), [&](double level) { return hides(level, values_[rank]); });
   const auto slot = static_cast<std::size_t>(later - levels.begin());
   return rank + 1 - (slot > 0 ? thresholds_.ends[slot - 1] : 0);
 }
@@ -176,6 +182,7 @@ std::string thin_stretch(const Survival& survival) {
   std::size_t lowest = 0;
   std::size_t fewest = kFewAtRisk;
   for (std::size_t j = 0; survival.has_floors() && j < values.size; j = values.end_of_ties(j)) {
+    poll_interrupt(j);
     const std::size_t last = values.end_of_ties(j) - 1;
     const std::size_t rows = survival.at_risk(last);
     // At the very top there are always few, whatever the thresholds.

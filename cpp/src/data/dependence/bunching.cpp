@@ -21,8 +21,8 @@ std::vector<double> block_lengths(double n) {
   return lengths;
 }
 
-/// `near` sums the products of the scores that lie within a block of each other, and `lengths` those
-/// times their distances.
+/// `near` sums the products of the scores that lie within a block of each other, and `lengths`
+/// those times their distances.
 double ratio_of(double total, double squares, double near, double lengths, double n, double block) {
   const double mean_part = square(total) / n;
   return (squares + 2 * (near - lengths / block) - block * mean_part) /
@@ -41,17 +41,23 @@ Buffer<std::uint32_t> counts_before(const Scores& scores, double n) {
   const auto turn = static_cast<std::size_t>(n);
   Buffer<std::uint32_t> before(turn + turn / 4 + 2);
   std::memset(before.data(), 0, (turn + 1) * sizeof(std::uint32_t));
-  for (const auto& score : scores) ++before[static_cast<std::size_t>(static_cast<std::int64_t>(score.serial)) + 1];
+  for (const auto& score : scores)
+    ++before[static_cast<std::size_t>(static_cast<std::int64_t>(score.serial)) + 1];
   std::partial_sum(before.data(), before.data() + turn + 1, before.data());
-  for (std::size_t i = turn + 1; i < before.size(); ++i) before[i] = before[i - turn] + static_cast<std::uint32_t>(scores.size());
+  for (std::size_t i = turn + 1; i < before.size(); ++i)
+    before[i] = before[i - turn] + static_cast<std::uint32_t>(scores.size());
   return before;
 }
 
-/// The same as CircularSums for dense scores of 1, in whole numbers, which is several times quicker.
+/// The same as CircularSums for dense scores of 1, in whole numbers, which is several times
+/// quicker.
 class DenseMarks {
  public:
   DenseMarks(const Scores& marks, Buffer<std::uint32_t> before, double n)
-      : n_(n), before_(std::move(before)), serials_(marks.size()), sums_(before_.back() + std::size_t{1}) {
+      : n_(n),
+        before_(std::move(before)),
+        serials_(marks.size()),
+        sums_(before_.back() + std::size_t{1}) {
     const std::size_t size = marks.size();
     std::int64_t total = sums_[0] = 0;
     for (std::size_t i = 0; i < size; ++i) {
@@ -101,7 +107,11 @@ bool passes_chance(const Sums& circle, double count, double n, double shortest) 
 class CircularSums {
  public:
   CircularSums(const Scores& scores, double n)
-      : size_(scores.size()), n_(n), serials_(2 * size_ + kLook, kInfinity), sums_(2 * size_ + 1), before_(counts_before(scores, n)) {
+      : size_(scores.size()),
+        n_(n),
+        serials_(2 * size_ + kLook, kInfinity),
+        sums_(2 * size_ + 1),
+        before_(counts_before(scores, n)) {
     sums_[0] = {0, 0};
     for (std::size_t i = 0; i < 2 * size_; ++i) {
       const auto& score = scores[i < size_ ? i : i - size_];
@@ -183,8 +193,9 @@ double settled_ratio(const Scores& scores, double n) {
 bool is_bunched(const Scores& marks, double n, double shortest) {
   const auto count = static_cast<double>(marks.size());
   Buffer<std::uint32_t> before = counts_before(marks, n);
-  return before.empty() ? passes_chance(CircularSums(marks, n), count, n, shortest)
-                        : passes_chance(DenseMarks(marks, std::move(before), n), count, n, shortest);
+  return before.empty()
+             ? passes_chance(CircularSums(marks, n), count, n, shortest)
+             : passes_chance(DenseMarks(marks, std::move(before), n), count, n, shortest);
 }
 
 }  // namespace tailwise::detail

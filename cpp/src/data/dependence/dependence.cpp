@@ -32,7 +32,8 @@ struct Dependence {
     return top.start_of_ties(std::min(count, top.size - 1));
   }
   const std::vector<Event>& events(const SampleState& sample) const {
-    if (!ranked.get()) ranked.set_once(std::make_shared<const std::vector<Event>>(events_of(sample, count)));
+    if (!ranked.get())
+      ranked.set_once(std::make_shared<const std::vector<Event>>(events_of(sample, count)));
     return *ranked.get();
   }
 };
@@ -161,7 +162,8 @@ std::shared_ptr<const ClusterSizes> cluster_sizes(const SampleState& sample) {
     if (count <= before) continue;
     before = count;
     if (steps.size() == 1 && steps[0].count < kFewestClusters * steps[0].size) steps.clear();
-    steps.push_back({static_cast<double>(count), settled_ratio(marks_of(found->events(sample), count), n)});
+    steps.push_back(
+        {static_cast<double>(count), settled_ratio(marks_of(found->events(sample), count), n)});
   }
   if (const std::size_t count = found->untied(most / 2); count >= 5) {
     const Scores marks = marks_of(found->events(sample), count);
@@ -186,7 +188,8 @@ std::shared_ptr<const Widenings> widenings(const SampleState& sample, std::size_
   auto made = std::make_shared<Widenings>();
   for (std::size_t i = 0; i < Widenings::kDepths.size(); ++i) {
     const auto score = [&](double t) { return pull(t, Widenings::kDepths[i], with_shape); };
-    const double ratio = count < 5 ? 1 : settled_ratio(scores_of(found->events(sample), count, score), n);
+    const double ratio =
+        count < 5 ? 1 : settled_ratio(scores_of(found->events(sample), count, score), n);
     made->factors[i] = widening_for(ratio, static_cast<double>(count));
   }
   cached.set(made);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "data/series/series.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::detail {
 
@@ -30,7 +31,7 @@ bool share_their_years(const std::vector<Peak>& peaks, double years) {
     const std::size_t count = std::min(peaks.size(), static_cast<std::size_t>(a_year * years) + 1);
     std::vector<double> days(count);
     for (std::size_t i = 0; i < count; ++i) days[i] = peaks[i].day;
-    std::sort(days.begin(), days.end());
+    sort_interruptibly(days);
     held += 1;
     for (std::size_t i = 1; i < count; ++i)
       held += std::min((days[i] - days[i - 1]) / kDaysInYear, 1.0);

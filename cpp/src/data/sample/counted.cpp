@@ -4,6 +4,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -23,8 +24,7 @@ std::shared_ptr<const CountedOrder> order_of(const SampleState& counted) {
     return std::tuple(-column.sign * column.x[row], counted.censored > 0 && counted.marks[row] == 0,
                       row);
   };
-  std::sort(order->rows.begin(), order->rows.end(),
-            [&](std::size_t a, std::size_t b) { return key(a) < key(b); });
+  sort_interruptibly(order->rows, [&](std::size_t a, std::size_t b) { return key(a) < key(b); });
   Runs runs;
   for (const std::size_t row : order->rows) {
     runs.add(column.sign * column.x[row], counted.counts[row]);

@@ -69,12 +69,13 @@ Buffer<double> gather(const Column& column, const Buffer<std::size_t>& index) {
 }  // namespace
 
 // A long sort is cut at its middle, again and again, into parts that threads can share.
-void sort_first(Buffer<double>& values, std::size_t size, std::size_t count, const Execution& execution) {
+void sort_first(Buffer<double>& values, std::size_t size, std::size_t count,
+                const Execution& execution) {
   constexpr std::size_t kPart = 300'000;
   std::vector<std::size_t> cuts{0, count};
-  if (count > kPart && count < size)
-    kernels().sort(values.data(), size, count - 1, count);
+  if (count > kPart && count < size) kernels().sort(values.data(), size, count - 1, count);
   while (cuts[1] > kPart) {
+    poll_interrupt();
     std::vector<std::size_t> finer(2 * cuts.size() - 1, count);
     parallel_for(cuts.size() - 1, {execution.threads},
                  [&](std::size_t i, const Checkpoint& /*unused*/) {

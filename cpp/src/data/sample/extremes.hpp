@@ -25,7 +25,8 @@ struct Column {
 };
 
 /// Brings the largest `count` of the first `size` values to the front, descending.
-void sort_first(Buffer<double>& values, std::size_t size, std::size_t count, const Execution& execution);
+void sort_first(Buffer<double>& values, std::size_t size, std::size_t count,
+                const Execution& execution);
 
 /// The `count` most extreme values times the sign, descending.
 Buffer<double> top_values(const Column& column, std::size_t count, const Execution& execution);

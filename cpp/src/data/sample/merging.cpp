@@ -5,6 +5,7 @@
 #include "data/calendar/period.hpp"
 #include "data/sample/counted.hpp"
 #include "data/sample/intake.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -98,6 +99,7 @@ SampleState pruned(const SampleState& state) {
 }  // namespace
 
 void append(Sample& sample, const Sample& other, std::size_t label_offset) {
+  const Uninterrupted whole;
   // The extra reference makes a sample that is merged with itself take a copy first.
   const std::shared_ptr<const SampleState> held = Access::state(other);
   const SampleState& later = *held;

@@ -68,7 +68,8 @@ std::vector<TieGroup> groups_in(const Top& values, const Tolerance& tolerance) {
     if (first >= looked) {
       constexpr std::size_t kStretch = 2048;
       looked = std::min(first + kStretch, values.size);
-      if (!kernels().has_close_pair(x + first, looked - first, tolerance.absolute, tolerance.relative)) {
+      if (!kernels().has_close_pair(x + first, looked - first, tolerance.absolute,
+                                    tolerance.relative)) {
         if (looked == values.size) break;
         if (const std::size_t last = values.start_of_ties(looked - 1); last > first) {
           first = looked = last;

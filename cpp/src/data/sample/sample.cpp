@@ -5,6 +5,7 @@
 
 #include "data/sample/counted.hpp"
 #include "data/sample/intake.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
@@ -117,7 +118,7 @@ std::vector<std::size_t> Sample::positions(std::size_t count) const {
   const detail::Column column = state_->column();
   const auto index = detail::top_indices(column, count);
   std::vector<std::size_t> found(index.begin(), index.end());
-  std::stable_sort(found.begin(), found.end(), [&](std::size_t a, std::size_t b) {
+  detail::sort_interruptibly(found, [&](std::size_t a, std::size_t b) {
     if (column.x[a] == column.x[b] && censored() > 0) return state_->marks[a] > state_->marks[b];
     return column.sign * column.x[a] > column.sign * column.x[b];
   });

@@ -150,7 +150,8 @@ void SampleState::read_thresholds() {
   const double* x = column().x;
   Reporting found;
   for (std::size_t row = 0; row < reported_above.size(); ++row) {
-    if (!std::isnan(x[row])) found.absorb({reported_above[row], reported_above[row], x[row], x[row], 1});
+    if (!std::isnan(x[row]))
+      found.absorb({reported_above[row], reported_above[row], x[row], x[row], 1});
   }
   reporting = found;
 }

@@ -45,13 +45,15 @@ struct Top {
   std::size_t count_above(double value) const;
   /// The index of the first value that equals this one, and so how many lie above it.
   std::size_t start_of_ties(std::size_t index) const {
-    return x != nullptr && (index == 0 || x[index - 1] > x[index]) ? index : count_above((*this)[index]);
+    return x != nullptr && (index == 0 || x[index - 1] > x[index]) ? index
+                                                                   : count_above((*this)[index]);
   }
   /// That of the sample's median, or of the last value if they stop short of it.
   std::size_t middle() const { return std::min(size - 1, n / 2); }
   /// The index after the last value that equals this one.
   std::size_t end_of_ties(std::size_t index) const {
-    return x != nullptr && (index + 1 == size || x[index + 1] < x[index]) ? index + 1 : past_ties(index);
+    return x != nullptr && (index + 1 == size || x[index + 1] < x[index]) ? index + 1
+                                                                          : past_ties(index);
   }
   /// The next index that a loop need visit: ties that are held as a run are passed at once.
   std::size_t after(std::size_t index) const { return runs ? end_of_ties(index) : index + 1; }

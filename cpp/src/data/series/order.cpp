@@ -5,6 +5,7 @@
 #include "data/calendar/period.hpp"
 #include "data/sample/counted.hpp"
 #include "data/series/series.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/numerics/random.hpp"
 
 namespace tailwise::detail {
@@ -58,8 +59,8 @@ void shuffle_ties(const SampleState& sample, Buffer<std::size_t>& order) {
 
 void sort_by_time(const SampleState& sample, Buffer<std::size_t>& rows) {
   if (sample.period.ordered) return;
-  std::stable_sort(rows.begin(), rows.end(),
-                   [&](std::size_t a, std::size_t b) { return sample.times[a] < sample.times[b]; });
+  sort_interruptibly(
+      rows, [&](std::size_t a, std::size_t b) { return sample.times[a] < sample.times[b]; });
 }
 
 Buffer<std::size_t> by_time(const SampleState& sample, bool shuffled) {

@@ -140,7 +140,8 @@ Completion complete(const Survival& survival, std::optional<double> threshold) {
   const std::size_t wanted = depth_for(survival, n, threshold);
   const std::size_t usual = threshold ? wanted : std::min(wanted, 4 * kDeepestDrift);
   Buffer<double> values = quantiles(survival, usual, gamma, scale);
-  if (usual < wanted && has_run(values, usual / 16)) values = quantiles(survival, wanted, gamma, scale);
+  if (usual < wanted && has_run(values, usual / 16))
+    values = quantiles(survival, wanted, gamma, scale);
   const std::size_t count = std::min(top.size, survival.first_exact() + 30);
   const double chance = survival.among(count);
   return {make_top(std::move(values), static_cast<std::size_t>(n)),

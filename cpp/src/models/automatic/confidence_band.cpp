@@ -72,7 +72,8 @@ std::vector<KnotCurve::Knot> ConfidenceBand::ends(double z, const double* sizes)
   centre_->levels(shifted, within);
   kernels().expm1s(reaches, count);
   for (std::size_t i = 0; i < count; ++i)
-    knots[i].level = end_of(knots[i].level, i < within ? shifted[i] : knots[i].level, reaches[i], z);
+    knots[i].level =
+        end_of(knots[i].level, i < within ? shifted[i] : knots[i].level, reaches[i], z);
   return knots;
 }
 
@@ -141,7 +142,9 @@ ConfidenceBand ConfidenceBand::with_rate_error(double error) const {
       const double expected = parts_.n * std::exp(-knot.depth);
       const double of_rank = (1 - expected / parts_.n) / (expected + kRankOffset);
       return std::max(std::hypot(own, reach(error)),
-                      expected > kFewestForRanks ? reach(std::sqrt(square(error) + std::max(of_rank, 0.0))) : 0);
+                      expected > kFewestForRanks
+                          ? reach(std::sqrt(square(error) + std::max(of_rank, 0.0)))
+                          : 0);
     };
     const Reach own = reach_at(knot.depth);
     parts.reaches.push_back({wider(own.below, -1), wider(own.above, 1)});

@@ -48,7 +48,8 @@ double fill_cells(const Top& window, std::size_t above, DriftInput& in) {
   }
   for (std::size_t i = 0; i < in.cells; ++i) {
     const double total = slope[i] + slope[i + 1] + slope[i + 3] + slope[i + 4];
-    const auto count = static_cast<double>(std::min<std::size_t>(i, 2) + std::min<std::size_t>(in.cells - 1 - i, 2));
+    const auto count = static_cast<double>(std::min<std::size_t>(i, 2) +
+                                           std::min<std::size_t>(in.cells - 1 - i, 2));
     const double share = l.rank[i + 1] - l.rank[i] > 1 ? 0.02 * size[i] * total / count : 0;
     in.span[i] = in.edge[i] - in.edge[i + 1] + share + 1e-5 * in.edge[i + 1];
   }
@@ -84,7 +85,8 @@ Knots data_knots(const Top& window, std::size_t above, double last_rank) {
   knots.reserve(most + kKnots);
   knots.push_back({0, window[above]});
   depths[0] = n / static_cast<double>(above);
-  for (std::size_t rank = above, step = most / 2; static_cast<double>(rank) >= last_rank; rank -= step) {
+  for (std::size_t rank = above, step = most / 2; static_cast<double>(rank) >= last_rank;
+       rank -= step) {
     depths[knots.size()] = n / (static_cast<double>(rank) - 0.5);
     knots.push_back({0, window[rank - 1]});
     while (step * step > rank) --step;
@@ -100,7 +102,8 @@ struct Leeway {
 
   explicit Leeway(const RankGrid& l) {
     for (std::size_t i = 0; i < kKnots; ++i) {
-      freedoms[i] = std::min(1.0, (std::log(kDataRank) + l.knot[i]) / std::log(kDataRank / kFreeRank));
+      freedoms[i] =
+          std::min(1.0, (std::log(kDataRank) + l.knot[i]) / std::log(kDataRank / kFreeRank));
       slacks[i] = freedoms[i] * (1.5 * std::sqrt(l.count[i]) + 0.5);
     }
   }

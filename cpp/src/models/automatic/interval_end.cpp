@@ -35,7 +35,8 @@ class ConfidenceBand::End final : public TailCurve {
   double gamma() const { return band_.gamma() + z_ * band_.gamma_error(); }
   const KnotCurve& table() const {
     std::call_once(built_, [this] {
-      table_ = std::make_unique<KnotCurve>(band_.ends(z_, nullptr), band_.centre_->floor(), gamma());
+      table_ =
+          std::make_unique<KnotCurve>(band_.ends(z_, nullptr), band_.centre_->floor(), gamma());
       asked_ = std::numeric_limits<short>::max();
     });
     return *table_;

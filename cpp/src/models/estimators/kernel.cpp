@@ -2,6 +2,7 @@
 // K(v) = 15/8 (1 - v^2)^2 at v = j / k. It is a polynomial, so a path needs only running sums.
 #include "models/estimators/excess_estimators.hpp"
 #include "models/estimators/logs.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -21,6 +22,7 @@ class KernelEstimator final : public LogExcessEstimator {
     Eigen::Array3d plain = Eigen::Array3d::Zero();    // of j gap times 1, j^2 and j^4
     Eigen::Array3d powered = Eigen::Array3d::Zero();  // the same with j^alpha for j
     for (std::size_t j = 0; j < gaps.size(); ++j) {
+      poll_interrupt(j);
       const auto k = static_cast<double>(j + 1);
       const Eigen::Array3d even(1, k * k, k * k * k * k);
       // The term at rank k is 0, so it is added afterwards and cannot cancel.

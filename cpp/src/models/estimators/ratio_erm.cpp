@@ -3,11 +3,13 @@
 #include "models/estimators/criteria.hpp"
 #include "models/estimators/excess_estimators.hpp"
 #include "models/estimators/logs.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
 
 bool RatioCriterion::operator()(const Vector<1>& x, Local<1>& out) const {
+  poll_before_pass(size);
   const LossSums sums = kernels().ratio_erm(log_rank, ratios, size, x[0], alpha, log_end);
   const double share = 1 / static_cast<double>(size);
   out = {share * sums.value, Vector<1>(share * sums.first[0]), Matrix<1>(share * sums.second[0])};

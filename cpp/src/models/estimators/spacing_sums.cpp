@@ -2,6 +2,7 @@
 // interpolated in the regressor, and expanded in the mean about the nearest of a series of bands.
 
 #include "models/estimators/criteria.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -40,17 +41,19 @@ const SpacingPanel& SpacingSums::series(Tree::Panel& panel, std::size_t end, dou
     found = bands.insert(bands.end(), std::move(band));
   }
   Band& band = **found;
-  const std::size_t from = panel.begin + band.count;
-  if (from < end) {
-    kernels().erm_absorb(regressors_ + from, z_ + from, end - from, alpha, rule.lagrange.data(),
+  for (std::size_t from = panel.begin + band.count; from < end; from = panel.begin + band.count) {
+    const std::size_t size = std::min<std::size_t>(end - from, 1U << 20U);
+    poll_before_pass(size);
+    kernels().erm_absorb(regressors_ + from, z_ + from, size, alpha, rule.lagrange.data(),
                          band.panel);
-    band.count = end - panel.begin;
+    band.count += size;
   }
   return band.panel;
 }
 
 LossSums SpacingSums::operator()(std::size_t k, const ErmTerms& terms) {
   LossSums sums{};
+  if (!compress_) poll_before_pass(k);
   if (!compress_ || k <= 2 * kFewSpacings) {
     kernels().erm(regressors_, z_, k, terms, sums);
     return sums;

@@ -17,7 +17,9 @@ void refuse_influence(const Plan& plan) {
 
 Resampling resampling_with_marks(const Plan& plan, Fitted (*fit)(const Plan&)) {
   const SampleState& data = plan.data();
-  const auto refit = [plan, fit, all = survival_of(data), own = floors_by_rank(data, data.hides_some() ? data.n : 0)](Random random) -> CurvePtr {
+  const auto refit =
+      [plan, fit, all = survival_of(data),
+       own = floors_by_rank(data, data.hides_some() ? data.n : 0)](Random random) -> CurvePtr {
     std::vector<double> values(plan->sample.n());
     std::vector<bool> marks(values.size());
     std::vector<double> floors;

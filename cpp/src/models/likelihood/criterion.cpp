@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/numerics/parallel.hpp"
+
 namespace tailwise::detail {
 namespace {
 
@@ -69,6 +71,7 @@ const double* Criterion::factor(int coordinate) const {
 }
 
 bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* each) const {
+  poll_before_pass(data_.y.size());
   const double gamma = design_.gamma_of(x);
   if (!(gamma >= -1)) return false;
   const ExtremeTerms terms{gamma,
@@ -109,6 +112,7 @@ bool Criterion::operator()(const Coordinates& x, Local<kAny>& out) const {
   out.gradient.resize(size);
   out.hessian.resize(size, size);
   for (int i = 0; i < size; ++i) {
+    poll_before_pass(data_.y.size());
     out.gradient[i] = total(1 + role(i), factor(i), nullptr);
     for (int j = 0; j <= i; ++j) {
       out.hessian(i, j) = out.hessian(j, i) =
@@ -162,6 +166,7 @@ Coordinates Criterion::start(double gamma, bool with_slopes) const {
   // Least squares, one covariate at a time.
   for (int round = 0; with_slopes && round < 20; ++round) {
     for (int j = 0; j < data_.location.cols(); ++j) {
+      poll_before_pass(data_.y.size());
       const double step = data_.location.col(j).dot(rest) / static_cast<double>(rest.size());
       x[design_.location_at() + 1 + j] += step;
       rest -= step * data_.location.col(j);

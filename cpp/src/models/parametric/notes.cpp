@@ -5,6 +5,7 @@
 #include "models/likelihood/design.hpp"
 #include "models/parametric/parametric.hpp"
 #include "models/parametric/screened_maxima.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -13,7 +14,7 @@ namespace {
 /// Kolmogorov and Smirnov's distance from uniform, or 0 if chance can account for it. Rounded
 /// values stand at the middle of their ties, unless those are over a third of the data.
 double misfit(std::vector<double> chances) {
-  std::sort(chances.begin(), chances.end());
+  sort_interruptibly(chances);
   const auto size = static_cast<double>(chances.size());
   double distance = 0;
   for (auto first = chances.begin(); first != chances.end();) {
@@ -82,7 +83,7 @@ void note_far_floods(const Plan& plan, const OutlierSet& outliers, Notes& notes)
       if (std::isfinite(flood.low)) all.push_back(flood.low);
     }
   }
-  std::sort(all.begin(), all.end(), std::greater<>());
+  sort_interruptibly(all, std::greater<>());
   const double fence = far_from_rest(all);
   if (!(greatest_flood(plan) > fence)) return;
   const double next = *std::lower_bound(all.begin(), all.end() - 1, fence, std::greater<>());

@@ -4,6 +4,7 @@
 
 #include "models/likelihood/criterion.hpp"
 #include "models/parametric/parametric.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::detail {
 
@@ -50,8 +51,7 @@ std::vector<double> weights_of(const Optimum& optimum, const Observations& data)
   if (design.alpha == 0) return weights;
   std::vector<std::size_t> order(weights.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::stable_sort(order.begin(), order.end(),
-                   [&](auto a, auto b) { return data.y[a] > data.y[b]; });
+  sort_interruptibly(order, [&](auto a, auto b) { return data.y[a] > data.y[b]; });
   const std::vector<double> z = standardised(optimum, data);
   const double gamma = design.gamma_of(optimum.x);
   const double peak = design.family->log_peak(gamma);

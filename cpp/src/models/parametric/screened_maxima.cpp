@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "support/kernels/kernels.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -135,7 +136,7 @@ double ceiling_of(const Observations& data, const Detrended& own) {
 std::vector<std::size_t> by_value(const Observations& data) {
   std::vector<std::size_t> order(data.index.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+  sort_interruptibly(order, [&](std::size_t a, std::size_t b) {
     return std::pair(data.y[a], !is_measured(data, a)) >
            std::pair(data.y[b], !is_measured(data, b));
   });

@@ -3,6 +3,7 @@
 
 #include "data/censoring/survival.hpp"
 #include "results/fits/fit_state.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise {
@@ -10,8 +11,10 @@ namespace tailwise {
 void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
   const SampleState& data = fit.data();
   if (fit.plan->yearly) {
-    for (std::size_t i = 0; i < size; ++i)
+    for (std::size_t i = 0; i < size; ++i) {
+      poll_interrupt(i);
       values[i] = fit.view().answer({Quantity::Kind::isf, std::min(values[i], 1 - 0x1p-53)});
+    }
     return;
   }
   require(data.kept() == data.n && !data.declustered,
@@ -26,6 +29,7 @@ void detail::to_levels(const FitState& fit, double* values, std::size_t size) {
     const double threshold = curve.threshold();
     const auto n = static_cast<double>(all.size);
     for (std::size_t i = 0; i < size; ++i) {
+      poll_interrupt(i);
       const double p = std::min(values[i], 1 - 0x1p-53);
       const auto rank = [&] {
         return survival ? survival->rank_at(p)

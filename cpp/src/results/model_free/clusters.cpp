@@ -7,6 +7,7 @@
 #include "data/series/series.hpp"
 #include "plan/plan.hpp"
 #include "results/model_free/model_free.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise {
 namespace {
@@ -90,7 +91,7 @@ Run choose_run(const Sample& given, std::optional<double> threshold) {
     gaps.push_back(dated ? (state.clock(here) - state.clock(before)) / state.period.calendar.day
                          : position_gap(state, before, here));
   }
-  std::sort(gaps.begin(), gaps.end(), std::greater<>());
+  detail::sort_interruptibly(gaps, std::greater<>());
   const auto between = static_cast<std::size_t>(extremal_index(sample, threshold) *
                                                 static_cast<double>(found.index.size()));
   // Where nothing clusters, the run is half the shortest gap, and joins nothing.

@@ -6,6 +6,7 @@
 #include "data/series/series.hpp"
 #include "plan/plan.hpp"
 #include "results/model_free/model_free.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise {
 namespace {
@@ -36,7 +37,7 @@ std::vector<double> days_of(const SampleState& series, const Block& block) {
 bool has_a_step(const std::vector<double>& days) {
   std::vector<double> gaps;
   for (std::size_t i = 1; i < days.size(); ++i) gaps.push_back(days[i] - days[i - 1]);
-  std::sort(gaps.begin(), gaps.end());
+  detail::sort_interruptibly(gaps);
   const auto usual = [step = gaps[gaps.size() / 2]](double gap) {
     return std::abs(gap / step - 1) < 0.11;
   };
@@ -88,7 +89,7 @@ void judge(std::vector<Block>& blocks, double coverage, bool regular) {
   for (const Block& block : blocks) {
     if (block.days > 0) days.push_back(block.days);
   }
-  std::sort(days.begin(), days.end());
+  detail::sort_interruptibly(days);
   const double full = days.empty() ? 0 : days[days.size() * 3 / 4];
   for (std::size_t i = 0; i < blocks.size() && full >= 12; ++i) {
     if (regular || i == 0 || i + 1 == blocks.size())

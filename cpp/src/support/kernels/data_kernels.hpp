@@ -71,7 +71,8 @@ inline void days(const std::int64_t* ticks, std::size_t size, double per_day, do
     Bits own{};
     std::memcpy(&own, ticks + i, left * sizeof *ticks);
     // In halves, as only AVX-512 converts whole numbers of this size.
-    const Pack high = from_bits((own >> 32U) ^ bits(all(0x1p84 + 0x1p63))) - (0x1p84 + 0x1p63 + 0x1p52);
+    const Pack high =
+        from_bits((own >> 32U) ^ bits(all(0x1p84 + 0x1p63))) - (0x1p84 + 0x1p63 + 0x1p52);
     const Pack whole = high + from_bits((own & 0xffffffffU) | bits(all(0x1p52)));
     store(out + i, left, own == std::uint64_t{1} << 63U ? all(__builtin_nan("")) : whole / per_day);
   });
@@ -124,15 +125,20 @@ inline void logs(double* x, std::size_t size) {
 }
 
 inline void log1ps(double* x, std::size_t size) {
-  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED { store(x + i, left, log1p(load(x + i, left, 0))); });
+  each_pack(size, [&](std::size_t i, std::size_t left)
+                      TAILWISE_INLINED { store(x + i, left, log1p(load(x + i, left, 0))); });
 }
 
 inline void exps(double* x, std::size_t size) {
-  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED { store(x + i, left, exponential(load(x + i, left, 0)).value); });
+  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED {
+    store(x + i, left, exponential(load(x + i, left, 0)).value);
+  });
 }
 
 inline void expm1s(double* x, std::size_t size) {
-  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED { store(x + i, left, exponential(load(x + i, left, 0)).less_one); });
+  each_pack(size, [&](std::size_t i, std::size_t left) TAILWISE_INLINED {
+    store(x + i, left, exponential(load(x + i, left, 0)).less_one);
+  });
 }
 
 // Two recurrences in T_2, over the even and the odd polynomials, halve the wait on each step.

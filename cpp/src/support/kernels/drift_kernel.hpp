@@ -100,11 +100,14 @@ class DriftLanes {
     for (std::size_t i = 0; i < kTopCells; ++i)
       rise_[i] = quick::log1p((in_.edge[i] - in_.edge[i + 1]) / (in_.edge[i + 1] + shift_));
     Pack extents[kMostCells];
-    for (std::size_t i = 0; i < in_.cells; ++i) extents[i] = quick::log1p(in_.span[i] / (in_.edge[i + 1] + shift_));
-    for (std::size_t i = 0; i < in_.cells; ++i) records_[i].seen = quick::log(extents[i] * (1 / expected(i)));
+    for (std::size_t i = 0; i < in_.cells; ++i)
+      extents[i] = quick::log1p(in_.span[i] / (in_.edge[i + 1] + shift_));
+    for (std::size_t i = 0; i < in_.cells; ++i)
+      records_[i].seen = quick::log(extents[i] * (1 / expected(i)));
     Pack jacobian{};
     for (std::size_t i = 0; i + 1 < in_.cells; ++i)
-      jacobian += grid_.temper[i] * quick::log(extents[i] * (in_.edge[i + 1] + shift_ + in_.span[i]));
+      jacobian +=
+          grid_.temper[i] * quick::log(extents[i] * (in_.edge[i + 1] + shift_ + in_.span[i]));
     score -= jacobian;
     const Pack rate = of(&Regime::bend_rate);
     const Pack power = of(&Regime::bend_power);
@@ -185,7 +188,8 @@ class DriftLanes {
     for (std::size_t i = 0; bend > 0 && i < kSteps; ++i)
       beyond[i] = quick::log1p(larger(bend * beyond[i], all(0))) * (1 / bend);
     for (std::size_t i = 0; i < kSteps; ++i)
-      beyond[i] = quick::exponential(smaller(larger(all(-700), ahead_[i] + beyond[i]), all(3))).value;
+      beyond[i] =
+          quick::exponential(smaller(larger(all(-700), ahead_[i] + beyond[i]), all(3))).value;
     for (std::size_t j = 0; j < kStretches; ++j) {
       if (j < kTopCells) slope[j] = rise_[kTopCells - 1 - j] / wide[j];
       from[j] = depth;
@@ -318,7 +322,8 @@ class DriftLanes {
     const double anchor = 1 / (0.6 * in_.above);
     const Pack precision = 1.0 / (larger(state_.cc, all(1e-4)) + anchor);
     inner_[0] = 1.0 / root(precision);
-    for (std::size_t i = 1; i <= kTopCells; ++i) inner_[i] = inverse_root(grid_.rank[i] - 1 + precision);
+    for (std::size_t i = 1; i <= kTopCells; ++i)
+      inner_[i] = inverse_root(grid_.rank[i] - 1 + precision);
     const Pack steepest = larger(state_.f, quick::log(larger(gamma, all(1e-300))));
     Pack before = inner_[0];
     for (std::size_t i = 0; i < kSteps; ++i) {

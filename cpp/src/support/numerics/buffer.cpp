@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <new>
 
+#include "support/numerics/parallel.hpp"
+
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
@@ -35,6 +37,7 @@ void* allocate_large(std::size_t bytes) {
     }
     return ::operator new(kLargeBuffer << index);
   }
+  poll_interrupt();  // a long pass is about to begin
   void* memory = ::operator new(bytes);
 #if defined(MADV_HUGEPAGE)
   constexpr std::size_t kPage = 4096;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <exception>
 #include <mutex>
 #include <system_error>
@@ -15,7 +16,10 @@ namespace {
 using Clock = std::chrono::steady_clock;
 constexpr auto kReportEvery = std::chrono::milliseconds(50);
 
-thread_local bool is_helper = false;
+/// On a helper thread, what says that its work is cancelled.
+thread_local const Checkpoint* helper_check = nullptr;
+
+thread_local int guards = 0;
 
 struct Cancelled : std::exception {};
 
@@ -25,10 +29,15 @@ std::atomic<void (*)()> interrupt_check{nullptr};
 
 void set_interrupt_check(void (*check)()) { interrupt_check = check; }
 
+Uninterrupted::Uninterrupted() { ++guards; }
+Uninterrupted::~Uninterrupted() { --guards; }
+
 void poll_interrupt() {
+  if (guards > 0) return;
+  if (helper_check != nullptr) return (*helper_check)();
   static thread_local Clock::time_point due;
   const auto interrupted = interrupt_check.load();
-  if (interrupted == nullptr || is_helper || Clock::now() < due) return;
+  if (interrupted == nullptr || Clock::now() < due) return;
   interrupted();
   due = Clock::now() + kReportEvery;
 }
@@ -41,7 +50,9 @@ void parallel_for(std::size_t count, const Execution& execution,
   std::atomic<std::size_t> done{0};
   std::atomic<bool> stopped{false};
   std::exception_ptr failure;
-  std::mutex failure_mutex;
+  std::mutex mutex;
+  std::condition_variable helper_left;
+  std::size_t left = 0;
 
   const Checkpoint check = [&] {
     if (stopped) throw Cancelled();
@@ -50,21 +61,26 @@ void parallel_for(std::size_t count, const Execution& execution,
   const Checkpoint check_and_report = [&] {
     check();
     if (Clock::now() < due) return;
-    if (const auto interrupted = interrupt_check.load()) interrupted();
+    poll_interrupt();
     if (execution.progress) execution.progress(done, count);
     due = Clock::now() + kReportEvery;
   };
-  const auto work = [&](const Checkpoint& checkpoint) {
+  const auto guarded = [&](const auto& step) {
     try {
+      step();
+    } catch (...) {
+      const std::lock_guard<std::mutex> lock(mutex);
+      if (!failure) failure = std::current_exception();
+      stopped = true;
+    }
+  };
+  const auto work = [&](const Checkpoint& checkpoint) {
+    guarded([&] {
       for (std::size_t i = next++; i < count; i = next++, ++done) {
         checkpoint();
         task(i, checkpoint);
       }
-    } catch (...) {
-      const std::lock_guard<std::mutex> lock(failure_mutex);
-      if (!failure) failure = std::current_exception();
-      stopped = true;
-    }
+    });
   };
 
   std::size_t threads = std::min(count, kMostThreads);
@@ -76,14 +92,23 @@ void parallel_for(std::size_t count, const Execution& execution,
   while (helpers.size() + 1 < threads) {
     try {
       helpers.emplace_back([&] {
-        is_helper = true;
+        helper_check = &check;
         work(check);
+        const std::lock_guard<std::mutex> lock(mutex);
+        ++left;
+        helper_left.notify_one();
       });
     } catch (const std::system_error&) {
       break;  // the system has no more threads to give, and fewer give the same result
     }
   }
   work(check_and_report);
+  // Only this thread can hear Ctrl-C, and a helper may be far from done.
+  const auto all_left = [&] {
+    std::unique_lock<std::mutex> lock(mutex);
+    return helper_left.wait_for(lock, kReportEvery, [&] { return left == helpers.size(); });
+  };
+  while (!helpers.empty() && !all_left()) guarded(check_and_report);
   for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
 }
