@@ -59,21 +59,25 @@ def named(n: int) -> Iterator[Row]:
         yield within("S26", f"{method}, n = {n:,}", own, times[0] / 3, 5 if method == "epd" else 10)
 
 
-def batch_answers(x: Any, method: str, threads: int) -> None:
+def batch_answers(x: Any, method: str, threads: int) -> tw.Batch[Any]:
     batch = tw.fit_many(x, method, threads=threads)
     level, (low, high) = batch.isf(1e-4), batch.confidence(threads=threads).isf(1e-4)
     assert np.all((low < level) & (level < high))
+    return batch
 
 
 def many(method: str, ceiling: float) -> Iterator[Row]:
     x = np.random.default_rng(0).pareto(3, (2000, 1500)) + 1
     calls = (
         partial(np.quantile, x, 0.99, axis=1),
+        lambda: batch_answers(x, method, 1) is None,  # freeing it counts too, as NumPy's does
         partial(batch_answers, x, method, 1),
         partial(batch_answers, x, method, 2),
     )
-    theirs, one, two = in_turns(calls, 4)
-    yield within("a batch", f"{method}, 2,000 series of 1,500, on one thread", one, theirs, ceiling)
+    theirs, ours, one, two = in_turns(calls, 4)
+    yield within(
+        "a batch", f"{method}, 2,000 series of 1,500, on one thread", ours, theirs, ceiling
+    )
     yield faster("a batch", f"{method}, two threads beside one", two, one, 1.8)
 
 

@@ -256,8 +256,9 @@ void check_sample(const SampleState& sample) {
   require(sample.n > 0, "The data are empty",
           sample.omitted > 0 ? " once missing values are left out" : "",
           ". Supply a column of numbers.");
-  require(sample.n >= kFewest, "The data are too short: ", plural(sample.n, "value"),
-          ". A tail needs at least ", kFewest, ", and hundreds to be of use.");
+  if (sample.n < kFewest)
+    refuse("The data are too short: ", plural(sample.n, "value"), ". A tail needs at least ",
+           kFewest, ", and hundreds to be of use.");
   if (sample.kept() < sample.n || sample.declustered) return;
   const Column column = sample.column();
   const double* x = column.x;

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <optional>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "data/calendar/period.hpp"
@@ -25,18 +27,31 @@ class Cached {
   Cached() = default;
   Cached(const Cached& /*other*/) {}
   Cached& operator=(const Cached&) = delete;
-  std::shared_ptr<const Value> get() const { return std::atomic_load(&value_); }
+  std::shared_ptr<const Value> get() const {
+    return locked([&] { return value_; });
+  }
   void set(std::shared_ptr<const Value> value) const {
-    std::atomic_store(&value_, std::move(value));
+    locked([&] { value_.swap(value); });
   }
   /// Unless another thread has, so that what it holds stays valid for good.
   void set_once(std::shared_ptr<const Value> value) const {
-    std::shared_ptr<const Value> none;
-    std::atomic_compare_exchange_strong(&value_, &none, std::move(value));
+    locked([&] { value_.swap(value_ ? value_ : value); });
   }
 
  private:
+  // std::atomic_load would share a few locks among all samples, and threads would fight over them.
+  template <class Step>
+  auto locked(const Step& step) const {
+    while (busy_.exchange(true, std::memory_order_acquire)) std::this_thread::yield();
+    const auto release = [](std::atomic<bool>* busy) {
+      busy->store(false, std::memory_order_release);
+    };
+    const std::unique_ptr<std::atomic<bool>, decltype(release)> held(&busy_, release);
+    return step();
+  }
+
   mutable std::shared_ptr<const Value> value_;
+  mutable std::atomic<bool> busy_{false};
 };
 
 struct CountedOrder;

@@ -41,7 +41,9 @@ struct Top {
   /// The rank among those of the first here.
   std::size_t skipped = 0;
 
-  double operator[](std::size_t index) const { return x != nullptr ? x[index] : in_runs(index); }
+  double operator[](std::size_t index) const {
+    return __builtin_expect(static_cast<long>(x != nullptr), 1) != 0 ? x[index] : in_runs(index);
+  }
   std::size_t count_above(double value) const;
   /// The index of the first value that equals this one, and so how many lie above it.
   std::size_t start_of_ties(std::size_t index) const {
@@ -73,7 +75,7 @@ struct Top {
 
  private:
   std::size_t past_ties(std::size_t index) const;
-  [[gnu::pure, gnu::cold]] double in_runs(std::size_t index) const;
+  [[gnu::pure]] double in_runs(std::size_t index) const;
 };
 
 Top make_top(Buffer<double> descending, std::size_t n);

@@ -193,13 +193,16 @@ std::string explain(const AutomaticParts& parts) {
                                                                     : "light";
   const std::size_t discounted = parts.outliers.discounted.size();
   // Every fit comes this way, and a stream takes longer to set up than this does.
-  std::string words = std::string("The tail looks ") + kind + ". The fit follows the top " +
-                      std::to_string(parts.k) + " values";
+  std::string words;
+  words.reserve(160);
+  words.append("The tail looks ").append(kind).append(". The fit follows the top ");
+  words.append(std::to_string(parts.k)).append(" values");
   if (discounted > 0) words += text(", apart from ", discounted, " taken for errors");
   words += parts.pile.sure()
                ? ", up to the pile-up that ends them."
                : ", and carries their trend on beyond the largest, allowing for it to drift.";
-  return parts.vouched > 0 ? words + " " + vouched_explanation(parts.vouched) : words;
+  if (parts.vouched > 0) words += " " + vouched_explanation(parts.vouched);
+  return words;
 }
 
 Fitted finished(const Plan& plan, AutomaticParts parts) {

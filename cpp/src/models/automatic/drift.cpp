@@ -190,7 +190,10 @@ ConfidenceBand fit_drift(const Top& window, const Pile& pile, bool upper_end) {
         origin + (out.centre[i] < 700 ? unit * distances[i] : times_exp(unit, out.centre[i]));
     double level = ended ? knots.back().level : own;
     const double freedom = freedoms[i];
-    level = std::max(held_to_data(window, level, count, slacks[i]), knots.back().level);
+    // Beyond the third largest value, the data hold a level only if a value is expected to pass it.
+    if (count - slacks[i] > 0.5 || level < window[2])
+      level = held_to_data(window, level, count, slacks[i]);
+    level = std::max(level, knots.back().level);
     if (bounded && past >= 6) level = std::max(level, window[0]);
     level = std::min(level, cap);
     if (!(level - floor < kInfinity)) break;

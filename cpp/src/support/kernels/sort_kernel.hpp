@@ -160,9 +160,9 @@ TAILWISE_INLINE void transpose(Pack (&rows)[Rows], std::integer_sequence<int, La
 constexpr std::size_t kShort = std::size_t{16} * kLanes;
 
 template <int Rows = 16>
-void sort_short(double* x, std::size_t size) {
+void sort_short(const double* x, std::size_t size, double* out) {
   if constexpr (Rows > 2) {
-    if (size <= Rows * kLanes / 2) return sort_short<Rows / 2>(x, size);
+    if (size <= Rows * kLanes / 2) return sort_short<Rows / 2>(x, size, out);
   }
   Pack rows[Rows];
 #pragma GCC unroll 16
@@ -175,13 +175,77 @@ void sort_short(double* x, std::size_t size) {
 #pragma GCC unroll 16
   for (std::size_t r = 0; r < Rows; ++r) {
     const std::size_t start = r * kLanes < size ? r * kLanes : size;
-    store(x + start, size - start, rows[r]);
+    store(out + start, size - start, rows[r]);
   }
 }
 
+/// As `partition`, into another array, which spares it all its branches. Needs size > 2 kLanes.
+TAILWISE_INLINE std::size_t partition_into(const double* x, std::size_t size, double pivot,
+                                           double* out) {
+  const std::size_t odd = size % kLanes;
+  std::size_t low = 0;
+  std::size_t high = size - kLanes;
+  const auto put = [&](Pack value, std::size_t spare) TAILWISE_INLINED {
+    const std::size_t above = arrange(value, greater(value, all(pivot)));
+    store(out + low, value);
+    store(out + high, value);
+    low += above - spare;
+    high += above - kLanes;
+  };
+  put(present(odd) > 0.0 ? load(x) : all(__builtin_inf()), kLanes - odd);
+#pragma GCC unroll 2
+  for (std::size_t i = odd; i < size; i += kLanes) put(load(x + i), 0);
+  return low;
+}
+
+/// Near the median: that of several medians of three.
+TAILWISE_INLINE double quick_pivot(const double* x, std::size_t size) {
+  Pack rows[2];
+  for (std::size_t i = 0; i < 2; ++i) {
+    const Pack a = load(x + i * size / 6);
+    const Pack b = load(x + (i + 2) * size / 6);
+    const Pack c = load(x + (i + 4) * size / 6);
+    rows[i] = larger(smaller(a, b), smaller(larger(a, b), c));
+  }
+  bitonic<2>(rows);
+  return rows[0][kLanes / 2];
+}
+
+inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t to, int levels);
+
+/// So many values and as much spare room fit in the first cache.
+constexpr std::size_t kCached = 2048;
+
+/// Goes to and fro between `x` and `spare`, and ends in `out`, which is one of them.
+[[gnu::noinline]] inline void sort_cached(double* x, double* spare, double* out, std::size_t size) {
+  while (size > kShort) {
+    const double pivot = quick_pivot(x, size);
+    const std::size_t above = pivot < __builtin_inf() ? partition_into(x, size, pivot, spare) : 0;
+    if (above < size / 16 || above > size - size / 16) {  // ties, or bad luck
+      if (out != x) std::memcpy(out, x, size * sizeof *x);
+      return quicksort(out, size, 0, size, -40);
+    }
+    sort_cached(spare, x, out, above);
+    double* const next = spare + above;
+    spare = x + above;
+    x = next;
+    out += above;
+    size -= above;
+  }
+  sort_short(x, size, out);
+}
+
+[[gnu::noinline]] inline void sort_whole(double* x, std::size_t size) {
+  alignas(64) double spare[kCached];
+  sort_cached(x, spare, x, size);
+}
+
+/// `levels` counts down how deep it may go. A negative number counts up, and keeps it in place.
 inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t to, int levels) {
   while (size > kShort && from < to) {
-    if (--levels == 0) {  // input built to defeat the pivots must not take quadratic time
+    if (levels > 0 && size <= kCached && from == 0 && to == size) return sort_whole(x, size);
+    if ((levels += levels > 0 ? -1 : 1) ==
+        0) {  // input built to defeat the pivots must not take quadratic time
       return std::qsort(x, size, sizeof(double), [](const void* a, const void* b) {
         const double first = *static_cast<const double*>(a);
         const double second = *static_cast<const double*>(b);
@@ -190,7 +254,7 @@ inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t
     }
     double few[16];
     for (std::size_t i = 0; i < 16; ++i) few[i] = x[(2 * i + 1) * size / 32];
-    sort_short<16 / kLanes>(few, 16);
+    sort_short<16 / kLanes>(few, 16, few);
     const double pivot = few[8];
     std::size_t above = partition(x, size, pivot);
     if (above == 0) {  // the pivot is the largest value, so its ties are already in order
@@ -203,7 +267,7 @@ inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t
     from = from > above ? from - above : 0;
     to = to > above ? to - above : 0;
   }
-  if (from < to && size > 1) sort_short(x, size);
+  if (from < to && size > 1) sort_short(x, size, x);
 }
 
 inline void sort(double* x, std::size_t size, std::size_t from, std::size_t to) {

@@ -46,6 +46,8 @@ void parallel_for(std::size_t count, const Execution& execution,
                   const std::function<void(std::size_t, const Checkpoint&)>& task) {
   constexpr std::size_t kMostThreads = 256;
 
+  // Neighbouring tasks write to neighbouring memory, which two threads should not share.
+  const std::size_t at_once = std::clamp<std::size_t>(count / 256, 1, 8);
   std::atomic<std::size_t> next{0};
   std::atomic<std::size_t> done{0};
   std::atomic<bool> stopped{false};
@@ -76,9 +78,13 @@ void parallel_for(std::size_t count, const Execution& execution,
   };
   const auto work = [&](const Checkpoint& checkpoint) {
     guarded([&] {
-      for (std::size_t i = next++; i < count; i = next++, ++done) {
-        checkpoint();
-        task(i, checkpoint);
+      for (std::size_t first = 0; (first = next.fetch_add(at_once)) < count;) {
+        const std::size_t end = std::min(first + at_once, count);
+        for (std::size_t i = first; i < end; ++i) {
+          checkpoint();
+          task(i, checkpoint);
+        }
+        done += end - first;
       }
     });
   };
