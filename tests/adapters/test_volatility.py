@@ -291,3 +291,24 @@ def test_the_optimum_is_no_worse_than_scipys_on_real_windows():
         peer = optimize.minimize(loss, start, (x,), bounds=box, constraints=most)
         worse.append(loss(v, x) > peer.fun + 1e-3)
     assert np.mean(worse) < 0.01
+
+
+@pytest.mark.parametrize("kind", ["returns", "a change of scale", "one wild spell"])
+def test_the_filter_of_a_long_series_is_the_optimum_of_the_whole(kind):
+    n = 140_000
+    x = np.resize(LOSSES, n) if kind == "returns" else np.random.default_rng(0).normal(size=n)
+    if kind == "a change of scale":
+        x[n // 2 :] *= 3
+    if kind == "one wild spell":  # which lies between the stretches that the search begins with
+        x[6000 : 6000 + LOSSES.size] = LOSSES
+    found = filter_of(tw.fit(x, **GARCH))
+    bounds = [(-1, 1), (1e-9, 9), (0, 1), (0, 1)]
+    for start in (found, [0, 0.05, 0.05, 0.9]):
+        with np.errstate(all="ignore"):
+            other = optimize.minimize(loss, start, (x,), "L-BFGS-B", bounds=bounds)
+        assert loss(found, x) < other.fun + 0.1
+
+
+def test_a_long_series_without_volatility_keeps_its_levels():
+    x = np.random.default_rng(0).standard_t(5, 140_000)
+    assert_allclose(tw.fit(x, **GARCH).isf(1e-3), tw.fit(x).isf(1e-3), rtol=0.01)

@@ -14,6 +14,7 @@ import xarray as xr
 
 import tailwise as tw
 from common import frechet
+from tailwise._data.days import days_of
 from tailwise._data.times import as_days
 
 HOURS = pd.date_range("2024-03-01 10:00", periods=900, freq="h")
@@ -198,3 +199,23 @@ def test_stations_keep_their_own_period_and_events_share_one():
         assert {g: batch.at(g).sample.per_year for g in batch.labels} == pytest.approx(
             expected, rel=0.01
         )
+
+
+@pytest.mark.parametrize("unit", ["D", "s", "ms", "us", "ns"])
+def test_ticks_become_days_as_numpy_divides_them(unit):
+    stamps = np.array(
+        ["1700-01-01", "1969-12-31T23:59:59.5", "2200-05-05T05:05", "NaT"] * 5, "M8[ms]"
+    )
+    for size in range(stamps.size):
+        own = stamps[:size].astype(f"M8[{unit}]")[::-1]
+        expected = own.astype("M8[us]").view(np.int64) / 864e8
+        np.testing.assert_array_equal(days_of(own), np.where(np.isnat(own), np.nan, expected))
+
+
+def test_a_plain_dated_series_is_taken_as_any_other():
+    series = pd.Series(frechet(900), pd.date_range("1990", periods=900, freq="6h"), name="flow")
+    for own in (series, series[::-1], series[::2], series.where(series < 9), series.astype("f4")):
+        plain, other = (tw.fit(own, nan_policy="omit", threads=threads) for threads in (None, 1))
+        assert repr(plain) == repr(other) and plain.return_level(50) == other.return_level(50)
+        assert plain.sample.to_pandas().equals(other.sample.to_pandas())
+        assert plain.sample.to_pandas().name == "flow"

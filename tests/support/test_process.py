@@ -173,3 +173,28 @@ tw.fit(x, reported_above=above, threads=1)
 signal.setitimer(signal.ITIMER_PROF, 0)
 print(len(calls))"""
     assert int(python(code)) > 10  # Python runs its handlers only when the library asks
+
+
+@pytest.mark.parametrize("flags", [[], ["--time", "date"], ["--by", "site", "--missing", "n.a."]])
+def test_fitting_a_text_file_imports_nothing_slow(tmp_path, flags):
+    days = np.datetime64("2000-01-01") + np.arange(400)
+    rows = [
+        f"{day},{'ab'[i % 2]},{x}"
+        for i, (day, x) in enumerate(zip(days, frechet(400), strict=True))
+    ]
+    (file := tmp_path / "losses.csv").write_text("\n".join(["date,site,loss", *rows, "", ""]))
+    code = f"""if True:
+        import sys, tailwise._cli
+        assert tailwise._cli.main({["fit", str(file), *flags]!r}) == 0
+        print({{"pandas", "pyarrow.compute", "tarfile", "xml.etree"}} & set(sys.modules))"""
+    assert python(code).endswith("set()")
+
+
+def test_what_loads_on_first_use_is_listed_and_pickled_by_its_public_name():
+    code = """if True:
+        import pickle, sys, numpy as np, tailwise as tw
+        assert "tailwise._calls.windows" not in sys.modules and set(tw.__all__) <= set(dir(tw))
+        stored = pickle.dumps(tw.backtest(np.random.default_rng(0).normal(size=400), window=300))
+        assert b"_results.backtest" not in stored
+        print({getattr(tw, name).__module__ for name in tw.__all__} - {"tailwise._core"})"""
+    assert python(code) == "{'tailwise'}"

@@ -3,6 +3,7 @@
 #include "data/series/series.hpp"
 
 #include "check.hpp"
+#include "data/dependence/dependence.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -22,6 +23,49 @@ TEST(derived_samples_keep_their_rate) {
   for (std::size_t i = 0; i < years.size(); ++i)
     years[i] = 180 + 365.25 * std::floor(1.5 * static_cast<double>(i));
   CHECK(fit({x.data(), 40, {}, years.data()}, GEV{}).sample().per_year() == 1.0);
+}
+
+TEST(the_period_does_not_depend_on_the_order_of_the_times) {
+  Random random(5, 0);
+  for (const std::size_t n : {1U, 700U, 1024U, 1025U, 2050U, 30'000U}) {
+    for (const int kind : {0, 1, 2}) {  // days, events, and bursts among long gaps
+      std::vector<double> times{-400.0};
+      while (times.size() < n) {
+        const double u = random.uniform();
+        times.push_back(times.back() + (kind == 0   ? 1
+                                        : kind == 1 ? u
+                                                    : std::pow(u, 30) * 99 + 1e-10));
+      }
+      const Period rising = period_of(times.data(), nullptr, n, nullptr);
+      std::reverse(times.begin(), times.end());
+      const Period falling = period_of(times.data(), nullptr, n, nullptr);
+      CHECK(rising.width == falling.width && rising.resolution == falling.resolution);
+      CHECK(std::equal(rising.bins.begin(), rising.bins.end(), falling.bins.begin(),
+                       falling.bins.end(), [n](const Stretch& a, const Stretch& b) {
+                         return a.first == b.first && a.last == b.last && a.count == b.count &&
+                                a.first_at + b.first_at == n - 1 && a.last_at + b.last_at == n - 1;
+                       }));
+    }
+  }
+}
+
+TEST(bursts_are_judged_alike_in_whole_numbers_and_not) {
+  Random random(6, 0);
+  int bunched = 0;
+  for (int trial = 0; trial < 300; ++trial) {
+    const std::size_t n = 200 + random.below(3000);
+    Scores marks;
+    for (std::size_t i = 0; i < n; ++i) {
+      const bool follows = !marks.empty() && marks.back().serial + 1 == static_cast<double>(i);
+      if (random.uniform() < (follows ? 0.1 + trial / 900.0 : 0.1))
+        marks.push_back({static_cast<double>(i), 1});
+    }
+    const bool whole = is_bunched(marks, static_cast<double>(n), 0);
+    for (Score& mark : marks) mark.serial += 0.5;
+    CHECK(whole == is_bunched(marks, static_cast<double>(n), 0));
+    bunched += whole ? 1 : 0;
+  }
+  CHECK(bunched > 50 && bunched < 250);
 }
 
 TEST(the_calendar_is_gregorian) {

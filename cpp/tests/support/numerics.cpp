@@ -1,7 +1,9 @@
 // The kernels and the solver, against the standard library.
+#include <atomic>
 #include <filesystem>
 #include <fstream>
 #include <functional>
+#include <thread>
 
 #include "check.hpp"
 #include "models/estimators/criteria.hpp"
@@ -59,17 +61,50 @@ TEST(vector_functions_agree_with_the_standard_library) {
 TEST(sorting_agrees_with_the_standard_library) {
   Random random(2, 0);
   for (std::size_t n = 1; n < 3000; n += 1 + n / 20) {
-    for (const std::size_t distinct : {1U, 3U, 1'000'000U}) {
+    for (const std::size_t distinct : {1U, 3U, 40U, 1'000'000U}) {
       std::vector<double> x(n);
       for (double& value : x) value = static_cast<double>(random.below(distinct)) - 1;
+      if (distinct == 40)
+        std::replace_if(x.begin(), x.end(), [](double v) { return v > 25; }, kInfinity);
       std::vector<double> expected = x;
       std::sort(expected.begin(), expected.end(), std::greater<>());
+      std::vector<double> whole = x;
+      kernels().sort(whole.data(), n, 0, n);
+      CHECK(whole == expected);
       kernels().sort(x.data(), n, n / 2, n / 2 + 1);
       CHECK(x[n / 2] == expected[n / 2]);
       kernels().sort(x.data(), n, 0, n);
       CHECK(x == expected);
     }
   }
+}
+
+TEST(a_long_task_on_a_helper_is_cancelled_while_the_caller_waits) {
+  const auto caller = std::this_thread::get_id();
+  std::atomic<bool> begun{false};
+  const Execution execution{2, [](std::size_t done, std::size_t /*total*/) {
+                              if (done == 1) throw DataError("Stop.");
+                            }};
+  CHECK(throws<DataError>([&] {
+    parallel_for(2, execution, [&](std::size_t /*task*/, const Checkpoint& /*unused*/) {
+      while (std::this_thread::get_id() == caller && !begun) std::this_thread::yield();
+      if (std::this_thread::get_id() == caller) return;
+      for (begun = true;; poll_interrupt()) std::this_thread::yield();
+    });
+  }));
+}
+
+TEST(large_buffers_are_used_again_and_never_shared) {
+  const auto address = [](const Buffer<double>& one) {
+    return reinterpret_cast<std::uintptr_t>(one.data());
+  };
+  const std::uintptr_t first = address(Buffer<double>(100'000));
+  std::vector<Buffer<double>> held;
+  for (std::size_t i = 0; i < 9; ++i) held.emplace_back(70'000 + 7000 * i, static_cast<double>(i));
+  CHECK(std::any_of(held.begin(), held.end(),
+                    [&](const auto& one) { return address(one) == first; }));
+  for (std::size_t i = 0; i < held.size(); ++i)
+    CHECK(held[i].front() == static_cast<double>(i) && held[i].back() == static_cast<double>(i));
 }
 
 TEST(the_solver_reports_what_it_found) {

@@ -27,7 +27,8 @@ DensitySums model_integrals(double gamma, double delta, double rho, double power
 /// The integral of f^(1 + alpha), with its derivatives at (log gamma, delta).
 Local<2> model_term(const Vector<2>& at, double gamma, double rho, double alpha, Expansion* kept) {
   // It leaves an error near its square, which a rho near 0 magnifies.
-  const double near = 3e-5 * std::min(square(rho), 1.0);
+  const Eigen::Array2d near =
+      3e-5 * std::min(square(rho), 1.0) * Eigen::Array2d(1, std::min(gamma / -rho, 1.0));
   if (kept != nullptr && kept->alpha == alpha && ((at - kept->at).array().abs() < near).all()) {
     const Vector<2> step = at - kept->at;
     const auto& [value, gradient, hessian] = kept->local;
@@ -65,7 +66,7 @@ bool EpdCriterion::operator()(const Vector<2>& x, Local<2>& out) const {
     const double past = origin - last;
     return last - first <
            std::min(0.25 - 0.75 * rho, 1.0) *
-               std::min(widest + std::max(past - calm, 0.0), 1.5 * (past - singular));
+               std::min(widest + std::max(past - calm, 0.0), 1.1 * (past - singular));
   });
   const DensitySums data = kernels().epd(nodes, {gamma, d, rho, alpha, 0, origin});
 
@@ -123,15 +124,16 @@ class EpdEstimator final : public Estimator {
 
   Solvers prepare(const Top& top) const override {
     const auto drops = std::make_shared<const Drops>(top);
-    return [drops, rho = rho_](std::size_t largest_k, bool /*many*/) -> Solver {
-      return [drops, rho, points = drops->points(largest_k), warm = WarmStart(),
+    return [drops, rho = rho_](std::size_t largest_k, bool many) -> Solver {
+      return [drops, rho, many, points = drops->points(largest_k), warm = WarmStart(),
               integral = Expansion()](Estimate& e) mutable {
         const double start = median_index(*drops, e.k);
         if (!(start > 0)) {
           e.status = Status::ties;
           return;
         }
-        const EpdCriterion criterion{points, e.k, (*drops)[e.k], e.alpha, rho, &integral};
+        const EpdCriterion criterion{points,  e.k, (*drops)[e.k],
+                                     e.alpha, rho, many ? &integral : nullptr};
         const double centre = std::log(start);
         const Solution<2> found =
             warm(criterion, {centre, 0}, {{centre - 7, -10}, {centre + 7, 10}}, e, {0, 0},
