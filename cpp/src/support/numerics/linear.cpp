@@ -3,6 +3,20 @@
 #include <Eigen/Cholesky>
 
 namespace tailwise::detail {
+namespace {
+
+/// The inverse. Eigen's solvers for a whole matrix are made for large ones, and slow to compile.
+template <class Decomposition>
+Matrix<kAny> by_columns(const Decomposition& factors) {
+  Matrix<kAny> inverse(factors.rows(), factors.cols());
+  for (Eigen::Index i = 0; i < inverse.cols(); ++i) {
+    const Vector<kAny> unit = Vector<kAny>::Unit(inverse.rows(), i);
+    inverse.col(i) = Vector<kAny>(factors.solve(unit));
+  }
+  return inverse;
+}
+
+}  // namespace
 
 Matrix<kAny> cholesky_root(const Matrix<kAny>& matrix) { return matrix.llt().matrixL(); }
 
@@ -10,15 +24,13 @@ Vector<kAny> cholesky_solve(const Matrix<kAny>& matrix, const Vector<kAny>& righ
   return matrix.llt().solve(right);
 }
 
-Matrix<kAny> cholesky_inverse(const Matrix<kAny>& matrix) {
-  return matrix.llt().solve(Matrix<kAny>::Identity(matrix.rows(), matrix.cols()));
-}
+Matrix<kAny> cholesky_inverse(const Matrix<kAny>& matrix) { return by_columns(matrix.llt()); }
 
 Vector<kAny> lu_solve(const Matrix<kAny>& matrix, const Vector<kAny>& right) {
   return matrix.partialPivLu().solve(right);
 }
 
-Matrix<kAny> lu_inverse(const Matrix<kAny>& matrix) { return matrix.inverse(); }
+Matrix<kAny> lu_inverse(const Matrix<kAny>& matrix) { return by_columns(matrix.partialPivLu()); }
 
 double lu_determinant(const Matrix<kAny>& matrix) { return matrix.determinant(); }
 

@@ -27,6 +27,18 @@ bool solve_definite(Matrix<N> a, Vector<N>& x) {
   return a.diagonal().prod() > 1e-13 * size;
 }
 
+/// Beyond 3 rows Eigen iterates, and that is slow to compile, so all such sizes share one.
+template <int N>
+Vector<N> step_by_eigenvalues(const Matrix<N>& hessian, const Vector<N>& gradient) {
+  Eigen::SelfAdjointEigenSolver<Matrix<N>> eigen;
+  eigen.computeDirect(hessian);
+  const Vector<N> sizes = eigen.eigenvalues().cwiseAbs();
+  const Vector<N> along = eigen.eigenvectors().transpose().lazyProduct(gradient);
+  const Vector<N> lengths =
+      along.cwiseQuotient(sizes.cwiseMax(std::max(1e-8 * sizes.maxCoeff(), 1e-100)));
+  return -eigen.eigenvectors().lazyProduct(lengths);
+}
+
 }  // namespace
 
 template <int N>
@@ -44,12 +56,7 @@ bool newton_step(const Matrix<N>& hessian, const Vector<N>& gradient, Vector<N>&
   if constexpr (N == 1) {
     step = -gradient / std::max(std::abs(hessian(0, 0)), 1e-100);
   } else {
-    Eigen::SelfAdjointEigenSolver<Matrix<N>> eigen;
-    eigen.computeDirect(hessian);  // which iterates unless N is 2 or 3
-    const Vector<N> sizes = eigen.eigenvalues().cwiseAbs();
-    const Vector<N> along = eigen.eigenvectors().transpose() * gradient;
-    step = -eigen.eigenvectors() *
-           along.cwiseQuotient(sizes.cwiseMax(std::max(1e-8 * sizes.maxCoeff(), 1e-100)));
+    step = step_by_eigenvalues<(N > 3 ? kAny : N)>(hessian, gradient);
   }
   return false;
 }
