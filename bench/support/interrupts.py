@@ -48,7 +48,7 @@ def calls() -> dict[str, Callable[[], Any]]:
     minutes = pd.date_range("1970", periods=N, freq="min").to_numpy()
     shuffled = rng.permutation(minutes[: N // 3])
     maxima, trend = rng.gumbel(size=N // 3), {"location": {"t": np.linspace(0, 1, N // 3)}}
-    rows, fit = x.reshape(-1, 300), tw.fit(x[:10_000])
+    rows, fit = x.reshape(-1, 250), tw.fit(x[:10_000])
     paths = ("hill", "gpd", "epd", "erm", "dual", "ratio-erm", "truncated", "weibull", "kernel")
     deep = ("gpd", "epd", "erm", "ratio-erm", "dual")
     return {
@@ -68,7 +68,7 @@ def calls() -> dict[str, Callable[[], Any]]:
         "a GEV with its prior": lambda: tw.fit(maxima, tw.GEV(prior=True)),
         "a batch": lambda: tw.fit_many(rows).confidence().isf(1e-4),
         "a batch of long series": lambda: tw.fit_many(x.reshape(2, -1), "ratio-erm", k=N // 3),
-        "a pool": lambda: tw.fit_many(maxima.reshape(-1, 40), tw.GEV(prior=True), pool=True),
+        "a pool": lambda: tw.fit_many(x.reshape(-1, 40)[:100_000], tw.GEV(prior=True), pool=True),
         "moving windows": lambda: tw.rolling(part, "gpd", window=1000, k=100).isf(1e-3),
         "a backtest": lambda: tw.backtest(part, window=1000, volatility="garch"),
         "a bootstrap": lambda: fit.confidence(kind="bootstrap", draws=10**6),

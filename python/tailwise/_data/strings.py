@@ -95,7 +95,10 @@ def trimmed(cells: Any) -> Any:
 
 
 def is_empty(cells: Any) -> Any:
-    return as_numpy(computed("binary_length", cells)) == 0
+    if not len(cells):
+        return np.empty(0, bool)
+    starts = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
+    return starts[1:] == starts[:-1]
 
 
 def is_among(cells: Any, words: list[str]) -> Any:

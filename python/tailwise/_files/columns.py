@@ -10,11 +10,12 @@ import pyarrow as pa
 from tailwise._data.arrays import Floats, comes_from
 from tailwise._data.date_text import DateReader
 from tailwise._data.days import Times
-from tailwise._data.strings import computed, distinct, is_empty, strings, trimmed, where
+from tailwise._data.strings import as_numpy, computed, distinct, is_empty, strings, trimmed, where
 from tailwise._data.times import as_times, date_text
 from tailwise._files.request import Request
 from tailwise._files.sheet import Block, Reading, is_dates, texts
 
+_FIRST_ROWS = 2000
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "open", "censored"), 1.0)
 _FLAGS |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "closed"), 0.0)
 
@@ -71,7 +72,13 @@ class Names:
     @staticmethod
     def _of_column(cells: Any) -> tuple[list[str], Any]:
         coded = isinstance(cells, pa.DictionaryArray)
-        found, which = distinct(cells.indices if coded else texts(cells))
+        found, which = distinct(cells.indices[:_FIRST_ROWS] if coded else texts(cells))
+        if coded and len(cells) > _FIRST_ROWS:
+            # Codes that count the names in their order, and all show early, need no new ones.
+            own = cells.indices.type == pa.int32() and not cells.null_count
+            which = as_numpy(cells.indices) if own else None
+            if not (own and found.to_pylist() == list(range(which.max() + 1))):
+                found, which = distinct(cells.indices)
         names = (computed("take", cells.dictionary, found) if coded else found).to_pylist()
         return [name.strip() or "(blank)" for name in names], which
 

@@ -145,7 +145,8 @@ class Parser:
                     yield self._parsed(block.only(np.arange(block.rows.size) < end))
                 return
             yield parsed
-            last_row = block.rows[~np.isnan(parsed.values)].max(initial=last_row)
+            filled = block.rows[~np.isnan(parsed.values) if np.isnan(parsed.values[-1]) else [-1]]
+            last_row = filled.max(initial=last_row)
 
     def _without_codes(self) -> Iterator[Parsed]:
         waiting: list[Parsed] = []

@@ -6,6 +6,7 @@ from __future__ import annotations
 import concurrent.futures
 import contextlib
 import csv
+import functools
 import io
 import itertools
 import re
@@ -18,7 +19,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from tailwise._base.errors import DataError
-from tailwise._data.strings import as_numpy, computed, from_bytes, matching, taken, to_bytes
+from tailwise._data.strings import as_numpy, computed, from_bytes, is_empty, matching, taken, to_bytes
 from tailwise._files.delimiters import SPACE, split
 from tailwise._files.sheet import (
     LONGEST_RECORD,
@@ -84,7 +85,8 @@ def records(
 def _may_have_total(piece: bytes) -> bool:
     # One character is far quicker to look for than a word.
     words = [word.encode() for word in TOTAL_WORDS]
-    likely = [w for w in words if all(c in piece or c - 32 in piece for c in w.replace(b" ", b""))]
+    has = functools.cache(lambda letter: letter in piece or letter - 32 in piece)
+    likely = [word for word in words if all(map(has, word.replace(b" ", b"")))]
     lowered = piece.lower() if likely else b""
     return any(word in lowered for word in likely)
 
@@ -95,11 +97,9 @@ def _lines(piece: bytes) -> Any:
     return from_bytes(np.r_[0, ends].astype(np.int32), piece)
 
 
-def _has_blank(cells: Any) -> bool:
-    offsets, data = to_bytes(cells)
-    if b" " in data or b"\t" in data:
-        offsets, _ = to_bytes(computed("ascii_trim_whitespace", cells))
-    return bool((offsets[1:] == offsets[:-1]).any())
+def _blank_rows(cells: Any, piece: bytes) -> Any:
+    spaced = b" " in piece or b"\t" in piece
+    return np.flatnonzero(is_empty(computed("ascii_trim_whitespace", cells) if spaced else cells))
 
 
 @contextlib.contextmanager
@@ -134,20 +134,29 @@ class Splitter:
         self.empty = EmptyRows(self.width)
 
     def blocks(self, piece: bytes) -> Iterator[Block]:
-        """Arrow splits each piece on another thread while the one before is being used."""
-        piece = piece or next(self.pieces, b"")
+        """Arrow splits the next piece on another thread while this one is being used."""
         with _in_background(self._as_it_is) as begin:
-            ahead = begin(piece)
-            while piece:
-                count, cells = ahead()
-                block = self._by_arrow(piece, count, cells)
-                if block is None:
-                    block, piece = self._by_csv(piece)
+            ahead: list[tuple[bytes, Callable[[], Any]]] = []
+
+            def begun(pieces: Iterator[bytes]) -> Iterator[bytes]:
+                """Each is at the head of `ahead` while it is out."""
+                for one in filter(None, pieces):
+                    ahead.append((one, begin(one)))
+                    if len(ahead) > 1:
+                        yield ahead[0][0]
+                        del ahead[0]
+                while ahead:
+                    yield ahead[0][0]
+                    del ahead[0]
+
+            self.pieces = begun(itertools.chain([piece], self.pieces))
+            rest = b""  # of a piece that a quoted cell ran into
+            while piece := rest or next(self.pieces, b""):
+                count, cells = self._as_it_is(rest) if rest else ahead[0][1]()
+                if (block := self._by_arrow(piece, count, cells)) is None:
+                    block, rest = self._by_csv(piece)
                 else:
-                    self.next_line += count
-                    piece = b""
-                if piece := piece or next(self.pieces, b""):
-                    ahead = begin(piece)
+                    self.next_line, rest = self.next_line + count, b""
                 yield block
 
     def _has_marks(self, piece: bytes) -> bool:
@@ -205,23 +214,33 @@ class Splitter:
         dropped = empty = np.zeros(count, bool)
         marked = cells is None and self._has_marks(piece)
         # An empty row shows as a blank cell, if it does not spoil the table.
-        if cells is None or _has_blank(cells[self.columns.value]):
+        doubted = np.arange(count) if cells is None else _blank_rows(cells[self.columns.value], piece)
+        if doubted.size:
             lines = _lines(piece)
-            empty = matching(lines, rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n')
-            empty = empty & self.empty.drops
+            nothing = rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n'
+            empty[doubted] = matching(taken(lines, doubted), nothing) & self.empty.drops
             dropped = empty.copy()
             for i in np.flatnonzero(matching(lines, _COMMENT_START)) if marked else ():
                 dropped[i] = bool(COMMENT.match(lines[i].as_py()))
-            if dropped.any() or marked:
-                piece = to_bytes(taken(lines, np.flatnonzero(~dropped)))[1]
-                cells = self._cells(piece, int((~dropped).sum()))
+            left = np.flatnonzero(~dropped)
+            if cells is not None and dropped.any():
+                cells = {i: taken(own, left) for i, own in cells.items()}
+            elif dropped.any() or marked:
+                cells = self._cells(piece := to_bytes(taken(lines, left))[1], left.size)
         if cells is None:
             return None
-        self.comments += int(dropped.sum() - empty.sum())
-        self.empty.saw(empty[empty | ~dropped])
-        block = Block((np.flatnonzero(~dropped) + self.next_line).astype(np.uintp), cells)
+        rows = np.arange(self.next_line, self.next_line + count, dtype=np.uintp)
+        if dropped.any():
+            self.comments += int(np.count_nonzero(dropped & ~empty))
+            self.empty.saw(empty[empty | ~dropped])
+            rows = rows[~dropped]
+        else:
+            self.empty.data_follows()
+        block = Block(rows, cells)
         if _may_have_total(piece):
             lines = _lines(piece)
+            if len(lines) > block.rows.size:
+                lines = taken(lines, np.flatnonzero(~dropped))
             found = np.flatnonzero(matching(lines, "|".join(TOTAL_WORDS), ignore_case=True))
             for i, row in zip(
                 found, split(taken(lines, found).to_pylist(), self.delimiter), strict=True

@@ -72,7 +72,7 @@ def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> 
     first = next(pieces, b"")
     if first.lstrip().startswith(b"["):
         first = table_in(first.decode(), remarks).encode()
-    lines = list(itertools.islice(io.StringIO(first.decode()), _HEAD_LINES))
+    lines = [line.decode() for line in itertools.islice(io.BytesIO(first), _HEAD_LINES)]
     if lines and _MONTH_TO_A_LINE.match(lines[0]):
         raise DataError(
             "This is a GHCN daily file, with a month to a line. Get the station as CSV, with a day "
@@ -82,10 +82,10 @@ def read_text(pieces: Iterator[bytes], request: Request, remarks: list[str]) -> 
     if declared:
         lines[0] = "\n"
     filled = list(filter(str.strip, lines))
-    comments = sum(bool(COMMENT.match(line)) for line in filled)
+    comments = sum(map(bool, map(COMMENT.match, filled)))
     # If nearly every line starts with #, that is how the first column is written.
     has_comments = len(filled) - comments > min(3, comments / 10)
-    data = [line for line in filled if not (has_comments and COMMENT.match(line))]
+    data = [line for line in filled if not (has_comments and comments and COMMENT.match(line))]
     delimiter = declared[1] if declared else find_delimiter(data[:HEAD_ROWS], request)
 
     header = find_header(_first_rows(lines, delimiter, has_comments), request)

@@ -107,13 +107,18 @@ class Codes {
   static Ends ends_of(const double* values, std::size_t size) {
     Ends ends;
     for (double floor = -kInfinity, ceiling = kInfinity;;) {
-      ends = {std::move(ends.codes)};
+      std::size_t others = 0;
+      double low = kInfinity;
+      double high = -kInfinity;
       for (std::size_t i = 0; i < size; ++i) {
-        if (!(values[i] > floor && values[i] < ceiling)) continue;
-        ++ends.others;
-        ends.low = std::min(ends.low, values[i]);
-        ends.high = std::max(ends.high, values[i]);
+        const double value = values[i];
+        if (!(value > floor && value < ceiling)) continue;
+        ++others;
+        if (value >= low && value <= high) continue;
+        low = std::min(low, value);
+        high = std::max(high, value);
       }
+      ends = {std::move(ends.codes), others, low, high};
       const auto is_code = [&](double end) {
         if (ends.others == 0 || !is_usual_code(end)) return false;
         ends.codes[end] = static_cast<std::size_t>(std::count(values, values + size, end));

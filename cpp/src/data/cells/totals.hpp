@@ -19,7 +19,17 @@ class Totals {
     std::size_t end = last ? size : 0;
     while (end > 0 && std::isnan(values[end - 1])) --end;
     std::vector<std::size_t> found;
-    for (std::size_t i = 0; i < size; ++i) {
+    // Without labels only the last value can be one.
+    const std::size_t plain = !labelled.empty() ? 0 : end > 0 ? end - 1 : size;
+    double total = 0;
+    double count = 0;
+    for (std::size_t i = 0; i < plain; ++i) {
+      if (std::isnan(values[i])) continue;
+      total += values[i];
+      ++count;
+    }
+    for (Sum* sum : {&all_, &section_}) *sum = {sum->total + total, sum->count + count};
+    for (std::size_t i = plain; i < size; ++i) {
       const bool label = !labelled.empty() && labelled.count(i) > 0;
       if (std::isnan(values[i])) {
         if (label) found.push_back(i);

@@ -63,6 +63,7 @@ class Groups {
   std::vector<Sample> samples_;
   /// Of each group, in the block at hand.
   std::vector<Buffer<std::size_t>> rows_;
+  std::vector<std::size_t> sizes_;
 };
 
 /// Of the groups of one table, those that are events, and not regular series, are given the time

@@ -1,6 +1,7 @@
 // Samples that grow: streams, merges, and the groups of one table.
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "data/calendar/period.hpp"
 #include "data/sample/counted.hpp"
@@ -68,7 +69,8 @@ void append_rows(SampleState& state, const SampleState& later, std::size_t label
   }
   state.extend(size, rows, index.size());
   if (natural) state.positions = {};
-  for (const std::size_t row : index) state.values.push_back(column.x[row]);
+  state.values.resize(size + index.size());
+  for (std::size_t i = 0; i < index.size(); ++i) state.values[size + i] = column.x[index[i]];
   state.present += all ? later.present : index.size();
 }
 
@@ -155,15 +157,18 @@ void Groups::add(const Intake& block, const std::int64_t* which) {
   std::vector<std::size_t> present;
   for (std::size_t row = 0; row < block.size; ++row) {
     const auto group = static_cast<std::size_t>(which[row]);
-    if (group >= rows_.size()) rows_.resize(group + 1);
-    if (rows_[group].empty()) present.push_back(group);
-    rows_[group].push_back(row);
+    if (group >= sizes_.size()) sizes_.resize(group + 1);
+    if (sizes_[group]++ == 0) present.push_back(group);
+  }
+  rows_.resize(sizes_.size());
+  for (const std::size_t group : present) rows_[group].resize(sizes_[group]);
+  for (std::size_t row = block.size; row-- > 0;) {
+    const auto group = static_cast<std::size_t>(which[row]);
+    rows_[group][--sizes_[group]] = row;
   }
   samples_.resize(rows_.size(), Sample(options_));
-  for (const std::size_t group : present) {
-    append(samples_[group], make_sample(state.part(rows_[group])), 0);
-    rows_[group] = {};
-  }
+  for (const std::size_t group : present)
+    append(samples_[group], make_sample(state.part(std::exchange(rows_[group], {}))), 0);
 }
 
 std::vector<Sample> Groups::samples(const Origin& origin) {
