@@ -74,7 +74,7 @@ def many(method: str, ceiling: float) -> Iterator[Row]:
         partial(batch_answers, x, method, 1),
         partial(batch_answers, x, method, 2),
     )
-    theirs, ours, one, two = in_turns(calls, 4)
+    theirs, ours, one, two = in_turns(calls, 8)
     yield within(
         "a batch", f"{method}, 2,000 series of 1,500, on one thread", ours, theirs, ceiling
     )

@@ -19,7 +19,15 @@ import pyarrow as pa
 import pyarrow.csv
 
 from tailwise._base.errors import DataError
-from tailwise._data.strings import as_numpy, computed, from_bytes, is_empty, matching, taken, to_bytes
+from tailwise._data.strings import (
+    as_numpy,
+    computed,
+    from_bytes,
+    is_empty,
+    matching,
+    taken,
+    to_bytes,
+)
 from tailwise._files.delimiters import SPACE, split
 from tailwise._files.sheet import (
     LONGEST_RECORD,
@@ -214,7 +222,9 @@ class Splitter:
         dropped = empty = np.zeros(count, bool)
         marked = cells is None and self._has_marks(piece)
         # An empty row shows as a blank cell, if it does not spoil the table.
-        doubted = np.arange(count) if cells is None else _blank_rows(cells[self.columns.value], piece)
+        doubted = (
+            np.arange(count) if cells is None else _blank_rows(cells[self.columns.value], piece)
+        )
         if doubted.size:
             lines = _lines(piece)
             nothing = rf'^(?:[ \t\x{{{ord(self.delimiter):x}}}]|"")*\n'

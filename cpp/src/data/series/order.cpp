@@ -106,6 +106,7 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   Buffer<double> values(events.size());
   for (std::size_t i = 0; i < events.size(); ++i) values[i] = column.sign * column.x[index[i]];
   for (std::size_t left = top.size; left > 1; left -= left / 2) {
+    poll_before_pass(events.size());
     for (std::size_t i = 0; i < events.size(); ++i)
       events[i].rank +=
           left / 2 * static_cast<std::size_t>(top[events[i].rank + left / 2 - 1] > values[i]);
@@ -114,8 +115,7 @@ std::vector<Event> events_of(const SampleState& sample, std::size_t count) {
   const auto before = [](const Event& a, const Event& b) {
     return a.serial != b.serial ? a.serial < b.serial : a.rank < b.rank;
   };
-  if (!std::is_sorted(events.begin(), events.end(), before))
-    std::sort(events.begin(), events.end(), before);
+  if (!std::is_sorted(events.begin(), events.end(), before)) sort_interruptibly(events, before);
   return events;
 }
 
