@@ -13,6 +13,7 @@ SAMPLES = {
     "pareto": pareto(N),
     "rounded": pareto(N).round(1),
     "shifted": pareto(N) + 100,
+    "whole numbers": np.round(5 * RNG.lognormal(0, 0.6, N) + 0.5),
     "lognormal": RNG.lognormal(size=N),
     "two populations": np.r_[pareto(N // 2), 30 * pareto(N // 2, seed=1)],
 }

@@ -100,6 +100,7 @@ TEST(large_buffers_are_used_again_and_never_shared) {
   };
   const std::uintptr_t first = address(Buffer<double>(100'000));
   std::vector<Buffer<double>> held;
+  held.reserve(9);
   for (std::size_t i = 0; i < 9; ++i) held.emplace_back(70'000 + 7000 * i, static_cast<double>(i));
   CHECK(std::any_of(held.begin(), held.end(),
                     [&](const auto& one) { return address(one) == first; }));

@@ -63,6 +63,15 @@ class Dates:
         return self.reader.read(cells, lambda i: f"Row {block.rows[i]}", optional)
 
 
+def _of_codes(codes: Any) -> tuple[Any, Any]:
+    """As `distinct`. Codes that count the names as they appear, and all early, stay as they are."""
+    if len(codes) > _FIRST_ROWS and codes.type == pa.int32() and not codes.null_count:
+        found, which = distinct(codes[:_FIRST_ROWS])[0], as_numpy(codes)
+        if found.to_pylist() == list(range(min(which.max(), _FIRST_ROWS) + 1)):
+            return found, which
+    return distinct(codes)
+
+
 class Names:
     """Numbers the groups in the order that they appear. Several columns name each by a tuple."""
 
@@ -72,13 +81,7 @@ class Names:
     @staticmethod
     def _of_column(cells: Any) -> tuple[list[str], Any]:
         coded = isinstance(cells, pa.DictionaryArray)
-        found, which = distinct(cells.indices[:_FIRST_ROWS] if coded else texts(cells))
-        if coded and len(cells) > _FIRST_ROWS:
-            # Codes that count the names in their order, and all show early, need no new ones.
-            own = cells.indices.type == pa.int32() and not cells.null_count
-            which = as_numpy(cells.indices) if own else None
-            if not (own and found.to_pylist() == list(range(which.max() + 1))):
-                found, which = distinct(cells.indices)
+        found, which = _of_codes(cells.indices) if coded else distinct(texts(cells))
         names = (computed("take", cells.dictionary, found) if coded else found).to_pylist()
         return [name.strip() or "(blank)" for name in names], which
 

@@ -18,7 +18,8 @@ class ConfidenceBand::End final : public TailCurve {
   double start() const override { return band_.centre_->start(); }
   double level(double depth) const override {
     constexpr int kFewLevels = 6;
-    const bool few = asked_.load(std::memory_order_relaxed) < kFewLevels && ++asked_ <= kFewLevels;
+    const bool few = asked_.load(std::memory_order_relaxed) < kFewLevels;
+    if (few) ++asked_;
     const std::optional<double> found = few ? band_.far_end(z_, depth) : std::nullopt;
     return found ? *found : table().level(depth);
   }

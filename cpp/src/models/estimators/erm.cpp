@@ -64,9 +64,11 @@ void solve_erm(const Spacings& data, SpacingSums& sums, SpacingSums* joint, doub
     e.status = Status::ties;
     return;
   }
-  const Solution<2> fixed = warm(ErmCriterion<2>{sums, e.k, data.powers[e.k - 1], unit, e.alpha},
-                                 {0, 0}, {{-kReach, kCollapsed}, {kReach, kReach}}, e,
-                                 Vector<2>::Constant(std::log(unit)), data.z[e.k - 1]);
+  const double spacing = data.z[e.k - 1] / unit;
+  const Solution<2> fixed =
+      warm(ErmCriterion<2>{sums, e.k, data.powers[e.k - 1], unit, e.alpha}, {0, 0},
+           {{-kReach, kCollapsed}, {kReach, kReach}}, e, Vector<2>::Constant(std::log(unit)),
+           (spacing - 1) * std::exp(-e.alpha * spacing));
   e.status = fixed.status;
   Vector<3> x(fixed.x[0], fixed.x[1], rho);
   if (joint != nullptr) {

@@ -14,10 +14,12 @@ namespace tailwise::detail {
 class WarmStart {
  public:
   /// As `minimise`. The criterion's coordinates are measured from `origin`, which may change with
-  /// k. `fall` is how far the threshold fell from k - 1, in any unit that changes slowly.
+  /// k. The move from k - 1 is nearly linear in `fall`: how far the threshold fell, or the
+  /// influence of that, in any unit that changes slowly.
   template <class Criterion>
-  Solution<2> operator()(const Criterion& criterion, const Vector<2>& start, Search<2> search,
-                         const Estimate& e, const Vector<2>& origin, double fall) {
+  Solution<2> operator()(const Criterion& criterion, const Vector<2>& start,
+                         const Search<2>& search, const Estimate& e, const Vector<2>& origin,
+                         double fall) {
     if (e.k < kFewest) return minimise<2>(criterion, start, search);
     const bool follows = e.k == k_ + 1 && e.alpha == alpha_ && sound_;
     Solution<2> found{Status::not_converged, start, {}};
@@ -28,12 +30,14 @@ class WarmStart {
       brief.most_evaluations = 3;
       brief.longest_step = kLongestMove;
       found = minimise<2>(criterion, expected, brief);
-      if (!((found.x + origin - last_).cwiseAbs().maxCoeff() < kLongestMove)) found.direct = false;
+      if (!((found.x + origin - checked_end_).cwiseAbs().maxCoeff() < kLongestMove))
+        found.direct = false;
     }
     if (found.status != Status::ok || !found.direct) {
       found = minimise<2>(criterion, start, search);
       checked_ = e.k;
       checked_start_ = start + origin;
+      checked_end_ = found.x + origin;
     }
     sound_ = found.status == Status::ok && found.direct;
     if (follows && sound_) learn(fall, found.x + origin - last_);
@@ -47,6 +51,8 @@ class WarmStart {
   /// Under this k optima come and go too quickly, and there is little time to be saved.
   static constexpr std::size_t kFewest = 2000;
   static constexpr std::size_t kBetweenChecks = 128;
+  /// How far the start or the solution may move before the descent from one to the other is
+  /// retried.
   static constexpr double kLongestMove = 0.02;
   /// The weight of the latest move in the regression.
   static constexpr double kLatest = 1.0 / 16;
@@ -68,7 +74,8 @@ class WarmStart {
   std::size_t k_ = 0, checked_ = 0;
   double alpha_ = 0;
   bool sound_ = false;
-  Vector<2> last_ = Vector<2>::Zero(), checked_start_ = Vector<2>::Zero();
+  Vector<2> last_ = Vector<2>::Zero(), checked_start_ = Vector<2>::Zero(),
+            checked_end_ = Vector<2>::Zero();
   double weight_ = 0, mean_fall_ = 0, spread_ = 0;
   Vector<2> mean_move_ = Vector<2>::Zero(), joint_ = Vector<2>::Zero();
 };

@@ -49,7 +49,7 @@ void solve_along(const Estimator& estimator, const Top& top, const KList& ks,
   std::vector<std::size_t> starts{0};
   while (starts.back() < ks.size()) {
     const std::size_t k = ks[row(starts.back())];
-    const std::size_t span = quick ? 65536 : std::clamp<std::size_t>(k / 4, 160, longest);
+    const std::size_t span = quick ? 65536 : std::clamp<std::size_t>(k / 3, 160, longest);
     std::size_t end = std::min(ks.size(), starts.back() + (order.empty() ? span : 1));
     while (end < ks.size() && ks[row(end)] < k + span) ++end;
     starts.push_back(end);

@@ -211,7 +211,8 @@ TAILWISE_INLINE double quick_pivot(const double* x, std::size_t size) {
   return rows[0][kLanes / 2];
 }
 
-inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t to, int levels);
+inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t to, int levels,
+                      bool in_place);
 
 /// So many values and as much spare room fit in the first cache.
 constexpr std::size_t kCached = 2048;
@@ -223,7 +224,7 @@ constexpr std::size_t kCached = 2048;
     const std::size_t above = pivot < __builtin_inf() ? partition_into(x, size, pivot, spare) : 0;
     if (above < size / 16 || above > size - size / 16) {  // ties, or bad luck
       if (out != x) std::memcpy(out, x, size * sizeof *x);
-      return quicksort(out, size, 0, size, -40);
+      return quicksort(out, size, 0, size, 40, true);
     }
     sort_cached(spare, x, out, above);
     double* const next = spare + above;
@@ -240,12 +241,11 @@ constexpr std::size_t kCached = 2048;
   sort_cached(x, spare, x, size);
 }
 
-/// `levels` counts down how deep it may go. A negative number counts up, and keeps it in place.
-inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t to, int levels) {
+inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t to, int levels,
+                      bool in_place) {
   while (size > kShort && from < to) {
-    if (levels > 0 && size <= kCached && from == 0 && to == size) return sort_whole(x, size);
-    if ((levels += levels > 0 ? -1 : 1) ==
-        0) {  // input built to defeat the pivots must not take quadratic time
+    if (!in_place && size <= kCached && from == 0 && to == size) return sort_whole(x, size);
+    if (--levels == 0) {  // input built to defeat the pivots must not take quadratic time
       return std::qsort(x, size, sizeof(double), [](const void* a, const void* b) {
         const double first = *static_cast<const double*>(a);
         const double second = *static_cast<const double*>(b);
@@ -260,7 +260,7 @@ inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t
     if (above == 0) {  // the pivot is the largest value, so its ties are already in order
       above = partition(x, size, __builtin_nextafter(pivot, -__builtin_inf()));
     } else if (from < above) {
-      quicksort(x, above, from, to < above ? to : above, levels);
+      quicksort(x, above, from, to < above ? to : above, levels, in_place);
     }
     x += above;
     size -= above;
@@ -271,7 +271,7 @@ inline void quicksort(double* x, std::size_t size, std::size_t from, std::size_t
 }
 
 inline void sort(double* x, std::size_t size, std::size_t from, std::size_t to) {
-  quicksort(x, size, from, to, 80);
+  quicksort(x, size, from, to, 80, false);
 }
 
 // NOLINTEND(*-avoid-c-arrays)

@@ -178,20 +178,22 @@ inline void erm_panels(const SpacingPanel* const* panels, std::size_t size, cons
 
 /// Adds weights[i] * shares[i] over the spacings to each of `Rows` rows of a panel, which stay in
 /// registers meanwhile.
-template <int Rows, std::size_t Block>
+template <std::size_t Rows, std::size_t Block>
 TAILWISE_INLINE void add_shares(const double (*weights)[Block], const double (*shares)[kRankNodes],
                                 std::size_t size, double (*rows)[kRankNodes]) {
-  constexpr int kPacks = kRankNodes / kLanes;
+  constexpr std::size_t kPacks = kRankNodes / kLanes;
   Pack totals[Rows * kPacks];
 #pragma GCC unroll 16
-  for (int j = 0; j < Rows * kPacks; ++j) totals[j] = load(rows[j / kPacks] + j % kPacks * kLanes);
+  for (std::size_t j = 0; j < Rows * kPacks; ++j)
+    totals[j] = load(rows[j / kPacks] + j % kPacks * kLanes);
   for (std::size_t i = 0; i < size; ++i) {
 #pragma GCC unroll 16
-    for (int j = 0; j < Rows * kPacks; ++j)
+    for (std::size_t j = 0; j < Rows * kPacks; ++j)
       totals[j] += weights[j / kPacks][i] * load(shares[i] + j % kPacks * kLanes);
   }
 #pragma GCC unroll 16
-  for (int j = 0; j < Rows * kPacks; ++j) store(rows[j / kPacks] + j % kPacks * kLanes, totals[j]);
+  for (std::size_t j = 0; j < Rows * kPacks; ++j)
+    store(rows[j / kPacks] + j % kPacks * kLanes, totals[j]);
 }
 
 inline void erm_absorb(const double* regressor, const double* z, std::size_t size, double alpha,

@@ -120,7 +120,7 @@ class CompressedPoints {
     // From one step or one k to the next, the same panels usually serve.
     const bool served = k == k_ || (open_ && k <= tree_[*open_].end);
     if (served && std::all_of(spans_.begin(), spans_.end(), fits)) {
-      if (k > k_) weigh(tree_[*open_], k, size_ - kPanelNodes);
+      if (k > k_ && open_) weigh(tree_[*open_], k, size_ - kPanelNodes);
     } else {
       size_ = 0;
       spans_.clear();
