@@ -87,8 +87,9 @@ void take_in_any_order(const double* times, const double* locals, std::size_t si
   std::size_t sorted = 0;  // bins
   const double* const local = locals != nullptr ? locals : times;
   const auto at = [&](std::size_t i) { return positions != nullptr ? positions[i] : i; };
+  std::size_t turn = 0;
   for (std::size_t i = 0, end = 0; i < size; i = end) {
-    poll_interrupt(i);
+    poll_interrupt(turn++);
     const double time = local[i];
     require(std::abs(time) < kFurthest && std::abs(times[i]) < kFurthest, "The time at position ",
             i, " is missing or out of range. Give it one, or remove that value.");

@@ -181,8 +181,9 @@ std::string thin_stretch(const Survival& survival) {
   std::size_t highest = values.size;
   std::size_t lowest = 0;
   std::size_t fewest = kFewAtRisk;
+  std::size_t turn = 0;
   for (std::size_t j = 0; survival.has_floors() && j < values.size; j = values.end_of_ties(j)) {
-    poll_interrupt(j);
+    poll_interrupt(turn++);
     const std::size_t last = values.end_of_ties(j) - 1;
     const std::size_t rows = survival.at_risk(last);
     // At the very top there are always few, whatever the thresholds.
