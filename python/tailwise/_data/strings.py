@@ -63,10 +63,14 @@ def from_bytes(offsets: NDArray[np.int32], data: bytes) -> Any:
     return pa.StringArray.from_buffers(offsets.size - 1, pa.py_buffer(offsets), pa.py_buffer(data))
 
 
+def _starts(cells: Any) -> NDArray[np.int32]:
+    """Where each cell starts in Arrow's buffer, and where the last one ends."""
+    return np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
+
+
 def to_bytes(cells: Any) -> tuple[NDArray[np.int32], bytes]:
     """The cells end to end, and where each starts."""
-    _, offsets, data = cells.buffers()
-    starts = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    starts, data = _starts(cells), cells.buffers()[2]
     return starts - starts[0], b"" if data is None else data[starts[0] : starts[-1]].to_pybytes()
 
 
@@ -97,7 +101,7 @@ def trimmed(cells: Any) -> Any:
 def is_empty(cells: Any) -> Any:
     if not len(cells):
         return np.empty(0, bool)
-    starts = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
+    starts = _starts(cells)
     return starts[1:] == starts[:-1]
 
 

@@ -58,8 +58,9 @@ class Dates:
                 where(own & ~blank[self._year], "0", part)
                 for own, part in zip(blank, parts, strict=False)
             )
-        space = strings([" "])[0]
-        cells = computed("binary_join_element_wise", *parts, space) if parts[1:] else parts[0]
+        cells = parts[0]
+        if len(parts) > 1:
+            cells = computed("binary_join_element_wise", *parts, strings([" "])[0])
         return self.reader.read(cells, lambda i: f"Row {block.rows[i]}", optional)
 
 

@@ -128,9 +128,9 @@ def _after_search(
 ) -> Iterator[bytes]:
     """A key may first appear on any line. Adds to `head` until it has those that were asked for,
     and then gives all the pieces from the first."""
-    pieces, line = itertools.chain([first], later), 1
     import tempfile
 
+    pieces, line = itertools.chain([first], later), 1
     passed, sizes = tempfile.SpooledTemporaryFile(1 << 24), []  # noqa: SIM115
     while (late := unknown_names(list(head), request)) and (piece := next(pieces, b"")):
         keys = [name.rpartition(".")[2] for name in late]

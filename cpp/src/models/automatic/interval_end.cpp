@@ -17,7 +17,6 @@ class ConfidenceBand::End final : public TailCurve {
   double threshold() const override { return table().threshold(); }
   double start() const override { return band_.centre_->start(); }
   double level(double depth) const override {
-    constexpr int kFewLevels = 6;
     const bool few = asked_.load(std::memory_order_relaxed) < kFewLevels;
     if (few) ++asked_;
     const std::optional<double> found = few ? band_.far_end(z_, depth) : std::nullopt;
@@ -38,13 +37,14 @@ class ConfidenceBand::End final : public TailCurve {
     std::call_once(built_, [this] {
       table_ =
           std::make_unique<KnotCurve>(band_.ends(z_, nullptr), band_.centre_->floor(), gamma());
-      asked_ = std::numeric_limits<short>::max();
+      asked_ = kFewLevels;
     });
     return *table_;
   }
 
   ConfidenceBand band_;
   double z_;
+  static constexpr int kFewLevels = 6;
   mutable std::atomic<int> asked_{0};
   mutable std::once_flag built_;
   mutable std::unique_ptr<KnotCurve> table_;
