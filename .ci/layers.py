@@ -22,7 +22,7 @@ LAYERS = """
     models/interface models/families
     models/estimators models/likelihood
     models/threshold models/automatic models/parametric
-    models/pilot models/format1
+    models/pilot models/format1 models/regression
     models
     adapters/yearly adapters/filtered adapters/pooled
     results/fits results/model_free

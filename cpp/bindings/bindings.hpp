@@ -87,6 +87,9 @@ void fill(const detail::Settings& settings, const py::dict& values);
 /// For each, the fields of Setting in _base/settings.py.
 py::list listed(const detail::Settings& settings);
 
+/// From tuples of a name, values, categories and whether they are dates.
+std::vector<Covariate> table_of(const py::list& columns);
+
 inline void append(std::vector<double>& out, double value) { out.push_back(value); }
 inline void append(std::vector<double>& out, Interval range) {
   out.insert(out.end(), {range.low, range.high});
@@ -99,6 +102,7 @@ void register_sample(py::module_& module);
 void register_cells(py::module_& module);
 void register_storage(py::module_& module);
 void register_fit(py::module_& module);
+void register_given(py::module_& module);
 void register_table(py::module_& module);
 void register_many(py::module_& module);
 void register_maxima(py::module_& module);

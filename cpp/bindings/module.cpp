@@ -42,6 +42,7 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_cells(module);
   tailwise::bindings::register_storage(module);
   tailwise::bindings::register_fit(module);
+  tailwise::bindings::register_given(module);
   tailwise::bindings::register_table(module);
   tailwise::bindings::register_many(module);
   tailwise::bindings::register_maxima(module);

@@ -64,8 +64,19 @@ void register_sample(py::module_& module) {
       .def("with_reported_above", joined(&detail::with_thresholds))
       .def("with_counts", joined(&detail::with_counts))
       .def("with_covariate",
-           [](const Sample& s, const std::string& name, const Array& values) {
-             return detail::with_covariate(s, name, to_vector(values));
+           [](Sample s, const std::string& name, const Array& values) {
+             s.set_covariate(name, to_vector(values));
+             return s;
+           })
+      .def("with_remarks",
+           [](const Sample& s, const std::vector<std::string>& remarks) {
+             if (remarks.empty()) return s;
+             detail::SampleState state = detail::state_of(s);
+             const std::vector<std::string> said = remarks_on(state);
+             for (const std::string& remark : remarks) {
+               if (std::find(said.begin(), said.end(), remark) == said.end()) state.add_remark(remark);
+             }
+             return make_sample(std::move(state));
            })
       .def("with_tail",
            [](const Sample& s, bool lower) {

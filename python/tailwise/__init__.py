@@ -56,6 +56,7 @@ __all__ = [
     "Fit",
     "FitError",
     "GeneralizedHill",
+    "GivenRows",
     "Hill",
     "History",
     "Influence",
@@ -90,6 +91,8 @@ __all__ = [
 
 _provide(
     summary=lambda: _import_module("tailwise._text.summary"),
+    rows=lambda: _import_module("tailwise._text.rows"),
+    files=lambda: _import_module("tailwise._files.covariate_file"),
     plots=lambda: _import_module("tailwise.plot._methods"),
 )
 _settle_names(globals()[name] for name in __all__ if name in globals())
@@ -105,6 +108,7 @@ if _TYPE_CHECKING:
     from tailwise._calls.windows import backtest, rolling
     from tailwise._files import read
     from tailwise._results.backtest import Backtest
+    from tailwise._results.given import GivenRows
     from tailwise._results.study import Study
 else:
     _HOMES = {
@@ -115,6 +119,7 @@ else:
         **dict.fromkeys(("backtest", "rolling"), "_calls.windows"),
         "read": "_files",
         "Backtest": "_results.backtest",
+        "GivenRows": "_results.given",
         "Study": "_results.study",
     }
 

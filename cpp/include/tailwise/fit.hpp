@@ -7,9 +7,11 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "tailwise/confidence.hpp"
+#include "tailwise/covariates.hpp"
 #include "tailwise/execution.hpp"
 #include "tailwise/export.hpp"
 #include "tailwise/history.hpp"
@@ -26,21 +28,6 @@ struct FitState;
 
 /// How k is chosen when neither it nor a threshold is given. See docs/methods.md.
 enum class Rule : std::uint8_t { standard, amse, bootstrap, stability, ks };
-
-/// A value for each of the sample's, missing ones included; for block maxima, one for each block
-/// will do. No values stand for those that `Sample::set_covariate` gave under this name.
-struct Covariate {
-  std::string name;
-  std::vector<double> values;
-};
-
-/// What the GEV's location, and the log of its scale or of the GPD's, are linear in.
-struct Covariates {
-  std::vector<Covariate> location{};
-  std::vector<Covariate> scale{};
-
-  bool empty() const { return location.empty() && scale.empty(); }
-};
 
 /// What is divided out of a series before its tail is fitted. See docs/volatility.md.
 enum class Volatility : std::uint8_t {
@@ -86,6 +73,10 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   double covariate_pvalue() const;
   /// The fit at these values of its covariates. Until then, asking for a level throws DataError.
   Fit given(const std::map<std::string, double>& values) const;
+  /// For a table of covariates: each one's share in what they do to far levels, the largest first.
+  std::vector<std::pair<std::string, double>> importance() const;
+  /// Likewise its check of itself, at up to three probabilities. Empty if they do not help.
+  std::vector<PassRates> pass_rates() const;
   /// What was chosen and why, in plain words.
   const std::string& explanation() const;
   /// What to distrust, one sentence or two each.

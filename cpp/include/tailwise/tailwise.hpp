@@ -3,10 +3,12 @@
 
 #include "tailwise/clusters.hpp"
 #include "tailwise/confidence.hpp"
+#include "tailwise/covariates.hpp"
 #include "tailwise/diagnostics.hpp"
 #include "tailwise/errors.hpp"
 #include "tailwise/execution.hpp"
 #include "tailwise/fit.hpp"
+#include "tailwise/given.hpp"
 #include "tailwise/history.hpp"
 #include "tailwise/influence.hpp"
 #include "tailwise/maxima.hpp"

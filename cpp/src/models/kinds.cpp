@@ -5,6 +5,7 @@
 #include "models/likelihood/design.hpp"
 #include "models/parametric/parametric.hpp"
 #include "models/pilot/pilot.hpp"
+#include "models/regression/model.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -29,6 +30,7 @@ std::string thresholds_in_words(const Fitted& fitted) {
 }  // namespace
 
 Fitted fit_model(const Plan& plan, const Execution& execution, const Tuning& tuning) {
+  if (plan.has(Feature::covariate_table)) return regression::fit_regression(plan, execution);
   Fitted fitted = plan.is_parametric()       ? fit_parametric(plan, tuning)
                   : plan.is(Kind::automatic) ? fit_automatic(plan)
                                              : fit_named(plan, execution);
@@ -40,6 +42,8 @@ Fitted fit_model(const Plan& plan, const Execution& execution, const Tuning& tun
 }
 
 ModelPtr read_model(Reader& in, ModelKind kind, const Plan& plan) {
+  require_intact((kind == ModelKind::regression) == plan.has(Feature::covariate_table));
+  if (kind == ModelKind::regression) return regression::read_regression(in, plan);
   if (kind == ModelKind::threshold) return read_threshold(in, plan);
   if (kind == ModelKind::piloted) return read_piloted(in, plan);
   if (kind == ModelKind::parametric) return read_parametric(in, plan);

@@ -1,6 +1,7 @@
 // The checks that need no data.
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "plan/plan.hpp"
 #include "support/numerics/linear.hpp"
@@ -9,11 +10,23 @@
 namespace tailwise::detail {
 namespace {
 
+void check_categories(const Covariate& column, bool in_table) {
+  const std::size_t count = column.categories.size();
+  if (count == 0) return;
+  require(in_table && !column.is_date, "The covariate '", column.name, "' has categories, so it must be in a table of covariates, and no date.");
+  require(count <= Covariates::kMostCategories, "The covariate '", column.name, "' has ", with_commas(count), " categories, and can have at most ",
+          with_commas(Covariates::kMostCategories), ". If it names the rows, leave it out. If it holds numbers or dates, convert them. Otherwise group its categories.");
+  require(std::set(column.categories.begin(), column.categories.end()).size() == count, "The covariate '", column.name, "' lists a category twice. List each once.");
+}
+
 void check_covariates(const Covariates& given) {
   require(given.location.size() + given.scale.size() + 4 <= kMostParameters,
           "There can be at most ", kMostParameters - 4, " covariates. Leave some out.");
-  for (const std::vector<Covariate>* list : {&given.location, &given.scale}) {
+  require(given.table.size() <= Covariates::kMostColumns, "A table can have at most ", Covariates::kMostColumns,
+          " covariates, and this has ", given.table.size(), ". Leave some out.");
+  for (const std::vector<Covariate>* list : {&given.location, &given.scale, &given.table}) {
     for (auto one = list->begin(); one != list->end(); ++one) {
+      check_categories(*one, list == &given.table);
       const auto alike = [&](const Covariate& other) { return other.name == one->name; };
       require(std::none_of(list->begin(), one, alike), "Two covariates are named '", one->name,
               "'. Rename one.");
@@ -31,8 +44,17 @@ void check_covariates(const Covariates& given) {
 }  // namespace
 
 void drop_values(Covariates& covariates) {
-  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale}) {
+  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale, &covariates.table}) {
     for (Covariate& one : *list) one.values = std::vector<double>();
+  }
+}
+
+void check_codes(const Covariate& column, const std::vector<double>& values) {
+  if (column.categories.empty()) return;
+  const auto count = static_cast<double>(column.categories.size());
+  for (const double code : values) {
+    require(std::isnan(code) || (code >= 0 && code < count && code == std::floor(code)), "The covariate '", column.name, "' has the value ", code,
+            ", which is none of its categories. Number them from 0, and give NaN for a missing one.");
   }
 }
 
@@ -74,6 +96,7 @@ Features features_of(const FitOptions& options) {
          feature_if(options.bound.has_value(), Feature::bound) |
          feature_if(!options.covariates.scale.empty(), Feature::scale_covariates) |
          feature_if(!options.covariates.location.empty(), Feature::location_covariates) |
+         feature_if(!options.covariates.table.empty(), Feature::covariate_table) |
          feature_if(!options.history.empty(), Feature::history) |
          feature_if(options.pool, Feature::pool) |
          feature_if(options.volatility != Volatility::none, Feature::volatility);

@@ -24,12 +24,16 @@ Features features_of(const SampleState& data) {
 
 /// Gives the sample the covariates' values. One without values names a column that it has already.
 void join_covariates(Job& job) {
-  for (std::vector<Covariate>* list : {&job.covariates.location, &job.covariates.scale}) {
+  std::vector<const Covariate*> given;
+  for (const std::vector<Covariate>* list : {&job.covariates.location, &job.covariates.scale, &job.covariates.table}) {
     for (const Covariate& one : *list) {
-      if (!one.values.empty()) job.sample = with_covariate(job.sample, one.name, one.values);
+      if (!one.values.empty()) given.push_back(&one);
     }
   }
+  if (!given.empty()) job.sample = with_covariates(job.sample, given);
   drop_values(job.covariates);
+  // No answer may depend on the order of a table's columns.
+  std::sort(job.covariates.table.begin(), job.covariates.table.end(), [](const Covariate& a, const Covariate& b) { return a.name < b.name; });
 }
 
 /// A whole law takes dated values that come one a year for yearly maxima. Only its likelihood has a

@@ -95,7 +95,7 @@ class Plan {
   }
 
   /// Whether it is fitted as a family of laws, and not by an estimator or the automatic fit.
-  bool is_parametric() const { return is(Kind::laws) || has(Feature::covariates | Feature::pool); }
+  bool is_parametric() const { return is(Kind::laws) || has(Feature::linear_covariates | Feature::pool); }
   /// Whether some values are known only roughly, or from outside the sample.
   bool is_incomplete() const {
     return has(Feature::history) || data().is_partial() || !data().quiet.years.empty();
@@ -130,6 +130,8 @@ void drop_values(Covariates& covariates);
 
 /// Throws DataError for a value that is out of its range.
 void check_values(const FitOptions& options);
+/// Throws DataError unless each of these values is missing or one of the column's categories.
+void check_codes(const Covariate& column, const std::vector<double>& values);
 /// Throws DataError if a period contradicts itself.
 void check_history(const std::vector<History>& history);
 

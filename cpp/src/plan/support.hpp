@@ -17,44 +17,47 @@ using Features = std::uint64_t;
 struct Feature {
   enum : Features {  // NOLINT(*-enum-size): a set of them is as wide
     // Of the data.
-    lower = 1U << 0U,
-    dates = 1U << 1U,
-    counts = 1U << 2U,
-    undated_counts = 1U << 3U,
-    censoring = 1U << 4U,
-    one_threshold = 1U << 5U,  // it hides no row's value from another, but cuts into the law
-    thresholds = 1U << 6U,
-    extremes_only = 1U << 7U,
-    maxima = 1U << 8U,
-    r_largest = 1U << 9U,
+    lower = 1ULL << 0U,
+    dates = 1ULL << 1U,
+    counts = 1ULL << 2U,
+    undated_counts = 1ULL << 3U,
+    censoring = 1ULL << 4U,
+    one_threshold = 1ULL << 5U,  // it hides no row's value from another, but cuts into the law
+    thresholds = 1ULL << 6U,
+    extremes_only = 1ULL << 7U,
+    maxima = 1ULL << 8U,
+    r_largest = 1ULL << 9U,
     // Of the options.
-    given_k = 1U << 10U,
-    stability_rule = 1U << 11U,
-    other_rule = 1U << 12U,
-    bound = 1U << 13U,
-    scale_covariates = 1U << 14U,
-    location_covariates = 1U << 15U,
-    history = 1U << 16U,
-    pool = 1U << 17U,
-    volatility = 1U << 18U,
+    given_k = 1ULL << 10U,
+    stability_rule = 1ULL << 11U,
+    other_rule = 1ULL << 12U,
+    bound = 1ULL << 13U,
+    scale_covariates = 1ULL << 14U,
+    location_covariates = 1ULL << 15U,
+    covariate_table = 1ULL << 16U,
+    history = 1ULL << 17U,
+    pool = 1ULL << 18U,
+    volatility = 1ULL << 19U,
     // The entries, of which a job has one.
-    single = 1U << 19U,
-    path = 1U << 20U,
-    batch = 1U << 21U,
-    windows = 1U << 22U,
-    monitor = 1U << 23U,
+    single = 1ULL << 20U,
+    path = 1ULL << 21U,
+    batch = 1ULL << 22U,
+    windows = 1ULL << 23U,
+    monitor = 1ULL << 24U,
     // What is asked of a fit.
-    years = 1U << 24U,
-    storms = 1U << 25U,
-    block_intervals = 1U << 26U,
+    years = 1ULL << 25U,
+    storms = 1ULL << 26U,
+    block_intervals = 1ULL << 27U,
+    bootstrap = 1ULL << 28U,
     // What is asked of a sample, with no model.
-    extremal_index = 1U << 27U,
-    declustering = 1U << 28U,
-    block_maxima = 1U << 29U,
-    truncation = 1U << 30U,
+    extremal_index = 1ULL << 29U,
+    declustering = 1ULL << 30U,
+    block_maxima = 1ULL << 31U,
+    truncation = 1ULL << 32U,
 
     rule = stability_rule | other_rule,
-    covariates = scale_covariates | location_covariates,
+    linear_covariates = scale_covariates | location_covariates,
+    covariates = linear_covariates | covariate_table,
     entries = single | path | batch | windows | monitor,
   };
 };
@@ -119,7 +122,7 @@ Kinds kind_fitted(Kinds asked, Features job);
 bool supports(Kinds asked, Features job);
 /// No rule for k can allow for covariates, so with them a threshold method must be given one.
 constexpr bool lacks_k(Kinds kinds, Features job) {
-  return (kinds & Kind::estimators) != 0 && (job & Feature::covariates) != 0 &&
+  return (kinds & Kind::estimators) != 0 && (job & Feature::linear_covariates) != 0 &&
          (job & Feature::given_k) == 0;
 }
 

@@ -107,3 +107,10 @@ class Job:
     def on_none(self) -> _core.Table:
         """It refuses bad arguments."""
         return self.of_list([]).fit(None, None)
+
+
+def refuse_table(method: Method) -> None:
+    """Has the table of support say why a batch takes no table of covariates."""
+    reading, handle, options = Job(method, {}, None, False)._settings()
+    options.set_table([("", np.empty(0), [], False)])
+    fitted(_core.Many.of_list([], reading, handle, options))

@@ -12,14 +12,14 @@ from tailwise._base.arguments import omits
 from tailwise._base.errors import DataError
 from tailwise._base.settings import fit_arguments
 from tailwise._calls.blocks import fit_blocks
-from tailwise._calls.job import Job, fitted
+from tailwise._calls.job import Job, fitted, refuse_table
 from tailwise._calls.keywords import explains_keywords
 from tailwise._calls.single import Rule, Volatility, method_for
 from tailwise._data import beside
 from tailwise._data.arrays import Floats, is_dask
 from tailwise._data.holders import Held, as_table, one, several
 from tailwise._data.long_table import LongTable
-from tailwise._data.rows import Rows
+from tailwise._data.rows import Rows, is_table
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.methods import Method, as_method
 from tailwise._results.tables import Batch
@@ -156,6 +156,8 @@ def fit_many(
         held = held._replace(times=rows.times)
     job = replace(job, method=method_for(held, job.method, k, threshold))
     own: dict[str, Any] = {}
+    if is_table(covariates):
+        refuse_table(job.method)
     if covariates is not None:
         job, own = _with_covariates(job, x, held, covariates)
     if isinstance(held.data, list) or given:

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from tailwise import _core
-from tailwise._base.arguments import k_list, omits, thread_count
+from tailwise._base.arguments import as_utf8, k_list, omits, thread_count
 from tailwise._base.progress import progress
 from tailwise._base.settings import fit_options
 from tailwise._calls.keywords import explains_keywords
 from tailwise._data.dask import sample_for, with_every_storm
 from tailwise._data.history import History, add_history
 from tailwise._data.holders import Held
-from tailwise._data.rows import Rows, covariates_in, plain_sample
+from tailwise._data.rows import Rows, covariates_in, is_table, plain_sample
 from tailwise._data.sample import NanPolicy, Tail
 from tailwise._results.fit import Fit
 from tailwise._results.methods import GEV, Auto, Method, as_method, handle_of
@@ -31,6 +31,22 @@ def method_for(held: Held, method: Method, k: Any, threshold: Any) -> Method:
     return method
 
 
+def _with_table(
+    sample: _core.Sample, rows: Rows, table: Any, options: _core.FitOptions
+) -> _core.Sample:
+    """Gives the options the table, and the sample what is to be said about how it was read."""
+    from tailwise._data.covariate_table import TableOfFile, is_file, joined_table
+
+    if is_file(table):
+        from tailwise._files.covariate_file import beside_sample
+
+        table = beside_sample(table, rows.core)
+    if isinstance(table, TableOfFile):
+        sample, table = sample.with_remarks(list(map(as_utf8, table.remarks))), table.columns
+    options.set_table(joined_table(table, rows))
+    return sample
+
+
 @explains_keywords
 def fit(
     x: Any,
@@ -44,7 +60,7 @@ def fit(
     censored: Any = None,
     reported_above: Any = None,
     counts: Any = None,
-    covariates: Mapping[str, Any] | None = None,
+    covariates: Any = None,
     history: History | Iterable[History] | None = None,
     volatility: Volatility | None = None,
     tail: Tail | None = None,
@@ -67,9 +83,11 @@ def fit(
         reported_above: Each row's own threshold, where a row is in the data only because it passed
             that. Probabilities and the yearly rate are then those of all values above the lowest.
         counts: How many values each row stands for. The answer is that of the repeated rows.
-        covariates: For GEV and GPD, {"location": table, "scale": table}, or one of the two. A
-            table is a data frame or a mapping of columns, with a row for each value or block.
-            Like `censored`, it is matched to the data by its index if both have one.
+        covariates: A table with a row for each value: a data frame, a mapping of columns or a
+            file. It may hold numbers, text, categories, booleans, dates and missing values. The
+            fit finds out what they do, and `Fit.given` answers for new rows. For GEV and GPD,
+            give {"location": table, "scale": table}, or one of the two. Like `censored`, a table
+            is matched to the data by its index if both have one.
         history: For yearly maxima, the periods before the record.
         volatility: "garch" divides the volatility out of a series of returns, and gives the fit
             of its next value.
@@ -103,7 +121,9 @@ def fit(
     if rows.held.index is not None and (history is not None or handle.fits_maxima()):
         rows.expect_years()
     sample = with_every_storm(rows, sample_for(rows, k, threshold))
-    if covariates is not None:
+    if is_table(covariates):
+        sample = _with_table(sample, rows, covariates, options)
+    elif covariates is not None:
         for of_scale, name, column in covariates_in(covariates):
             options.add_covariate(of_scale, name, rows.covariate(name, column))
     if history is not None:

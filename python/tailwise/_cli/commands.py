@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from typing import Any
 
 import numpy as np
 
@@ -18,35 +19,55 @@ from tailwise._cli.samples import samples
 from tailwise._cli.watch import monitor
 from tailwise._data.days import iso
 from tailwise._data.times import as_days
-from tailwise._results.methods import METHODS
+from tailwise._results.fit import Fit
+from tailwise._results.methods import METHODS, Method
 from tailwise._text import summary
 
 
 def _check_output(options: argparse.Namespace, file: str | None) -> None:
-    both_exist = file and options.file and os.path.exists(file) and os.path.exists(options.file)
-    if both_exist and os.path.samefile(str(file), options.file):
-        raise DataError(f"{file!r} is the data file, and would be overwritten. Name another.")
+    for data in (options.file, *(getattr(options, "given", None) or ())):
+        both_exist = file and data and os.path.exists(file) and os.path.exists(data)
+        if both_exist and os.path.samefile(str(file), data):
+            raise DataError(f"{file!r} is the data file, and would be overwritten. Name another.")
+
+
+def _one_fit(method: Method, options: argparse.Namespace) -> tuple[Fit, Any]:
+    """And its answers for the rows of --given FILE, if there is one."""
+    if not options.covariates:
+        return fits.fit_of(samples(options)[""], method, options), None
+    from tailwise._cli import rows
+
+    one, file = rows.fit_of(method, options), rows.given_file(options)
+    return one, file and rows.Answers(one, file, options)
+
+
+def _without_levels(options: argparse.Namespace) -> argparse.Namespace:
+    return argparse.Namespace(**{**vars(options), "p": None, "years": None})
 
 
 def fit(options: argparse.Namespace) -> None:
     """Estimate the tail of a column of a file."""
     _check_output(options, options.plot)
     method = methods.method(options)
-    if options.by is not None:
+    if options.by is not None and not options.covariates:
         from tailwise._cli import groups
 
         return groups.fit_groups(samples(options), method, options)
-    one = fits.fit_of(samples(options)[""], method, options)
-    ci, levels = fits.levels_of(one, options)
+    one, rows = _one_fit(method, options)
+    ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
     if options.plot:
         output.save_figure(one.plot(), options.plot)
     if options.json:
-        output.print_json(fits.record_of(one, ci, levels, options))
+        record = fits.record_of(one, ci, levels, options)
+        output.print_json(record | ({"rows": rows.record()} if rows else {}))
+    elif options.csv and rows:
+        rows.print_csv()
+        output.print_remarks([*one.sample.remarks, *one.notes, *rows.notes])
     elif options.csv:
         fits.print_records([fits.record_of(one, ci, levels, options)], ())
         output.print_remarks(one.sample.remarks)
     else:
-        print(as_text(summary.blocks(one, ci, levels, options.per_year)))
+        print(as_text(summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())))
 
 
 def path(options: argparse.Namespace) -> None:
@@ -142,23 +163,27 @@ def report(options: argparse.Namespace) -> None:
     """Write a self-contained HTML page about the tail."""
     _check_output(options, options.output)
     from tailwise._cli import groups
-    from tailwise._cli.report import render, render_groups
+    from tailwise._cli.report import render, render_groups, render_rows
 
     method, command = methods.method(options), _command(options)
-    read = samples(options)
     title = os.path.basename(options.example or options.file or "-")
     title = "standard input" if title == "-" else title
     if options.column:
         title += f", column {options.column}"
-    if options.by is not None:
-        records, batch = groups.records_of(read, method, options)
+    if options.by is not None and not options.covariates:
+        records, batch = groups.records_of(samples(options), method, options)
         blocks = groups.blocks_of(records, options.by, None if batch is None else batch.pooling)
         page = render_groups([f"{method} for each group.", *blocks], batch, title, command)
     else:
-        one = fits.fit_of(read[""], method, options)
-        if not one._core.has_levels():
+        one, rows = _one_fit(method, options)
+        if not (one._core.has_levels() or options.covariates):
             raise DataError(summary.NO_LEVELS)
-        page = render(one, *fits.levels_of(one, options), title, command, options.per_year)
+        ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
+        if rows or one._follows_table():
+            blocks = summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())
+            page = render_rows(blocks, one, title, command)
+        else:
+            page = render(one, ci, levels, title, command, options.per_year)
     write_whole(options.output, page.encode(errors="replace"))
     print(f"Wrote {printable(options.output)}")
 

@@ -38,7 +38,9 @@ def _given(options: argparse.Namespace) -> dict[str, float]:
         pairs = (word.rpartition("=") for word in listed(options, "given"))
         return {name: float(value) for name, _, value in pairs}
     except ValueError as error:
-        raise DataError("--given takes NAME=VALUE, such as --given year=2025.") from error
+        raise DataError(
+            "--given takes NAME=VALUE, such as --given year=2025. A FILE goes with --covariates."
+        ) from error
 
 
 def _flood(word: str) -> Any:
@@ -58,6 +60,10 @@ def _history(words: list[str]) -> History:
     return History(years, level, floods)
 
 
+def history_of(options: argparse.Namespace) -> list[History]:
+    return list(map(_history, options.history or ()))
+
+
 def placed(fit: Fit, options: argparse.Namespace) -> Fit:
     return fit.given(**_given(options)) if options.given else fit
 
@@ -69,7 +75,7 @@ def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
         role: {name: covariate_of(sample, name) for name in listed(options, role)}
         for role in ("location", "scale")
     }
-    history = list(map(_history, options.history or ()))
+    history = history_of(options)
     one = single.fit(
         sample, method, covariates=covariates, history=history, **fit_arguments(vars(options))
     )

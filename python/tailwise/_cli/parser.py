@@ -131,11 +131,27 @@ def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     _add_tail_flags(parser)
-    add = parser.add_argument_group("covariates, for gev and gpd").add_argument
+    add = parser.add_argument_group("covariates").add_argument
     many: dict[str, Any] = {"nargs": "+", "action": "extend"}
-    add("--location", **many, metavar="COLUMN", help="that move it; the --time column is the year")
-    add("--scale", **many, metavar="COLUMN", help="that move its logarithm")
-    add("--given", **many, metavar="NAME=VALUE", help="where to give the levels")
+    add(
+        "--covariates",
+        **many,
+        metavar="COLUMN",
+        help="numbers, words or dates; gives each row its own levels",
+    )
+    add(
+        "--location",
+        **many,
+        metavar="COLUMN",
+        help="for gev: those that move it; the --time column is the year",
+    )
+    add("--scale", **many, metavar="COLUMN", help="for gev and gpd: those that move its logarithm")
+    add(
+        "--given",
+        **many,
+        metavar="NAME=VALUE",
+        help="where to give the levels; with --covariates, or a FILE of rows",
+    )
     add = parser.add_argument_group("yearly maxima").add_argument
     add(
         "--history",

@@ -85,4 +85,11 @@ def render(
 
 def render_groups(blocks: list[Block], batch: Batch | None, title: str, command: str) -> str:
     figure = None if batch is None else _embedded(pooling(batch).figure)
-    return _page(title=title, blocks=blocks, figure=figure, command=command)
+    alt = "Each group's shape by itself, and once it is pooled"
+    return _page(title=title, blocks=blocks, figure=figure, alt=alt, command=command)
+
+
+def render_rows(blocks: list[Block], fit: Fit, title: str, command: str) -> str:
+    """For a fit to a table of covariates."""
+    alt = "The fit beside the data, and its checks"
+    return _page(title=title, blocks=blocks, figure=_embedded(fit.plot()), alt=alt, command=command)

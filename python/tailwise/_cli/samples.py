@@ -53,7 +53,7 @@ def _keep(options: argparse.Namespace) -> int | None:
         or options.prior
         or getattr(options, "volatility", None)
         or getattr(options, "history", None)
-        or listed(options, "location") + listed(options, "scale")
+        or listed(options, "location") + listed(options, "scale") + listed(options, "covariates")
     ):
         return None
     if (
@@ -76,7 +76,7 @@ def _period(words: list[str] | None) -> Any:
     return re.split(r",|\.\.|(?<=^\d{4})[-:/](?=\d{4}$)", words[0])
 
 
-def _missing(words: list[str] | None) -> dict[str | None, list[str]] | None:
+def missing_codes(words: list[str] | None) -> dict[str | None, list[str]] | None:
     """NAME=CODE is for one column."""
     found: dict[str | None, list[str]] = {}
     for word in words or ():
@@ -99,22 +99,32 @@ def _reduced(sample: Sample, options: argparse.Namespace) -> Sample:
 
 def samples(options: argparse.Namespace) -> dict[Any, Sample]:
     """One for each group, or a single one under the empty name."""
-    from tailwise._files.collect import collect
+    return _read(options)[0]
+
+
+def sample_and_table(options: argparse.Namespace) -> tuple[Sample, Any]:
+    groups, table = _read(options)
+    return groups[""], table
+
+
+def _read(options: argparse.Namespace) -> tuple[dict[Any, Sample], Any]:
+    from tailwise._files.collect import collect_with_table
 
     if options.maxima and options.decluster is not None:
         raise DataError("Give --maxima or --decluster, not both.")
     if not options.maxima and any(getattr(options, name) is not None for name in BLOCK_SETTINGS):
         raise DataError("--start-month, --r and --coverage go with --maxima.")
-    given = {role: listed(options, role) or None for role in ("location", "scale")}
+    given = {role: listed(options, role) or None for role in ("location", "scale", "covariates")}
     keep = _keep(options) if options.keep is None else options.keep
     settings = {
         "keep": keep,
         "period": _period(options.period),
-        "missing": _missing(options.missing),
+        "missing": missing_codes(options.missing),
     }
-    groups = collect(_source(options), Request.of({**vars(options), **given, **settings}))
+    request = Request.of({**vars(options), **given, **settings})
+    groups, table = collect_with_table(_source(options), request)
     if options.decluster is None and not options.maxima:
-        return groups
+        return groups, table
     if options.by is None:
-        return {"": _reduced(groups[""], options)}
-    return of_each(groups, lambda sample: _reduced(sample, options))
+        return {"": _reduced(groups[""], options)}, table
+    return of_each(groups, lambda sample: _reduced(sample, options)), table

@@ -35,6 +35,14 @@ def _named(table: Any) -> Iterator[tuple[str, Any]]:
     return zip(names, found.each(), strict=True)
 
 
+def is_table(covariates: Any) -> bool:
+    """Whether they are a table for the automatic fit, and not those of a location and a scale."""
+    if not isinstance(covariates, Mapping):
+        return covariates is not None
+    nested = any(is_frame(one) or isinstance(one, Mapping) for one in covariates.values())
+    return not (nested or set(covariates) <= {"location", "scale"})
+
+
 def covariates_in(covariates: Any) -> Iterator[tuple[bool, str, Any]]:
     """Whether each is the scale's, its name and its column."""
     if not isinstance(covariates, Mapping) or not set(covariates) <= {"location", "scale"}:

@@ -19,7 +19,7 @@ from tailwise._files.order import Order
 from tailwise._files.parsing import Parsed, Parser
 from tailwise._files.request import ROLES, Request
 from tailwise._files.rollups import Rollups
-from tailwise._files.sheet import Reading, texts
+from tailwise._files.sheet import Block, Reading, texts
 
 _AS_THEY_ARE = ("reported_above", "counts")  # the core checks them
 
@@ -42,6 +42,7 @@ class _Table:
         self._keep, self._seen, self._marked = request.keep, 0, False
         self._total_rows: list[int] = []
         self._undated = self._over = 0
+        self.blocks: list[Block] | None = [] if "covariates" in request.beside else None
 
     @property
     def remarks(self) -> list[str]:
@@ -145,6 +146,8 @@ class _Table:
         }
         which = self._keys(rows, self.names)
         self.order.add(rows.block, which)
+        if self.blocks is not None:
+            self.blocks.append(rows.block.only(~np.isnan(rows.values)))
         self._groups.add(
             _core.Rows(rows.values, {**columns, "labels": rows.block.rows}, covariates), which
         )
@@ -152,6 +155,11 @@ class _Table:
 
 def collect(file: Any, request: Request) -> dict[Any, Sample]:
     """Without groups there is one sample, under the empty name."""
+    return collect_with_table(file, request)[0]
+
+
+def collect_with_table(file: Any, request: Request) -> tuple[dict[Any, Sample], Any]:
+    """Also any table of covariates that was asked for, with a row for each value."""
     try:
         return _collected(file, request)
     except _NeedsEveryValue:
@@ -164,7 +172,7 @@ def collect(file: Any, request: Request) -> dict[Any, Sample]:
     return _collected(file, dataclasses.replace(request, keep=None))
 
 
-def _collected(file: Any, request: Request) -> dict[Any, Sample]:
+def _collected(file: Any, request: Request) -> tuple[dict[Any, Sample], Any]:
     keep = 0 if request.keep is None else whole(request.keep, "keep", least=2)
     groups = _core.Groups(_core.SampleOptions(keep, is_lower(request.tail), True))
     period = None if request.period is None else stated(request.period, request.date_order)
@@ -182,4 +190,10 @@ def _collected(file: Any, request: Request) -> dict[Any, Sample]:
     cores = (
         _core.share_period(cores) if period is None else [one.with_period(period) for one in cores]
     )
-    return dict(zip(table.names.numbers or [""], map(Sample._around, cores), strict=True))
+    samples = dict(zip(table.names.numbers or [""], map(Sample._around, cores), strict=True))
+    if table.blocks is None:
+        return samples, None
+    from tailwise._files.covariate_file import table_of
+
+    names = request.beside["covariates"]
+    return samples, table_of(table.blocks, reading, request, dict.fromkeys(names))

@@ -35,15 +35,19 @@ class Flags:
 class Dates:
     """One column, or several from the year down."""
 
-    def __init__(self, reading: Reading, request: Request, columns: tuple[int, ...]) -> None:
+    def __init__(
+        self,
+        reading: Reading,
+        request: Request,
+        columns: tuple[int, ...],
+        remedy: str = "Write every date in one format, or choose another --time column.",
+    ) -> None:
         self._columns, order = columns, request.date_order
         if order is None and len(self._columns) >= 3:  # unless their names say otherwise
             initials = "".join(reading.name(i)[:1].lower() for i in self._columns[:3])
             order = initials if initials in ("dmy", "mdy") else "ymd"
         self._year = (order or "ymd").index("y")
-        self.reader = DateReader(
-            order, "Write every date in one format, or choose another --time column."
-        )
+        self.reader = DateReader(order, remedy)
 
     def read(self, block: Block, optional: Any) -> Times:
         parts = [block.cells[i] for i in self._columns]

@@ -88,6 +88,7 @@ class Parser:
             if ROLES[role].is_flag
             else Numbers(reading, request, i, ROLES[role].least_code)
             for (role, name), i in reading.columns.beside.items()
+            if not ROLES[role].is_any
         }
 
     @property

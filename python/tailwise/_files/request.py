@@ -22,6 +22,7 @@ class Role(NamedTuple):
     is_flag: bool = False  # it says yes or no
     is_covariate: bool = False
     may_be_constant: bool = False  # a number stands for itself, and not for a column
+    is_any: bool = False  # it may hold words or dates, so its cells are read once all are in
 
 
 ROLES = {
@@ -31,6 +32,7 @@ ROLES = {
     "counts": Role(),
     "location": Role(999, is_covariate=True),
     "scale": Role(999, is_covariate=True),
+    "covariates": Role(999, is_any=True),
 }
 
 

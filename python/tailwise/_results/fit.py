@@ -26,6 +26,8 @@ from tailwise._results.quantities import Kind, Quantities, plain
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from tailwise._results.given import GivenRows
+
 
 def _gamma_first(named: dict[str, float]) -> dict[str, float]:
     return dict(sorted(named.items(), key=lambda item: item[0] not in ("gamma", "theta")))
@@ -94,10 +96,37 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
         """Of the test against the same fit without covariates. NaN if it has none."""
         return self._core.covariate_pvalue()
 
-    def given(self, /, **covariates: float) -> Fit:
-        """The fit at these values of its covariates, which has levels and their intervals."""
-        values = {as_utf8(name): real(value, name) for name, value in covariates.items()}
-        return Fit(self._core.given(values))
+    @overload
+    def given(self, /, **covariates: Any) -> Fit: ...
+    @overload
+    def given(self, table: Any, /, *, threads: int | None = ...) -> GivenRows: ...
+    def given(self, table: Any = None, /, **covariates: Any) -> Fit | GivenRows:
+        """The fit at these values of its covariates, which has levels and their intervals.
+
+        A fit to a table of covariates also takes a table or a file, and answers for each row.
+        A single value among columns stands for every row.
+        """
+        if table is None and not self._core.table():
+            values = {as_utf8(name): real(value, name) for name, value in covariates.items()}
+            return Fit(self._core.given(values))
+        from tailwise._results.given import GivenRows, by_name
+
+        if table is None:
+            found = by_name(self._core, covariates)
+            return found if isinstance(found, GivenRows) else Fit(found)
+        if covariates.keys() - {"threads"}:
+            raise DataError("Give a table, or the values of one row by name, not both.")
+        return GivenRows(self._core, table, **covariates)
+
+    @property
+    def importance(self) -> dict[str, float]:
+        """For a table of covariates: each one's share in what they do to far levels, the largest
+        first. All are 0 if the covariates do not help."""
+        return dict(self._core.importance())
+
+    def _follows_table(self) -> bool:
+        """Whether it has a table of covariates, and they help."""
+        return bool(self._core.table() and self._core.pass_rates())
 
     @property
     def explanation(self) -> str:
@@ -218,7 +247,11 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
         return Influence(variable, np.array(at), curves, sensitivity)
 
     def plot(self) -> Figure:
-        """Four diagnostic plots in one figure, and two more at most for covariates."""
+        """Four diagnostic plots in one figure, and two more at most for covariates.
+
+        For a table of covariates: the level against the leading ones, their importance, and how
+        often rows that were left out passed their levels.
+        """
         figure: Figure = provided("plots").diagnostics(self)
         return figure
 

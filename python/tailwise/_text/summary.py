@@ -13,6 +13,7 @@ from tailwise._data.days import iso
 from tailwise._data.sample import Sample
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
+from tailwise._text import rows as by_row
 from tailwise._text import years
 
 Level = dict[str, Any]
@@ -144,6 +145,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "history": [vars(period) for period in fit._history()],
             "given": fit._core.given_values(),
             "quiet_years": sample._core.quiet_years(),
+            **by_row.record(fit),
         }
     )
     return found
@@ -231,6 +233,10 @@ def headline(fit: Fit) -> str:
     words = f"{method} of {what}: n = {fit.n:,}"
     if math.isfinite(fit.threshold):
         words += f", k = {fit.k:,}, threshold = {number(fit.threshold)}"
+    elif fit._follows_table():
+        count = len(fit.importance)
+        words += f", by {count} covariate{'s' * (count > 1)}"
+        words += ", with levels for one row" * fit._core.has_levels()
     else:
         words += f", log likelihood = {fit.log_likelihood:.2f}"
     words += "" if bound is None else f", bound = {number(bound)}"
@@ -243,13 +249,19 @@ def blocks(
     ci: Confidence | None = None,
     found: list[Level] | None = None,
     per_year: float | None = None,
+    of_rows: list[Block] | None = None,
 ) -> list[Block]:
+    """`of_rows` shows the levels for new rows, in place of the fit's own."""
     ci = ci or fit.confidence()
     found = found or levels(fit, ci)
-    *first, own = level_grids(fit, found, ci.level) if found else [NO_LEVELS]
+    no_levels = by_row.NO_LEVELS if fit._core.table() else NO_LEVELS
+    *first, own = level_grids(fit, found, ci.level) if found else [no_levels]
     parts: list[Block] = [headline(fit), parameter_grid(fit, ci), own]
     if first:
         parts[1:] = [*first, years.difference(fit.sample.tail), own, parts[1]]
+    if of_rows:
+        parts[1:] = [*of_rows, parameter_grid(fit, ci)]
+    parts += by_row.fit_blocks(fit)
     parts += [grid for grid in apart_grids(fit, MOST_OUTLIERS_LISTED) if grid.rows]
     read = " ".join(filter(None, [read_line(fit.sample, per_year, fit), *fit.sample.remarks]))
     words = [

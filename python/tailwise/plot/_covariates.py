@@ -9,6 +9,7 @@ import numpy as np
 from tailwise._base.errors import DataError
 from tailwise._base.hooks import provided
 from tailwise._results.fit import Fit
+from tailwise.plot._rows import against
 from tailwise.plot._style import (
     DOTS,
     GREEN,
@@ -51,8 +52,12 @@ def draw_levels(fit: Fit, ax: Axes, at: Any, rows: list[dict[str, float]]) -> fl
 def covariate(fit: Fit, name: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The data and two levels against one covariate, the first by default.
 
-    The other covariates are held at the values given to the fit, or else at their means.
+    The other covariates are held at the values given to the fit, or else at their means. For a
+    table of covariates, the default is the most important, and the level is the median over the
+    rows that have about that value of it.
     """
+    if fit._core.table():
+        return against(fit, name, ax)
     columns = covariates_of(fit)
     if not columns:
         raise DataError("This fit has no covariates. Fit it with covariates=.")

@@ -16,6 +16,7 @@ from tailwise.plot._covariates import covariate, covariates_of
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
 from tailwise.plot._laws import each_year, residual_qq, residuals_in_order
+from tailwise.plot._rows import diagnostics as of_rows
 from tailwise.plot._series import series
 from tailwise.plot._style import (
     BLUE,
@@ -52,7 +53,7 @@ def _given(fit: Fit) -> str:
 
 
 def _has_covariates(fit: Fit) -> bool:
-    return any("." in name for name in fit.params)
+    return any("." in name for name in fit.params) or fit._follows_table()
 
 
 def _as_fitted(fit: Fit, p: Any) -> Any:
@@ -234,6 +235,8 @@ def diagnostics(
     fit: Fit, per_year: float | None = None, confidence: Confidence | None = None
 ) -> Figure:
     """Four plots, and one more for each of the first two covariates."""
+    if fit._follows_table():
+        return of_rows(fit)
     names = list(covariates_of(fit))[:2]
     figure, grid = new_figure(3 if names else 2, 2, (10, 10.4 if names else 7.2))
     (first, second), (third, fourth) = grid[:2]

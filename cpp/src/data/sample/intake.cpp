@@ -233,15 +233,15 @@ Sample with_counts(const Sample& sample, const std::vector<double>& counts) {
   return state.period.stated ? with_period(found, *state.period.stated) : found;
 }
 
-Sample with_covariate(const Sample& sample, const std::string& name,
-                      const std::vector<double>& values) {
+Sample with_covariates(const Sample& sample, const std::vector<const Covariate*>& columns) {
   const SampleState& given = state_of(sample);
   SampleState state = given.borrowed ? given : given.owned();
-  Buffer<double>& column = state.covariates[name] = for_rows_held(state, values);
-  require(!column.empty(), "The covariate '", name, "' has ", values.size(), " values for ",
-          state.years.empty() ? plural(state.rows_given(), "observation")
-                              : plural(state.block_count(), "block"),
-          ". Give one for each, in the same order.");
+  for (const Covariate* one : columns) {
+    const Buffer<double>& column = state.covariates[one->name] = for_rows_held(state, one->values);
+    require(!column.empty(), "The covariate '", one->name, "' has ", one->values.size(), " values for ",
+            state.years.empty() ? plural(state.rows_given(), "observation") : plural(state.block_count(), "block"),
+            ". Give one for each, in the same order.");
+  }
   return make_sample(std::move(state));
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "data/sample/sample_state.hpp"
+#include "tailwise/covariates.hpp"
 #include "tailwise/execution.hpp"
 
 namespace tailwise::detail {
@@ -40,8 +41,7 @@ Sample sample_of(const Intake& rows, const SampleOptions& options);
 Sample with_marks(const Sample& sample, const std::vector<double>& marks);
 Sample with_thresholds(const Sample& sample, const std::vector<double>& thresholds);
 Sample with_counts(const Sample& sample, const std::vector<double>& counts);
-Sample with_covariate(const Sample& sample, const std::string& name,
-                      const std::vector<double>& values);
+Sample with_covariates(const Sample& sample, const std::vector<const Covariate*>& columns);
 
 /// Puts the later sample's rows after this one's, and adds `label_offset` to their labels. If it
 /// throws DataError, the sample is as it was.

@@ -94,7 +94,8 @@ void Sample::set_counts(const std::vector<double>& counts) {
 }
 
 void Sample::set_covariate(const std::string& name, const std::vector<double>& values) {
-  *this = detail::with_covariate(*this, name, values);
+  const Covariate column{name, values};
+  *this = detail::with_covariates(*this, {&column});
 }
 
 std::size_t Sample::censored() const { return state_->censored; }

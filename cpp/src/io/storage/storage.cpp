@@ -48,6 +48,11 @@ template <class Io>
 void describe(Io& io, Covariates& covariates) {
   for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
     io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
+  if (io.version() < 4) return;
+  io.each(covariates.table, [&](Covariate& one) {
+    io(one.name, one.is_date);
+    io.each(one.categories, [&](std::string& name) { io(name); });
+  });
 }
 
 template <class Io>
@@ -119,7 +124,7 @@ template <class Io>
 void describe(Io& io, Fitted& fitted) {
   ModelKind kind = Io::kReads ? ModelKind{} : fitted.model->kind();
   io(fitted.explanation);
-  io.choice(kind, ModelKind::piloted);
+  io.choice(kind, ModelKind::regression);
   if constexpr (Io::kReads) {
     const std::optional<double> rate = fitted.plan->yearly;
     if (rate) fitted.plan = of_one_value(fitted.plan);

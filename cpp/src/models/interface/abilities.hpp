@@ -65,6 +65,26 @@ struct Conditional {
   virtual ModelPtr given(const std::map<std::string, double>& values) const = 0;
 };
 
+/// A model for each row of a table.
+struct ModelsByRow {
+  virtual ~ModelsByRow() = default;
+  virtual std::size_t size() const = 0;
+  virtual ModelPtr at(std::size_t row) const = 0;
+  virtual std::vector<std::string> notes() const = 0;
+};
+
+/// Follows a table of covariates.
+struct ByRow {
+  virtual ~ByRow() = default;
+  /// False until a row is given, unless all rows are alike.
+  virtual bool has_levels() const = 0;
+  virtual std::shared_ptr<const ModelsByRow> given(const Plan& plan, const std::vector<Covariate>& table,
+                                                   const Execution& execution) const = 0;
+  /// In the order of the plan's table.
+  virtual std::vector<double> importance() const = 0;
+  virtual const std::vector<PassRates>& pass_rates() const = 0;
+};
+
 /// Allows for the order of the values at every level at once. Others are widened level by level.
 struct ClusteredSet {
   virtual ~ClusteredSet() = default;
@@ -79,6 +99,7 @@ struct Abilities {
   const Profile* profile = nullptr;
   const Residuals* residuals = nullptr;
   const Conditional* conditional = nullptr;
+  const ByRow* by_row = nullptr;
   const ClusteredSet* clusters = nullptr;
   /// The curve if the suspects are errors, where they are in doubt.
   const TailCurve* without_suspects = nullptr;
@@ -88,7 +109,7 @@ struct Abilities {
   /// notes say.
   const char* at_a_pile = "and this method takes them at face value, which understates the tail.";
 
-  bool has_levels() const { return conditional == nullptr || conditional->has_levels(); }
+  bool has_levels() const { return (conditional == nullptr || conditional->has_levels()) && (by_row == nullptr || by_row->has_levels()); }
   bool prefers_profile() const { return profile != nullptr && profile->prefers_profile(); }
 };
 

@@ -37,6 +37,8 @@ struct OutlierSet {
   bool unnamed = false;
   /// Those of the most extreme suspects, as far as they are under 1.
   std::vector<double> weights{};
+  /// In place of `suspects`, where they need not be the most extreme values.
+  Ranks listed_suspects{};
 
   /// Those that the law of the data is without.
   const Ranks& taken_out() const {
@@ -58,7 +60,7 @@ struct Resampling {
 };
 
 /// Stored fits hold these: add to the end only.
-enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric, piloted };
+enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric, piloted, regression };
 
 /// Immutable. A `plan` passed in is the one that the model was fitted for, and the curves and
 /// confidence sets that it hands out may refer to it.

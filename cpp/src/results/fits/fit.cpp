@@ -9,6 +9,7 @@
 #include "models/likelihood/design.hpp"
 #include "results/fits/fit_state.hpp"
 #include "support/text.hpp"
+#include "tailwise/given.hpp"
 
 namespace tailwise {
 namespace detail {
@@ -45,7 +46,7 @@ RankedRows outlier_rows(const Fitted& fitted) {
 
 RankedRows suspect_rows(const Fitted& fitted) {
   const OutlierSet& outliers = fitted.model->outliers();
-  return rows_at(fitted.plan->sample, outliers.discounted.first_others(outliers.suspects));
+  return rows_at(fitted.plan->sample, outliers.suspects > 0 ? outliers.discounted.first_others(outliers.suspects) : outliers.listed_suspects.runs());
 }
 
 Fit fit_planned(const Plan& plan, const Execution& execution, const PooledPrior* prior,
@@ -135,6 +136,12 @@ double Fit::covariate_pvalue() const {
 }
 
 Fit Fit::given(const std::map<std::string, double>& values) const {
+  if (state_->model->abilities().by_row != nullptr) {
+    std::vector<Covariate> row;
+    row.reserve(values.size());
+    for (const auto& [name, value] : values) row.push_back({name, {value}});
+    return tailwise::given(*this, row, {1}).row(0);
+  }
   const auto* own = state_->model->abilities().conditional;
   if (own == nullptr)
     detail::refuse(

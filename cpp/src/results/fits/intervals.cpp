@@ -109,6 +109,7 @@ void Intervals::allow_for_order() {
 }
 
 void Intervals::bootstrap(const ConfidenceOptions& options) {
+  view_.plan.require(Feature::bootstrap);
   if (view_.plan.data().is_counted()) check_repeats(view_.model.k(), "Each draw of a bootstrap");
   const Resampling resampling = view_.model.resampling(view_.plan);
   Curves draws(options.draws);

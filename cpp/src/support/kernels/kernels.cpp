@@ -4,6 +4,7 @@
 #include "support/kernels/drift_kernel.hpp"
 #include "support/kernels/extreme_kernel.hpp"
 #include "support/kernels/garch_kernel.hpp"
+#include "support/kernels/regression_kernels.hpp"
 #include "support/kernels/sort_kernel.hpp"
 #include "support/kernels/spacing_kernels.hpp"
 #include "support/kernels/unit_error_kernel.hpp"
@@ -40,6 +41,8 @@ const Kernels TAILWISE_TABLE(TAILWISE_LEVEL) = {
     unit_errors,
     extreme,
     garch,
+    add_products,
+    sum_of_leaves,
 };
 
 }  // namespace tailwise::detail

@@ -104,6 +104,17 @@ struct SpacingPanel {
   double series[kSeriesTerms][kRankNodes];
 };
 
+/// `depth` rows of two matrices, `stride` apart. Of the left, kProductRows columns are read, and of
+/// the right `width`, a multiple of kProductColumns.
+struct Factors {
+  const double *left, *right;
+  std::size_t stride, depth, width;
+};
+constexpr std::size_t kProductRows = 4;
+constexpr std::size_t kProductColumns = 8;
+constexpr std::size_t kTreeLeaves = 8;
+constexpr std::size_t kTreesAtOnce = 16;
+
 constexpr std::size_t kFilterSlack = 16;
 
 struct Scan {
@@ -177,6 +188,13 @@ struct Kernels {
   /// kGarchStretches stretches of `length`, at least 2, which are the columns of `rows`.
   void (*garch)(const double* rows, std::size_t length, std::size_t size, const GarchTerms& terms,
                 double* sums);
+  /// Adds `factor` times the left's transpose times the right to `out`, which has their stride.
+  void (*add_products)(const Factors& in, double factor, double* out);
+  /// Each of the `lists` has a byte for each tree, with a bit for each of its kTreeLeaves leaves.
+  /// Sums the one leaf of each tree that all have. The trees come in groups of kTreesAtOnce, and a
+  /// group's values leaf by leaf.
+  double (*sum_of_leaves)(const std::uint8_t* const* open, std::size_t lists, const float* leaves,
+                          std::size_t trees);
 };
 
 // NOLINTEND(*-avoid-c-arrays)
