@@ -176,7 +176,7 @@ double pair_statistic(const Basis& first, const Basis& second, const BinnedRows&
         sums[bin][0] += scores[i];
         sums[bin][1] += square(scores[i]);
       });
-  double total = 0;
+  double sum = 0;
   for (const Numbers& a : first.few) {
     std::array<std::array<double, 2>, kSide> across{};
     for (std::size_t bin = 0; bin < sums.size(); ++bin) {
@@ -190,11 +190,11 @@ double pair_statistic(const Basis& first, const Basis& second, const BinnedRows&
         score += b[j] * across[j][0];
         variance += square(b[j]) * across[j][1];
       }
-      total += score * score / variance;
+      sum += score * score / variance;
     }
   }
   const auto count = static_cast<double>(first.few.size() * second.few.size());
-  return (total - count) / std::sqrt(2 * count);
+  return (sum - count) / std::sqrt(2 * count);
 }
 
 std::vector<Basis> likely_pairs(const DesignMatrix& design, const Numbers& scores, std::size_t most) {

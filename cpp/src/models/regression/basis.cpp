@@ -8,6 +8,9 @@ namespace {
 
 /// The cosines run over a position that is this much rank, and for the rest value.
 constexpr double kRankShare = 0.7;
+/// The cosines of one predictor, and of all together unless that leaves each very few.
+constexpr std::size_t kFrequencies = 10;
+constexpr std::size_t kFrequenciesInAll = 300;
 /// A category or a missing value enters pairs if this share of the rows have it.
 constexpr double kCommon = 0.05;
 
@@ -146,6 +149,14 @@ Basis basis_of(const Predictor& predictor, const Binned& rows, std::size_t place
     basis.few.push_back(std::move(sums));
   }
   return basis;
+}
+
+std::vector<Basis> bases_of(const std::vector<Predictor>& predictors, const BinnedRows& rows) {
+  const std::size_t frequencies = std::clamp<std::size_t>(kFrequenciesInAll / predictors.size(), 4, kFrequencies);
+  std::vector<Basis> bases;
+  bases.reserve(predictors.size());
+  for (std::size_t j = 0; j < predictors.size(); ++j) bases.push_back(basis_of(predictors[j], rows[j], j, frequencies));
+  return bases;
 }
 
 Basis basis_of_pair(const Basis& first, const Basis& second) {

@@ -56,6 +56,8 @@ struct Basis {
 /// values. A higher frequency is smaller, so it is shrunk more. For categories, a mark for each.
 Basis basis_of(const Predictor& predictor, const Binned& rows, std::size_t place,
                std::size_t frequencies, Basis::Kind kind = Basis::Kind::main);
+/// For each predictor. Where there are many, each gets fewer cosines.
+std::vector<Basis> bases_of(const std::vector<Predictor>& predictors, const BinnedRows& rows);
 /// The products of their few terms.
 Basis basis_of_pair(const Basis& first, const Basis& second);
 

@@ -11,59 +11,6 @@ namespace {
 using Leak = CovariateFacts::Leak;
 
 constexpr std::size_t kRowsShuffled = 600;
-constexpr std::size_t kRowsForLeaks = 20'000;
-/// Honest covariates of real tables reach a rank correlation of 0.96.
-constexpr double kCopyCorrelation = 0.98;
-
-std::vector<std::size_t> evenly(const std::vector<std::size_t>& order, std::size_t most) {
-  std::vector<std::size_t> some(std::min(most, order.size()));
-  for (std::size_t i = 0; i < some.size(); ++i) some[i] = order[(2 * i + 1) * order.size() / (2 * some.size())];
-  return some;
-}
-
-/// Less their mean. Ties share theirs.
-Numbers centred_ranks(const Numbers& values) {
-  std::vector<std::pair<double, std::size_t>> sorted(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) sorted[i] = {values[i], i};
-  std::sort(sorted.begin(), sorted.end());
-  Numbers ranks(values.size());
-  for (std::size_t begin = 0, end = 0; begin < sorted.size(); begin = end) {
-    while (end < sorted.size() && sorted[end].first == sorted[begin].first) ++end;
-    for (std::size_t i = begin; i < end; ++i)
-      ranks[sorted[i].second] = (static_cast<double>(begin + end) - static_cast<double>(sorted.size())) / 2;
-  }
-  return ranks;
-}
-
-/// A model's values for its own training rows have the response's mean. They have also taken in part
-/// of each row's noise, so the response moves further than they do, as it does with no sound forecast.
-bool look_fitted(const Numbers& response, const Numbers& covariate, const Numbers& ranks) {
-  const auto count = static_cast<double>(ranks.size());
-  Numbers residuals(ranks.size());
-  std::transform(response.begin(), response.end(), covariate.begin(), residuals.begin(), std::minus<>());
-  const double mean = std::accumulate(residuals.begin(), residuals.end(), 0.0) / count;
-  double size = 0;
-  double squares = 0;
-  for (std::size_t i = 0; i < ranks.size(); ++i) {
-    residuals[i] -= mean;
-    size += std::abs(residuals[i]) / count;
-    squares += square(residuals[i] * ranks[i]);
-  }
-  const double beyond = dot(residuals, ranks);
-  return std::abs(mean) < 0.1 * size && beyond > 0.03 * dot(covariate, ranks) && beyond > 3 * std::sqrt(squares);
-}
-
-Leak leak_of(Numbers response, Numbers covariate) {
-  const Numbers own = centred_ranks(covariate);
-  const Numbers other = centred_ranks(response);
-  if (std::abs(dot(own, other)) > kCopyCorrelation * std::sqrt(dot(own, own) * dot(other, other))) return Leak::copy;
-  if (look_fitted(response, covariate, own)) return Leak::fitted_values;
-  // The other model may have been of the logarithm.
-  for (double& x : response) x = std::log(x);
-  if (look_fitted(response, covariate, own)) return Leak::fitted_values;
-  for (double& x : covariate) x = std::log(x);
-  return look_fitted(response, covariate, own) ? Leak::fitted_values : Leak::none;
-}
 
 void note_checks(const std::vector<PassRates>& checks, Notes& notes) {
   constexpr double kTooOften = 1.5;
@@ -74,7 +21,7 @@ void note_checks(const std::vector<PassRates>& checks, Notes& notes) {
     if (passed < kTooOften * check.p * rows || binomial_deviance({passed, rows - passed}, check.p) < kDeviance) continue;
     notes.push_back(text("The rows with the highest levels pass them too often. When they were left out, the top fifth passed their 1-in-",
                          one_in(check.p), " level ", check.passed.back(), " times, where ", std::round(10 * check.p * rows) / 10,
-                         " were expected. Their levels are likely too low: plan on the far end of the interval, or fit such rows by themselves."));
+                         " were expected. Such levels may be too low: plan on the far end of the interval, or fit such rows by themselves."));
     return;
   }
 }
@@ -106,7 +53,7 @@ void rank_covariates(const Training& rows, const ResidualLaw& law, Learnt& learn
   const double unit = quantile_of(widths, 0.5);
   const auto level = [&](const RowScale& one) { return std::asinh((one.value(far) - median) / unit); };
   const double each = 0.5 / static_cast<double>(before.size());  // two draws differ by twice the variance
-  double total = 1e-300;
+  double sum = 1e-300;
   for (std::size_t j = 0; j < learnt.facts.size(); ++j) {
     poll_interrupt();
     BinnedRows changed = kept;
@@ -121,25 +68,9 @@ void rank_covariates(const Training& rows, const ResidualLaw& law, Learnt& learn
       own.unknown.scale += each * square(std::log(after[i].above / before[i].above));
     }
     own.unknown = {std::sqrt(own.unknown.shift), std::sqrt(own.unknown.scale)};
-    total += own.importance;
+    sum += own.importance;
   }
-  for (CovariateFacts& own : learnt.facts) own.importance /= total;
-}
-
-void look_for_leaks(const Training& rows, const Plan& plan, Learnt& learnt) {
-  const std::vector<std::size_t> some = evenly(rows.order, kRowsForLeaks);
-  for (std::size_t j = 0; j < learnt.facts.size(); ++j) {
-    const Covariate& column = plan->covariates.table[j];
-    if (learnt.facts[j].importance < 0.2 || column.is_date || !column.categories.empty()) continue;
-    Numbers response;
-    Numbers covariate;
-    for (const std::size_t row : some) {
-      if (!std::isfinite(rows.covariates[j][row])) continue;
-      response.push_back(plan->frame.outward(rows.values[row]));
-      covariate.push_back(rows.covariates[j][row]);
-    }
-    if (response.size() >= 30) learnt.facts[j].leak = leak_of(std::move(response), std::move(covariate));
-  }
+  for (CovariateFacts& own : learnt.facts) own.importance /= sum;
 }
 
 std::vector<PassRates> check_levels(const Training& rows, const std::vector<RowScale>& scales,

@@ -53,21 +53,6 @@ Predictor of_categories(const Covariate& column, const Numbers& codes, std::size
 
 }  // namespace
 
-Numbers exps_of(Numbers values) {
-  kernels().exps(values.data(), values.size());
-  return values;
-}
-
-double dot(const Numbers& a, const Numbers& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-double quantile_of(Numbers values, double share) {
-  const auto rank = static_cast<std::size_t>(std::lround((1 - share) * static_cast<double>(values.size() - 1)));
-  kernels().sort(values.data(), values.size(), rank, rank + 1);
-  return values[rank];
-}
-
 Knots Knots::of(Numbers values) {
   const std::size_t rows = values.size();
   values.erase(std::remove_if(values.begin(), values.end(), [](double x) { return std::isnan(x); }),

@@ -8,13 +8,11 @@
 #include <string>
 #include <vector>
 
+#include "models/regression/numbers.hpp"
 #include "support/archive.hpp"
-#include "support/numerics/special.hpp"
 #include "tailwise/covariates.hpp"
 
 namespace tailwise::detail::regression {
-
-using Numbers = std::vector<double>;
 
 /// So many of a column's categories, the most common, have an effect of their own.
 constexpr std::size_t kOwnCategories = 250;
@@ -60,17 +58,6 @@ std::vector<Predictor> predictors_of(const std::vector<Covariate>& table,
                                      const std::vector<Numbers>& values);
 BinnedRows binned(const std::vector<Predictor>& predictors, const std::vector<Numbers>& values);
 BinnedRows rows_of(const BinnedRows& all, const std::vector<std::size_t>& rows);
-
-Numbers exps_of(Numbers values);
-double dot(const Numbers& a, const Numbers& b);
-/// What moving a level takes off the quantile loss, for a value that lay `residual` above it. It
-/// is as exact for a gross value as for any other.
-inline double loss_saved(double residual, double move, double probability) {
-  const double near = std::min(std::max(residual, std::min(move, 0.0)), std::max(move, 0.0));
-  return std::max(near, 0.0) - std::max(near - move, 0.0) - probability * move;
-}
-/// The value that this share of them lies under.
-double quantile_of(Numbers values, double share);
 
 template <class Io>
 void describe(Io& io, Knots& knots) {

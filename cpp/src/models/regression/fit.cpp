@@ -101,7 +101,7 @@ Members folds_of(const std::vector<std::size_t>& order, const Numbers& times, co
 }
 
 std::optional<Regression> regressed(const Training& rows, const std::vector<Predictor>& predictors,
-                                    const Members& members, double largest, const Execution& execution) {
+                                    const Members& members, const Execution& execution) {
   const double share = kMostRowsRegressed / static_cast<double>(rows.values.size());
   Random random(0, 1);
   std::vector<std::size_t> chosen;
@@ -116,7 +116,7 @@ std::optional<Regression> regressed(const Training& rows, const std::vector<Pred
     }
     folds[fold] = {first, chosen.size(), fold};
   }
-  return Regression::fit(predictors, rows_of(rows.binned, chosen), folds, values, largest, execution);
+  return Regression::fit(predictors, rows_of(rows.binned, chosen), folds, values, execution);
 }
 
 std::vector<RowScale> scales_left_out(const Training& rows, const Regression& regression,
@@ -131,15 +131,29 @@ std::vector<RowScale> scales_left_out(const Training& rows, const Regression& re
   return scales;
 }
 
-Fitted fit_to_residuals(const Plan& plan, const Training& rows, const std::vector<RowScale>& scales) {
+/// Where most values are tied, their residuals would make a narrow heap, and the automatic fit would
+/// take all the others for a group of errors. A tie says only that its residual is no higher, so
+/// the upper half of the heap is tied again.
+void tie_again(const Numbers& values, Numbers& residuals) {
+  const double tie = quantile_of(values, 0.5);
+  Numbers heap;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] == tie) heap.push_back(residuals[i]);
+  }
+  const double middle = quantile_of(std::move(heap), 0.5);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] <= tie) residuals[i] = std::min(residuals[i], middle);
+  }
+}
+
+Fitted fit_to_residuals(const Plan& plan, const Training& rows, const std::vector<RowScale>& scales, double share) {
+  Numbers own = for_rows(scales.size(), [&](std::size_t i) { return std::clamp(scales[i].residual(rows.values[i]), -1e100, 1e100); });
+  if (share < kUsualShare) tie_again(rows.values, own);
   const Column column = plan.data().column();
   Buffer<double> residuals(column.x, column.x + column.size);
   std::size_t row = 0;
   for (double& value : residuals) {
-    if (std::isnan(value)) continue;
-    const double residual = std::clamp(scales[row].residual(rows.values[row]), -1e100, 1e100);
-    value = plan->frame.outward(residual + kResidualOffset);
-    ++row;
+    if (!std::isnan(value)) value = plan->frame.outward(own[row++] + kResidualOffset);
   }
   return fit_automatic(plan_of_residuals(plan, &residuals));
 }
@@ -192,16 +206,16 @@ Fitted fit_regression(const Plan& plan, const Execution& execution) {
   Fitted residuals = fit_automatic(plan_of_residuals(plan, nullptr));
   const TailCurve& plain = residuals.model->curve();
   if (data.n >= kFewestRows && !learnt->predictors.empty()) {
-    const double largest = plain.level(std::log(2 * static_cast<double>(data.n)));
-    learnt->regression = regressed(rows, learnt->predictors, members, largest, execution);
+    learnt->regression = regressed(rows, learnt->predictors, members, execution);
   }
+  learnt->exceedances = std::max(share_above_threshold(rows.values) * static_cast<double>(data.n), 1.0);
   std::vector<RowScale> scales(data.n);
   std::string explanation = sentences({why_plain(plan, *learnt), residuals.explanation});
   if (learnt->regression) {
     learnt->limits.floor = *std::min_element(rows.values.begin(), rows.values.end());
     if (pile_of(data.top(std::min<std::size_t>(data.n, kScreened))).sure()) learnt->limits.ceiling = plain.endpoint();
     scales = scales_left_out(rows, *learnt->regression, members, execution);
-    residuals = fit_to_residuals(plan, rows, scales);
+    residuals = fit_to_residuals(plan, rows, scales, learnt->regression->share());
     explanation = text(
         "Regressions on the covariates give each row a threshold and a scale",
         data.n > kMostRowsRegressed ? text(", and were fitted to about ", with_commas(kMostRowsRegressed), " of the rows") : "",

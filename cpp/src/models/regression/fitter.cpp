@@ -9,40 +9,20 @@ namespace tailwise::detail::regression {
 namespace {
 
 // These were chosen on the tables of bench/models/row_levels.py that are not held out.
-/// The share of rows above the threshold, and of those the share above the boosted quantile.
-constexpr double kUsualShare = 0.2;
+/// Of the rows above the threshold, the share above the boosted quantile.
 constexpr double kBoostedShare = 0.6;
 constexpr std::size_t kFewestExcesses = 8;
 constexpr std::size_t kMostPairs = 4;
-/// The cosines of a predictor; of all together, unless that leaves each under 4; of a prediction.
-constexpr std::size_t kFrequencies = 10;
-constexpr std::size_t kFrequenciesInAll = 300;
 constexpr std::size_t kFrequenciesOfPrediction = 4;
 /// A prediction becomes a predictor if its link with the values passes so many standard errors.
 constexpr double kPredictorGate = 3;
 /// The covariates count once they save kGate + kGateSlope * log(predictors) standard errors of
 /// loss, and in full one further. Covariates that are noise get past that in about 1% of samples.
-constexpr double kGate = 1.3;
+constexpr double kGate = 0.8;
 constexpr double kGateSlope = 0.45;
+/// Beyond 1,000 rows the gate rises with their logarithm, since what just passes it shrinks to nothing.
+constexpr double kGateGrowth = 0.25;
 constexpr double kLeastTrust = 0.2;
-
-template <class Function>
-Numbers for_rows(std::size_t size, const Function& f) {
-  Numbers found(size);
-  for (std::size_t i = 0; i < size; ++i) found[i] = f(i);
-  return found;
-}
-
-double total(const Numbers& x) { return std::accumulate(x.begin(), x.end(), 0.0); }
-
-/// The mean over its standard error.
-double t_statistic(const Numbers& gains) {
-  const auto count = static_cast<double>(gains.size());
-  const double mean = total(gains) / count;
-  double squares = 1e-300;
-  for (const double gain : gains) squares += square(gain - mean);
-  return mean * count / std::sqrt(squares);
-}
 
 /// The median distance past the level, of the values that pass it. 0 if few do.
 double median_excess(const Numbers& values, double level) {
@@ -55,17 +35,21 @@ double median_excess(const Numbers& values, double level) {
 
 }  // namespace
 
+double share_above_threshold(const Numbers& values) {
+  const double median = quantile_of(values, 0.5);
+  const auto above = std::count_if(values.begin(), values.end(), [&](double x) { return x > median; });
+  return std::min(kUsualShare, 0.6 * static_cast<double>(above) / static_cast<double>(values.size()));
+}
+
 class Regression::Fitter {
  public:
   Fitter(std::vector<Predictor> predictors, BinnedRows rows, const Folds& folds,
          const Execution& execution)
       : predictors_(std::move(predictors)), rows_(std::move(rows)), folds_(folds), execution_(execution) {}
 
-  std::optional<Regression> fit(const Numbers& values, double largest) {
-    if (!standardise(values, largest)) return std::nullopt;
-    const std::size_t frequencies = std::clamp<std::size_t>(kFrequenciesInAll / predictors_.size(), 4, kFrequencies);
-    for (std::size_t j = 0; j < predictors_.size(); ++j)
-      common_.push_back(basis_of(predictors_[j], rows_[j], j, frequencies));
+  std::optional<Regression> fit(const Numbers& values) {
+    if (!standardise(values)) return std::nullopt;
+    common_ = bases_of(predictors_, rows_);
     boost();
     DesignMatrix plain(rows_, folds_, {}, execution_);
     plain.extend(common_);
@@ -82,21 +66,20 @@ class Regression::Fitter {
  private:
   std::size_t size() const { return y_.size(); }
 
+  double on_log_scale(double y) const { return std::asinh((y - made_.low_) / made_.log_unit_); }
+
   /// The values become excesses over their own threshold, in units of the mean excess.
-  bool standardise(const Numbers& values, double largest) {
-    // Where most values are zero, as claims are, the threshold must lie among the others.
-    const double median = quantile_of(values, 0.5);
-    const auto above = std::count_if(values.begin(), values.end(), [&](double x) { return x > median; });
-    made_.share_ = std::min(kUsualShare, 0.6 * static_cast<double>(above) / static_cast<double>(values.size()));
+  bool standardise(const Numbers& values) {
+    made_.share_ = share_above_threshold(values);
     made_.origin_ = quantile_of(values, 1 - made_.share_);
     made_.unit_ = median_excess(values, made_.origin_) / kLog2;
     if (!(made_.unit_ > 1e-290 && made_.unit_ < 1e290)) return false;
     const auto scaled = [&](double x) { return std::clamp((x - made_.origin_) / made_.unit_, -1e15, 1e15); };
     y_ = for_rows(values.size(), [&](std::size_t i) { return scaled(values[i]); });
-    made_.largest_ = std::max(scaled(largest), 1.0);
+    made_.largest_ = std::max(quantile_of(y_, 1 - 2 / static_cast<double>(size())), 1.0);
     made_.low_ = quantile_of(y_, 0.02);
     made_.log_unit_ = median_excess(y_, made_.low_);
-    logs_ = for_rows(size(), [&](std::size_t i) { return std::asinh((y_[i] - made_.low_) / made_.log_unit_); });
+    logs_ = for_rows(size(), [&](std::size_t i) { return on_log_scale(y_[i]); });
     return true;
   }
 
@@ -144,17 +127,11 @@ class Regression::Fitter {
   void fit_log_centre(const DesignMatrix& plain) {
     const double median = quantile_of(logs_, 0.5);
     const Numbers centred = for_rows(size(), [&](std::size_t i) { return logs_[i] - median; });
-    const auto loss_beside = [&](const Numbers& pilot) {
-      const double own = 1.25 * mean_size(for_rows(size(), [&](std::size_t i) { return centred[i] - pilot[i]; }));
-      Loss loss = centre_loss(centred, Numbers(size(), std::max(own, 1e-6)));
-      loss.information /= square(std::max(own, 1e-6));
-      return loss;
-    };
     // The quantile, moved down to the centre, shows how widely the rows scatter.
-    Numbers pilot = for_rows(size(), [&](std::size_t i) { return std::asinh((found_[quantile][i] - made_.low_) / made_.log_unit_); });
-    const double gap = quantile_of(for_rows(size(), [&](std::size_t i) { return centred[i] - pilot[i]; }), 0.5);
-    for (double& x : pilot) x += gap;
-    fit_stage(log_centre, plain, loss_beside(pilot), kMostPairs);
+    Numbers scatter = for_rows(size(), [&](std::size_t i) { return logs_[i] - on_log_scale(found_[quantile][i]); });
+    const double gap = quantile_of(scatter, 0.5);
+    for (double& x : scatter) x -= gap;
+    fit_stage(log_centre, plain, centre_loss(centred, std::max(1.25 * mean_size(scatter), 1e-6)), kMostPairs);
     shift(log_centre, median);
     of_centre_ = as_predictor(2, found_[log_centre], quantile_of(y_, 0.5));
     const Numbers residuals = for_rows(size(), [&](std::size_t i) { return logs_[i] - found_[log_centre][i]; });
@@ -231,7 +208,7 @@ class Regression::Fitter {
   }
 
   /// Each answer has the weight of the chance that it is the best at far levels. The one without
-  /// covariates takes all, unless another is plainly better at nearer ones, where there are more
+  /// covariates takes all, unless the others together are plainly better at nearer ones, where there are more
   /// rows to tell.
   bool weigh() {
     const Locations free = made_.located(found_);
@@ -258,14 +235,17 @@ class Regression::Fitter {
     }
     const Numbers& best = *std::max_element(saved[1].begin(), saved[1].end() - 1,
                                             [&](const Numbers& a, const Numbers& b) { return total(a) < total(b); });
-    const double gate = kGate + kGateSlope * std::log(predictors_.size());
-    double trust = 0;
+    const double gate = kGate + kGateSlope * std::log(predictors_.size()) + kGateGrowth * std::log(std::max(static_cast<double>(size()) / 1000, 1.0));
     double sum = 0;
     for (std::size_t a = 0; a + 1 < kAnswers; ++a) {
-      trust = std::clamp(t_statistic(saved[0][a]) - gate, trust, 1.0);
       const Numbers behind = for_rows(size(), [&](std::size_t i) { return best[i] - saved[1][a][i]; });
       sum += made_.answers_[a].weight = normal_sf(t_statistic(behind));
     }
+    Numbers together(size());
+    for (std::size_t a = 0; a + 1 < kAnswers; ++a) {
+      for (std::size_t i = 0; i < size(); ++i) together[i] += made_.answers_[a].weight * saved[0][a][i];
+    }
+    const double trust = std::clamp(t_statistic(together) - gate, 0.0, 1.0);
     for (Answer& one : made_.answers_) one.weight *= trust / sum;
     made_.answers_.back().weight = 1 - trust;
     return trust > kLeastTrust;
@@ -298,9 +278,9 @@ class Regression::Fitter {
 };
 
 std::optional<Regression> Regression::fit(std::vector<Predictor> predictors, BinnedRows rows,
-                                          const Folds& folds, const Numbers& values, double largest,
+                                          const Folds& folds, const Numbers& values,
                                           const Execution& execution) {
-  return Fitter(std::move(predictors), std::move(rows), folds, execution).fit(values, largest);
+  return Fitter(std::move(predictors), std::move(rows), folds, execution).fit(values);
 }
 
 }  // namespace tailwise::detail::regression

@@ -45,6 +45,12 @@ Loss centre_loss(Numbers values, Numbers spreads) {
   return {score, gain * inside, variance};
 }
 
+Loss centre_loss(const Numbers& values, double spread) {
+  Loss loss = centre_loss(values, Numbers(values.size(), spread));
+  loss.information /= square(spread);
+  return loss;
+}
+
 Loss scale_loss(Numbers sizes, double gamma, double worth) {
   // The size that a somewhat heavy tail reaches in one such sample out of ten.
   const double gross = box_cox(std::max(gamma, 0.2), std::log(10 * static_cast<double>(sizes.size())));

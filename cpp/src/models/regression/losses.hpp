@@ -12,6 +12,8 @@ double mean_size(Numbers residuals);
 Loss quantile_loss(Numbers values, double share, double unit);
 /// Huber's, for values with these spreads. A row's weight must be its spread to the power -2.
 Loss centre_loss(Numbers values, Numbers spreads);
+/// The same with one spread, for rows of weight 1.
+Loss centre_loss(const Numbers& values, double spread);
 /// For the log scale of a GPD, where the sizes have been divided by their scale as a whole.
 /// `worth` is how many excesses each one tells as much as. A gross size comes to count for nothing.
 Loss scale_loss(Numbers sizes, double gamma, double worth);

@@ -11,8 +11,8 @@ namespace tailwise::detail::regression {
 namespace {
 
 /// Errors of the log scale that every fold makes alike: the size of an effect that is too small to
-/// be found, times the root of the number of rows; and what no regression has the form for.
-constexpr double kMissedEffect = 4;
+/// be found, times the root of the number of exceedances; and what no regression has the form for.
+constexpr double kMissedEffect = 1.8;
 constexpr double kWrongForm = 0.04;
 
 const char* kind_of(const Covariate& column) {
@@ -135,7 +135,7 @@ const std::vector<RowError>& NewRows::errors() const {
     });
   }
   // An effect that is too small to be found is missed in every fold alike.
-  const double missed = std::hypot(kMissedEffect / std::sqrt(parts->law.count()), parts->helps() ? kWrongForm : 0);
+  const double missed = std::hypot(kMissedEffect / std::sqrt(parts->learnt->exceedances), parts->helps() ? kWrongForm : 0);
   for (RowError& error : all) error.scale = std::hypot(error.scale, missed);
   for (const Caution& caution : cautions) {
     for (const std::size_t row : caution.rows)

@@ -31,6 +31,8 @@ struct Learnt {
   std::vector<CovariateFacts> facts;
   /// Empty if the covariates do not help. The residuals are then the values.
   std::optional<Regression> regression;
+  /// About how many rows pass their threshold.
+  double exceedances = 1;
   Limits limits;
   std::vector<PassRates> checks;
 };

@@ -19,7 +19,7 @@ void describe_learnt(Io& io, Learnt& learnt) {
     require_intact(check.p > 0 && check.p < 1);
   });
   bool helps = learnt.regression.has_value();
-  io(helps, learnt.limits.floor, learnt.limits.ceiling);
+  io(helps, learnt.exceedances, learnt.limits.floor, learnt.limits.ceiling);
   require_intact(learnt.limits.floor <= learnt.limits.ceiling && !(helps && learnt.predictors.empty()));
   if (helps) (learnt.regression ? *learnt.regression : learnt.regression.emplace()).describe(io, learnt.predictors);
 }

@@ -10,9 +10,9 @@ namespace {
 
 /// As a share of the spread of all the rows.
 constexpr double kLeastSpread = 0.04;
-/// Covariates that multiply can compound past all reason, so a threshold stops at this multiple of
-/// the values' range.
-constexpr double kHighestThreshold = 1.5;
+/// Covariates that multiply can compound past all reason, so a threshold and a scale stop at this
+/// multiple of the values' range.
+constexpr double kFurthest = 1.5;
 /// The jackknife's own factor is 7/8. It counts in full the noise of each fold's trees, which a
 /// prediction averages. This one gives the simulated designs their coverage.
 constexpr double kJackknife = 0.4;
@@ -48,7 +48,7 @@ Numbers Regression::spreads(Numbers logs) const {
 
 Regression::Located Regression::multiplied(Numbers logs) const {
   const double range = largest_ - low_;
-  const double highest = std::asinh(kHighestThreshold * range / log_unit_) - log_near_;
+  const double highest = std::asinh(kFurthest * range / log_unit_) - log_near_;
   for (double& x : logs) x = std::min(x, highest);
   Located own{from_log_scale(logs, log_near_), from_log_scale(logs, log_far_)};
   for (std::size_t i = 0; i < logs.size(); ++i) own.scale[i] = std::min(own.scale[i] - own.location[i], range);
@@ -78,6 +78,7 @@ std::vector<RowScale> Regression::blended(const Locations& all) const {
       rows[i].above += own.weight * all[a].scale[i] * (own.far - own.near);
     }
   }
+  for (RowScale& row : rows) row.above = std::min(row.above, kFurthest * largest_);
   return rows;
 }
 

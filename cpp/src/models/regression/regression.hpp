@@ -28,11 +28,16 @@ struct RowError {
   double shift = 0, scale = 0;
 };
 
+/// The share of rows above the threshold, unless most values are tied, as claims are at zero. The
+/// threshold must then lie among the others.
+constexpr double kUsualShare = 0.2;
+double share_above_threshold(const Numbers& values);
+
 class Regression {
  public:
-  /// Empty if the covariates do not help. No threshold lies much above `largest`.
+  /// Empty if the covariates do not help.
   static std::optional<Regression> fit(std::vector<Predictor> predictors, BinnedRows rows,
-                                       const Folds& folds, const Numbers& values, double largest,
+                                       const Folds& folds, const Numbers& values,
                                        const Execution& execution);
 
   std::vector<RowScale> predict(BinnedRows rows, std::size_t fold) const;
@@ -93,7 +98,9 @@ class Regression {
 
   /// The regressions see (value - origin) / unit.
   double origin_ = 0, unit_ = 1;
-  double share_ = 0, largest_ = 0;
+  double share_ = 0;
+  /// The third largest, which a gross value or two do not move.
+  double largest_ = 0;
   /// The logarithmic scale is asinh((value - low) / unit). Then two quantiles of its residuals.
   double low_ = 0, log_unit_ = 1, log_near_ = 0, log_far_ = 1;
   double spread_unit_ = 1;
