@@ -130,7 +130,8 @@ void register_fit(py::module_& module) {
              (scale ? o.covariates.scale : o.covariates.location)
                  .push_back({std::move(name), {values.data(), values.data() + values.size()}});
            })
-      .def("set_table", [](FitOptions& o, const py::list& columns) { o.covariates.table = table_of(columns); })
+      .def("set_table",
+           [](FitOptions& o, const py::list& columns) { o.covariates.table = table_of(columns); })
       .def("add_history",
            [](FitOptions& o, std::size_t years, double threshold,
               const std::vector<std::pair<double, double>>& floods) {
@@ -203,14 +204,18 @@ void register_fit(py::module_& module) {
            })
       .def("given", &Fit::given)
       .def("importance", &Fit::importance)
-      .def("pass_rates", [](const Fit& f) {
+      .def("pass_rates",
+           [](const Fit& f) {
              py::list all;
-             for (const PassRates& one : f.pass_rates()) all.append(py::make_tuple(one.p, one.rows, one.passed));
+             for (const PassRates& one : f.pass_rates())
+               all.append(py::make_tuple(one.p, one.rows, one.passed));
              return all;
            })
-      .def("table", [](const Fit& f) {
+      .def("table",
+           [](const Fit& f) {
              py::list all;
-             for (const Covariate& one : detail::state_of(f).plan->covariates.table) all.append(py::make_tuple(one.name, one.categories, one.is_date));
+             for (const Covariate& one : detail::state_of(f).plan->covariates.table)
+               all.append(py::make_tuple(one.name, one.categories, one.is_date));
              return all;
            })
       .def("residuals",

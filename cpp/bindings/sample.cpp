@@ -74,7 +74,8 @@ void register_sample(py::module_& module) {
              detail::SampleState state = detail::state_of(s);
              const std::vector<std::string> said = remarks_on(state);
              for (const std::string& remark : remarks) {
-               if (std::find(said.begin(), said.end(), remark) == said.end()) state.add_remark(remark);
+               if (std::find(said.begin(), said.end(), remark) == said.end())
+                 state.add_remark(remark);
              }
              return make_sample(std::move(state));
            })

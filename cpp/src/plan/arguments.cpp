@@ -13,17 +13,23 @@ namespace {
 void check_categories(const Covariate& column, bool in_table) {
   const std::size_t count = column.categories.size();
   if (count == 0) return;
-  require(in_table && !column.is_date, "The covariate '", column.name, "' has categories, so it must be in a table of covariates, and no date.");
-  require(count <= Covariates::kMostCategories, "The covariate '", column.name, "' has ", with_commas(count), " categories, and can have at most ",
-          with_commas(Covariates::kMostCategories), ". If it names the rows, leave it out. If it holds numbers or dates, convert them. Otherwise group its categories.");
-  require(std::set(column.categories.begin(), column.categories.end()).size() == count, "The covariate '", column.name, "' lists a category twice. List each once.");
+  require(in_table && !column.is_date, "The covariate '", column.name,
+          "' has categories, so it must be in a table of covariates, and no date.");
+  require(count <= Covariates::kMostCategories, "The covariate '", column.name, "' has ",
+          with_commas(count), " categories, and can have at most ",
+          with_commas(Covariates::kMostCategories),
+          ". If it names the rows, leave it out. If it holds numbers or dates, convert them. "
+          "Otherwise group its categories.");
+  require(std::set(column.categories.begin(), column.categories.end()).size() == count,
+          "The covariate '", column.name, "' lists a category twice. List each once.");
 }
 
 void check_covariates(const Covariates& given) {
   require(given.location.size() + given.scale.size() + 4 <= kMostParameters,
           "There can be at most ", kMostParameters - 4, " covariates. Leave some out.");
-  require(given.table.size() <= Covariates::kMostColumns, "A table can have at most ", Covariates::kMostColumns,
-          " covariates, and this has ", given.table.size(), ". Leave some out.");
+  require(given.table.size() <= Covariates::kMostColumns, "A table can have at most ",
+          Covariates::kMostColumns, " covariates, and this has ", given.table.size(),
+          ". Leave some out.");
   for (const std::vector<Covariate>* list : {&given.location, &given.scale, &given.table}) {
     for (auto one = list->begin(); one != list->end(); ++one) {
       check_categories(*one, list == &given.table);
@@ -44,7 +50,8 @@ void check_covariates(const Covariates& given) {
 }  // namespace
 
 void drop_values(Covariates& covariates) {
-  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale, &covariates.table}) {
+  for (std::vector<Covariate>* list :
+       {&covariates.location, &covariates.scale, &covariates.table}) {
     for (Covariate& one : *list) one.values = std::vector<double>();
   }
 }
@@ -53,8 +60,10 @@ void check_codes(const Covariate& column, const std::vector<double>& values) {
   if (column.categories.empty()) return;
   const auto count = static_cast<double>(column.categories.size());
   for (const double code : values) {
-    require(std::isnan(code) || (code >= 0 && code < count && code == std::floor(code)), "The covariate '", column.name, "' has the value ", code,
-            ", which is none of its categories. Number them from 0, and give NaN for a missing one.");
+    require(
+        std::isnan(code) || (code >= 0 && code < count && code == std::floor(code)),
+        "The covariate '", column.name, "' has the value ", code,
+        ", which is none of its categories. Number them from 0, and give NaN for a missing one.");
   }
 }
 

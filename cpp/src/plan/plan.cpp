@@ -25,7 +25,8 @@ Features features_of(const SampleState& data) {
 /// Gives the sample the covariates' values. One without values names a column that it has already.
 void join_covariates(Job& job) {
   std::vector<const Covariate*> given;
-  for (const std::vector<Covariate>* list : {&job.covariates.location, &job.covariates.scale, &job.covariates.table}) {
+  for (const std::vector<Covariate>* list :
+       {&job.covariates.location, &job.covariates.scale, &job.covariates.table}) {
     for (const Covariate& one : *list) {
       if (!one.values.empty()) given.push_back(&one);
     }
@@ -33,7 +34,8 @@ void join_covariates(Job& job) {
   if (!given.empty()) job.sample = with_covariates(job.sample, given);
   drop_values(job.covariates);
   // No answer may depend on the order of a table's columns.
-  std::sort(job.covariates.table.begin(), job.covariates.table.end(), [](const Covariate& a, const Covariate& b) { return a.name < b.name; });
+  std::sort(job.covariates.table.begin(), job.covariates.table.end(),
+            [](const Covariate& a, const Covariate& b) { return a.name < b.name; });
 }
 
 /// A whole law takes dated values that come one a year for yearly maxima. Only its likelihood has a

@@ -95,7 +95,9 @@ class Plan {
   }
 
   /// Whether it is fitted as a family of laws, and not by an estimator or the automatic fit.
-  bool is_parametric() const { return is(Kind::laws) || has(Feature::linear_covariates | Feature::pool); }
+  bool is_parametric() const {
+    return is(Kind::laws) || has(Feature::linear_covariates | Feature::pool);
+  }
   /// Whether some values are known only roughly, or from outside the sample.
   bool is_incomplete() const {
     return has(Feature::history) || data().is_partial() || !data().quiet.years.empty();

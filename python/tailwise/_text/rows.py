@@ -69,4 +69,8 @@ def blocks(rows: GivenRows) -> list[Block]:
     labels = rows.row_numbers if rows.index is None else rows.index
     columns = {f"isf({p:g})": np.asarray(rows.isf(p)) for p in USUAL_P}
     grid = grid_of({"row": range(len(rows)) if labels is None else labels, **columns})
-    return [f"Levels for {len(rows):,} rows", grid, *(f"Note: {note}" for note in rows.notes)]
+    return [
+        f"Levels for {len(rows):,} row{'s' * (len(rows) != 1)}",
+        grid,
+        *(f"Note: {note}" for note in rows.notes),
+    ]

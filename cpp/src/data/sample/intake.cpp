@@ -238,8 +238,10 @@ Sample with_covariates(const Sample& sample, const std::vector<const Covariate*>
   SampleState state = given.borrowed ? given : given.owned();
   for (const Covariate* one : columns) {
     const Buffer<double>& column = state.covariates[one->name] = for_rows_held(state, one->values);
-    require(!column.empty(), "The covariate '", one->name, "' has ", one->values.size(), " values for ",
-            state.years.empty() ? plural(state.rows_given(), "observation") : plural(state.block_count(), "block"),
+    require(!column.empty(), "The covariate '", one->name, "' has ", one->values.size(),
+            " values for ",
+            state.years.empty() ? plural(state.rows_given(), "observation")
+                                : plural(state.block_count(), "block"),
             ". Give one for each, in the same order.");
   }
   return make_sample(std::move(state));

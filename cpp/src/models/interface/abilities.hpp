@@ -78,7 +78,8 @@ struct ByRow {
   virtual ~ByRow() = default;
   /// False until a row is given, unless all rows are alike.
   virtual bool has_levels() const = 0;
-  virtual std::shared_ptr<const ModelsByRow> given(const Plan& plan, const std::vector<Covariate>& table,
+  virtual std::shared_ptr<const ModelsByRow> given(const Plan& plan,
+                                                   const std::vector<Covariate>& table,
                                                    const Execution& execution) const = 0;
   /// In the order of the plan's table.
   virtual std::vector<double> importance() const = 0;
@@ -109,7 +110,10 @@ struct Abilities {
   /// notes say.
   const char* at_a_pile = "and this method takes them at face value, which understates the tail.";
 
-  bool has_levels() const { return (conditional == nullptr || conditional->has_levels()) && (by_row == nullptr || by_row->has_levels()); }
+  bool has_levels() const {
+    return (conditional == nullptr || conditional->has_levels()) &&
+           (by_row == nullptr || by_row->has_levels());
+  }
   bool prefers_profile() const { return profile != nullptr && profile->prefers_profile(); }
 };
 

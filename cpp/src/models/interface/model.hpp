@@ -60,7 +60,14 @@ struct Resampling {
 };
 
 /// Stored fits hold these: add to the end only.
-enum class ModelKind : std::uint8_t { threshold, blend, automatic, parametric, piloted, regression };
+enum class ModelKind : std::uint8_t {
+  threshold,
+  blend,
+  automatic,
+  parametric,
+  piloted,
+  regression
+};
 
 /// Immutable. A `plan` passed in is the one that the model was fitted for, and the curves and
 /// confidence sets that it hands out may refer to it.

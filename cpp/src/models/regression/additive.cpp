@@ -24,7 +24,8 @@ Numbers effect_of(const Basis& basis, const double* coefficients) {
   Numbers table(basis.bins + 1);
   const std::size_t width = basis.width();
   for (std::size_t bin = 0; bin < basis.bins; ++bin)
-    table[bin] = std::inner_product(coefficients, coefficients + width, &basis.table[bin * width], 0.0);
+    table[bin] =
+        std::inner_product(coefficients, coefficients + width, &basis.table[bin * width], 0.0);
   return table;
 }
 
@@ -51,7 +52,8 @@ class Ridge {
       const double share = basis.kind == Basis::Kind::pair ? kPairVariance : kMainVariance;
       for (const std::size_t size : basis.groups) {
         if (first >= coefficients_.size())
-          groups_.push_back({first, size, static_cast<std::size_t>(basis.kind), share * loss_.variance});
+          groups_.push_back(
+              {first, size, static_cast<std::size_t>(basis.kind), share * loss_.variance});
         first += size;
       }
     }
@@ -68,7 +70,8 @@ class Ridge {
 
   void update(bool last) {
     penalties_.assign(design_.width(), 1e-9);
-    for (const Group& group : groups_) std::fill_n(&penalties_[group.first], group.size, 1 / group.variance);
+    for (const Group& group : groups_)
+      std::fill_n(&penalties_[group.first], group.size, 1 / group.variance);
     const Cholesky factor(penalised(), !last);
     step(factor);
     step(factor);
@@ -146,15 +149,18 @@ class Ridge {
       const Use& kind = kinds[groups_[g].kind];
       const double pull = std::min(uses[g].freedom, 1.0);
       const double squares = uses[g].squares + pull * kind.squares / (kind.freedom + 1e-6);
-      groups_[g].variance = std::max(squares / (uses[g].freedom + pull + 1e-9), 1e-7 * loss_.variance);
+      groups_[g].variance =
+          std::max(squares / (uses[g].freedom + pull + 1e-9), 1e-7 * loss_.variance);
     }
   }
 
   Numbers without(Span fold) const {
     Symmetric rest = penalised();
     rest.add(design_.gram(fold.fold), -loss_.information);
-    Numbers own = Cholesky(rest, false).solve(design_.transpose_times(scores_, fold.begin, fold.end));
-    std::transform(coefficients_.begin(), coefficients_.end(), own.begin(), own.begin(), std::minus<>());
+    Numbers own =
+        Cholesky(rest, false).solve(design_.transpose_times(scores_, fold.begin, fold.end));
+    std::transform(coefficients_.begin(), coefficients_.end(), own.begin(), own.begin(),
+                   std::minus<>());
     return own;
   }
 
@@ -197,7 +203,8 @@ double pair_statistic(const Basis& first, const Basis& second, const BinnedRows&
   return (sum - count) / std::sqrt(2 * count);
 }
 
-std::vector<Basis> likely_pairs(const DesignMatrix& design, const Numbers& scores, std::size_t most) {
+std::vector<Basis> likely_pairs(const DesignMatrix& design, const Numbers& scores,
+                                std::size_t most) {
   std::vector<const Basis*> able;
   for (const Basis& basis : design.bases()) {
     if (basis.kind == Basis::Kind::main && !basis.few.empty() && most > 0) able.push_back(&basis);
@@ -263,13 +270,15 @@ Numbers DesignMatrix::times(const Numbers& coefficients) const {
   Numbers out(size(), coefficients[0]);
   const double* next = coefficients.data() + 1;
   for (const Basis& basis : bases_) {
-    add_effect(basis.lookup, effect_of(basis, next).data(), *rows_, {0, size(), kNoFold}, out.data());
+    add_effect(basis.lookup, effect_of(basis, next).data(), *rows_, {0, size(), kNoFold},
+               out.data());
     next += basis.width();
   }
   return out;
 }
 
-Numbers DesignMatrix::transpose_times(const Numbers& values, std::size_t begin, std::size_t end) const {
+Numbers DesignMatrix::transpose_times(const Numbers& values, std::size_t begin,
+                                      std::size_t end) const {
   poll_before_pass(end - begin);
   Numbers out(width_);
   out[0] = std::accumulate(values.data() + begin, values.data() + end, 0.0);

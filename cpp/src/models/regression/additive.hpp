@@ -1,6 +1,7 @@
 // An additive model, fitted by ridge regression with any loss. Each group of terms has a prior
 // variance, which the marginal likelihood chooses (MacKay 1992), so there is nothing to tune, and a
-// predictor that does nothing is shrunk away. Pairs of predictors join if a score test asks for them.
+// predictor that does nothing is shrunk away. Pairs of predictors join if a score test asks for
+// them.
 #pragma once
 
 #include <functional>
@@ -58,7 +59,7 @@ struct Additive {
     Numbers table;
   };
   std::vector<Effect> effects;
-  Numbers constants;
+  Numbers constants = Numbers(kFolds + 1);
   /// No prediction goes much past those of the rows that were fitted.
   double least = 0, most = 0;
 

@@ -58,7 +58,8 @@ std::vector<Numbers> of_categories(Terms& terms, Basis& basis) {
     basis.coarse.push_back(static_cast<std::uint8_t>(bin < Lookup::kCoarse ? bin : 0));
     if (bin == 0) continue;
     marks.push_back(terms.mark(bin));
-    if (bin <= 4 && bin + 1 < basis.bins && terms.shares[bin] > kCommon) few.push_back(marks.back());
+    if (bin <= 4 && bin + 1 < basis.bins && terms.shares[bin] > kCommon)
+      few.push_back(marks.back());
   }
   terms.add(std::move(marks));
   return few;
@@ -152,10 +153,12 @@ Basis basis_of(const Predictor& predictor, const Binned& rows, std::size_t place
 }
 
 std::vector<Basis> bases_of(const std::vector<Predictor>& predictors, const BinnedRows& rows) {
-  const std::size_t frequencies = std::clamp<std::size_t>(kFrequenciesInAll / predictors.size(), 4, kFrequencies);
+  const std::size_t frequencies =
+      std::clamp<std::size_t>(kFrequenciesInAll / predictors.size(), 4, kFrequencies);
   std::vector<Basis> bases;
   bases.reserve(predictors.size());
-  for (std::size_t j = 0; j < predictors.size(); ++j) bases.push_back(basis_of(predictors[j], rows[j], j, frequencies));
+  for (std::size_t j = 0; j < predictors.size(); ++j)
+    bases.push_back(basis_of(predictors[j], rows[j], j, frequencies));
   return bases;
 }
 

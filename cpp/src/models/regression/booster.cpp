@@ -69,7 +69,8 @@ class Grower {
         left_out_.push_back(fold);
         continue;
       }
-      for (std::size_t row = fold.begin; row < fold.end; ++row) used_.push_back(static_cast<std::uint32_t>(row));
+      for (std::size_t row = fold.begin; row < fold.end; ++row)
+        used_.push_back(static_cast<std::uint32_t>(row));
     }
   }
 
@@ -145,12 +146,14 @@ class Grower {
     best.gain = bar * rows;
     best.predictor = predictor;
     best.moved.fill(0);
-    for (std::size_t i = 0; i < size; ++i) best.moved[order[i]] = (i <= cut) == (2 * moved_rows < rows) ? 1 : 0;
+    for (std::size_t i = 0; i < size; ++i)
+      best.moved[order[i]] = (i <= cut) == (2 * moved_rows < rows) ? 1 : 0;
   }
 
   /// The smaller side is the one that moves.
   Split best_split(const Histogram& histogram) const {
-    const Tally all = std::accumulate(histogram.data(), histogram.data() + data_.offsets[1], Tally{0});
+    const Tally all =
+        std::accumulate(histogram.data(), histogram.data() + data_.offsets[1], Tally{0});
     Split best;
     if (rows_in(all) < 2 * kFewestInLeaf) return best;
     static const auto rising = [] {
@@ -169,9 +172,11 @@ class Grower {
           return (passing(sums[bin]) - share * rows_in(sums[bin])) /
                  (rows_in(sums[bin]) + kCategoryPrior);
         };
-        std::uint8_t* const end =
-            std::remove_if(first, first + bins, [&](std::uint8_t bin) { return rows_in(sums[bin]) < kFewestInCategory; });
-        std::stable_sort(first, end, [&](std::uint8_t a, std::uint8_t b) { return lean(a) < lean(b); });
+        std::uint8_t* const end = std::remove_if(first, first + bins, [&](std::uint8_t bin) {
+          return rows_in(sums[bin]) < kFewestInCategory;
+        });
+        std::stable_sort(first, end,
+                         [&](std::uint8_t a, std::uint8_t b) { return lean(a) < lean(b); });
         try_cuts(sums, all, first, static_cast<std::size_t>(end - first), j, best);
         continue;
       }
@@ -221,7 +226,8 @@ class Grower {
     some_.clear();
     for (std::size_t i = leaf.begin + trees.size() % step; i < leaf.end; i += step)
       some_.push_back(-residuals_[order_[i]]);
-    const auto rank = static_cast<std::size_t>((1 - data_.probability) * static_cast<double>(some_.size()));
+    const auto rank =
+        static_cast<std::size_t>((1 - data_.probability) * static_cast<double>(some_.size()));
     kernels().sort(some_.data(), some_.size(), rank, rank + 1);
     const double move = -kRate * some_[rank];
     for (std::size_t i = leaf.begin; i < leaf.end; ++i) residuals_[order_[i]] -= move;
@@ -318,8 +324,11 @@ void Booster::predict(const BinnedRows& rows, Span span, Numbers& out) const {
   const std::size_t first = all ? 0 : span.fold % kEnsembles * count;
   std::vector<const std::uint8_t*> own(open_.size());
   for (std::size_t row = span.begin; row < span.end; ++row) {
-    for (std::size_t j = 0; j < own.size(); ++j) own[j] = open_[j].data() + rows[j].bin[row] * trees() + first;
-    out[row] = kernels().sum_of_leaves(own.data(), own.size(), leaves_.data() + first * kLeaves, count) / (all ? kEnsembles : 1);
+    for (std::size_t j = 0; j < own.size(); ++j)
+      own[j] = open_[j].data() + rows[j].bin[row] * trees() + first;
+    out[row] =
+        kernels().sum_of_leaves(own.data(), own.size(), leaves_.data() + first * kLeaves, count) /
+        (all ? kEnsembles : 1);
   }
 }
 

@@ -1,6 +1,6 @@
-// Gradient-boosted trees for one quantile (Friedman 2001), on binned predictors. They find the steps
-// and interactions that smooth terms miss. Only the sign of a residual shapes a tree, so a gross
-// value has no more say than any other.
+// Gradient-boosted trees for one quantile (Friedman 2001), on binned predictors. They find the
+// steps and interactions that smooth terms miss. Only the sign of a residual shapes a tree, so a
+// gross value has no more say than any other.
 #pragma once
 
 #include <cstdint>
@@ -43,8 +43,8 @@ class Booster {
 
   /// The trees of each ensemble in turn, as the kernel takes them.
   std::vector<float> leaves_;
-  /// By predictor, bin and tree: a bit for each leaf that such a row can be in. One is left when all
-  /// of a row's predictors have had their say (Lucchese and others 2015).
+  /// By predictor, bin and tree: a bit for each leaf that such a row can be in. One is left when
+  /// all of a row's predictors have had their say (Lucchese and others 2015).
   std::vector<std::vector<std::uint8_t>> open_;
 };
 

@@ -18,21 +18,31 @@ void note_checks(const std::vector<PassRates>& checks, Notes& notes) {
   for (const PassRates& check : checks) {
     const auto rows = static_cast<double>(check.rows.back());
     const auto passed = static_cast<double>(check.passed.back());
-    if (passed < kTooOften * check.p * rows || binomial_deviance({passed, rows - passed}, check.p) < kDeviance) continue;
-    notes.push_back(text("The rows with the highest levels pass them too often. When they were left out, the top fifth passed their 1-in-",
-                         one_in(check.p), " level ", check.passed.back(), " times, where ", std::round(10 * check.p * rows) / 10,
-                         " were expected. Such levels may be too low: plan on the far end of the interval, or fit such rows by themselves."));
+    if (passed < kTooOften * check.p * rows ||
+        binomial_deviance({passed, rows - passed}, check.p) < kDeviance)
+      continue;
+    notes.push_back(
+        text("The rows with the highest levels pass them too often. When they were left out, the "
+             "top fifth passed their 1-in-",
+             one_in(check.p), " level ", check.passed.back(), " times, where ",
+             std::round(10 * check.p * rows) / 10,
+             " were expected. Such levels may be too low: plan on the far end of the interval, or "
+             "fit such rows by themselves."));
     return;
   }
 }
 
 void note_categories(const Covariate& column, const Predictor* predictor, Notes& notes) {
   std::size_t own = 0;
-  for (std::size_t i = 0; predictor != nullptr && i < column.categories.size(); ++i) own += predictor->bin_of[i] > 0 ? 1 : 0;
+  for (std::size_t i = 0; predictor != nullptr && i < column.categories.size(); ++i)
+    own += predictor->bin_of[i] > 0 ? 1 : 0;
   if (column.categories.size() < 2 || 4 * own >= 3 * column.categories.size()) return;
-  notes.push_back(text("Of the ", with_commas(column.categories.size()), " categories of '", column.name, "', ",
-                       own == 0 ? "none is common enough to have an effect" : text("only the most common ", own, " have an effect of their own"),
-                       ". If they are numbers or dates, convert them. Otherwise group them, or leave the column out."));
+  notes.push_back(
+      text("Of the ", with_commas(column.categories.size()), " categories of '", column.name, "', ",
+           own == 0 ? "none is common enough to have an effect"
+                    : text("only the most common ", own, " have an effect of their own"),
+           ". If they are numbers or dates, convert them. Otherwise group them, or leave the "
+           "column out."));
 }
 
 }  // namespace
@@ -51,8 +61,11 @@ void rank_covariates(const Training& rows, const ResidualLaw& law, Learnt& learn
   Numbers widths;
   for (const RowScale& one : before) widths.push_back(one.above);
   const double unit = quantile_of(widths, 0.5);
-  const auto level = [&](const RowScale& one) { return std::asinh((one.value(far) - median) / unit); };
-  const double each = 0.5 / static_cast<double>(before.size());  // two draws differ by twice the variance
+  const auto level = [&](const RowScale& one) {
+    return std::asinh((one.value(far) - median) / unit);
+  };
+  const double each =
+      0.5 / static_cast<double>(before.size());  // two draws differ by twice the variance
   double sum = 1e-300;
   for (std::size_t j = 0; j < learnt.facts.size(); ++j) {
     poll_interrupt();
@@ -64,7 +77,8 @@ void rank_covariates(const Training& rows, const ResidualLaw& law, Learnt& learn
     CovariateFacts& own = learnt.facts[j];
     for (std::size_t i = 0; i < after.size(); ++i) {
       own.importance += square(level(after[i]) - level(before[i]));
-      own.unknown.shift += each * square((after[i].threshold - before[i].threshold) / std::max(after[i].above, before[i].above));
+      own.unknown.shift += each * square((after[i].threshold - before[i].threshold) /
+                                         std::max(after[i].above, before[i].above));
       own.unknown.scale += each * square(std::log(after[i].above / before[i].above));
     }
     own.unknown = {std::sqrt(own.unknown.shift), std::sqrt(own.unknown.scale)};
@@ -82,17 +96,21 @@ std::vector<PassRates> check_levels(const Training& rows, const std::vector<RowS
                            : kInfinity;
   std::vector<PassRates> checks;
   for (const double p : {0.05, 0.01, 0.002}) {
-    if (!checks.empty() && p * static_cast<double>(scales.size()) < PassRates::kGroups * kFewestExpected) break;
+    if (!checks.empty() &&
+        p * static_cast<double>(scales.size()) < PassRates::kGroups * kFewestExpected)
+      break;
     const double residual = parts.law.level(-std::log(p));
     Numbers levels(scales.size());
     for (std::size_t i = 0; i < levels.size(); ++i)
       levels[i] = RowCurve(parts.law, scales[i], parts.learnt->limits).value(residual);
     std::array<double, PassRates::kGroups - 1> edges{};
-    for (std::size_t g = 0; g < edges.size(); ++g) edges[g] = quantile_of(levels, static_cast<double>(g + 1) / PassRates::kGroups);
+    for (std::size_t g = 0; g < edges.size(); ++g)
+      edges[g] = quantile_of(levels, static_cast<double>(g + 1) / PassRates::kGroups);
     PassRates& check = checks.emplace_back(PassRates{p});
     for (std::size_t i = 0; i < levels.size(); ++i) {
       if (scales[i].residual(rows.values[i]) + parts.law.offset() >= gross) continue;
-      const auto group = static_cast<std::size_t>(std::upper_bound(edges.begin(), edges.end(), levels[i]) - edges.begin());
+      const auto group = static_cast<std::size_t>(
+          std::upper_bound(edges.begin(), edges.end(), levels[i]) - edges.begin());
       ++check.rows[group];
       check.passed[group] += rows.values[i] > levels[i] ? 1 : 0;
     }
@@ -109,20 +127,25 @@ void note_regression(const Plan& plan, const RegressionParts& parts, Notes& note
                                   [j](const Predictor& one) { return one.covariate == j; });
     note_categories(column, own == learnt.predictors.end() ? nullptr : &*own, notes);
     if (learnt.facts[j].leak == Leak::none) continue;
-    notes.push_back(text("The covariate '", column.name, "' may give the answer away: ",
-                         learnt.facts[j].leak == Leak::copy
-                             ? "it ranks the rows almost exactly as their values do, as a copy of them would"
-                             : "it behaves as another model's fitted values for these same rows do",
-                         ". If it was made with the values in hand, new rows will pass their levels far too often. Leave it out, or make it without each row's own value."));
+    notes.push_back(
+        text("The covariate '", column.name, "' may give the answer away: ",
+             learnt.facts[j].leak == Leak::copy
+                 ? "it ranks the rows almost exactly as their values do, as a copy of them would"
+                 : "it behaves as another model's fitted values for these same rows do",
+             ". If it was made with the values in hand, new rows will pass their levels far too "
+             "often. Leave it out, or make it without each row's own value."));
   }
   note_checks(learnt.checks, notes);
   if (const std::size_t count = parts.outliers.listed_suspects.size(); count > 0) {
-    notes.push_back(text(plural(count, "value"), count == 1 ? " stands" : " stand",
-                         " apart from rows with like covariates, and may be real. The intervals allow for both. See the suspects, and if you know, set outliers to 'keep' or 'discount'."));
+    notes.push_back(
+        text(plural(count, "value"), count == 1 ? " stands" : " stand",
+             " apart from rows with like covariates, and may be real. The intervals allow for "
+             "both. See the suspects, and if you know, set outliers to 'keep' or 'discount'."));
   }
   Notes of_residuals;
   parts.residuals.model->add_notes(parts.residuals.plan, of_residuals);
-  for (const std::string& note : of_residuals) notes.push_back((parts.helps() ? "On the residuals: " : "") + note);
+  for (const std::string& note : of_residuals)
+    notes.push_back((parts.helps() ? "On the residuals: " : "") + note);
 }
 
 }  // namespace tailwise::detail::regression

@@ -29,7 +29,8 @@ Numbers where_present(const SampleState& data, const Column& column) {
 
 Numbers column_of(const SampleState& data, const Covariate& one) {
   const auto found = data.covariates.find(one.name);
-  require(found != data.covariates.end(), "The covariate '", one.name, "' has no values. Give one for each row.");
+  require(found != data.covariates.end(), "The covariate '", one.name,
+          "' has no values. Give one for each row.");
   Numbers values = where_present(data, found->second);
   check_codes(one, values);
   return values;
@@ -50,7 +51,8 @@ CovariateFacts facts_of(const Numbers& values) {
 Numbers times_of(const Plan& plan, const Training& rows, const Learnt& learnt) {
   Numbers times = where_present(plan.data(), plan.data().times);
   for (std::size_t j = 0; j < rows.covariates.size() && times.empty(); ++j) {
-    if (plan->covariates.table[j].is_date && !learnt.facts[j].had_missing) times = rows.covariates[j];
+    if (plan->covariates.table[j].is_date && !learnt.facts[j].had_missing)
+      times = rows.covariates[j];
   }
   return Knots::of(times).at.size() < kFolds + 2 ? Numbers() : times;
 }
@@ -67,14 +69,16 @@ std::vector<std::uint64_t> keys_of(const Training& rows) {
   return keys;
 }
 
-std::vector<std::size_t> own_order(const Training& rows, const Numbers& times, const std::vector<std::uint64_t>& keys) {
+std::vector<std::size_t> own_order(const Training& rows, const Numbers& times,
+                                   const std::vector<std::uint64_t>& keys) {
   std::vector<std::size_t> order(rows.values.size());
   std::iota(order.begin(), order.end(), 0);
   sort_interruptibly(order, [&](std::size_t a, std::size_t b) {
     if (!times.empty() && times[a] != times[b]) return times[a] < times[b];
     if (keys[a] != keys[b]) return keys[a] < keys[b];
     for (const Binned& one : rows.binned) {
-      if (!one.fraction.empty() && one.fraction[a] != one.fraction[b]) return one.fraction[a] < one.fraction[b];
+      if (!one.fraction.empty() && one.fraction[a] != one.fraction[b])
+        return one.fraction[a] < one.fraction[b];
     }
     return rows.values[a] < rows.values[b];
   });
@@ -85,13 +89,17 @@ using Members = std::array<std::vector<std::size_t>, kFolds>;
 
 /// Rows that are close in time share a fold. Without times a row's bins choose its fold, and rows
 /// that share them take the folds in turn. So a change to one row moves few others.
-Members folds_of(const std::vector<std::size_t>& order, const Numbers& times, const std::vector<std::uint64_t>& keys) {
+Members folds_of(const std::vector<std::size_t>& order, const Numbers& times,
+                 const std::vector<std::uint64_t>& keys) {
   Members members;
   for (std::size_t i = 0, stretch = 0, fold = 0; i < order.size(); ++i) {
     const std::size_t row = order[i];
     if (times.empty()) {
-      fold = (i > 0 && keys[row] == keys[order[i - 1]] ? fold + 1 : Random(2, keys[row]).below(kFolds)) % kFolds;
-    } else if (const std::size_t own = i * kStretches / order.size(); own > stretch && times[row] > times[order[i - 1]]) {
+      fold = (i > 0 && keys[row] == keys[order[i - 1]] ? fold + 1
+                                                       : Random(2, keys[row]).below(kFolds)) %
+             kFolds;
+    } else if (const std::size_t own = i * kStretches / order.size();
+               own > stretch && times[row] > times[order[i - 1]]) {
       stretch = own;
       fold = (fold + 1) % kFolds;
     }
@@ -124,15 +132,17 @@ std::vector<RowScale> scales_left_out(const Training& rows, const Regression& re
   std::vector<RowScale> scales(rows.values.size());
   for (std::size_t fold = 0; fold < kFolds; ++fold) {
     const std::vector<std::size_t>& own = members[fold];
-    for_blocks(rows_of(rows.binned, own), own.size(), execution, [&](std::size_t first, BinnedRows block) {
-      for (const RowScale& scale : regression.predict(std::move(block), fold)) scales[own[first++]] = scale;
-    });
+    for_blocks(rows_of(rows.binned, own), own.size(), execution,
+               [&](std::size_t first, BinnedRows block) {
+                 for (const RowScale& scale : regression.predict(std::move(block), fold))
+                   scales[own[first++]] = scale;
+               });
   }
   return scales;
 }
 
-/// Where most values are tied, their residuals would make a narrow heap, and the automatic fit would
-/// take all the others for a group of errors. A tie says only that its residual is no higher, so
+/// Where most values are tied, their residuals can make so narrow a heap that the automatic fit
+/// takes all the others for a group of errors. A tie says only that its residual is no higher, so
 /// the upper half of the heap is tied again.
 void tie_again(const Numbers& values, Numbers& residuals) {
   const double tie = quantile_of(values, 0.5);
@@ -146,23 +156,35 @@ void tie_again(const Numbers& values, Numbers& residuals) {
   }
 }
 
-Fitted fit_to_residuals(const Plan& plan, const Training& rows, const std::vector<RowScale>& scales, double share) {
-  Numbers own = for_rows(scales.size(), [&](std::size_t i) { return std::clamp(scales[i].residual(rows.values[i]), -1e100, 1e100); });
-  if (share < kUsualShare) tie_again(rows.values, own);
-  const Column column = plan.data().column();
-  Buffer<double> residuals(column.x, column.x + column.size);
-  std::size_t row = 0;
-  for (double& value : residuals) {
-    if (!std::isnan(value)) value = plan->frame.outward(own[row++] + kResidualOffset);
-  }
-  return fit_automatic(plan_of_residuals(plan, &residuals));
+Fitted fit_to_residuals(const Plan& plan, const Training& rows, const std::vector<RowScale>& scales,
+                        double share) {
+  Numbers own = for_rows(scales.size(), [&](std::size_t i) {
+    return std::clamp(scales[i].residual(rows.values[i]), -1e100, 1e100);
+  });
+  const auto fitted = [&] {
+    const Column column = plan.data().column();
+    Buffer<double> residuals(column.x, column.x + column.size);
+    std::size_t row = 0;
+    for (double& value : residuals) {
+      if (!std::isnan(value)) value = plan->frame.outward(own[row++] + kResidualOffset);
+    }
+    return fit_automatic(plan_of_residuals(plan, &residuals));
+  };
+  Fitted first = fitted();
+  const OutlierSet& apart = first.model->outliers();
+  const auto count = static_cast<double>(apart.discounted.size() + apart.suspects);
+  if (share == kUsualShare || 4 * count < share * static_cast<double>(own.size())) return first;
+  tie_again(rows.values, own);
+  return fitted();
 }
 
 std::string why_plain(const Plan& plan, const Learnt& learnt) {
   const char* why = plan->sample.n() < kFewestRows ? "There are too few rows to tell what they do"
-                    : learnt.predictors.empty()    ? "None of them tells one row from another"
-                                                   : "On rows that were left out, they gave no better levels";
-  return text("The covariates do not help. ", why, ", so this is the plain fit, and every row has the same levels.");
+                    : learnt.predictors.empty()
+                        ? "None of them tells one row from another"
+                        : "On rows that were left out, they gave no better levels";
+  return text("The covariates do not help. ", why,
+              ", so this is the plain fit, and every row has the same levels.");
 }
 
 }  // namespace
@@ -208,18 +230,23 @@ Fitted fit_regression(const Plan& plan, const Execution& execution) {
   if (data.n >= kFewestRows && !learnt->predictors.empty()) {
     learnt->regression = regressed(rows, learnt->predictors, members, execution);
   }
-  learnt->exceedances = std::max(share_above_threshold(rows.values) * static_cast<double>(data.n), 1.0);
+  learnt->exceedances =
+      std::max(share_above_threshold(rows.values) * static_cast<double>(data.n), 1.0);
   std::vector<RowScale> scales(data.n);
   std::string explanation = sentences({why_plain(plan, *learnt), residuals.explanation});
   if (learnt->regression) {
     learnt->limits.floor = *std::min_element(rows.values.begin(), rows.values.end());
-    if (pile_of(data.top(std::min<std::size_t>(data.n, kScreened))).sure()) learnt->limits.ceiling = plain.endpoint();
+    if (pile_of(data.top(std::min<std::size_t>(data.n, kScreened))).sure())
+      learnt->limits.ceiling = plain.endpoint();
     scales = scales_left_out(rows, *learnt->regression, members, execution);
     residuals = fit_to_residuals(plan, rows, scales, learnt->regression->share());
     explanation = text(
         "Regressions on the covariates give each row a threshold and a scale",
-        data.n > kMostRowsRegressed ? text(", and were fitted to about ", with_commas(kMostRowsRegressed), " of the rows") : "",
-        ". Each row's residual comes from regressions that left out ", times.empty() ? "that row" : "its stretch of time",
+        data.n > kMostRowsRegressed
+            ? text(", and were fitted to about ", with_commas(kMostRowsRegressed), " of the rows")
+            : "",
+        ". Each row's residual comes from regressions that left out ",
+        times.empty() ? "that row" : "its stretch of time",
         ", and the automatic fit gives the tail of the residuals.");
   }
   const auto parts = std::make_shared<const RegressionParts>(plan, learnt, std::move(residuals));

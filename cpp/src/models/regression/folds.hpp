@@ -1,5 +1,5 @@
-// Cross-validation. Whatever is learnt is learnt once for each fold, without its rows, and once from
-// them all. So every row has a prediction that did not see it.
+// Cross-validation. Whatever is learnt is learnt once for each fold, without its rows, and once
+// from them all. So every row has a prediction that did not see it.
 #pragma once
 
 #include <array>

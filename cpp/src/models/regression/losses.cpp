@@ -6,7 +6,8 @@ namespace tailwise::detail::regression {
 
 double mean_size(Numbers residuals) {
   for (double& x : residuals) x = std::abs(x);
-  const double most = quantile_of(residuals, 1 - std::max(0.01, 1.5 / static_cast<double>(residuals.size())));
+  const double most =
+      quantile_of(residuals, 1 - std::max(0.01, 1.5 / static_cast<double>(residuals.size())));
   double sum = 0;
   for (const double x : residuals) sum += std::min(x, most);
   return sum / static_cast<double>(residuals.size());
@@ -38,7 +39,8 @@ Loss centre_loss(Numbers values, Numbers spreads) {
   }
   inside = std::max(inside, 0.5);
   const double gain = inside / squares;  // makes the score's variance its information
-  const auto score = [values = std::move(values), per = std::move(spreads), gain](Numbers& f, bool /*settled*/) {
+  const auto score = [values = std::move(values), per = std::move(spreads), gain](
+                         Numbers& f, bool /*settled*/) {
     for (std::size_t i = 0; i < f.size(); ++i)
       f[i] = gain * per[i] * std::min(std::max((values[i] - f[i]) * per[i], -kBend), kBend);
   };
@@ -53,7 +55,8 @@ Loss centre_loss(const Numbers& values, double spread) {
 
 Loss scale_loss(Numbers sizes, double gamma, double worth) {
   // The size that a somewhat heavy tail reaches in one such sample out of ten.
-  const double gross = box_cox(std::max(gamma, 0.2), std::log(10 * static_cast<double>(sizes.size())));
+  const double gross =
+      box_cox(std::max(gamma, 0.2), std::log(10 * static_cast<double>(sizes.size())));
   const auto score = [sizes = std::move(sizes), gamma, worth, gross](Numbers& f, bool settled) {
     f = exps_of(std::move(f));
     const double per = settled ? 1 / gross : 0;

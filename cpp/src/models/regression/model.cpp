@@ -6,8 +6,8 @@
 namespace tailwise::detail::regression {
 namespace {
 
-/// The rows share one tail index, and their own may differ. This much gives a simulated design whose
-/// index runs from -0.05 to 0.45 its coverage.
+/// The rows share one tail index, and their own may differ. This much gives a simulated design
+/// whose index runs from -0.05 to 0.45 its coverage.
 constexpr double kDrift = 0.14;
 
 /// Stands in for the curve until a row is given.
@@ -18,7 +18,8 @@ class NoRow final : public TailCurve {
   double threshold() const override { return -kInfinity; }
   double start() const override { return 0; }
   double level(double /*depth*/) const override {
-    refuse("Levels depend on the covariates. Say for which rows, with given(table) or --given FILE.");
+    refuse(
+        "Levels depend on the covariates. Say for which rows, with given(table) or --given FILE.");
   }
   double depth(double value) const override { return level(value); }
   double endpoint() const override { return ceiling_; }
@@ -59,7 +60,9 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
     if (!parts_->helps()) return inner().curve();
     return rows_ ? static_cast<const TailCurve&>(curve_) : no_row_;
   }
-  std::size_t k() const override { return parts_->helps() ? parts_->residuals.plan->sample.n() : inner().k(); }
+  std::size_t k() const override {
+    return parts_->helps() ? parts_->residuals.plan->sample.n() : inner().k();
+  }
   const OutlierSet& outliers() const override { return parts_->outliers; }
   std::vector<double> standard_errors() const override { return inner().standard_errors(); }
   ModelKind kind() const override { return ModelKind::regression; }
@@ -75,24 +78,35 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
     return own;
   }
 
-  ConfidenceSet confidence_set(double level, double /*widening*/) const override { return set_of(level, false); }
-  ConfidenceSet clustered_set(const Plan& /*plan*/, double level) const override { return set_of(level, true); }
+  ConfidenceSet confidence_set(double level, double /*widening*/) const override {
+    return set_of(level, false);
+  }
+  ConfidenceSet clustered_set(const Plan& /*plan*/, double level) const override {
+    return set_of(level, true);
+  }
 
   std::string assumptions(const char* data) const override {
     if (parts_->helps()) {
-      return text("They allow for the error of the regressions, and for that of the residuals' tail. They assume ", data,
-                  ", and that new rows depend on their covariates as these did.");
+      return text(
+          "They allow for the error of the regressions, and for that of the residuals' tail. They "
+          "assume ",
+          data, ", and that new rows depend on their covariates as these did.");
     }
-    return inner().assumptions(data) + (rows_ ? " They allow for effects of the covariates that are too small to be found." : "");
+    return inner().assumptions(data) +
+           (rows_ ? " They allow for effects of the covariates that are too small to be found."
+                  : "");
   }
 
-  Resampling resampling(const Plan& /*plan*/) const override { return inner().resampling(parts_->residuals.plan); }
+  Resampling resampling(const Plan& /*plan*/) const override {
+    return inner().resampling(parts_->residuals.plan);
+  }
 
   std::optional<Fitted> trusting(const Plan& plan) const override {
     std::optional<Fitted> other = inner().trusting(parts_->residuals.plan);
     if (!other) return std::nullopt;
     const Plan keeping = plan.by(other->plan.method());
-    const auto parts = std::make_shared<const RegressionParts>(keeping, parts_->learnt, std::move(*other));
+    const auto parts =
+        std::make_shared<const RegressionParts>(keeping, parts_->learnt, std::move(*other));
     std::shared_ptr<NewRows> rows;
     if (rows_) (rows = rows_->only(row_))->parts = parts;
     return Fitted{keeping, make_regression(parts, rows), "Every value is taken at face value."};
@@ -102,7 +116,8 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
     const OutlierSet& own = inner().outliers();
     std::vector<double> weights(k(), 1.0);
     for (const std::size_t rank : outliers().discounted.listed()) weights[rank] = 0;
-    const auto suspects = ranks_among_values(plan, parts_->residuals.plan, own.discounted.first_others(own.weights.size()));
+    const auto suspects = ranks_among_values(plan, parts_->residuals.plan,
+                                             own.discounted.first_others(own.weights.size()));
     for (std::size_t j = 0; j < suspects.size(); ++j) weights[suspects[j]] = own.weights[j];
     return weights;
   }
@@ -110,7 +125,9 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
   std::vector<double> residuals(const Plan& plan) const override {
     std::vector<double> chances;
     for (const double value : parts_->residuals.plan.data().values) {
-      if (!std::isnan(value)) chances.push_back(std::exp(-parts_->law.depth(plan->frame.inward(value) - parts_->law.offset())));
+      if (!std::isnan(value))
+        chances.push_back(
+            std::exp(-parts_->law.depth(plan->frame.inward(value) - parts_->law.offset())));
     }
     return chances;
   }
@@ -131,11 +148,14 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
     note_regression(plan, *parts_, notes);
     if (!rows_) return;
     for (const NewRows::Caution& caution : rows_->cautions) {
-      if (std::binary_search(caution.rows.begin(), caution.rows.end(), row_)) notes.push_back(caution.note);
+      if (std::binary_search(caution.rows.begin(), caution.rows.end(), row_))
+        notes.push_back(caution.note);
     }
   }
 
-  void write(Writer& out) const override { write_regression(out, *parts_, rows_ ? rows_->only(row_).get() : nullptr); }
+  void write(Writer& out) const override {
+    write_regression(out, *parts_, rows_ ? rows_->only(row_).get() : nullptr);
+  }
 
  private:
   const Model& inner() const { return *parts_->residuals.model; }
@@ -158,14 +178,16 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
 
 }  // namespace
 
-std::vector<std::size_t> ranks_among_values(const Plan& values, const Plan& residuals, const std::vector<Ranks::Run>& runs) {
+std::vector<std::size_t> ranks_among_values(const Plan& values, const Plan& residuals,
+                                            const std::vector<Ranks::Run>& runs) {
   std::vector<std::size_t> found = rows_at(residuals->sample, runs).positions;
   if (found.empty()) return found;
   std::unordered_map<std::size_t, std::size_t> places;
   for (const std::size_t position : found) places.emplace(position, places.size());
   const std::vector<std::size_t> all = values->sample.positions(values->sample.n());
   for (std::size_t rank = 0; rank < all.size(); ++rank) {
-    if (const auto place = places.find(all[rank]); place != places.end()) found[place->second] = rank;
+    if (const auto place = places.find(all[rank]); place != places.end())
+      found[place->second] = rank;
   }
   return found;
 }
@@ -188,13 +210,15 @@ RegressionParts::RegressionParts(const Plan& plan, std::shared_ptr<const Learnt>
 
 ConfidenceSet RegressionParts::residual_set(double level, bool clustered) const {
   const Model& model = *residuals.model;
-  return clustered ? model.abilities().clusters->clustered_set(residuals.plan, level) : model.confidence_set(level, 1);
+  return clustered ? model.abilities().clusters->clustered_set(residuals.plan, level)
+                   : model.confidence_set(level, 1);
 }
 
 std::shared_ptr<const RowBand> RegressionParts::band(double level, bool clustered) const {
   auto last = last_band_.get();
   if (!last || last->level != level || last->clustered != clustered) {
-    last = std::make_shared<const LastBand>(LastBand{level, clustered, {law, residual_set(level, clustered), level, helps() ? kDrift : 0}});
+    last = std::make_shared<const LastBand>(LastBand{
+        level, clustered, {law, residual_set(level, clustered), level, helps() ? kDrift : 0}});
     last_band_.set(last);
   }
   return {last, &last->band};

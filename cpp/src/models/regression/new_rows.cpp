@@ -22,8 +22,10 @@ const char* kind_of(const Covariate& column) {
 const Covariate& column_named(const std::vector<Covariate>& table, const std::string& name) {
   const auto named = [&](const Covariate& one) { return one.name == name; };
   const auto found = std::find_if(table.begin(), table.end(), named);
-  require(found != table.end(), "The fit needs the covariate '", name, "'. Give it, as a missing value where it is not known.");
-  require(std::none_of(found + 1, table.end(), named), "Two covariates are named '", name, "'. Leave one out.");
+  require(found != table.end(), "The fit needs the covariate '", name,
+          "'. Give it, as a missing value where it is not known.");
+  require(std::none_of(found + 1, table.end(), named), "Two covariates are named '", name,
+          "'. Leave one out.");
   return *found;
 }
 
@@ -31,9 +33,11 @@ const Covariate& column_named(const std::vector<Covariate>& table, const std::st
 Numbers in_terms_of(const Covariate& fitted, const Covariate& given) {
   Numbers values = given.values;
   check_codes(given, values);
-  const bool blank = std::all_of(values.begin(), values.end(), [](double x) { return std::isnan(x); });
-  require(blank || given.categories.empty() == fitted.categories.empty(), "The covariate '", given.name, "' held ", kind_of(fitted),
-          " in the fit, and here holds ", kind_of(given), ". Convert it.");
+  const bool blank =
+      std::all_of(values.begin(), values.end(), [](double x) { return std::isnan(x); });
+  require(blank || given.categories.empty() == fitted.categories.empty(), "The covariate '",
+          given.name, "' held ", kind_of(fitted), " in the fit, and here holds ", kind_of(given),
+          ". Convert it.");
   if (given.categories.empty()) return values;
   std::unordered_map<std::string_view, std::size_t> codes;
   for (const std::string& name : fitted.categories) codes.emplace(name, codes.size());
@@ -49,8 +53,10 @@ Numbers in_terms_of(const Covariate& fitted, const Covariate& given) {
 }
 
 void add_cautions(const Covariate& fitted, const Covariate& given, const Numbers& values,
-                  const CovariateFacts& facts, const Predictor* predictor, std::vector<NewRows::Caution>& cautions) {
-  const auto add = [&](const auto& applies, const char* what, const char* treatment, bool has_example) {
+                  const CovariateFacts& facts, const Predictor* predictor,
+                  std::vector<NewRows::Caution>& cautions) {
+  const auto add = [&](const auto& applies, const char* what, const char* treatment,
+                       bool has_example) {
     std::vector<std::size_t> rows;
     for (std::size_t i = 0; i < values.size(); ++i) {
       if (applies(values[i])) rows.push_back(i);
@@ -58,24 +64,37 @@ void add_cautions(const Covariate& fitted, const Covariate& given, const Numbers
     if (rows.empty()) return;
     const double first = given.values[rows[0]];
     const char* lead = rows.size() > 1 ? ", such as " : ", ";
-    const std::string example = !has_example ? "" : given.categories.empty() ? text(lead, first, ",")
-                                    : text(lead, "'", given.categories[static_cast<std::size_t>(first)], "',");
-    std::string note = text(values.size() > 1 ? text("In ", with_commas(rows.size()), " of the rows, '") : "In this row, '", fitted.name, "' ");
-    note += text(has_example ? "has a value" : "", example, has_example ? " " : "", what, ". ", treatment, ", and the interval is wider.");
+    const std::string example =
+        !has_example ? ""
+        : given.categories.empty()
+            ? text(lead, first, ",")
+            : text(lead, "'", given.categories[static_cast<std::size_t>(first)], "',");
+    std::string note =
+        text(values.size() > 1 ? text("In ", with_commas(rows.size()), " of the rows, '")
+                               : "In this row, '",
+             fitted.name, "' ");
+    note += text(has_example ? "has a value" : "", example, has_example ? " " : "", what, ". ",
+                 treatment, ", and the interval is wider.");
     cautions.push_back({std::move(note), std::move(rows), facts.unknown});
   };
   const char* average = "It is given an average effect";
-  if (!facts.had_missing) add([](double x) { return std::isnan(x); }, "is missing, as it never was in the fit", average, false);
+  if (!facts.had_missing)
+    add([](double x) { return std::isnan(x); }, "is missing, as it never was in the fit", average,
+        false);
   if (fitted.categories.empty()) {
     add([&](double x) { return x < facts.least || x > facts.most; },
         fitted.is_date ? "is far outside the dates of the fit" : "far outside the data of the fit",
-        "Its effect is held at that of the edge of the data, which may be far out", !fitted.is_date);
+        "Its effect is held at that of the edge of the data, which may be far out",
+        !fitted.is_date);
     return;
   }
   const auto known = static_cast<double>(fitted.categories.size());
   add([&](double code) { return code == known; }, "that the fit has not seen", average, true);
   if (predictor == nullptr) return;
-  add([&](double code) { return code < known && predictor->bin_of[static_cast<std::size_t>(code)] == 0; },
+  add(
+      [&](double code) {
+        return code < known && predictor->bin_of[static_cast<std::size_t>(code)] == 0;
+      },
       "that is too rare in the fit to have an effect of its own", average, true);
 }
 
@@ -85,15 +104,17 @@ void for_blocks(const BinnedRows& all, std::size_t size, const Execution& execut
                 const std::function<void(std::size_t, BinnedRows)>& work) {
   constexpr std::size_t kBlock = 512;
   poll_interrupt();
-  parallel_for((size + kBlock - 1) / kBlock, execution, [&](std::size_t i, const Checkpoint& /*unused*/) {
-    std::vector<std::size_t> rows(std::min(kBlock, size - i * kBlock));
-    std::iota(rows.begin(), rows.end(), i * kBlock);
-    work(i * kBlock, rows_of(all, rows));
-  });
+  parallel_for((size + kBlock - 1) / kBlock, execution,
+               [&](std::size_t i, const Checkpoint& /*unused*/) {
+                 std::vector<std::size_t> rows(std::min(kBlock, size - i * kBlock));
+                 std::iota(rows.begin(), rows.end(), i * kBlock);
+                 work(i * kBlock, rows_of(all, rows));
+               });
 }
 
 std::shared_ptr<const NewRows> new_rows(PartsPtr parts, const Plan& plan,
-                                        const std::vector<Covariate>& table, const Execution& execution) {
+                                        const std::vector<Covariate>& table,
+                                        const Execution& execution) {
   const Learnt& learnt = *parts->learnt;
   const auto rows = std::make_shared<NewRows>(NewRows{std::move(parts)});
   rows->execution = {execution.threads};
@@ -101,8 +122,9 @@ std::shared_ptr<const NewRows> new_rows(PartsPtr parts, const Plan& plan,
     const Covariate& fitted = plan->covariates.table[j];
     const Covariate& given = column_named(table, fitted.name);
     if (j == 0) rows->scales.resize(given.values.size());
-    require(given.values.size() == rows->scales.size(), "The covariate '", given.name, "' has ", plural(given.values.size(), "value"),
-            " for ", plural(rows->scales.size(), "row"), ". Give one for each.");
+    require(given.values.size() == rows->scales.size(), "The covariate '", given.name, "' has ",
+            plural(given.values.size(), "value"), " for ", plural(rows->scales.size(), "row"),
+            ". Give one for each.");
     const Numbers values = in_terms_of(fitted, given);
     const Predictor* own = nullptr;
     for (const Predictor& one : learnt.predictors) {
@@ -111,16 +133,19 @@ std::shared_ptr<const NewRows> new_rows(PartsPtr parts, const Plan& plan,
     add_cautions(fitted, given, values, learnt.facts[j], own, rows->cautions);
   }
   if (!learnt.regression) return rows;
-  for_blocks(rows->binned, rows->scales.size(), execution, [&](std::size_t first, BinnedRows block) {
-    for (const RowScale& scale : learnt.regression->predict(std::move(block), kNoFold)) rows->scales[first++] = scale;
-  });
+  for_blocks(rows->binned, rows->scales.size(), execution,
+             [&](std::size_t first, BinnedRows block) {
+               for (const RowScale& scale : learnt.regression->predict(std::move(block), kNoFold))
+                 rows->scales[first++] = scale;
+             });
   return rows;
 }
 
 std::shared_ptr<NewRows> NewRows::only(std::size_t row) const {
   auto one = std::make_shared<NewRows>(NewRows{parts, {}, {scales[row]}});
   for (const Caution& caution : cautions) {
-    if (std::binary_search(caution.rows.begin(), caution.rows.end(), row)) one->cautions.push_back({caution.note, {0}});
+    if (std::binary_search(caution.rows.begin(), caution.rows.end(), row))
+      one->cautions.push_back({caution.note, {0}});
   }
   one->known_errors.set(std::make_shared<const std::vector<RowError>>(1, errors()[row]));
   return one;
@@ -135,11 +160,13 @@ const std::vector<RowError>& NewRows::errors() const {
     });
   }
   // An effect that is too small to be found is missed in every fold alike.
-  const double missed = std::hypot(kMissedEffect / std::sqrt(parts->learnt->exceedances), parts->helps() ? kWrongForm : 0);
+  const double missed = std::hypot(kMissedEffect / std::sqrt(parts->learnt->exceedances),
+                                   parts->helps() ? kWrongForm : 0);
   for (RowError& error : all) error.scale = std::hypot(error.scale, missed);
   for (const Caution& caution : cautions) {
     for (const std::size_t row : caution.rows)
-      all[row] = {std::hypot(all[row].shift, caution.error.shift), std::hypot(all[row].scale, std::max(caution.error.scale, missed))};
+      all[row] = {std::hypot(all[row].shift, caution.error.shift),
+                  std::hypot(all[row].scale, std::max(caution.error.scale, missed))};
   }
   known_errors.set_once(std::make_shared<const std::vector<RowError>>(std::move(all)));
   return *known_errors.get();

@@ -41,7 +41,8 @@ inline double t_statistic(const Numbers& values) {
 
 /// The value that this share of them lies under. There must be some, and none NaN.
 inline double quantile_of(Numbers values, double share) {
-  const auto rank = static_cast<std::size_t>(std::lround((1 - share) * static_cast<double>(values.size() - 1)));
+  const auto rank =
+      static_cast<std::size_t>(std::lround((1 - share) * static_cast<double>(values.size() - 1)));
   kernels().sort(values.data(), values.size(), rank, rank + 1);
   return values[rank];
 }
@@ -49,7 +50,8 @@ inline double quantile_of(Numbers values, double share) {
 /// At most so many, at equal steps.
 inline std::vector<std::size_t> evenly(const std::vector<std::size_t>& rows, std::size_t most) {
   std::vector<std::size_t> some(std::min(most, rows.size()));
-  for (std::size_t i = 0; i < some.size(); ++i) some[i] = rows[(2 * i + 1) * rows.size() / (2 * some.size())];
+  for (std::size_t i = 0; i < some.size(); ++i)
+    some[i] = rows[(2 * i + 1) * rows.size() / (2 * some.size())];
   return some;
 }
 

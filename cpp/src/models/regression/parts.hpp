@@ -84,7 +84,8 @@ struct NewRows {
 
 /// Throws DataError unless the table has each of the plan's covariates, and of its kind.
 std::shared_ptr<const NewRows> new_rows(PartsPtr parts, const Plan& plan,
-                                        const std::vector<Covariate>& table, const Execution& execution);
+                                        const std::vector<Covariate>& table,
+                                        const Execution& execution);
 /// Calls work(first, rows) for each block of the rows.
 void for_blocks(const BinnedRows& all, std::size_t size, const Execution& execution,
                 const std::function<void(std::size_t, BinnedRows)>& work);
@@ -92,7 +93,8 @@ void for_blocks(const BinnedRows& all, std::size_t size, const Execution& execut
 /// The job of fitting the automatic tail to these values, one for each row held.
 Plan plan_of_residuals(const Plan& plan, const Buffer<double>* values);
 /// For the residuals at these ranks, in their order.
-std::vector<std::size_t> ranks_among_values(const Plan& values, const Plan& residuals, const std::vector<Ranks::Run>& runs);
+std::vector<std::size_t> ranks_among_values(const Plan& values, const Plan& residuals,
+                                            const std::vector<Ranks::Run>& runs);
 /// Added to each residual before their tail is fitted, which takes its zero to be telling.
 constexpr double kResidualOffset = 0.3;
 
@@ -113,7 +115,8 @@ std::vector<PassRates> check_levels(const Training& rows, const std::vector<RowS
                                     const RegressionParts& parts);
 void note_regression(const Plan& plan, const RegressionParts& parts, Notes& notes);
 
-ModelPtr make_regression(PartsPtr parts, std::shared_ptr<const NewRows> rows = nullptr, std::size_t row = 0);
+ModelPtr make_regression(PartsPtr parts, std::shared_ptr<const NewRows> rows = nullptr,
+                         std::size_t row = 0);
 void write_regression(Writer& out, const RegressionParts& parts, NewRows* row);
 
 }  // namespace tailwise::detail::regression

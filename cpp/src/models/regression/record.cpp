@@ -20,15 +20,18 @@ void describe_learnt(Io& io, Learnt& learnt) {
   });
   bool helps = learnt.regression.has_value();
   io(helps, learnt.exceedances, learnt.limits.floor, learnt.limits.ceiling);
-  require_intact(learnt.limits.floor <= learnt.limits.ceiling && !(helps && learnt.predictors.empty()));
-  if (helps) (learnt.regression ? *learnt.regression : learnt.regression.emplace()).describe(io, learnt.predictors);
+  require_intact(learnt.limits.floor <= learnt.limits.ceiling &&
+                 !(helps && learnt.predictors.empty()));
+  if (helps)
+    (learnt.regression ? *learnt.regression : learnt.regression.emplace())
+        .describe(io, learnt.predictors);
 }
 
 /// One row, if the fit was given one.
 template <class Io>
 void describe_row(Io& io, NewRows& rows) {
   std::vector<RowError> errors = rows.scales.empty() ? std::vector<RowError>() : rows.errors();
-  io.each(rows.scales, [&](RowScale& one) { io(one.threshold, one.above, one.below); });
+  io.each(rows.scales, [&](RowScale& one) { io(one.threshold, one.above, one.below, one.beyond); });
   io.each(errors, [&](RowError& one) { io(one.shift, one.scale); });
   io.each(rows.cautions, [&](NewRows::Caution& one) {
     io(one.note);
@@ -70,12 +73,14 @@ ModelPtr read_regression(Reader& in, const Plan& plan) {
   if (learnt->regression) {
     in(residuals);
     const Column column = plan.data().column();
-    require_intact(std::equal(residuals.begin(), residuals.end(), column.x, column.x + column.size,
-                              [](double a, double b) { return std::isnan(b) ? std::isnan(a) : std::isfinite(a); }));
+    require_intact(std::equal(
+        residuals.begin(), residuals.end(), column.x, column.x + column.size,
+        [](double a, double b) { return std::isnan(b) ? std::isnan(a) : std::isfinite(a); }));
   }
   Fitted fitted{plan_of_residuals(plan, learnt->regression ? &residuals : nullptr)};
   fitted.model = read_automatic(in, fitted.plan);
-  const auto rows = std::make_shared<NewRows>(NewRows{std::make_shared<const RegressionParts>(plan, learnt, std::move(fitted))});
+  const auto rows = std::make_shared<NewRows>(
+      NewRows{std::make_shared<const RegressionParts>(plan, learnt, std::move(fitted))});
   describe_row(in, *rows);
   return make_regression(rows->parts, rows->scales.empty() ? nullptr : rows);
 }

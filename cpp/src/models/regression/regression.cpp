@@ -51,7 +51,8 @@ Regression::Located Regression::multiplied(Numbers logs) const {
   const double highest = std::asinh(kFurthest * range / log_unit_) - log_near_;
   for (double& x : logs) x = std::min(x, highest);
   Located own{from_log_scale(logs, log_near_), from_log_scale(logs, log_far_)};
-  for (std::size_t i = 0; i < logs.size(); ++i) own.scale[i] = std::min(own.scale[i] - own.location[i], range);
+  for (std::size_t i = 0; i < logs.size(); ++i)
+    own.scale[i] = std::min(own.scale[i] - own.location[i], range);
   return own;
 }
 
@@ -86,9 +87,11 @@ std::vector<RowScale> Regression::predict(BinnedRows rows, std::size_t fold) con
   const Predictions found = predictions(std::move(rows), fold);
   std::vector<RowScale> scales = blended(located(found));
   const Numbers deficits = exps_of(found[deficit]);
+  const Numbers far = exps_of(
+      for_rows(scales.size(), [&](std::size_t i) { return far_trust_ * found[far_excess][i]; }));
   for (std::size_t i = 0; i < scales.size(); ++i) {
     const double above = unit_ * scales[i].above;
-    scales[i] = {origin_ + unit_ * scales[i].threshold, above, above * deficits[i]};
+    scales[i] = {origin_ + unit_ * scales[i].threshold, above, above * deficits[i], above * far[i]};
   }
   return scales;
 }
@@ -104,7 +107,8 @@ std::vector<RowError> Regression::errors(const BinnedRows& rows) const {
   };
   for (std::size_t fold = 0; fold < kFolds; ++fold) {
     const std::vector<RowScale> other = blended(located(predictions(rows, fold)));
-    for (std::size_t i = 0; i < errors.size(); ++i) add(i, kJackknife, other[i].threshold, other[i].above);
+    for (std::size_t i = 0; i < errors.size(); ++i)
+      add(i, kJackknife, other[i].threshold, other[i].above);
   }
   for (std::size_t a = 0; a < kAnswers; ++a) {
     const Answer& own = answers_[a];

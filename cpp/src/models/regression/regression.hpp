@@ -4,6 +4,7 @@
 //  - a centre and a spread;
 //  - a centre on a scale like the logarithm, for covariates that multiply.
 // A boosted quantile is one more predictor in each. The fit without covariates is a fourth answer.
+// Two last regressions let the scale differ under the threshold, and far above it.
 #pragma once
 
 #include <array>
@@ -15,12 +16,23 @@
 
 namespace tailwise::detail::regression {
 
-/// A row's value is its threshold, plus a residual times one of the two scales.
+/// A row's value as a function of its residual: three straight pieces, of which the middle one runs
+/// from the threshold, at 0, to the bend.
 struct RowScale {
-  double threshold = 0, above = 1, below = 1;
+  /// About a twentieth of the residuals pass it.
+  static constexpr double kBend = 0.55;
 
-  double residual(double value) const { return (value - threshold) / (value > threshold ? above : below); }
-  double value(double residual) const { return threshold + residual * (residual > 0 ? above : below); }
+  double threshold = 0, above = 1, below = 1, beyond = 1;
+
+  double residual(double value) const {
+    const double excess = value - threshold;
+    if (excess > kBend * above) return kBend + (excess - kBend * above) / beyond;
+    return excess / (excess > 0 ? above : below);
+  }
+  double value(double residual) const {
+    if (residual > kBend) return threshold + kBend * above + (residual - kBend) * beyond;
+    return threshold + residual * (residual > 0 ? above : below);
+  }
 };
 
 /// Standard errors: of the threshold, in units of `above`, and of the log of that scale.
@@ -48,8 +60,8 @@ class Regression {
 
   template <class Io>
   void describe(Io& io, const std::vector<Predictor>& predictors) {
-    io(origin_, unit_, share_, largest_, low_, log_unit_, log_near_,
-       log_far_, spread_unit_);
+    io(origin_, unit_, share_, largest_, low_, log_unit_, log_near_, log_far_, spread_unit_,
+       far_trust_);
     require_intact(unit_ > 0 && share_ > 0 && share_ < 1);
     booster_.describe(io, predictors);
     std::vector<std::size_t> bins;
@@ -68,7 +80,17 @@ class Regression {
 
  private:
   /// In the order in which they are fitted.
-  enum Stage : std::uint8_t { quantile, log_centre, excess, spread, centre, log_excess, deficit, kStages };
+  enum Stage : std::uint8_t {
+    quantile,
+    log_centre,
+    excess,
+    spread,
+    centre,
+    log_excess,
+    far_excess,
+    deficit,
+    kStages
+  };
   /// The booster's prediction and those of the first two stages are predictors for later ones.
   static constexpr std::size_t kPredictors = 3;
   static constexpr std::size_t kAnswers = 4;
@@ -104,6 +126,8 @@ class Regression {
   /// The logarithmic scale is asinh((value - low) / unit). Then two quantiles of its residuals.
   double low_ = 0, log_unit_ = 1, log_near_ = 0, log_far_ = 1;
   double spread_unit_ = 1;
+  /// How far the scale beyond the bend follows its regression, from 0 to 1.
+  double far_trust_ = 0;
   Booster booster_;
   std::array<Knots, kPredictors> knots_;
   std::array<Additive, kStages> stages_;

@@ -17,14 +17,19 @@ constexpr std::size_t kDepths = 137;  // the last is past that of the least doub
 
 class EndCurve final : public TailCurve {
  public:
-  EndCurve(std::shared_ptr<const RowBand> band, const RowCurve& curve, RowError error, std::size_t side)
+  EndCurve(std::shared_ptr<const RowBand> band, const RowCurve& curve, RowError error,
+           std::size_t side)
       : band_(std::move(band)), curve_(curve), error_(error), side_(side) {}
 
   double threshold() const override { return -kInfinity; }
   double start() const override { return 0; }
-  double level(double depth) const override { return curve_.value(band_->residual(depth, side_, error_)); }
+  double level(double depth) const override {
+    return curve_.value(band_->residual(depth, side_, error_));
+  }
   double endpoint() const override { return growth() > 0 ? curve_.value(kInfinity) : level(700); }
-  double growth() const override { return curve_.value(kInfinity) < kInfinity ? 0 : band_->growth(side_); }
+  double growth() const override {
+    return curve_.value(kInfinity) < kInfinity ? 0 : band_->growth(side_);
+  }
   std::vector<Parameter> parameters() const override { return {{"gamma", band_->gamma(side_)}}; }
 
   /// By the Illinois form of regula falsi, in a bracket that grows from the estimate's own depth.
@@ -88,7 +93,8 @@ double ResidualLaw::depth(double residual) const {
   if (residual >= body_.back()) return tail_.depth(std::max(residual + offset_, tail_.threshold()));
   if (residual < body_[0]) return 0;
   const auto next = std::upper_bound(body_.begin(), body_.end(), residual);
-  const double along = static_cast<double>(next - body_.begin()) - (*next - residual) / (*next - next[-1]);
+  const double along =
+      static_cast<double>(next - body_.begin()) - (*next - residual) / (*next - next[-1]);
   return -std::log1p(-step_ * along);
 }
 
@@ -106,7 +112,8 @@ double ResidualLaw::area(double from, double to, double depth, double precision)
   from = std::max(from, body_.back());
   const double own = this->depth(from);
   if (!(from < to) || std::isinf(own)) return sum;
-  return sum + std::exp(depth - own) * tail_.mean_payment(own, from + offset_, to - from, precision);
+  return sum +
+         std::exp(depth - own) * tail_.mean_payment(own, from + offset_, to - from, precision);
 }
 
 double RowCurve::depth(double level) const {
@@ -119,7 +126,9 @@ double RowCurve::mean_payment(double from, double retention, double limit, doubl
   const double low = scale_.residual(std::max(retention, limits_.floor));
   const double high = scale_.residual(std::min(retention + limit, limits_.ceiling));
   return under + scale_.below * law_.area(low, std::min(high, 0.0), from, precision) +
-         scale_.above * law_.area(std::max(low, 0.0), high, from, precision);
+         scale_.above *
+             law_.area(std::max(low, 0.0), std::min(high, RowScale::kBend), from, precision) +
+         scale_.beyond * law_.area(std::max(low, RowScale::kBend), high, from, precision);
 }
 
 RowBand::RowBand(const ResidualLaw& law, const ConfidenceSet& set, double level, double drift)
@@ -142,7 +151,8 @@ RowBand::RowBand(const ResidualLaw& law, const ConfidenceSet& set, double level,
     reach_[0].push_back(std::max(centre - bounded(ends.low), 0.0));
     reach_[1].push_back(std::max(bounded(ends.high) - centre, 0.0));
   }
-  const Interval gammas = set.of([](const TailCurve& curve) { return curve.parameters()[0].value(); });
+  const Interval gammas =
+      set.of([](const TailCurve& curve) { return curve.parameters()[0].value(); });
   const Interval growths = set.of(&TailCurve::growth);
   const double growth = law.tail().growth();
   gammas_ = {gammas.low, gammas.high};
@@ -151,7 +161,8 @@ RowBand::RowBand(const ResidualLaw& law, const ConfidenceSet& set, double level,
 }
 
 double RowBand::residual(double depth, std::size_t side, RowError error) const {
-  const double along = std::clamp(std::log(depth / kShallowest) / kLogStep, 0.0, kDepths - 1.000001);
+  const double along =
+      std::clamp(std::log(depth / kShallowest) / kLogStep, 0.0, kDepths - 1.000001);
   const auto i = static_cast<std::size_t>(along);
   const Numbers& table = reach_[side];
   const double of_tail = table[i] + (along - static_cast<double>(i)) * (table[i + 1] - table[i]);
@@ -160,14 +171,15 @@ double RowBand::residual(double depth, std::size_t side, RowError error) const {
   const double own = stretched(centre);
   const double of_row = square(error.scale) + square(drift_ * std::max(own - drift_from_, 0.0));
   const double direction = side == 0 ? -1 : 1;
-  const double end = median_ + unit_ * std::sinh(own + direction * std::sqrt(square(of_tail) + z_ * z_ * of_row));
+  const double end =
+      median_ + unit_ * std::sinh(own + direction * std::sqrt(square(of_tail) + z_ * z_ * of_row));
   return centre + direction * std::hypot(end - centre, z_ * error.shift);
 }
 
-ConfidenceSet row_set(const std::shared_ptr<const RowBand>& band, const RowCurve& curve, RowError error) {
-  const auto of = [low = EndCurve(band, curve, error, 0), high = EndCurve(band, curve, error, 1)](const Functional& f) {
-    return ordered(f(low), f(high));
-  };
+ConfidenceSet row_set(const std::shared_ptr<const RowBand>& band, const RowCurve& curve,
+                      RowError error) {
+  const auto of = [low = EndCurve(band, curve, error, 0), high = EndCurve(band, curve, error, 1)](
+                      const Functional& f) { return ordered(f(low), f(high)); };
   return {of, 1e-4};
 }
 

@@ -1,4 +1,5 @@
-// The whole law of one row, and the ends of its interval. All rows share the law of their residuals.
+// The whole law of one row, and the ends of its interval. All rows share the law of their
+// residuals.
 #pragma once
 
 #include <vector>
@@ -61,7 +62,8 @@ class RowCurve final : public TailCurve {
 };
 
 /// The interval of the residuals' law, as a table, to which each row's own errors are added. They
-/// add in squares, on a scale that is the logarithm of the distance from the median in the far tail.
+/// add in squares, on a scale that is the logarithm of the distance from the median in the far
+/// tail.
 class RowBand {
  public:
   /// `drift` is the standard error of a row's far levels on that scale, for each unit of it.
@@ -83,6 +85,7 @@ class RowBand {
 };
 
 /// The band and the curve must outlive the set.
-ConfidenceSet row_set(const std::shared_ptr<const RowBand>& band, const RowCurve& curve, RowError error);
+ConfidenceSet row_set(const std::shared_ptr<const RowBand>& band, const RowCurve& curve,
+                      RowError error);
 
 }  // namespace tailwise::detail::regression

@@ -46,7 +46,9 @@ RankedRows outlier_rows(const Fitted& fitted) {
 
 RankedRows suspect_rows(const Fitted& fitted) {
   const OutlierSet& outliers = fitted.model->outliers();
-  return rows_at(fitted.plan->sample, outliers.suspects > 0 ? outliers.discounted.first_others(outliers.suspects) : outliers.listed_suspects.runs());
+  return rows_at(fitted.plan->sample, outliers.suspects > 0
+                                          ? outliers.discounted.first_others(outliers.suspects)
+                                          : outliers.listed_suspects.runs());
 }
 
 Fit fit_planned(const Plan& plan, const Execution& execution, const PooledPrior* prior,

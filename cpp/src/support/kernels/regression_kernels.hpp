@@ -34,21 +34,25 @@ constexpr std::size_t kSingles = 2 * std::size_t{kLanes};
 TAILWISE_INLINE Singles open_leaves(const std::uint8_t* open, const float* leaves) {
   using Words = std::int32_t __attribute__((vector_size(8 * kLanes)));
 #if defined(__AVX512F__)
-  const auto bits = reinterpret_cast<Words>(_mm512_maskz_cvtepu8_epi32(0xffff, _mm_loadu_si128(reinterpret_cast<const __m128i*>(open))));
+  const auto bits = reinterpret_cast<Words>(
+      _mm512_maskz_cvtepu8_epi32(0xffff, _mm_loadu_si128(reinterpret_cast<const __m128i*>(open))));
 #elif defined(__AVX2__)
-  const auto bits = reinterpret_cast<Words>(_mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(open))));
+  const auto bits = reinterpret_cast<Words>(
+      _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(open))));
 #else
   const Words bits{open[0], open[1], open[2], open[3]};
 #endif
   Singles own[kTreeLeaves];
-  for (std::size_t i = 0; i < kTreeLeaves; ++i) std::memcpy(&own[i], leaves + i * kTreesAtOnce, sizeof own[i]);
+  for (std::size_t i = 0; i < kTreeLeaves; ++i)
+    std::memcpy(&own[i], leaves + i * kTreesAtOnce, sizeof own[i]);
   for (std::size_t i = 0; i < 4; ++i) own[i] = (bits & 0xf0) == 0 ? own[i] : own[i + 4];
   for (std::size_t i = 0; i < 2; ++i) own[i] = (bits & 0xcc) == 0 ? own[i] : own[i + 2];
   return (bits & 0xaa) == 0 ? own[0] : own[1];
 }
 
 template <std::size_t Groups>
-TAILWISE_INLINE void add_leaves(const std::uint8_t* const* open, std::size_t lists, const float* leaves, std::size_t first, Singles* sums) {
+TAILWISE_INLINE void add_leaves(const std::uint8_t* const* open, std::size_t lists,
+                                const float* leaves, std::size_t first, Singles* sums) {
   using Bytes = std::uint8_t __attribute__((vector_size(kTreesAtOnce)));
   Bytes left[Groups];
   for (Bytes& one : left) one = ~Bytes{};
@@ -62,15 +66,18 @@ TAILWISE_INLINE void add_leaves(const std::uint8_t* const* open, std::size_t lis
   for (std::size_t group = 0; group < Groups; ++group) {
     const auto* own = reinterpret_cast<const std::uint8_t*>(&left[group]);
     for (std::size_t i = 0; i < kTreesAtOnce; i += kSingles)
-      sums[i / kSingles] += open_leaves(own + i, leaves + (first + group * kTreesAtOnce) * kTreeLeaves + i);
+      sums[i / kSingles] +=
+          open_leaves(own + i, leaves + (first + group * kTreesAtOnce) * kTreeLeaves + i);
   }
 }
 
 /// The order of the additions is the same at every vector level.
-inline double sum_of_leaves(const std::uint8_t* const* open, std::size_t lists, const float* leaves, std::size_t trees) {
+inline double sum_of_leaves(const std::uint8_t* const* open, std::size_t lists, const float* leaves,
+                            std::size_t trees) {
   Singles sums[kTreesAtOnce / kSingles] = {};
   std::size_t first = 0;
-  for (; first + 4 * kTreesAtOnce <= trees; first += 4 * kTreesAtOnce) add_leaves<4>(open, lists, leaves, first, sums);
+  for (; first + 4 * kTreesAtOnce <= trees; first += 4 * kTreesAtOnce)
+    add_leaves<4>(open, lists, leaves, first, sums);
   for (; first < trees; first += kTreesAtOnce) add_leaves<1>(open, lists, leaves, first, sums);
   float all[kTreesAtOnce];
   std::memcpy(all, sums, sizeof all);
