@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 CPP_SOURCES := $(shell find cpp examples -name '*.[ch]pp' -o -name '*.[ch]')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
-BENCHES := models.default_call models.beside_a_sort models.many_maxima adapters.filtered_backtest \
+BENCHES := models.default_call models.beside_a_sort models.many_maxima models.row_levels_speed adapters.filtered_backtest \
 	results.monitor_speed data.counted data.reading results.growth results.grid \
 	support.start_up support.interrupts support.leaks
 
@@ -68,6 +68,7 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" -m bench.models.maxima $(if $(REAL),"$(REAL)")
 	"$(BIN)/python" -m bench.adapters.markets $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.models.real "$(REAL)")
+	$(if $(REAL),"$(BIN)/python" -m bench.models.row_levels "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.adapters.series "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.results.monitor_rates "$(REAL)")
 

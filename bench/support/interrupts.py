@@ -49,6 +49,8 @@ def calls() -> dict[str, Callable[[], Any]]:
     shuffled = rng.permutation(minutes[: N // 3])
     maxima, trend = rng.gumbel(size=N // 3), {"location": {"t": np.linspace(0, 1, N // 3)}}
     rows, fit = x.reshape(-1, 250), tw.fit(x[:10_000])
+    table = np.c_[np.log(part) + rng.normal(size=part.size), rng.random((part.size, 9))]
+    by_row = tw.fit(part[:5000], covariates=table[:5000])
     paths = ("hill", "gpd", "epd", "erm", "dual", "ratio-erm", "truncated", "weibull", "kernel")
     deep = ("gpd", "epd", "erm", "ratio-erm", "dual")
     return {
@@ -56,6 +58,8 @@ def calls() -> dict[str, Callable[[], Any]]:
         **{f"{name} at a large k": lambda name=name: tw.fit(x, name, k=N // 2) for name in deep},
         "ERM with a joint rho": lambda: tw.fit(x, tw.ERM("auto", "joint"), k=N // 2),
         "the double bootstrap": lambda: tw.fit(x, "hill", k="bootstrap"),
+        "a table of covariates": lambda: tw.fit(part, covariates=table),
+        "intervals for new rows": lambda: by_row.given(table).confidence().expected_shortfall(0.99),
         "censored values": lambda: tw.fit(x, censored=marks).notes,
         "a censored GPD": lambda: tw.fit(x, "gpd", k=N // 3, censored=marks).confidence().isf(1e-9),
         "reporting thresholds": lambda: tw.fit(lifted, reported_above=floors).notes,

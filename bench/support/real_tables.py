@@ -28,7 +28,8 @@ FURTHER_TUNED_ON = {
     "births": "mosaicData/Birthdays births state year month wday",
     "delivery-times": "modeldata/deliveries time_to_delivery hour day distance item_01 item_02 "
     "item_10",
-    "bird-strike-heights": "openintro/birds height phase_of_flt ac_mass time_of_day state speed sky",
+    "bird-strike-heights": "openintro/birds height phase_of_flt ac_mass time_of_day state "
+    "speed sky",
 }
 FURTHER_HELD_OUT = {
     "graduate-earnings": "causaldata/scorecard earnings_med state_abbr pred_degree_awarded_ipeds "

@@ -148,6 +148,14 @@ def test_files_of_every_format_still_open(version):
     assert len(expected) == len(list(folder.glob("*.tailwise"))) - 1 >= 11
 
 
+def test_a_stored_regression_gives_a_new_row_the_level_that_it_gave():
+    fit = tw.load(ROOT / "tests/stored/4/rows.tailwise")
+    again = fit.given(a=0.5, kind="odd")
+    assert again.confidence().isf(1e-3) == pytest.approx(fit.confidence().isf(1e-3), rel=1e-9)
+    assert again.isf(1e-3) == pytest.approx(fit.isf(1e-3), rel=1e-9)
+    assert again.isf(1e-3) > 3 * fit.given(a=-1.5, kind="odd").isf(1e-3)
+
+
 def test_windows_of_maxima_in_format_2_keep_their_rate():
     file = ROOT / "tests/released/0.2.0/windows_of_maxima.pickle"
     windows, then = pickle.loads(file.read_bytes())

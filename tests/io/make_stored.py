@@ -21,6 +21,7 @@ zoned = series.tz_localize("Europe/Oslo").rename("x")
 gauges = np.random.default_rng(0).gumbel(5, size=(12, 30))
 wrong = np.r_[gauges[0], 24, -999]
 events = pd.to_datetime(np.sort(np.random.default_rng(0).integers(15_000, size=40)), unit="D")
+table = pd.DataFrame({"a": 2 * np.sin(np.arange(570)), "kind": ["even", "odd"] * 285})
 fits = {
     **{
         kind.name: tw.fit(sample, kind, k=120)
@@ -54,6 +55,9 @@ fits = {
         pd.DataFrame(frechet((200, 8)), series.index[:200]), "gpd", pool=True
     ).at(3),
     "own-rule": tw.fit(sample, tw.TruncatedPareto(1)),
+    "rows": tw.fit(
+        series[30:] * np.exp(table.a.to_numpy()), covariates=table.to_dict("list")
+    ).given(a=0.5, kind="odd"),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

@@ -92,6 +92,7 @@ struct Case {
     if (has(Feature::bound)) made.bound = sign() * 1.001 * largest;
     if (has(Feature::scale_covariates)) made.covariates.scale = {{"t", {}}};
     if (has(Feature::location_covariates)) made.covariates.location = {{"t", {}}};
+    if (has(Feature::covariate_table)) made.covariates.table = {{"t", {}}};
     if (has(Feature::history)) made.history = {{400, sign() * 0.9 * largest, {sign() * largest}}};
     made.pool = has(Feature::pool);
     if (has(Feature::volatility)) made.volatility = Volatility::garch;

@@ -85,8 +85,9 @@ class Ridge {
     const double margin = kMargin * (*most - *least);
     Additive made{{}, {}, *least - margin, *most + margin};
     for (const Basis& basis : design_.bases()) made.effects.push_back({basis.lookup, {}});
+    const Numbers left = slope();
     for (std::size_t fold = 0; fold <= kFolds; ++fold) {
-      const Numbers own = fold == kNoFold ? coefficients_ : without(design_.folds()[fold]);
+      const Numbers own = fold == kNoFold ? coefficients_ : without(design_.folds()[fold], left);
       made.constants.push_back(own[0]);
       const double* next = own.data() + 1;
       for (std::size_t j = 0; j < made.effects.size(); next += design_.bases()[j++].width()) {
@@ -111,8 +112,7 @@ class Ridge {
 
   /// The step is cut back while the slope along it has turned sharply.
   void step(const Cholesky& factor) {
-    Numbers slope = design_.transpose_times(scores_, 0, design_.size());
-    for (std::size_t i = 0; i < slope.size(); ++i) slope[i] -= penalties_[i] * coefficients_[i];
+    const Numbers slope = this->slope();
     const Numbers direction = factor.solve(slope);
     const Numbers move = design_.times(direction);
     const double rise = dot(slope, direction);
@@ -154,14 +154,20 @@ class Ridge {
     }
   }
 
-  Numbers without(Span fold) const {
+  /// Of the penalised likelihood.
+  Numbers slope() const {
+    Numbers all = design_.transpose_times(scores_, 0, design_.size());
+    for (std::size_t i = 0; i < all.size(); ++i) all[i] -= penalties_[i] * coefficients_[i];
+    return all;
+  }
+
+  Numbers without(Span fold, Numbers slope) const {
     Symmetric rest = penalised();
     rest.add(design_.gram(fold.fold), -loss_.information);
-    Numbers own =
-        Cholesky(rest, false).solve(design_.transpose_times(scores_, fold.begin, fold.end));
-    std::transform(coefficients_.begin(), coefficients_.end(), own.begin(), own.begin(),
-                   std::minus<>());
-    return own;
+    const Numbers own = design_.transpose_times(scores_, fold.begin, fold.end);
+    for (std::size_t i = 0; i < own.size(); ++i) slope[i] -= own[i];
+    const Numbers step = Cholesky(rest, false).solve(std::move(slope));
+    return for_rows(step.size(), [&](std::size_t i) { return coefficients_[i] + step[i]; });
   }
 
   DesignMatrix& design_;

@@ -109,12 +109,12 @@ Members folds_of(const std::vector<std::size_t>& order, const Numbers& times,
 }
 
 std::optional<Regression> regressed(const Training& rows, const std::vector<Predictor>& predictors,
-                                    const Members& members, const Execution& execution) {
+                                    const Members& members, bool in_time, const Execution& execution) {
   const double share = kMostRowsRegressed / static_cast<double>(rows.values.size());
   Random random(0, 1);
   std::vector<std::size_t> chosen;
   Numbers values;
-  Folds folds{};
+  Folds folds{{}, in_time};
   for (std::size_t fold = 0; fold < kFolds; ++fold) {
     const std::size_t first = chosen.size();
     for (const std::size_t row : members[fold]) {
@@ -228,7 +228,7 @@ Fitted fit_regression(const Plan& plan, const Execution& execution) {
   Fitted residuals = fit_automatic(plan_of_residuals(plan, nullptr));
   const TailCurve& plain = residuals.model->curve();
   if (data.n >= kFewestRows && !learnt->predictors.empty()) {
-    learnt->regression = regressed(rows, learnt->predictors, members, execution);
+    learnt->regression = regressed(rows, learnt->predictors, members, !times.empty(), execution);
   }
   learnt->exceedances =
       std::max(share_above_threshold(rows.values) * static_cast<double>(data.n), 1.0);

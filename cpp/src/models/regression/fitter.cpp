@@ -75,6 +75,15 @@ class Regression::Fitter {
  private:
   std::size_t size() const { return y_.size(); }
 
+  /// How many standard errors their mean is above 0. In time, rows count only as much as blocks do.
+  double evidence(const Numbers& values) const {
+    constexpr std::size_t kBlocks = 48;
+    if (!folds_.in_time) return t_statistic(values);
+    Numbers sums(kBlocks);
+    for (std::size_t i = 0; i < size(); ++i) sums[i * kBlocks / size()] += values[i];
+    return std::min(t_statistic(values), t_statistic(sums));
+  }
+
   double on_log_scale(double y) const { return std::asinh((y - made_.low_) / made_.log_unit_); }
 
   /// The values become excesses over their own threshold, in units of the mean excess.
@@ -112,7 +121,7 @@ class Regression::Fitter {
     const double mean = total(predicted) / static_cast<double>(size());
     const Numbers passes = for_rows(size(), [&](std::size_t i) { return y_[i] > level ? 1 : 0; });
     const double share = total(passes) / static_cast<double>(size());
-    if (t_statistic(for_rows(size(), [&](std::size_t i) {
+    if (evidence(for_rows(size(), [&](std::size_t i) {
           return (predicted[i] - mean) * (passes[i] - share);
         })) > kPredictorGate)
       made_.knots_[which] = Knots::of(predicted);
@@ -277,7 +286,7 @@ class Regression::Fitter {
       for (std::size_t i = 0; i < size(); ++i)
         together[i] += made_.answers_[a].weight * saved[0][a][i];
     }
-    const double trust = std::clamp(t_statistic(together) - gate, 0.0, 1.0);
+    const double trust = std::clamp(evidence(together) - gate, 0.0, 1.0);
     for (Answer& one : made_.answers_) one.weight *= trust / sum;
     made_.answers_.back().weight = 1 - trust;
     return trust > kLeastTrust;
@@ -301,11 +310,8 @@ class Regression::Fitter {
     const auto loss = [&](double excess, double log_scale) {  // of a GPD
       return log_scale + (1 + 1 / kGamma) * std::log1p(per * excess * std::exp(-log_scale));
     };
-    Numbers saved;
-    for (std::size_t i = 0; i < size(); ++i) {
-      if (sizes[i] > 0) saved.push_back(loss(sizes[i], 0) - loss(sizes[i], found_[far_excess][i]));
-    }
-    made_.far_trust_ = std::clamp(t_statistic(saved) - gate, 0.0, 1.0);
+    const Numbers saved = for_rows(size(), [&](std::size_t i) { return sizes[i] > 0 ? loss(sizes[i], 0) - loss(sizes[i], found_[far_excess][i]) : 0; });
+    made_.far_trust_ = std::clamp(evidence(saved) - gate, 0.0, 1.0);
     return made_.far_trust_ > kLeastTrust;
   }
 

@@ -17,6 +17,9 @@ struct Span {
 };
 
 /// For rows in the order of their folds.
-using Folds = std::array<Span, kFolds>;
+struct Folds : std::array<Span, kFolds> {
+  /// Whether a fold's rows are in the order of time, so that neighbours may be alike.
+  bool in_time = false;
+};
 
 }  // namespace tailwise::detail::regression

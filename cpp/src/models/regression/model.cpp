@@ -72,6 +72,7 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
     if (parts_->helps()) {
       own.weighing = this;
       own.residuals = this;
+      if (no_row_.endpoint() < kInfinity) own.at_a_pile = "and every row's levels stop there.";
     }
     own.by_row = this;
     own.clusters = this;
