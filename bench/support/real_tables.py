@@ -39,7 +39,8 @@ FURTHER_HELD_OUT = {
     "doctor-visits": "Ecdat/DoctorContacts mdu lc idp physlim ndisease health linc lfam age sex",
     "package-check-times": "modeldata/check_times check_time imports suggests depends r_count "
     "r_size doc_count src_count src_size data_size testthat_count",
-    "airport-wind": "nycflights13/weather wind_speed origin month hour temp humid wind_dir pressure",
+    "airport-wind": "nycflights13/weather wind_speed origin month hour temp humid wind_dir "
+    "pressure",
     "credit-limits": "openintro/loans_full_schema total_credit_limit emp_length state "
     "homeownership annual_income debt_to_income open_credit_lines",
     "rodent-weights": "ratdat/complete weight month year species_id sex hindfoot_length plot_type",
@@ -51,7 +52,7 @@ FURTHER_HELD_OUT = {
 
 
 def load(folder: Path) -> dict[str, pd.DataFrame]:
-    """`folder/tables` holds a `NAME.csv.gz` for each. Its first column, `value`, is the response."""
+    """`folder/tables` holds a `NAME.csv.gz` for each. Its column `value` is the response."""
     files = sorted((folder / "tables").glob("*.csv.gz"))
     if not files:
         raise SystemExit(f"There are no tables in {folder / 'tables'}. See docs/accuracy.md.")

@@ -98,6 +98,14 @@ def test_rows_without_a_value_are_left_out_with_their_covariates(levels):
     assert np.array_equal(fit.given(NEW).isf(0.001), levels)
 
 
+def test_a_column_that_was_empty_in_the_fit_may_hold_anything_later(levels):
+    fit = tw.fit(KNOWN.paid, covariates=KNOWN[NAMES].assign(remark=None))
+    for later in ("text", 1.5, None):
+        rows = fit.given(NEW.assign(remark=later))
+        assert np.array_equal(rows.isf(0.001), levels)
+        assert ("has not seen" in str(rows.notes)) == (later is not None)
+
+
 WRITERS = {
     "csv": lambda x, file: x.to_csv(file, index=False),
     "txt": lambda x, file: x.to_csv(
@@ -176,7 +184,7 @@ def test_the_report_and_the_plot_show_the_covariates(cli, files, fit):
     assert "<i>" not in page
     titles = [ax.get_title() for ax in fit.plot().axes]
     assert titles[0].endswith(f"by {next(iter(fit.importance))}")
-    assert titles[-2:] == ["Check on rows left out", "What moves the far levels"]
+    assert set(titles[-2:]) == {"Check on rows left out", "What moves the far levels"}
     for name in NAMES:
         ax = tw.plot.covariate(fit, name)
         assert {"data", "level of a typical row", "95% interval"} <= set(

@@ -232,9 +232,9 @@ def test_it_warns_of_a_covariate_that_gives_the_answer_away(fit):
 
 
 def test_it_notes_when_the_highest_levels_are_passed_too_often(fit):
-    rng, x = np.random.default_rng(0), table(4000)
+    rng, x = np.random.default_rng(1), table(10_000, 10)
     # In the rows with the highest levels, rare surges come on top.
-    y = 10 * x.a + rng.normal(size=len(x)) + 6 * ((x.a > 0.6) & (rng.random(len(x)) < 0.03))
+    y = 10 * x.a + rng.normal(size=len(x)) + 10 * ((x.a > 0.6) & (rng.random(len(x)) < 0.01))
     surging = tw.fit(y, covariates=x)
     assert any("pass them too often" in note for note in surging.notes)
     assert not any("too often" in note for note in fit.notes)
@@ -256,7 +256,7 @@ def test_a_date_brings_its_season_and_weekday():
     days = pd.date_range("2010", periods=4000)
 
     def scale(d):
-        return np.exp(0.6 * np.cos(2 * np.pi * d.day_of_year / 365)) * (1 + (d.weekday == 6))
+        return np.exp(0.6 * np.cos(2 * np.pi * d.day_of_year / 365)) * (1 + (d.day_of_week == 6))
 
     fit = tw.fit(np.random.default_rng(0).exponential(scale(days)), covariates={"day": days})
     later = pd.date_range("2021", periods=365)

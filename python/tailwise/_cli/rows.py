@@ -15,6 +15,7 @@ from tailwise._cli import fits, output
 from tailwise._cli.samples import listed, missing_codes, sample_and_table
 from tailwise._data.covariate_table import Holds
 from tailwise._files.covariate_file import names_in, read_table
+from tailwise._files.layout import name_key
 from tailwise._files.spelling import is_missing
 from tailwise._results.fit import Fit
 from tailwise._results.given import GivenRows, kinds_in
@@ -72,7 +73,9 @@ class Answers:
             name: getattr(options, name)
             for name in ("delimiter", "decimal", "encoding", "date_order")
         }
-        if os.path.isfile(file) and column in names_in(file, next(iter(wanted)), **settings):
+        if os.path.isfile(file) and name_key(column) in map(
+            name_key, names_in(file, next(iter(wanted)), **settings)
+        ):
             wanted[column] = "numbers"
         codes = (missing_codes(options.missing) or {}).items()
         missing = {name: own for name, own in codes if name is None or name in wanted}

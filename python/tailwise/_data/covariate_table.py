@@ -188,6 +188,8 @@ def joined_table(table: Any, rows: Rows) -> list[Column]:
         column = column_of(name, held.data)
         if not column.values.size:
             raise DataError(f"The covariate {name!r} is empty. Give it a value for each row.")
+        if np.isnan(column.values).all():  # as categories, it lets new rows hold anything
+            column = Column(name, column.values, [""])
         order = rows.order_of(held, f"The covariate {name!r}")
         columns.append(column if order is None else column._replace(values=column.values[order]))
     if not columns:

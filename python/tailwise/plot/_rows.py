@@ -164,11 +164,11 @@ def diagnostics(fit: Fit) -> Figure:
     names = [name for i, (name, share) in enumerate(shares[:_LEADING]) if i < 2 or share >= 0.01]
     height = (len(names) + 3) // 2
     figure, grid = new_figure(height, 2, (10, 3.5 * height))
-    for i, ax in enumerate(grid[:-1].flat):
-        if i < len(names):
-            against(fit, names[i], ax)
-        else:
-            ax.remove()
-    _pass_rates(fit, grid[-1, 0])
-    _importance(fit, grid[-1, 1])
+    axes = list(grid.flat)
+    for name in names:
+        against(fit, name, axes.pop(0))
+    _importance(fit, axes.pop(1 - len(names) % 2))  # on the right, where its names have room
+    _pass_rates(fit, axes.pop(0))
+    for ax in axes:
+        ax.remove()
     return figure  # type: ignore[no-any-return]

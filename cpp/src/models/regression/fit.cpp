@@ -109,7 +109,8 @@ Members folds_of(const std::vector<std::size_t>& order, const Numbers& times,
 }
 
 std::optional<Regression> regressed(const Training& rows, const std::vector<Predictor>& predictors,
-                                    const Members& members, bool in_time, const Execution& execution) {
+                                    const Members& members, bool in_time,
+                                    const Execution& execution) {
   const double share = kMostRowsRegressed / static_cast<double>(rows.values.size());
   Random random(0, 1);
   std::vector<std::size_t> chosen;

@@ -11,6 +11,9 @@ namespace {
 // These were chosen on the tables of bench/models/row_levels.py that are not held out.
 /// Of the rows above the threshold, the share above the boosted quantile.
 constexpr double kBoostedShare = 0.6;
+/// In units of the mean excess, and of the mean distance from the centre.
+constexpr double kSmoothing = 0.18;
+constexpr double kLeastSize = 0.05;
 constexpr std::size_t kFewestExcesses = 8;
 constexpr std::size_t kMostPairs = 4;
 constexpr std::size_t kFrequenciesOfPrediction = 4;
@@ -84,6 +87,11 @@ class Regression::Fitter {
     return std::min(t_statistic(values), t_statistic(sums));
   }
 
+  /// What steadies a small fit also draws the rows' scales together, so it wanes as the rows grow.
+  double waning(double allowance) const {
+    return allowance * std::min(std::sqrt(5000 / static_cast<double>(size())), 1.0);
+  }
+
   double on_log_scale(double y) const { return std::asinh((y - made_.low_) / made_.log_unit_); }
 
   /// The values become excesses over their own threshold, in units of the mean excess.
@@ -141,7 +149,8 @@ class Regression::Fitter {
   }
 
   void fit_quantile(const DesignMatrix& plain) {
-    fit_stage(quantile, plain, quantile_loss(y_, made_.share_, excess_unit_), kMostPairs);
+    fit_stage(quantile, plain, quantile_loss(y_, made_.share_, excess_unit_, waning(kSmoothing)),
+              kMostPairs);
     // Smoothing raises the level, and some rows must be left above it.
     const Numbers residuals =
         for_rows(size(), [&](std::size_t i) { return y_[i] - found_[quantile][i]; });
@@ -217,7 +226,7 @@ class Regression::Fitter {
     const Numbers pilot = made_.from_log_scale(found_[log_centre], 0);
     Numbers sizes = for_rows(size(), [&](std::size_t i) { return std::abs(y_[i] - pilot[i]); });
     const double unit = std::max(mean_size(sizes), 1e-6);
-    for (double& x : sizes) x = x / unit + 0.05;
+    for (double& x : sizes) x = x / unit + waning(kLeastSize);
     plain.extend({of_centre_});
     // Normal residuals are worth two exponential excesses each, and long-tailed ones less.
     fit_stage(spread, std::move(plain), scale_loss(std::move(sizes), 0.1, 1.4), kMostPairs);
@@ -310,8 +319,11 @@ class Regression::Fitter {
     const auto loss = [&](double excess, double log_scale) {  // of a GPD
       return log_scale + (1 + 1 / kGamma) * std::log1p(per * excess * std::exp(-log_scale));
     };
-    const Numbers saved = for_rows(size(), [&](std::size_t i) { return sizes[i] > 0 ? loss(sizes[i], 0) - loss(sizes[i], found_[far_excess][i]) : 0; });
+    const Numbers saved = for_rows(size(), [&](std::size_t i) {
+      return sizes[i] > 0 ? loss(sizes[i], 0) - loss(sizes[i], found_[far_excess][i]) : 0;
+    });
     made_.far_trust_ = std::clamp(evidence(saved) - gate, 0.0, 1.0);
+    if (made_.far_trust_ == 0) made_.stages_[far_excess] = {};
     return made_.far_trust_ > kLeastTrust;
   }
 

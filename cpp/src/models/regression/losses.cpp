@@ -13,9 +13,8 @@ double mean_size(Numbers residuals) {
   return sum / static_cast<double>(residuals.size());
 }
 
-Loss quantile_loss(Numbers values, double share, double unit) {
-  constexpr double kSmoothing = 0.18;  // the scale of the logistic step that the score takes
-  const auto score = [values = std::move(values), share, per = 1 / (kSmoothing * unit),
+Loss quantile_loss(Numbers values, double share, double unit, double smoothing) {
+  const auto score = [values = std::move(values), share, per = 1 / (smoothing * unit),
                       gain = 1 / ((1 - share) * unit)](Numbers& f, bool /*settled*/) {
     for (std::size_t i = 0; i < f.size(); ++i) f[i] = (f[i] - values[i]) * per;
     f = exps_of(std::move(f));

@@ -9,7 +9,8 @@ namespace tailwise::detail::regression {
 double mean_size(Numbers residuals);
 
 /// For the level that this share of the values pass. `unit` is their mean excess over it.
-Loss quantile_loss(Numbers values, double share, double unit);
+/// The score takes a logistic step, whose scale is `smoothing` units.
+Loss quantile_loss(Numbers values, double share, double unit, double smoothing);
 /// Huber's, for values with these spreads. A row's weight must be its spread to the power -2.
 Loss centre_loss(Numbers values, Numbers spreads);
 /// The same with one spread, for rows of weight 1.
