@@ -148,8 +148,8 @@ TEST(a_damaged_record_of_a_regression_is_refused_or_answers) {
     std::string damaged = whole;
     // Past the values and the covariates, and often where the sizes are.
     const std::size_t first = 3 * kTableRows * sizeof(double);
-    damaged[first + random.below(turn % 2 == 0 ? 1500 : damaged.size() - first)] ^=
-        static_cast<char>(1 + random.below(127));
+    char& byte = damaged[first + random.below(turn % 2 == 0 ? 1500 : damaged.size() - first)];
+    byte = static_cast<char>(random.below(128));
     refused += throws<DataError>([&] {
       given(std::get<Fit>(from_record("fit", {damaged})), table).confidence().isf(0.01);
     })

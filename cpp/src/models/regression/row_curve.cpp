@@ -90,7 +90,8 @@ double ResidualLaw::level(double depth) const {
 }
 
 double ResidualLaw::depth(double residual) const {
-  if (residual >= body_.back()) return tail_.depth(std::max(residual + offset_, tail_.threshold()));
+  if (!(residual < body_.back()))
+    return tail_.depth(std::max(residual + offset_, tail_.threshold()));
   if (residual < body_[0]) return 0;
   const auto next = std::upper_bound(body_.begin(), body_.end(), residual);
   const double along =
