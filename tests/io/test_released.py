@@ -29,6 +29,12 @@ def test_names_and_signatures(release):
         required = {p[0] for p in then if p[2] is None}
         now[name] = [[*p[:2], None] if p[0] in required else p for p in now[name]]
         placed = [p for p in then if p[1] != "KEYWORD_ONLY"]
+        if placed and placed[-1][1] == "VAR_KEYWORD":
+            # An optional argument that cannot be named takes nothing from **keywords.
+            last = len(placed) - 1
+            now[name][last:] = [
+                p for p in now[name][last:] if p[1] != "POSITIONAL_ONLY" or p[2] is None
+            ]
         assert now[name][: len(placed)] == placed, name
         assert all(p in now[name] for p in then), name
         assert all(p[2] is not None for p in now[name] if p not in then), name

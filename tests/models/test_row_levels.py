@@ -280,7 +280,13 @@ def test_a_saved_fit_answers_for_new_rows(fit, rows, tmp_path):
 
 def test_more_rows_than_are_regressed_all_serve_the_tail():
     y, x = drawn(claims, 130_000)
+    y[:80], x.loc[:79, "group"] = (
+        10 * np.exp(x.a[:80]) * stats.genpareto(0.2).rvs(80, random_state=1),
+        "rare",
+    )
     fit = tw.fit(y, covariates=x)
+    rare, usual = fit.given(a=0.5, b=0, noise=0, group=["rare", "u"]).isf(0.01)
+    assert 5 < rare / usual < 15
     assert "100,000 of the rows" in fit.explanation
     assert sum(fit.to_dict()["pass_rates"][0]["rows"]) == 130_000
     assert np.abs(errors(fit, claims)).median() < 0.04

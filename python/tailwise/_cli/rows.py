@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 from typing import Any
 
 from tailwise._base.display import Block, grid_of
@@ -12,7 +13,7 @@ from tailwise._base.settings import fit_arguments
 from tailwise._calls import single
 from tailwise._calls.job import refuse_table
 from tailwise._cli import fits, output
-from tailwise._cli.samples import listed, missing_codes, sample_and_table
+from tailwise._cli.samples import missing_codes, sample_and_table
 from tailwise._data.covariate_table import Holds
 from tailwise._files.covariate_file import names_in, read_table
 from tailwise._files.layout import name_key
@@ -55,11 +56,9 @@ def fit_of(method: Method, options: argparse.Namespace) -> Fit:
     )
     if not options.given or given_file(options):
         return fit
-    pairs, kinds = [word.partition("=") for word in options.given], kinds_in(fit._core)
-    if any(name not in kinds for name, _, _ in pairs) or "," in "".join(
-        text for name, _, text in pairs if kinds[name] != "categories"
-    ):
-        pairs = [word.partition("=") for word in listed(options, "given")]
+    kinds = kinds_in(fit._core)
+    comma = f",(?=(?:{'|'.join(map(re.escape, kinds))})=)"  # a category may have commas of its own
+    pairs = [part.partition("=") for word in options.given for part in re.split(comma, word)]
     return fit.given(**{name: _cell(name, text, kinds.get(name)) for name, _, text in pairs})
 
 

@@ -246,9 +246,12 @@ class Regression::Fitter {
     shift(centre, median);
   }
 
+  /// A few rows with a wild scale would decide the tail of the residuals, or have wild levels. No
+  /// more than these few are held back, so a small class among many rows keeps its own scale.
   static void limit(Answer& answer, const Numbers& scales) {
-    answer.least = std::max(quantile_of(scales, 0.005), 1e-9);
-    answer.most = std::max(1.3 * quantile_of(scales, 0.999), answer.least);
+    const double few = std::min(0.001, 5 / static_cast<double>(scales.size()));
+    answer.least = std::max(quantile_of(scales, 5 * few), 1e-9);
+    answer.most = std::max(1.3 * quantile_of(scales, 1 - few), answer.least);
   }
 
   /// Each answer has the weight of the chance that it is the best at far levels. The one without
