@@ -152,10 +152,8 @@ def _converted(name: str, cells: Any, wanted: Holds | None) -> Column:
         holds = "categories"
     if holds == "categories":
         return of_categories(name, labels, which)
-    if wanted not in (None, holds) and present and wanted != "dates":
+    if wanted not in (None, holds) and present:
         raise DataError(f"It held {wanted} in the fit, and here holds {holds}. Convert it.")
-    if wanted == "dates" and holds == "numbers" and present:
-        raise DataError("It held dates in the fit, and here holds numbers. Convert it.")
     values = np.full(len(found) + 1, np.nan)
     values[np.flatnonzero([bool(label) for label in labels])] = (
         as_times(np.array(present, object)).local

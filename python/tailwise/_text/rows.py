@@ -47,6 +47,11 @@ def fit_blocks(fit: Fit) -> list[Block]:
     ]
 
 
+def _labels(rows: GivenRows) -> Any:
+    own = rows.row_numbers if rows.index is None else rows.index
+    return np.arange(len(rows)) if own is None else own
+
+
 def columns_of(
     rows: GivenRows,
     questions: Sequence[tuple[str, tuple[Any, ...]]],
@@ -54,8 +59,7 @@ def columns_of(
     kind: Any = None,
 ) -> dict[str, Any]:
     """Each question is a method's name and its arguments."""
-    labels = rows.row_numbers if rows.index is None else rows.index
-    columns: dict[str, Any] = {"row": np.arange(len(rows)) if labels is None else labels}
+    columns: dict[str, Any] = {"row": _labels(rows)}
     ci = rows.confidence(level, kind=kind)
     for name, arguments in questions:
         heading = f"{name}({arguments[0]:.12g})"
@@ -66,9 +70,8 @@ def columns_of(
 
 
 def blocks(rows: GivenRows) -> list[Block]:
-    labels = rows.row_numbers if rows.index is None else rows.index
     columns = {f"isf({p:g})": np.asarray(rows.isf(p)) for p in USUAL_P}
-    grid = grid_of({"row": range(len(rows)) if labels is None else labels, **columns})
+    grid = grid_of({"row": _labels(rows), **columns})
     return [
         f"Levels for {len(rows):,} row{'s' * (len(rows) != 1)}",
         grid,
