@@ -23,6 +23,7 @@ LAYERS = """
     models/estimators models/likelihood
     models/threshold models/automatic models/parametric
     models/pilot models/format1 models/regression
+    models/histogram
     models
     adapters/yearly adapters/filtered adapters/pooled
     results/fits results/model_free

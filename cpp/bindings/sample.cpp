@@ -4,6 +4,7 @@
 #include "data/dependence/dependence.hpp"
 #include "data/dependence/storms.hpp"
 #include "results/model_free/model_free.hpp"
+#include "tailwise/histogram.hpp"
 
 namespace tailwise::bindings {
 namespace {
@@ -57,6 +58,23 @@ void register_sample(py::module_& module) {
   using State = detail::SampleState;
   py::class_<Sample>(module, "Sample")
       .def(py::init(&make))
+      .def_static("of_histogram",
+                  [](const Array& counts, const Array& edges, bool cumulative, bool lower,
+                     const std::optional<detail::Origin>& origin) {
+                    Sample sample = histogram(to_vector(counts), to_vector(edges),
+                                              {cumulative, lower ? Tail::lower : Tail::upper});
+                    if (origin)
+                      detail::Access::state(sample)->origin =
+                          std::make_shared<const detail::Origin>(*origin);
+                    return sample;
+                  })
+      .def("is_histogram", [](const Sample& s) { return detail::state_of(s).histogram != nullptr; })
+      .def("histogram",
+           [](const Sample& s) {
+             const auto& held = detail::state_of(s).histogram;
+             detail::Histogram own = held ? *held : detail::Histogram{};
+             return std::pair(to_array(std::move(own.counts)), to_array(std::move(own.edges)));
+           })
       .def("copy", [](const Sample& s) { return s; })
       .def("merge", &Sample::merge)
       .def("with_period", &detail::with_period)

@@ -80,6 +80,7 @@ __all__ = [
     "extremal_index",
     "fit",
     "fit_many",
+    "histogram",
     "load",
     "path",
     "read",
@@ -106,6 +107,7 @@ if _TYPE_CHECKING:
     from tailwise._calls.maxima import block_maxima
     from tailwise._calls.simulate import simulate
     from tailwise._calls.windows import backtest, rolling
+    from tailwise._data.histogram import histogram
     from tailwise._files import read
     from tailwise._results.backtest import Backtest
     from tailwise._results.given import GivenRows
@@ -117,6 +119,7 @@ else:
         "block_maxima": "_calls.maxima",
         "simulate": "_calls.simulate",
         **dict.fromkeys(("backtest", "rolling"), "_calls.windows"),
+        "histogram": "_data.histogram",
         "read": "_files",
         "Backtest": "_results.backtest",
         "GivenRows": "_results.given",

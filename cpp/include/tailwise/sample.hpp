@@ -73,7 +73,7 @@ class TAILWISE_API Sample {
   void set_counts(const std::vector<double>& counts);
   /// Gives the sample a covariate of its own, for a batch whose covariates differ by series.
   void set_covariate(const std::string& name, const std::vector<double>& values);
-  /// How many are marked.
+  /// How many are marked, or lie in an open bucket at the end of a histogram.
   std::size_t censored() const;
   /// The `count` most extreme values, the most extreme first, in the caller's sign.
   std::vector<double> top(std::size_t count) const;

@@ -77,6 +77,11 @@ TAILWISE_API int tailwise_fit_with_columns(const double* values, size_t size,
                                            const tailwise_column* columns, size_t column_count,
                                            const char* method, const char* settings,
                                            tailwise_fit** fit, tailwise_error* error);
+/* `counts[i]` values lie between `edges[i]` and `edges[i + 1]`, so there are `size` + 1 edges. The
+ * last may be HUGE_VAL. The settings are those of a fit, and cumulative. */
+TAILWISE_API int tailwise_fit_histogram(const double* counts, size_t size, const double* edges,
+                                        const char* method, const char* settings,
+                                        tailwise_fit** fit, tailwise_error* error);
 /* The fit of a year's most extreme value. `per_year` may be 0 if the values have times. */
 TAILWISE_API int tailwise_fit_yearly(const tailwise_fit* fit, double per_year,
                                      tailwise_fit** yearly, tailwise_error* error);
@@ -123,6 +128,11 @@ TAILWISE_API int tailwise_confidence_get(const tailwise_confidence* confidence, 
 TAILWISE_API int tailwise_batch_new(const double* values, size_t size, const size_t* lengths,
                                     size_t count, const char* method, const char* settings,
                                     tailwise_batch** batch, tailwise_error* error);
+/* The `count` histograms have the same `size` + 1 edges, and their counts lie end to end. */
+TAILWISE_API int tailwise_batch_histograms(const double* counts, size_t size, size_t count,
+                                           const double* edges, const char* method,
+                                           const char* settings, tailwise_batch** batch,
+                                           tailwise_error* error);
 TAILWISE_API void tailwise_batch_free(tailwise_batch* batch);
 /* These three write a number for each of the `count` series, and NaN where it has no estimate. */
 TAILWISE_API int tailwise_batch_answer(const tailwise_batch* batch, int quantity, double first,

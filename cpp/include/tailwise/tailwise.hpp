@@ -9,6 +9,7 @@
 #include "tailwise/execution.hpp"
 #include "tailwise/fit.hpp"
 #include "tailwise/given.hpp"
+#include "tailwise/histogram.hpp"
 #include "tailwise/history.hpp"
 #include "tailwise/influence.hpp"
 #include "tailwise/maxima.hpp"

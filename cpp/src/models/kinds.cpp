@@ -2,6 +2,7 @@
 
 #include "data/censoring/survival.hpp"
 #include "models/format1/blend.hpp"
+#include "models/histogram/histogram_model.hpp"
 #include "models/likelihood/design.hpp"
 #include "models/parametric/parametric.hpp"
 #include "models/pilot/pilot.hpp"
@@ -31,6 +32,7 @@ std::string thresholds_in_words(const Fitted& fitted) {
 
 Fitted fit_model(const Plan& plan, const Execution& execution, const Tuning& tuning) {
   if (plan.has(Feature::covariate_table)) return regression::fit_regression(plan, execution);
+  if (plan.has(Feature::buckets)) return fit_histogram(plan);
   Fitted fitted = plan.is_parametric()       ? fit_parametric(plan, tuning)
                   : plan.is(Kind::automatic) ? fit_automatic(plan)
                                              : fit_named(plan, execution);
@@ -43,6 +45,8 @@ Fitted fit_model(const Plan& plan, const Execution& execution, const Tuning& tun
 
 ModelPtr read_model(Reader& in, ModelKind kind, const Plan& plan) {
   require_intact((kind == ModelKind::regression) == plan.has(Feature::covariate_table));
+  require_intact((kind == ModelKind::histogram) == plan.has(Feature::buckets));
+  if (kind == ModelKind::histogram) return read_histogram(in, plan);
   if (kind == ModelKind::regression) return regression::read_regression(in, plan);
   if (kind == ModelKind::threshold) return read_threshold(in, plan);
   if (kind == ModelKind::piloted) return read_piloted(in, plan);

@@ -12,8 +12,9 @@ namespace {
 Features features_of(const SampleState& data) {
   const bool dated = data.period.lasts();
   const bool cut = !data.reported_above.empty() && data.reporting.cuts_in();
-  return feature_if(data.options.tail == Tail::lower, Feature::lower) |
-         feature_if(dated, Feature::dates) | feature_if(data.had_counts, Feature::counts) |
+  const Features tail = feature_if(data.options.tail == Tail::lower, Feature::lower);
+  if (data.histogram) return tail | Feature::buckets;
+  return tail | feature_if(dated, Feature::dates) | feature_if(data.had_counts, Feature::counts) |
          feature_if(data.had_counts && !dated, Feature::undated_counts) |
          feature_if(data.censored > 0, Feature::censoring) |
          (data.hides_some() ? Feature::thresholds : feature_if(cut, Feature::one_threshold)) |
@@ -75,7 +76,7 @@ Plan::Plan(const Sample& sample, const Method& method, const FitOptions& options
   if (kind_fitted(kind_, features_ | entry) != kind_)
     set_method(GEV{0, {}, false, true, std::get<Auto>(method).outliers});
   join_covariates(job_);
-  if (data().is_counted()) {
+  if (has(Feature::counts) && data().is_counted()) {
     const std::size_t k = job_.threshold ? count_beyond_threshold() : job_.k.value_or(0);
     job_.sample = is_parametric() ? repeated(job_.sample, "A whole law, a pool or a covariate")
                                   : with_dates_repeated(job_.sample, k);

@@ -28,9 +28,16 @@ const std::vector<FeatureRow>& feature_rows() {
   using K = Kind;
   constexpr Features kInOrder = F::volatility | F::windows;
   constexpr Features kOneLaw = F::history | F::storms | kInOrder;
+  constexpr Features kOfSingleValues =
+      F::dates | F::censoring | F::one_threshold | F::thresholds | F::maxima | F::rule |
+      F::covariates | F::pool | F::path | F::monitor | F::block_intervals | F::bootstrap |
+      F::extremal_index | F::declustering | F::block_maxima | F::truncation | F::mean_excess |
+      F::history | kInOrder;
   // clang-format off
   static const auto* const rows = new std::vector<FeatureRow>{
       {F::lower, "the lower tail", K::every, F::censoring | F::one_threshold | F::thresholds},
+      {F::buckets, "a histogram", K::automatic | K::hill | K::gpd, kOfSingleValues, nullptr, 0,
+       "That needs the single values, which the buckets hide."},
       {F::dates, "dates"},
       {F::counts, "counted rows", K::every, F::covariate_table},
       {F::undated_counts, "counted rows without dates", K::every,
@@ -81,12 +88,13 @@ const std::vector<FeatureRow>& feature_rows() {
        "fit the yearly maxima (block_maxima, --maxima)", F::maxima},
       {F::block_intervals, "block intervals", K::every, 0, "use the default intervals"},
       {F::bootstrap, "bootstrap intervals", K::every, 0, "use the default intervals", 0,
-       "Resamples would miss the error of the regressions, for which the default intervals allow."},
+       "Resamples would miss an error for which the default intervals allow."},
       {F::extremal_index, "the extremal index"},
       {F::declustering, "declustering", K::every, 0, "fit every value, with its date"},
       {F::block_maxima, "finding block maxima"},
       {F::truncation, "the test and the QQ plot of truncation", K::every, 0,
        "look at the Pareto QQ plot"},
+      {F::mean_excess, "the mean excess plot", K::every, 0, "look at the exponential QQ plot"},
   };
   // clang-format on
   return *rows;

@@ -13,6 +13,32 @@ std::size_t CountedOrder::holding(std::size_t rank) const {
   return static_cast<std::size_t>(std::upper_bound(ends.begin(), ends.end(), rank) - ends.begin());
 }
 
+void refuse_count(double count, const std::string& place) {
+  require(!(count > static_cast<double>(kMostCounted) && std::isfinite(count)), "The count at ", place, " is ", count,
+          ", and a sample holds at most 10^14 values. Check that this is the right column.");
+  refuse("The count at ", place, " is ",
+         std::isnan(count) ? "missing"
+         : count < 0       ? "negative"
+                           : "not a whole number",
+         ". A count says how many values a row stands for, and must be a whole number of 0 or "
+         "more. Shares and weights are not counts.");
+}
+
+bool look_cumulative(const SampleState& counted) {
+  constexpr std::size_t kFewestRows = 6;
+  const auto order = order_of(counted);
+  const std::size_t size = order->rows.size();
+  const auto count = [&](std::size_t i) {  // from the least value up
+    return counted.counts[order->rows[counted.sign() > 0 ? size - 1 - i : i]];
+  };
+  if (size < kFewestRows) return false;
+  for (std::size_t i = 1; i < size; ++i) {
+    if (count(i) < count(i - 1)) return false;
+  }
+  const std::size_t rise = count(size - 1) - count(0);
+  return rise >= 20 && 8 * (count(size - 1) - count(size - 1 - size / 4)) < rise;
+}
+
 std::shared_ptr<const CountedOrder> order_of(const SampleState& counted) {
   if (auto known = counted.order.get()) return known;
   const Column column = counted.column();

@@ -15,6 +15,15 @@ namespace tailwise::detail {
 /// So that no product of a count and a depth overflows.
 constexpr std::size_t kMostCounted = 100'000'000'000'000;
 
+inline bool is_count(double count) {
+  return count >= 0 && count == std::floor(count) && count <= static_cast<double>(kMostCounted);
+}
+/// Throws the DataError that says why it is none. `place` is such as "row 3".
+[[noreturn]] void refuse_count(double count, const std::string& place);
+
+/// Whether the counts rise with the values and then level out, as running counts do.
+bool look_cumulative(const SampleState& counted);
+
 /// The rows that have a value, the most extreme first. Among ties, the censored ones lead and then
 /// the earliest.
 struct CountedOrder {

@@ -69,14 +69,7 @@ Buffer<std::size_t> rows_that_count(const SampleState& state, const double* coun
   double total = 0;
   for (std::size_t i = 0; i < size; ++i) {
     const double count = counts[i];
-    if (!(count >= 0 && count == std::floor(count) && count < kInfinity)) {
-      refuse("The count at ", row_named(state, i, of_file), " is ",
-             std::isnan(count) ? "missing"
-             : count < 0       ? "negative"
-                               : "not a whole number",
-             ". A count says how many values a row stands for, and must be a whole number of 0 or "
-             "more. Shares and weights are not counts.");
-    }
+    if (!is_count(count)) refuse_count(count, row_named(state, i, of_file));
     if (count > 0) rows.push_back(i);
     total += count;
   }
@@ -140,8 +133,15 @@ Buffer<double> for_every_value(const SampleState& state, const std::vector<doubl
   return held;
 }
 
+void require_single_values(const SampleState& given, const char* name) {
+  require(!given.histogram, "A histogram cannot take ", name,
+          ", which belong to single values. Leave them out. If the largest values were cut off, "
+          "make the last edge infinite.");
+}
+
 SampleState whole_series(const Sample& sample, const char* name) {
   const SampleState& given = state_of(sample);
+  require_single_values(given, name);
   require(given.kept() == given.n && !given.declustered && given.years.empty(), "The ", name,
           " belong to the original rows, and this sample holds only some of them. Give them with "
           "the original data.");
@@ -206,6 +206,7 @@ Sample sample_of(const Intake& rows, const SampleOptions& options) {
 
 Sample with_marks(const Sample& sample, const std::vector<double>& marks) {
   const SampleState& given = state_of(sample);
+  require_single_values(given, "marks of censoring");
   require(given.kept() == given.n && !given.declustered,
           "Censoring needs every value, and this sample holds only some. Mark the original data.");
   require(!given.has_runners_up(), "Censored maxima take one value from each block. Use r = 1.");

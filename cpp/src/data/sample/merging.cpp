@@ -19,7 +19,7 @@ void check_may_follow(const SampleState& state, const SampleState& later) {
           "A declustered sample cannot grow. Put the data together first, then decluster.");
   require(state.seen() == 0 || (state.years.empty() && later.years.empty()),
           "Block maxima cannot grow. Put the data together first, then take the maxima.");
-  require(state.seen() == 0 || state.period.known() == later.period.known(),
+  require(state.seen() == 0 || state.histogram || later.histogram || state.period.known() == later.period.known(),
           "Some values came with times and some without. Give times for all or for none.");
   require((state.marks.empty() && later.marks.empty()) ||
               (state.kept() == state.n && later.kept() == later.n),
@@ -108,6 +108,12 @@ void append(Sample& sample, const Sample& other, std::size_t label_offset) {
   std::shared_ptr<SampleState>& shared = Access::state(sample);
   if (later.rows_given() == 0 && !later.period.stated) return;
   if (later.seen() > 0) check_may_follow(*shared, later);
+  if (shared->histogram || later.histogram) {
+    Sample both = merged_histograms(sample, other);
+    Access::state(both)->period.append(later.period, 0);
+    sample = std::move(both);
+    return;
+  }
   if (shared.use_count() > 1 || shared->borrowed)
     shared = std::make_shared<SampleState>(shared->owned());
   SampleState& state = *shared;

@@ -28,7 +28,7 @@ Sample with_tail(const Sample& sample, Tail tail) {
           "These are the other tail's block extremes. Give the tail to block_maxima.");
   require(state_of(sample).reported_above.empty(),
           "Rows that were reported only above a threshold say nothing of the lower tail.");
-  require(sample.censored() == 0, "Censored values are lower bounds, which suit the upper tail.");
+  require(state_of(sample).censored == 0, "Censored values are lower bounds, which suit the upper tail.");
   SampleState mirrored = state_of(sample).owned();
   mirrored.options.tail = tail;
   mirrored.floor = -kInfinity;
@@ -98,7 +98,13 @@ void Sample::set_covariate(const std::string& name, const std::vector<double>& v
   *this = detail::with_covariates(*this, {&column});
 }
 
-std::size_t Sample::censored() const { return state_->censored; }
+std::size_t Sample::censored() const {
+  if (!state_->histogram) return state_->censored;
+  const detail::Histogram& own = *state_->histogram;
+  const bool upper = options().tail == Tail::upper;
+  if (std::isfinite(upper ? own.edges.back() : own.edges.front())) return 0;
+  return upper ? own.counts.back() : own.counts.front();
+}
 
 std::vector<double> Sample::top(std::size_t count) const {
   const detail::Top top = state_->top(count);

@@ -98,6 +98,13 @@ Top SampleState::top(std::size_t count, const Execution& execution) const {
   return {values, values->data(), count, n};
 }
 
+double SampleState::reached_at(std::size_t rank) const {
+  if (!histogram) return value_at(rank);
+  const auto ordered = order_of(*this);
+  const std::size_t bucket = label(ordered->rows[ordered->holding(rank)]);
+  return sign() * histogram->edges[sign() > 0 ? bucket : bucket + 1];
+}
+
 std::size_t SampleState::count_above(double value) const {
   const auto values = sorted.get();
   if (values && !values->empty() && (values->back() <= value || values->size() == n)) {
@@ -253,6 +260,12 @@ void check_sample(const SampleState& sample) {
   constexpr std::size_t kFewest = 5;
   if (sample.seen() == 0 && sample.origin && !sample.origin->remarks.empty())
     refuse("No value is left. ", sample.origin->remarks.back());
+  if (sample.histogram) {
+    require(sample.n > 0, "The histogram is empty: every count is 0. Check that these are its counts.");
+    require(sample.histogram->filled() > 1,
+            "All the values lie in one bucket, which is too coarse to show a tail. Add edges "
+            "among them.");
+  }
   require(sample.n > 0, "The data are empty",
           sample.omitted > 0 ? " once missing values are left out" : "",
           ". Supply a column of numbers.");

@@ -13,6 +13,7 @@
 #include "data/calendar/period.hpp"
 #include "data/calendar/seasons.hpp"
 #include "data/sample/extremes.hpp"
+#include "data/sample/histogram.hpp"
 #include "data/sample/row_columns.hpp"
 #include "data/sample/top.hpp"
 #include "support/access.hpp"
@@ -129,6 +130,8 @@ struct SampleState : RowColumns {
   /// The values are cluster peaks, and last the threshold they were cut at.
   bool declustered = false;
   Quiet quiet;
+  /// Set if the rows are the buckets of a histogram. It has the caller's sign.
+  std::shared_ptr<const Histogram> histogram;
   /// Null if there is nothing to say.
   std::shared_ptr<const Origin> origin;
 
@@ -171,7 +174,7 @@ struct SampleState : RowColumns {
     return period.calendar.day != 1 ? local(row) : clock(row);
   }
   /// What a label is called.
-  const char* label_word() const { return origin && origin->rows ? "row" : "position"; }
+  const char* label_word() const { return histogram ? "bucket" : origin && origin->rows ? "row" : "position"; }
   std::size_t block_count() const;
   /// Whether some block gave more than its maximum.
   bool has_runners_up() const { return !years.empty() && block_count() < years.size(); }
@@ -184,6 +187,10 @@ struct SampleState : RowColumns {
   /// The same, but it may hold them as runs, and so has no limit for counted rows.
   Top ranked(std::size_t count, const Execution& execution = {1}) const;
   double value_at(std::size_t rank) const { return ranked(rank + 1)[rank]; }
+  /// The most that the value of this rank is known to reach: in a bucket, its lower edge.
+  double reached_at(std::size_t rank) const;
+  /// The histogram, facing up.
+  Histogram buckets() const { return sign() > 0 ? *histogram : histogram->mirrored(); }
   /// Throws DataError if some of the values above may have been let go.
   std::size_t count_above(double value) const;
   std::size_t positive_kept() const;

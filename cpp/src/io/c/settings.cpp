@@ -125,7 +125,7 @@ void Settings::finish() const {
          ".");
 }
 
-FitSettings::FitSettings(const char* method_name, const char* text, bool of_batch) {
+FitSettings::FitSettings(const char* method_name, const char* text, bool of_batch, bool of_buckets) {
   Settings given(text);
   method = given.method(method_name);
   given.fill(detail::settings_of(options));
@@ -133,6 +133,7 @@ FitSettings::FitSettings(const char* method_name, const char* text, bool of_batc
   years = given.number("period");
   options.execution = given.execution();
   options.pool = of_batch && given.truth("pool").value_or(false);
+  cumulative = of_buckets && given.truth("cumulative").value_or(false);
   given.finish();
 }
 

@@ -39,12 +39,13 @@ class Settings {
 
 /// All that a fit, or each fit of a batch, is told.
 struct FitSettings {
-  FitSettings(const char* method_name, const char* text, bool of_batch);
+  FitSettings(const char* method_name, const char* text, bool of_batch, bool of_buckets = false);
 
   Method method;
   SampleOptions reading;
   FitOptions options;
   std::optional<double> years;
+  bool cumulative;
 };
 
 }  // namespace tailwise::c

@@ -57,6 +57,23 @@ void describe_seasons(Io& io, SampleState& s) {
 }
 
 template <class Io>
+void describe_histogram(Io& io, SampleState& s) {
+  Histogram own = s.histogram ? *s.histogram : Histogram{};
+  io(own.edges, own.counts);
+  if (!own.edges.empty()) s.histogram = std::make_shared<const Histogram>(std::move(own));
+}
+
+/// Its rows follow from its buckets, and are made again.
+Sample histogram_from(const SampleState& stored) {
+  Sample sample = sample_of(*stored.histogram, stored.options.tail);
+  SampleState& own = *Access::state(sample);
+  require_intact(own.n == stored.n && !stored.period.known());
+  own.period = stored.period;
+  own.origin = stored.origin;
+  return sample;
+}
+
+template <class Io>
 void describe_state(Io& io, SampleState& s) {
   io(s.options.keep);
   io.choice(s.options.tail, Tail::lower);
@@ -80,7 +97,9 @@ void describe_state(Io& io, SampleState& s) {
   s.covariates = {named.begin(), named.end()};
   describe_calendar(io, s.period);
   describe_origin(io, s);
-  if (io.version() >= 4) describe_seasons(io, s);
+  if (io.version() < 4) return;
+  describe_seasons(io, s);
+  describe_histogram(io, s);
 }
 
 bool counts_add_up(const SampleState& s) {
@@ -107,6 +126,10 @@ void describe(StoredReader& in, Sample& sample) {
   SampleState s;
   s.origin = in.origin;
   describe_state(in, s);
+  if (s.histogram) {
+    sample = histogram_from(s);
+    return;
+  }
   const auto finite = [](double x) { return std::isfinite(x); };
   const auto in_range = [](double time) { return std::abs(time) < 1e12; };
   s.present = static_cast<std::size_t>(std::count_if(s.values.begin(), s.values.end(), finite));

@@ -124,7 +124,7 @@ template <class Io>
 void describe(Io& io, Fitted& fitted) {
   ModelKind kind = Io::kReads ? ModelKind{} : fitted.model->kind();
   io(fitted.explanation);
-  io.choice(kind, ModelKind::regression);
+  io.choice(kind, ModelKind::histogram);
   if constexpr (Io::kReads) {
     const std::optional<double> rate = fitted.plan->yearly;
     if (rate) fitted.plan = of_one_value(fitted.plan);

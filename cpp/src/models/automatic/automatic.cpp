@@ -186,16 +186,11 @@ AutomaticParts fit_exact(const Plan& plan, std::size_t depth, Outliers policy) {
 }
 
 std::string explain(const AutomaticParts& parts) {
-  const double gamma = parts.band.gamma();
-  const char* kind = std::isfinite(parts.band.centre()->endpoint()) ? "bounded"
-                     : gamma >= 0.25                                ? "heavy"
-                     : gamma >= 0.1                                 ? "moderately heavy"
-                                                                    : "light";
   const std::size_t discounted = parts.outliers.discounted.size();
   // Every fit comes this way, and a stream takes longer to set up than this does.
   std::string words;
   words.reserve(160);
-  words.append("The tail looks ").append(kind).append(". The fit follows the top ");
+  words.append("The tail looks ").append(kind_of_tail(*parts.band.centre())).append(". The fit follows the top ");
   words.append(std::to_string(parts.k)).append(" values");
   if (discounted > 0) words += text(", apart from ", discounted, " taken for errors");
   words += parts.pile.sure()
@@ -215,6 +210,12 @@ Fitted finished(const Plan& plan, AutomaticParts parts) {
 }
 
 }  // namespace
+
+const char* kind_of_tail(const TailCurve& curve) {
+  if (std::isfinite(curve.endpoint())) return "bounded";
+  const double gamma = curve.parameters()[0].raw;
+  return gamma >= 0.25 ? "heavy" : gamma >= 0.1 ? "moderately heavy" : "light";
+}
 
 AutomaticParts automatic_parts(const Plan& plan) {
   const SampleState& data = plan.data();

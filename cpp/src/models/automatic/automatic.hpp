@@ -40,6 +40,8 @@ Fitted fit_automatic(const Plan& plan);
 Fitted fit_automatic_to_storms(const Plan& plan, const Ranks& gross, std::vector<double> weights);
 /// What `fit_automatic` makes its model of.
 AutomaticParts automatic_parts(const Plan& plan);
+/// Such as "heavy".
+const char* kind_of_tail(const TailCurve& curve);
 ModelPtr read_automatic(Reader& in, const Plan& plan);
 
 }  // namespace tailwise::detail

@@ -127,27 +127,46 @@ ConfidenceBand ConfidenceBand::less_sure(double unseen, double widening) const {
   return {*centre_, std::move(parts)};
 }
 
+double ConfidenceBand::reach_by_depth(const KnotCurve::Knot& knot, double error,
+                                      double sign) const {
+  const double distance = knot.level - parts_.origin;
+  const double depth = std::max(knot.depth + sign * kUsual * error, centre_->start());
+  const double moved = std::max(centre_->level(depth) - parts_.origin, 1e-9 * distance);
+  return distance > 0 ? std::abs(log_ratio(moved, distance)) : 0;
+}
+
+double ConfidenceBand::variance_of_rank(const KnotCurve::Knot& knot) const {
+  const double expected = parts_.n * std::exp(-knot.depth);
+  if (expected <= kFewestForRanks) return 0;
+  return std::max((1 - expected / parts_.n) / (expected + kRankOffset), 0.0);
+}
+
 // It adds to the model's error beyond the data, and to that of the ranks within them.
 ConfidenceBand ConfidenceBand::with_rate_error(double error) const {
   Parts parts = parts_;
   parts.reaches.clear();
   for (const KnotCurve::Knot& knot : centre_->knots()) {
-    const double distance = knot.level - parts_.origin;
+    const double with_rank = std::sqrt(square(error) + variance_of_rank(knot));
     const auto wider = [&](double own, double sign) {
-      const auto reach = [&](double by) {
-        const double depth = std::max(knot.depth + sign * kUsual * by, centre_->start());
-        const double moved = std::max(centre_->level(depth) - parts_.origin, 1e-9 * distance);
-        return distance > 0 ? std::abs(log_ratio(moved, distance)) : 0;
-      };
-      const double expected = parts_.n * std::exp(-knot.depth);
-      const double of_rank = (1 - expected / parts_.n) / (expected + kRankOffset);
-      return std::max(std::hypot(own, reach(error)),
-                      expected > kFewestForRanks
-                          ? reach(std::sqrt(square(error) + std::max(of_rank, 0.0)))
-                          : 0);
+      return std::max(std::hypot(own, reach_by_depth(knot, error, sign)),
+                      reach_by_depth(knot, with_rank, sign));
     };
     const Reach own = reach_at(knot.depth);
     parts.reaches.push_back({wider(own.below, -1), wider(own.above, 1)});
+  }
+  return {*centre_, std::move(parts)};
+}
+
+ConfidenceBand ConfidenceBand::with_errors(const std::function<Reach(double)>& error) const {
+  Parts parts = parts_;
+  parts.reaches.clear();
+  for (const KnotCurve::Knot& knot : centre_->knots()) {
+    const double of_rank = std::sqrt(variance_of_rank(knot));
+    const Reach own = reach_at(knot.depth);
+    const Reach more = error(knot.depth);
+    parts.reaches.push_back(
+        {std::hypot(std::max(own.below, reach_by_depth(knot, of_rank, -1)), more.below),
+         std::hypot(std::max(own.above, reach_by_depth(knot, of_rank, 1)), more.above)});
   }
   return {*centre_, std::move(parts)};
 }

@@ -63,6 +63,8 @@ class ConfidenceBand {
   ConfidenceBand less_sure(double unseen, double widening) const;
   /// For data whose probabilities all share this standard error, on the log scale.
   ConfidenceBand with_rate_error(double error) const;
+  /// For levels that have a further error of their own at each depth.
+  ConfidenceBand with_errors(const std::function<Reach(double depth)>& error) const;
 
   void write(Writer& out) const;
   static ConfidenceBand read(Reader& in);
@@ -89,6 +91,10 @@ class ConfidenceBand {
   std::optional<double> far_end(double z, double depth) const;
   /// Between the knots', and none short of them.
   Reach reach_at(double depth) const;
+  /// How far the curve moves from a knot, for a standard error in depth, on the side of `sign`.
+  double reach_by_depth(const KnotCurve::Knot& knot, double error, double sign) const;
+  /// The variance of a knot's depth that its rank gives. It is 0 where an end takes no note of it.
+  double variance_of_rank(const KnotCurve::Knot& knot) const;
   /// The knots at one end of their intervals. At each depth, `sizes` exceedances say only as much
   /// as one; it is null if they are independent.
   std::vector<KnotCurve::Knot> ends(double z, const double* sizes) const;

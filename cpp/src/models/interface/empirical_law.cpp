@@ -11,8 +11,8 @@ double EmpiricalLaw::effective_n(double p) const {
   return survival ? survival->effective_n(p) : n();
 }
 
-Interval EmpiricalLaw::range_of(double p, double z) const {
-  const double spread = z * z / effective_n(p);
+Interval wilson_interval(double p, double n, double z) {
+  const double spread = z * z / n;
   const double centre = (p + spread / 2) / (1 + spread);
   const double half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
   return {centre - half, centre + half};

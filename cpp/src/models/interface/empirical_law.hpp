@@ -6,6 +6,9 @@
 
 namespace tailwise::detail {
 
+/// For a share p of n values.
+Interval wilson_interval(double p, double n, double z);
+
 /// The empirical distribution, less the values that the fit left out; or the product-limit
 /// estimate.
 struct EmpiricalLaw {
@@ -15,8 +18,7 @@ struct EmpiricalLaw {
   double n() const { return static_cast<double>(sample.n() - left_out.size()); }
   /// As many exact values as would say as much about this probability.
   double effective_n(double p) const;
-  /// Wilson's interval for a share of the values.
-  Interval range_of(double p, double z) const;
+  Interval range_of(double p, double z) const { return wilson_interval(p, effective_n(p), z); }
   double level(double p) const;
   double probability(double x) const;
 };

@@ -7,6 +7,9 @@
 namespace tailwise::detail {
 
 void refuse_influence(const Plan& plan) {
+  require(!plan.has(Feature::buckets),
+          "A fit to a histogram has no influence function, which is that of a single value. Fit "
+          "single values to see that of the method.");
   require(!plan.data().is_partial(),
           "A fit to censored values, or with reporting thresholds, has no influence function. Fit "
           "without them to see that of the method.");

@@ -66,7 +66,8 @@ enum class ModelKind : std::uint8_t {
   automatic,
   parametric,
   piloted,
-  regression
+  regression,
+  histogram
 };
 
 /// Immutable. A `plan` passed in is the one that the model was fitted for, and the curves and
@@ -96,7 +97,8 @@ class Model {
   virtual std::string assumptions(const char* data) const = 0;
 
   // How to redo it.
-  virtual Resampling resampling(const Plan& plan) const = 0;
+  /// Left empty by the kinds that the table of support refuses a bootstrap.
+  virtual Resampling resampling(const Plan& /*plan*/) const { return {}; }
   /// With every value taken at face value. Empty if that would change nothing.
   virtual std::optional<Fitted> trusting(const Plan& plan) const = 0;
 

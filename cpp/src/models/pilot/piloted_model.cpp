@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "models/pilot/pilot.hpp"
+#include "models/pilot/pilot_end.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -10,51 +11,6 @@ namespace {
 /// The interval holds the pilot's, at this share of its own z. The choice of k has drawn the two
 /// fits together, so their errors are much the same, and the whole would count them twice.
 constexpr double kShare = 0.85;
-
-/// One end of the pilot's interval, as a curve with the method's parameters. Short of the pilot's
-/// threshold it is the method's curve, which must outlive it.
-class PilotEnd final : public TailCurve {
- public:
-  PilotEnd(const TailCurve& own, CurvePtr end, double index)
-      : own_(own), end_(std::move(end)), index_(index) {}
-
-  double threshold() const override { return level(start()); }
-  double start() const override { return std::min(own_.start(), end_->start()); }
-  double level(double depth) const override {
-    return depth < end_->start() ? std::min(own_.level(depth), end_->threshold())
-                                 : end_->level(depth);
-  }
-  double depth(double value) const override {
-    return value < end_->threshold() && own_.start() < end_->start()
-               ? std::min(own_.depth(value), end_->start())
-               : end_->depth(value);
-  }
-  double endpoint() const override { return end_->endpoint(); }
-  double growth() const override { return end_->growth(); }
-  std::vector<Parameter> parameters() const override {
-    std::vector<Parameter> all = own_.parameters();
-    if (std::isfinite(index_)) all[tail_index_at(all)].raw = index_;
-    return all;
-  }
-  double parent_level(double depth) const override { return own_.parent_level(depth); }
-  double rate_factor() const override { return own_.rate_factor(); }
-  double mean_payment(double from, double retention, double limit,
-                      double precision) const override {
-    if (from >= end_->start()) return end_->mean_payment(from, retention, limit, precision);
-    // The stretch short of the pilot's threshold, and then all beyond it.
-    const double first = std::clamp(end_->threshold() - retention, 0.0, limit);
-    const double beyond = first < limit ? end_->mean_payment(end_->start(), retention + first,
-                                                             limit - first, precision)
-                                        : 0;
-    return (first > 0 ? TailCurve::mean_payment(from, retention, first, precision) : 0) +
-           std::exp(from - end_->start()) * beyond;
-  }
-
- private:
-  const TailCurve& own_;
-  CurvePtr end_;
-  double index_;
-};
 
 /// The curve and the pilot must outlive it.
 ConfidenceSet holding_pilot(ConfidenceSet own, const TailCurve& curve, const Pilot& pilot,

@@ -98,10 +98,6 @@ class RegressionModel final : public Model, Weighing, Residuals, ByRow, Clustere
                   : "");
   }
 
-  Resampling resampling(const Plan& /*plan*/) const override {
-    return inner().resampling(parts_->residuals.plan);
-  }
-
   std::optional<Fitted> trusting(const Plan& plan) const override {
     std::optional<Fitted> other = inner().trusting(parts_->residuals.plan);
     if (!other) return std::nullopt;

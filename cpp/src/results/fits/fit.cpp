@@ -62,7 +62,7 @@ Fit make_fit(Fitted fitted) {
   // A residual may pass the bound, which the returns themselves were held to.
   if (const Plan& plan = fitted.plan; plan->bound && !plan->filter) {
     const std::size_t rank = fitted.model->outliers().discounted.rank_among_all(0);
-    plan.check_bound(std::max(plan.data().value_at(rank), greatest_flood(plan)));
+    plan.check_bound(std::max(plan.data().reached_at(rank), greatest_flood(plan)));
   }
   auto state = std::make_shared<FitState>(FitState{std::move(fitted)});
   state->outliers = outlier_rows(*state).positions;
@@ -154,7 +154,7 @@ Fit Fit::given(const std::map<std::string, double>& values) const {
 Fit Fit::trusting() const {
   detail::Plan plan = state_->plan;
   // Values that pass the bound cannot be real while it stands.
-  if (plan->bound && !plan->filter && plan.data().value_at(0) > *plan->bound)
+  if (plan->bound && !plan->filter && plan.data().reached_at(0) > *plan->bound)
     plan = plan.with([](detail::Job& job) { job.bound.reset(); });
   std::optional<detail::Fitted> other = state_->model->trusting(plan);
   return other ? detail::make_fit(std::move(*other)) : *this;

@@ -2,25 +2,16 @@
 
 #include <algorithm>
 
+#include "adapters/yearly/yearly.hpp"
 #include "data/dependence/storms.hpp"
 #include "data/sample/counted.hpp"
 #include "models/likelihood/design.hpp"
+#include "results/fits/rounding.hpp"
 #include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
-
-/// The allowance for rounding at one end of an interval. It is taken from ties among the top
-/// values, and the data may be far finer where the end lies.
-double rounding_at(const View& view, double end) {
-  const double at_top = view.model.abilities().rounding;
-  if (at_top == 0) return 0;
-  const SampleState& data = view.plan.data();
-  const Top top = data.ranked(std::min(view.model.k() + 1, data.kept()));
-  const std::size_t above = top.count_above(std::max(end, top[top.size - 1]));
-  return above == 0 ? at_top : std::min(at_top, top[above - 1] - top[above]);
-}
 
 /// Whether the sound values beyond a level can simply be counted.
 bool counts_are_plain(const View& view) {
@@ -165,11 +156,15 @@ Interval Intervals::parameter(std::size_t index) const {
 
 Interval Intervals::endpoint() const {
   const Interval range = of(&TailCurve::endpoint, kInfinity);
+  const auto largest = [&] {
+    const SampleState& data = view_.plan.data();
+    return data.histogram ? data.reached_at(view_.left_out.rank_among_all(0)) : view_.body().level(0);
+  };
   // A resample may miss the largest value, but the endpoint cannot lie below it.
   const double seen =
       view_.plan.has(Feature::covariates)
           ? range.low
-          : std::min(std::max(view_.body().level(0), greatest_flood(view_.plan)), range.high);
+          : std::min(std::max(largest(), greatest_flood(view_.plan)), range.high);
   return view_.plan->frame.outward(Interval{std::max(range.low, seen), range.high});
 }
 
@@ -191,9 +186,15 @@ Interval Intervals::answer(const Quantity& quantity) const {
   const double depth = in_order ? question.depth(view_.model.curve()) : 0;
   const double count = view_.body().n() * std::exp(-depth);
   const double z = in_order ? z_ * sizes_->widening(count) : z_;
+  const auto beyond = [&] {  // how many values are expected past a level
+    const double own = question.depth(view_.model.curve());
+    const std::optional<double> rate = view_.plan->yearly;
+    return view_.body().n() * std::exp(-(rate ? count_of(view_.plan, *rate).depth_of_value(own) : own));
+  };
   Interval range{};
   if (question.empirical()) {
     range = question.empirical_interval(z);
+    if (question.is_level()) range = spanning_rounding(view_, range, beyond(), false);
   } else {
     const double precision = sets_.empty() ? 1e-11 : sets_[0].precision;
     range = of([&](const TailCurve& tail) { return question.under(tail, precision); }, depth);
@@ -203,9 +204,7 @@ Interval Intervals::answer(const Quantity& quantity) const {
       range = cut_to(allowed_by_data(quantity, count), range, centre);
     }
     const double margin = z * question.body_error();
-    if (question.is_level())
-      range = {range.low - rounding_at(view_, range.low),
-               range.high + rounding_at(view_, range.high)};
+    if (question.is_level()) range = spanning_rounding(view_, range, beyond(), true);
     range = {range.low - margin, range.high + margin};
     if (!question.is_level()) range.low = std::max(range.low, 0.0);
     if (question.is_probability()) range.high = std::min(range.high, 1.0);
@@ -273,7 +272,7 @@ std::string Intervals::assumptions() const {
         " They rest on the filter's residuals, allow for the error in its parameters, and take its "
         "form to be right.";
   }
-  if (view_.plan->sample.censored() > 0)
+  if (view_.plan.has(Feature::censoring))
     words += " They assume that limits do not depend on the losses.";
   if (view_.plan.data().hides_some())
     words += " They assume that the losses have one law, whatever their reporting threshold.";

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "data/censoring/survival.hpp"
+#include "data/sample/counted.hpp"
 #include "data/series/series.hpp"
 #include "models/interface/model.hpp"
 #include "results/fits/intervals.hpp"
@@ -138,6 +139,14 @@ void note_clusters(const FitState& fit, Notes& notes) {
           : ""));
 }
 
+void note_running_counts(const SampleState& data, Notes& notes) {
+  if (!data.is_counted() || !look_cumulative(data)) return;
+  notes.emplace_back(
+      "The counts rise with the values and then level out, as running counts do. If that is what "
+      "they are, these levels are far too high: make a histogram of them with cumulative=True "
+      "(--cumulative).");
+}
+
 /// For work that takes each value to follow the one before.
 void note_order(const Plan& plan, Notes& notes) {
   const SampleState& data = plan.data();
@@ -204,6 +213,7 @@ Notes notes_on(const Fit& whole) {
   constexpr std::size_t kFew = 25;
   const FitState& fit = state_of(whole);
   Notes notes = fit.plan->filter ? notes_on(*fit.plan->filter, fit.data()) : Notes();
+  note_running_counts(fit.data(), notes);
   note_outliers(whole, notes);
   note_suspects(whole, notes);
   const auto survival = survival_of(fit.data());

@@ -18,16 +18,37 @@ detail::Top all_values(const detail::SampleState& data, bool positive, bool as_r
   return as_runs && !data.is_partial() ? data.ranked(count) : data.top(count);
 }
 
+void add_point(Curve& curve, QQ kind, double depth, double level) {
+  curve.x.push_back(kind == QQ::weibull ? std::log(depth) : depth);
+  curve.y.push_back(kind == QQ::exponential ? level : std::log(level));
+}
+
+/// A histogram knows its law at its edges.
+Curve qq_at_edges(const detail::SampleState& data, QQ kind) {
+  detail::check_sample(data);
+  const detail::Histogram buckets = data.buckets().trimmed();
+  const std::vector<std::size_t> above = buckets.above();
+  Curve curve;
+  for (std::size_t i = buckets.counts.size() - 1; i > 0; --i) {
+    const double depth = std::log(static_cast<double>(data.n) / static_cast<double>(above[i]));
+    const bool holds = buckets.counts[i] + buckets.counts[i - 1] > 0;
+    if (holds && (kind == QQ::exponential || buckets.edges[i] > 0))
+      add_point(curve, kind, depth, buckets.edges[i]);
+  }
+  return curve;
+}
+
 }  // namespace
 
 Curve qq(const Sample& sample, QQ kind) {
   const Sample tied = detail::with_noise_tied(sample, sample.n());
   const detail::SampleState& data = detail::state_of(tied);
+  if (kind == QQ::truncated) detail::require_support(tied, detail::Feature::truncation);
+  if (data.histogram) return qq_at_edges(data, kind);
   const detail::Top top = all_values(data, kind != QQ::exponential, kind != QQ::truncated);
   Curve curve;
   const auto survival = survival_of(data);
   if (kind == QQ::truncated) {
-    detail::require_support(tied, detail::Feature::truncation);
     const detail::Straightest best = detail::straightest_qq({}, top);
     if (best.k == 0) {
       throw FitError(Status::no_root,
@@ -44,14 +65,13 @@ Curve qq(const Sample& sample, QQ kind) {
     if (survival && survival->censored(j)) continue;
     const double count = survival ? survival->among(j + 1) * (slots - 1)
                                   : static_cast<double>(j + 1 + top.after(j)) / 2;
-    const double depth = -std::log(curve.odds + count / slots);
-    curve.x.push_back(kind == QQ::weibull ? std::log(depth) : depth);
-    curve.y.push_back(kind == QQ::exponential ? top[j] : std::log(top[j]));
+    add_point(curve, kind, -std::log(curve.odds + count / slots), top[j]);
   }
   return curve;
 }
 
 Curve mean_excess(const Sample& sample) {
+  detail::require_support(sample, detail::Feature::mean_excess);
   const Sample tied = detail::with_noise_tied(sample, sample.n());
   const detail::Top top = all_values(detail::state_of(tied), false);
   Curve curve;

@@ -45,7 +45,11 @@ double two_rates_deviance(Trials first, Trials second) {
 }
 
 double chi_squared_sf(double statistic, int freedom) {
-  const double half = std::max(statistic, 0.0) / 2;
+  if (freedom > 100) {  // the sum would overflow, and Wilson and Hilferty's cube root is close
+    const double variance = 2.0 / (9.0 * freedom);
+    return normal_sf((std::cbrt(statistic / freedom) - 1 + variance) / std::sqrt(variance));
+  }
+  const double half = std::clamp(statistic, 0.0, 1e5) / 2;
   double total = freedom % 2 == 1 ? std::erfc(std::sqrt(half)) : 0;
   for (int twice = freedom % 2; twice < freedom; twice += 2)
     total += std::pow(half, twice / 2.0) * std::exp(-half) / std::tgamma(twice / 2.0 + 1);
