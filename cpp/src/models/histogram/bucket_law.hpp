@@ -62,6 +62,8 @@ struct Trend {
   double gamma, gamma_error, scale;
   /// From 0 for a curve that has kept one shape, to 1 for a lumpy or a noisy one.
   double doubt;
+  /// How much greater gamma may be, because it was shrunk or the curve stops short of the tail.
+  double unseen;
   double median;
 };
 

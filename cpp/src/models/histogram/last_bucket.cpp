@@ -21,8 +21,8 @@ struct Departure {
   double gamma, log_scale;
 };
 /// Real tails are often cut off, so the lower end soon levels out.
-Departure lighter(double doubt) { return {-0.8 - 0.2 * doubt, -0.9 - 1.4 * doubt}; }
-Departure heavier(double doubt) { return {0.31 * doubt, doubt}; }
+Departure lighter(const Trend& trend) { return {-1, -1.3 - 1.3 * trend.doubt}; }
+Departure heavier(const Trend& trend) { return {0.31 * trend.doubt + trend.unseen, trend.doubt}; }
 /// The upper end also allows for an upturn. This times the root of the depth is its log, on the
 /// distance from the median.
 constexpr double kUpturn = 0.3;
@@ -48,6 +48,7 @@ Trend trend_of(const KnotCurve& below, double count, double from) {
   const double gamma = kUsualGamma + kept * (near - kUsualGamma);
   const double error = 0.03 + (1 - trust) * 0.14 / std::sqrt(length) + std::abs(near - gamma) / 2;
   return {gamma, error, rise / box_cox(-gamma, stretch), 1 - trust,
+ 0.5 * std::max(near - gamma, 0.0) + 0.5 * (1 - length),
           below.level(std::min(kLog2, depth / 2))};
 }
 
@@ -70,12 +71,12 @@ void add_last_bucket(const Trend& trend, double count, double high,
        depth += std::min(depth, std::max(0.1, depth / 8 - 1))) {
     const double own = excess(depth, {0, 0}, high - edge);
     const double distance = edge - trend.median + own;
-    const double further = std::max(excess(depth, heavier(trend.doubt), kInfinity) - own, 0.0);
+    const double further = std::max(excess(depth, heavier(trend), kInfinity) - own, 0.0);
     const double logs = distance > 0 ? std::log1p(further / distance) : 0;
     const double most = own + distance * std::expm1(std::hypot(logs, kUpturn * std::sqrt(depth)));
     // The values may also stop anywhere short of an upper edge.
-    const double least = std::min(excess(depth, lighter(trend.doubt), high - edge),
-                                  own * std::exp(lighter(trend.doubt).log_scale));
+    const double least = std::min(excess(depth, lighter(trend), high - edge),
+                                  own * std::exp(lighter(trend).log_scale));
     if (!std::isfinite(edge + own)) break;
     points.push_back(
         {start + depth, edge + own, {edge + least, std::min(edge + most, high)}, {edge, high}});
