@@ -31,10 +31,10 @@ WITHIN_LIMITS = {
     "coverage with ten million values": (">=", 0.93),
     "interval score over that of whole buckets": ("<=", 0.52),
 }
-OPEN_LIMITS = {
-    name: (">=", 0.9)
-    for name in (*(f"coverage, {r} times rarer" for r in RARER), "coverage with ten million values")
-}
+OPEN_LIMITS = dict.fromkeys(
+    (*(f"coverage, {r} times rarer" for r in RARER), "coverage with ten million values"),
+    (">=", 0.9),
+)
 
 
 class Population(NamedTuple):
@@ -46,7 +46,9 @@ class Population(NamedTuple):
     def of_column(cls, values: Array) -> Population:
         x = np.sort(values)
         return cls(
-            lambda p: np.quantile(x, 1 - p), lambda at: 1 - x.searchsorted(at, "right") / x.size, x.size
+            lambda p: np.quantile(x, 1 - p),
+            lambda at: 1 - x.searchsorted(at, "right") / x.size,
+            x.size,
         )
 
     @classmethod
@@ -110,8 +112,12 @@ def within(source: Population, rng: np.random.Generator, method: str) -> Iterato
         yield {"n": n, **scores(np.hstack(ours)), **peer}
 
 
-def past_open(source: Population, rng: np.random.Generator, method: str) -> Iterator[dict[str, Any]]:
-    for share, ratio, n, _ in itertools.product(OPEN_SHARES, RATIOS, (10**3, 10**4, 10**7), range(2)):
+def past_open(
+    source: Population, rng: np.random.Generator, method: str
+) -> Iterator[dict[str, Any]]:
+    for share, ratio, n, _ in itertools.product(
+        OPEN_SHARES, RATIOS, (10**3, 10**4, 10**7), range(2)
+    ):
         top = source.isf(share * np.exp(rng.uniform(-0.5, 0.5)))
         if top <= source.isf(0.5):
             continue
@@ -125,7 +131,9 @@ def past_open(source: Population, rng: np.random.Generator, method: str) -> Iter
                 yield {"n": n, "share": share, "rarer": rarer, **scores(own[:, None])}
 
 
-def past_largest(source: Population, rng: np.random.Generator, method: str) -> Iterator[dict[str, Any]]:
+def past_largest(
+    source: Population, rng: np.random.Generator, method: str
+) -> Iterator[dict[str, Any]]:
     """At p = 1 / (5 n), beside the fit to the single values."""
     sizes = [n for n in (100, 1000, 8000) if source.size >= 20 * n]
     for n, _ in itertools.product(sizes, range(8)):
@@ -134,7 +142,9 @@ def past_largest(source: Population, rng: np.random.Generator, method: str) -> I
         found = {"single values": np.array([plain.isf(p), *plain.confidence().isf(p)])}
         for ratio in (1.02, *RATIOS):
             step = ratio if source.is_long_tailed() else 1 + 0.02 * (ratio - 1)
-            edges = source.edges_to(values.max() + abs(values.max()) * (step ** rng.random() - 1), ratio)
+            edges = source.edges_to(
+                values.max() + abs(values.max()) * (step ** rng.random() - 1), ratio
+            )
             counts = np.bincount(edges[1:].searchsorted(values), minlength=edges.size - 1)
             found[f"ratio {ratio}"] = answers(counts.astype(float), edges, p, method)
         for name, own in found.items():
@@ -180,7 +190,12 @@ def populations(folder: Path) -> dict[str, dict[str, Population]]:
         clean = ("heavy", "light", "bounded")
         return {law.name: Population.of_law(law) for law in listed if law.kind in clean}
 
-    return {"columns": columns, "those held out": held, "laws": laws(MAIN), "other laws": laws(OTHER)}
+    return {
+        "columns": columns,
+        "those held out": held,
+        "laws": laws(MAIN),
+        "other laws": laws(OTHER),
+    }
 
 
 def main() -> int:

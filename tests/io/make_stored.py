@@ -58,6 +58,10 @@ fits = {
     "rows": tw.fit(
         series[30:] * np.exp(table.a.to_numpy()), covariates=table.to_dict("list")
     ).given(a=0.5, kind="odd"),
+    "histogram": tw.fit(tw.histogram(*np.histogram(x[30:], 1.5 ** np.arange(-4, 12)), period=2)),
+    "open-bucket": tw.fit(
+        tw.histogram([380, 140, 35, 15], [0, 1.5, 3, 6, np.inf], period=2), "gpd"
+    ),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

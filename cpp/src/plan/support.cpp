@@ -28,11 +28,11 @@ const std::vector<FeatureRow>& feature_rows() {
   using K = Kind;
   constexpr Features kInOrder = F::volatility | F::windows;
   constexpr Features kOneLaw = F::history | F::storms | kInOrder;
-  constexpr Features kOfSingleValues =
-      F::dates | F::censoring | F::one_threshold | F::thresholds | F::maxima | F::rule |
-      F::covariates | F::pool | F::path | F::monitor | F::block_intervals | F::bootstrap |
-      F::extremal_index | F::declustering | F::block_maxima | F::truncation | F::mean_excess |
-      F::history | kInOrder;
+  constexpr Features kOfSingleValues = F::dates | F::censoring | F::one_threshold | F::thresholds |
+                                       F::maxima | F::rule | F::covariates | F::pool | F::path |
+                                       F::monitor | F::block_intervals | F::bootstrap |
+                                       F::extremal_index | F::declustering | F::block_maxima |
+                                       F::truncation | F::mean_excess | F::history | kInOrder;
   // clang-format off
   static const auto* const rows = new std::vector<FeatureRow>{
       {F::lower, "the lower tail", K::every, F::censoring | F::one_threshold | F::thresholds},

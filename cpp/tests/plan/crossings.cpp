@@ -27,12 +27,24 @@ bool is_impossible(Features job, Features entry) {
                               ? Feature::lower | Feature::given_k | Feature::rule | Feature::bound
                               : ~Features{0};
   return (job & ~passed) != 0 || both(Feature::undated_counts, Feature::counts | Feature::dates) ||
+         both(Feature::buckets, kCounted | kBlocks | Feature::dates | Feature::extremes_only) ||
          both(Feature::one_threshold, Feature::thresholds) ||
          both(Feature::given_k, Feature::rule) ||
          both(Feature::stability_rule, Feature::other_rule) ||
          both(kBlocks, kCounted | kReported | Feature::dates | Feature::extremes_only) ||
          both(Feature::extremes_only, Feature::censoring | kReported) ||
          both(Feature::r_largest, Feature::censoring);
+}
+
+/// Of values that lie beyond 1, towards their tail.
+Sample in_buckets(const std::vector<double>& x, Tail tail) {
+  std::vector<double> counts(60);
+  std::vector<double> edges = steps(counts.size() + 1, 0.1);
+  for (double& edge : edges) edge = (tail == Tail::upper ? 1 : -1) * std::exp(edge);
+  for (const double value : x)
+    ++counts.at(static_cast<std::size_t>(10 * std::log(std::abs(value))));
+  if (tail == Tail::upper) return histogram(counts, edges);
+  return histogram({counts.rbegin(), counts.rend()}, {edges.rbegin(), edges.rend()}, {false, tail});
 }
 
 /// A job with some features. The `plain` one has an upper tail, rows written out, every value, and
@@ -68,10 +80,11 @@ struct Case {
     Sample made =
         has(kBlocks) ? block_maxima(blocks, has(Feature::r_largest) ? 2 : 1, reading.tail).sample
                      : Sample(x.data(), x.size(), {0, reading.tail}, dated ? days.data() : nullptr);
+    if (has(Feature::buckets)) made = in_buckets(x, reading.tail);
     if (has(kCounted) && !plain) made.set_counts(counts);
     if (has(Feature::censoring)) made.set_censored(marks);
     if (has(kReported)) made.set_reported_above(floors);
-    if (has(Feature::covariates)) {
+    if (has(Feature::covariates) && !has(Feature::buckets)) {
       for (double& day : days) day /= 1e5;
       made.set_covariate("t", days);
     }
@@ -250,20 +263,24 @@ TEST(what_is_asked_of_a_sample_or_a_fit_is_refused_as_the_table_says) {
       {Feature::declustering, [](auto& x, auto& /*options*/) { decluster(x, 2); }},
       {Feature::block_maxima, [](auto& x, auto& /*options*/) { block_maxima(x); }},
       {Feature::truncation, [](auto& x, auto& /*options*/) { qq(x, QQ::truncated); }},
+      {Feature::mean_excess, [](auto& x, auto& /*options*/) { mean_excess(x); }},
   };
   for (const auto& use : uses) {
     for (const FeatureRow& row : feature_rows()) {
       if ((row.feature &
            (use.first < Feature::extremal_index ? kOfData | Feature::volatility : kOfData)) == 0)
         continue;
-      const Case job{whole(row.feature) |
-                     feature_if(use.first == Feature::block_maxima, Feature::dates)};
+      const Case job{whole(row.feature) | feature_if(use.first == Feature::block_maxima &&
+                                                         row.feature != Feature::buckets,
+                                                     Feature::dates)};
       if (is_impossible(job.job, Feature::single)) continue;
       test_case = text(row.name, " ", use.first);
       const bool refused =
           throws<Refusal>([&] { use.second(job.sample(), job.options(Feature::single)); });
       CHECK(refused == !supports(Kind::none, job.job | use.first));
-      CHECK(!refused || !remedies(Kind::none, job.job | use.first).empty());
+      // Nothing in a call can bring back the values that buckets hide.
+      CHECK(!refused || job.has(Feature::buckets) ||
+            !remedies(Kind::none, job.job | use.first).empty());
     }
   }
 }

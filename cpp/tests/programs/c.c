@@ -208,6 +208,29 @@ static void a_batch_equals_its_single_fits(void) {
   REFUSED(tailwise_batch_new(x, N, lengths, 3, NULL, NULL, &batch, &error), "add up");
 }
 
+/* Each bucket of a Pareto law with gamma = 1/2 holds three quarters of what is left. */
+static void histograms_are_fitted_alone_and_in_batches(void) {
+  const double edges[] = {1, 2, 4, 8, 16, HUGE_VAL};
+  const double counts[] = {7680, 1920, 480, 120, 40, 0, 9, 0, 0, 0};
+  const double running[] = {7680, 9600, 10080, 10200, 10240};
+  double gammas[2];
+  tailwise_fit* fit = NULL;
+  tailwise_batch* batch = NULL;
+  OK(tailwise_fit_histogram(running, 5, edges, NULL, "cumulative=true", &fit, &error));
+  CHECK(fabs(answer(fit, TAILWISE_ISF, 0.01, 0) - 10) < 0.1 && get(fit, "n") == 10240);
+  tailwise_fit_free(fit);
+  OK(tailwise_batch_histograms(counts, 5, 2, edges, "hill", "threshold=2", &batch, &error));
+  OK(tailwise_batch_get(batch, "gamma", gammas, 2, &error));
+  CHECK(fabs(gammas[0] - 0.5) < 1e-6 && isnan(gammas[1]));
+  tailwise_batch_free(batch);
+  REFUSED(tailwise_fit_histogram(counts, 5, edges, NULL, "cumulative=1", &fit, &error), "falls");
+  REFUSED(tailwise_fit_histogram(counts, 5, edges, "epd", NULL, &fit, &error), "single values");
+  REFUSED(tailwise_fit_histogram(counts, 5, NULL, NULL, NULL, &fit, &error), "null");
+  REFUSED(tailwise_fit_histogram(NULL, 5, edges, NULL, NULL, &fit, &error), "null");
+  REFUSED(tailwise_batch_histograms(counts, 5, 2, counts, NULL, NULL, &batch, &error), "must rise");
+  REFUSED(tailwise_fit_new(x, N, NULL, "cumulative=1", &fit, &error), "no setting");
+}
+
 static void a_monitor_is_saved_and_resumed(const char* file) {
   static unsigned char alarms[N];
   const double odd[] = {NAN, 1e9, HUGE_VAL};
@@ -277,6 +300,7 @@ int main(void) {
   columns_stand_beside_the_values();
   bad_calls_are_errors();
   a_batch_equals_its_single_fits();
+  histograms_are_fitted_alone_and_in_batches();
   a_monitor_is_saved_and_resumed("from-c.tailwise");
   printf("%d checks, %d failed\n", made, failed);
   return failed == 0 ? 0 : 1;

@@ -25,6 +25,8 @@ def _remedy(name: str, value: Any, method: Any) -> str:
             )
     if name in ("time", "period", "keep", "censored", "reported_above", "counts"):
         return f"Give it to the data, as in tailwise.Sample(x, {name}=...)."
+    if name in ("edges", "buckets", "cumulative"):
+        return "Make a histogram of the data, as in tailwise.histogram(counts, edges)."
     if name in ("p", "years", "per_year", "level"):
         return "Ask the result, as in isf(p), return_level(years, per_year) or confidence(level)."
     if name in ("column", "by"):

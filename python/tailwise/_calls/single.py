@@ -70,7 +70,7 @@ def fit(
     """Estimates the tail of a column of numbers.
 
     Args:
-        x: A list, an array, a pandas, polars or Dask column, or a Sample.
+        x: A list, an array, a pandas, polars or Dask column, a Sample, or a `histogram`.
         method: A method or its name. The default chooses for itself and resists outliers. For
             block maxima, and with `history`, it is GEV(prior=True).
         k: How many top values to use, or the name of a rule that chooses it. Left out, it is

@@ -123,9 +123,8 @@ def records_of(
         elif options.per_year or any(sample.per_year for sample in groups.values()):
             options.years = [100.0]
         else:
-            options.p = summary.usual_probabilities(max(one.n for one in groups.values()), None)[
-                1:2
-            ]
+            reach = max(map(summary.reach_of, groups.values()))
+            options.p = summary.usual_probabilities(reach, None)[1:2]
     records, batch = [], _pooled(groups, method, options) if options.pool else None
     for name, sample in groups.items():
         record: dict[str, Any] = {"group": name, "status": "ok", "method": method.name}

@@ -80,6 +80,14 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--counts", metavar="COLUMN", help="how many values each row stands for")
     add(
+        "--buckets",
+        nargs="?",
+        const=True,
+        metavar="EDGES",
+        help="the rows are a histogram, and --column their upper edges; or give lower, or LOW,HIGH",
+    )
+    add("--cumulative", action="store_true", help="each count includes those of the buckets below")
+    add(
         "--maxima", action="store_true", help="take each year's maximum; the method is then --prior"
     )
     add("--start-month", type=int, metavar="M", help="of those years; 10 for water years")

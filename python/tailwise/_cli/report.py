@@ -38,6 +38,18 @@ def _page(**parts: Any) -> str:
     return str(environment.from_string(template).render(version=_core.VERSION, **parts))
 
 
+def _of_single_values(fit: Fit) -> str | None:
+    if fit.sample._core.is_histogram():
+        return None
+    figure, ((left, right),) = new_figure(1, 2, (10, 3.5))
+    mean_excess(fit.sample, ax=left)
+    try:
+        weights(fit, ax=right)
+    except DataError:  # more counted values than can be listed
+        right.remove()
+    return _embedded(figure)
+
+
 def render(
     fit: Fit,
     ci: Confidence,
@@ -50,12 +62,6 @@ def render(
     year = fit._leading(given_rate) if first else None
     lead = (first or levels)[(len(first or levels) - 1) // 2]
     outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
-    extra, ((left, right),) = new_figure(1, 2, (10, 3.5))
-    mean_excess(fit.sample, ax=left)
-    try:
-        weights(fit, ax=right)
-    except DataError:  # more counted values than can be listed
-        right.remove()
     in_time = None
     if fit.sample._core.time_range() or fit._core.given_values():
         figure, ((ax,),) = new_figure(1, 1, (10, 3.5))
@@ -77,7 +83,7 @@ def render(
         outliers=outliers,
         suspects=suspects,
         comparison=compare(fit, ci.level, lead, given_rate, year),
-        figures=[_embedded(diagnostics(fit, given_rate, ci)), _embedded(extra)],
+        figures=[_embedded(diagnostics(fit, given_rate, ci)), _of_single_values(fit)],
         in_time=in_time,
         command=command,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import os
 import re
 import sys
 from typing import Any
@@ -114,6 +115,12 @@ def _read(options: argparse.Namespace) -> tuple[dict[Any, Sample], Any]:
         raise DataError("Give --maxima or --decluster, not both.")
     if not options.maxima and any(getattr(options, name) is not None for name in BLOCK_SETTINGS):
         raise DataError("--start-month, --r and --coverage go with --maxima.")
+    if (
+        options.file is None
+        and isinstance(options.buckets, str)
+        and os.path.isfile(options.buckets)
+    ):
+        options.file, options.buckets = options.buckets, True  # as in --buckets FILE
     given = {role: listed(options, role) or None for role in ("location", "scale", "covariates")}
     keep = _keep(options) if options.keep is None else options.keep
     settings = {

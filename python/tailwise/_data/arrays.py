@@ -47,6 +47,8 @@ def _number(value: Any, position: int) -> float:
             return float(value)
         except OverflowError:
             return np.inf
+    if type(value).__name__ == "Interval":
+        raise DataError("The data are intervals. Use tailwise.histogram(counts, intervals).")
     kind = "text" if isinstance(value, (str, bytes)) else "not a real number"
     raise DataError(
         f"The value at position {position}, {value!r:.40}, is {kind}. Convert the data to "

@@ -89,7 +89,7 @@ class Sample(Savable, kind="sample"):
 
     @property
     def censored(self) -> int:
-        """How many values are only lower bounds."""
+        """How many values are only lower bounds, as are those of a histogram's open last bucket."""
         return self._core.censored()
 
     @property
@@ -114,7 +114,7 @@ class Sample(Savable, kind="sample"):
         return self._core.remarks()
 
     def top(self, count: int) -> Floats:
-        """The most extreme values, the most extreme first."""
+        """The most extreme values, the most extreme first. Of a histogram, its buckets' middles."""
         return self._core.top(whole(count, "count", least=0))
 
     def positions(self, count: int) -> NDArray[np.int64]:
@@ -124,9 +124,14 @@ class Sample(Savable, kind="sample"):
     def to_pandas(self) -> Any:
         """The values held: by year for block maxima, or else by date or position.
 
-        Counted rows give a data frame, with their counts beside them.
+        Counted rows give a data frame, with their counts beside them. A histogram gives one with
+        the low edge, the high edge and the count of each bucket.
         """
         core = self._core
+        if core.is_histogram():
+            counts, edges = core.histogram()
+            columns = {"low": edges[:-1], "high": edges[1:], "count": counts.astype(np.int64)}
+            return optional("pandas", "all").DataFrame(columns)
         years, times = core.years(), core.times()
         index = years if years.size else stamps_of(times) if times.size else core.labels()
         held = optional("pandas", "all").Series(core.values(), index, name=core.column())
@@ -136,6 +141,8 @@ class Sample(Savable, kind="sample"):
         return held.dropna()
 
     def __repr__(self) -> str:
+        if size := self._core.histogram()[0].size:
+            return f"<tailwise.Sample of {self.n} values in {size} buckets, tail={self.tail!r}>"
         return f"<tailwise.Sample of {self.n} values, keep={self.keep}, tail={self.tail!r}>"
 
 

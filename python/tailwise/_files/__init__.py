@@ -32,6 +32,8 @@ if TYPE_CHECKING:
         header: int | None
         date_order: Literal["dmy", "mdy", "ymd"] | None
         keep_total: bool
+        buckets: bool | str | int | Sequence[str | int]
+        cumulative: bool
 
 
 File = str | os.PathLike[str] | IO[bytes]
@@ -74,8 +76,13 @@ def read(
     header: int | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     keep_total: bool = False,
+    buckets: bool | str | int | Sequence[str | int] = False,
+    cumulative: bool = False,
 ) -> Sample | dict[Any, Sample]:
     """Reads a column of a text, JSON, spreadsheet, Parquet, Feather, ORC, NetCDF or npy file.
+
+    Bands, HdrHistogram's table and a Prometheus scrape give a histogram without being asked. In a
+    scrape, `column` names the histogram and `by` a label.
 
     The sample's positions, and so a fit's outliers, are the file's row numbers. Its `remarks` say
     what was skipped or assumed. What is ambiguous raises DataError, naming the setting for it.
@@ -101,6 +108,9 @@ def read(
         header: The row that holds the column names, or 0 if none does.
         date_order: How to take a date such as 01/02/2024.
         keep_total: Treat a row that looks like a total as data.
+        buckets: Read the rows as a histogram, with `column` as their upper edges. "lower" takes it
+            as their lower edges. Or name the column of edges here, or those of both ends.
+        cumulative: Read a histogram in which each count includes those of the buckets below it.
     """
     given = locals()
     from tailwise._files.collect import collect

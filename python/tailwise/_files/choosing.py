@@ -11,6 +11,7 @@ import numpy as np
 from tailwise._base.errors import DataError
 from tailwise._data.direction import sort_keys, sorted_by
 from tailwise._data.timeline import is_part_of_time, likely_columns, time_among
+from tailwise._files.bucket_columns import Table, bucket_columns
 from tailwise._files.layout import name_key
 from tailwise._files.request import ROLES, Name, Request, flag_of
 from tailwise._files.sheet import Columns
@@ -119,9 +120,18 @@ def choose_columns(
     headers = [names, *other_names]
     by, time = _several(request.by, headers, "--by"), _several(request.time, headers, "--time")
     beside = _beside(request, headers, time)
+    taken = {*by, *time, *beside.values()}
+    spare = [i for i in range(len(names)) if i not in taken]
+    counts = next((i for (role, _), i in beside.items() if role == "counts"), None)
+    if found := bucket_columns(
+        Table(names, numeric, spare, head),
+        request,
+        counts,
+        lambda given, flag: _several(given, headers, flag),
+    ):
+        counted = {} if found.counts is None else {("counts", found.counts + 1): found.counts}
+        return Columns(found.edges, by, time, counted, {}, (), found.layout)  # type: ignore[arg-type]
     if request.column is None:
-        taken = {*by, *time, *beside.values()}
-        spare = [i for i in range(len(names)) if i not in taken]
         candidates = [i for i in numeric if i not in taken]
         # The one column that is left may be blank in the first rows.
         value = _value(names, candidates or spare * (len(spare) == 1))

@@ -177,6 +177,14 @@ def _collected(file: Any, request: Request) -> tuple[dict[Any, Sample], Any]:
     groups = _core.Groups(_core.SampleOptions(keep, is_lower(request.tail), True))
     period = None if request.period is None else stated(request.period, request.date_order)
     with opened(file, request) as reading:
+        if reading.columns.buckets is not None:
+            from tailwise._files.histograms import histograms_in
+
+            found = histograms_in(reading, request, reading.columns.buckets).items()
+            return {
+                name: Sample._around(one if period is None else one.with_period(period))
+                for name, one in found
+            }, None
         parser, table = Parser(reading, request), _Table(reading, request, groups)
         for rows, last in parser.blocks():
             table.add(rows, last)

@@ -18,6 +18,7 @@ import pyarrow as pa
 from tailwise._base.errors import DataError
 from tailwise._files.decoding import pieces
 from tailwise._files.json_text import may_be_document, read_json, read_json_lines
+from tailwise._files.percentiles import spectrum_in
 from tailwise._files.request import Request
 from tailwise._files.sheet import Block, Reading
 from tailwise._files.text import read_text
@@ -36,6 +37,8 @@ _COMPRESSED: dict[bytes, Any] = {
     rb"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
     rb"\x04\x22\x4d\x18": lambda stream: pa.CompressedInputStream(stream, "lz4"),
 }
+# A bucket of a histogram, or a quantile of a summary, as Prometheus writes them.
+_OF_SCRAPE = rb'(?m)^[ \t]*[\w:.]*\{(?:[^\n]{0,2000}, ?)?(?:le|quantile)="[^\n]{0,2000}\} +[-+\dN]'
 _ZIP, _TAR = rb"PK\x03\x04", rb"(?s).{257}ustar[ \0]"
 _BINARY: dict[bytes, Any] = {
     _ZIP: _later(".workbook", "read_workbook"),
@@ -97,6 +100,10 @@ def _open_text(head: bytes, stream: IO[bytes], request: Request) -> Reading:
     first = next(text, b"")
     first += next(text, b"") if len(first) < _HEAD_BYTES else b""  # a last line without its end
     read = read_json_lines if re.match(rb'\s*\{\s*"[^\n]*\}[ \t]*\n', first) else read_text
+    if read is read_text and (b'le="' in first) and re.search(_OF_SCRAPE, first):
+        read = _later(".prometheus", "read_scrape")
+    elif read is read_text:
+        first = spectrum_in(first, text, remarks)
     return read(itertools.chain([first], text), request, remarks)
 
 

@@ -156,6 +156,7 @@ class Numbers:
         if (infinite := rows[np.isinf(values)]).size:
             raise DataError(
                 f"Row {infinite[0]}: the value{self._in} is infinite. Remove it, or give a number."
+                + " If it is the edge of an open bucket, give --buckets." * self._takes_bounds
             )
         self._begun = self._begun or not np.isnan(values).all()
         return values

@@ -58,12 +58,14 @@ class Request:
     header: int | None
     date_order: str | None
     keep_total: bool
+    buckets: bool | Name | Sequence[Name] | None
+    cumulative: bool
     beside: dict[str, Any]
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Request:
         beside = {role: given[role] for role in ROLES if given.get(role) is not None}
-        own = cls(*(given[field.name] for field in dataclasses.fields(cls)[:-1]), beside)  # type: ignore[call-arg]
+        own = cls(*(given.get(field.name) for field in dataclasses.fields(cls)[:-1]), beside)  # type: ignore[call-arg, arg-type]
         if own.decimal is not None:
             one_of(own.decimal, "decimal", (".", ","))
         if own.date_order is not None:
@@ -91,6 +93,9 @@ class Request:
     @property
     def names(self) -> list[str]:
         """The columns that were asked for by name."""
-        lists = (own if isinstance(own, (list, tuple)) else [own] for own in (self.by, self.time))
+        lists = (
+            own if isinstance(own, (list, tuple)) else [own]
+            for own in (self.by, self.time, self.buckets)
+        )
         asked = (self.column, *chain(*lists), *(name for _, name in self.columns_beside()))
         return [name for name in asked if isinstance(name, str)]

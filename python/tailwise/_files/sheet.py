@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -34,6 +34,18 @@ _TOTAL = re.compile(
 Row: TypeAlias = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 
 
+class Buckets(NamedTuple):
+    """How the rows of a histogram are written."""
+
+    edges: (
+        str  # what the value is: a bucket's "upper" or "lower" edge, "bands", or "both" with lows
+    )
+    cumulative: bool = False
+    lows: int | None = None  # the column of the lower edges
+    series: tuple[int, ...] = ()  # those that tell apart the histograms that a group adds up
+    percentiles: int | None = None  # that which shows whether the table is whole
+
+
 @dataclass(frozen=True)
 class Columns:
     """Which columns to read, counted from 0."""
@@ -44,10 +56,13 @@ class Columns:
     beside: dict[tuple[str, Name], int]  # by role, and the name that each was asked for by
     missing: dict[int | None, Any]  # the codes of each, and under None those of all others
     order: tuple[int, ...] = ()  # dates that were not asked for, and show the order of the rows
+    buckets: Buckets | None = None
 
     @property
     def wanted(self) -> list[int]:
-        return [self.value, *self.by, *self.time, *self.beside.values(), *self.order]
+        own = self.buckets
+        more = [i for i in (own.lows, own.percentiles, *own.series) if i is not None] if own else []
+        return [self.value, *self.by, *self.time, *self.beside.values(), *self.order, *more]
 
 
 @dataclass

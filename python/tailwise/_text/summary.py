@@ -31,6 +31,11 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def reach_of(sample: Sample) -> int:
+    """How many values reach as far as these do. An open bucket's count as one."""
+    return sample.n // max(sample.censored, 1) if sample._core.is_histogram() else sample.n
+
+
 def usual_probabilities(n: int, per_year: float | None) -> list[float]:
     """Three probabilities about the edge of the data: round return periods, or powers of ten."""
     if per_year is not None:
@@ -72,7 +77,11 @@ def _levels(
     if p is None:
         if not fit._core.has_levels():
             return []
-        p = usual_probabilities(fit.n, per_year) if fit._core.shift() is None else OF_TOMORROW
+        p = (
+            usual_probabilities(reach_of(fit.sample), per_year)
+            if fit._core.shift() is None
+            else OF_TOMORROW
+        )
         # The values below the threshold may be gone.
         if fit.sample.keep is not None and fit._core.yearly_rate() is None:
             p = [one for one in p if one * fit.n < fit.k or 2 * one * fit.n + 20 < fit.sample.keep]
@@ -103,7 +112,12 @@ def read_line(sample: Sample, per_year: float | None = None, fit: Fit | None = N
     """`per_year` is a rate that was given. A fit may have corrected the sample's."""
     read = what_was_read(sample, per_year or (fit._core.per_year() if fit else None))
     words = []
-    if sample._core.label_word() == "row":
+    if sample._core.is_histogram() and read["column"] is not None:
+        count = sample._core.histogram()[0].size
+        words.append(
+            f"Read a histogram of {read['column']!r}: {sample.n:,} values in {count:,} buckets."
+        )
+    elif sample._core.label_word() == "row":
         words.append(
             f"Read {sample.n:,} values of {read['column']!r} and skipped {sample.omitted:,}."
         )
@@ -211,6 +225,8 @@ def apart_grids(fit: Fit, most: int) -> list[Grid]:
     for kind, places, ranks in kinds:
         values = sample._core.values_at(ranks[:most].tolist())
         rows = [[str(at), number(x)] for at, x in zip(places, values, strict=False)]
+        if (edges := sample._core.histogram()[1]).size:
+            rows = [[str(at), " to ".join(map(number, edges[at : at + 2]))] for at in places[:most]]
         if places.size > most:
             rows.append([f"and {places.size - most:,} more", ""])
         grids.append(Grid([f"{kind} {sample._core.label_word()}", "value"], rows))
@@ -231,7 +247,9 @@ def headline(fit: Fit) -> str:
     )
     what += " of the next value, by a GARCH filter" * (fit._core.shift() is not None)
     words = f"{method} of {what}: n = {fit.n:,}"
-    if math.isfinite(fit.threshold):
+    if fit.sample._core.is_histogram() and fit.method.name == "auto" and fit.k == fit.n:
+        words += ", in a histogram"
+    elif math.isfinite(fit.threshold):
         words += f", k = {fit.k:,}, threshold = {number(fit.threshold)}"
     elif fit._follows_table():
         count = len(fit.importance)

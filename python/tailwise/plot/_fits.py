@@ -12,6 +12,7 @@ from tailwise._calls import single
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._results.methods import GPD, Auto
+from tailwise.plot._buckets import at_edges, bucket_counts
 from tailwise.plot._covariates import covariate, covariates_of
 from tailwise.plot._curves import paths
 from tailwise.plot._data import qq
@@ -84,6 +85,11 @@ def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
         return _carried(ax, fit, place)
     if fit._core.plotting_positions().size:
         return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
+    if fit.sample._core.is_histogram():
+        edges, p = at_edges(fit)
+        shown = thinned(int(np.sum(p <= fit.k / fit.n * (1 + 1e-9))))
+        ax.plot(*place(edges[shown], _as_fitted(fit, p[shown])), label="edges of buckets", **DOTS)
+        return None
     discounted, suspected, _ = fit._core.counts_apart()
 
     def values_at(ranks: Any) -> Any:
@@ -114,6 +120,10 @@ def _probabilities(fit: Fit, rarest: float) -> Any:
     if fit.sample._core.hides_some():
         chances = fit._core.sound_at(thinned(round(most * fit.n)).tolist())[1]
         most = chances[~np.isnan(chances)].max(initial=0) or most
+    if fit.sample._core.is_histogram():  # no further into an open bucket than levels are of use
+        shares = at_edges(fit)[1]
+        rarest = max(rarest, shares[0] / 1000) if fit.sample.censored else rarest
+        most = min(most, max(0.5, shares[shares < 0.9].max(initial=0)))
     most = min(most, 0.999 if np.isfinite(fit.threshold) else 0.98)
     if fit._core.yearly_rate():  # every year passes all that a record of hours or days holds
         most, rarest = np.minimum(_as_fitted(fit, [most, rarest]), [0.999, 0.01])
@@ -261,6 +271,11 @@ def diagnostics(
         return figure  # type: ignore[no-any-return]
     _leading_levels(fit, first, per_year, confidence)
     survival(fit, ax=second)
+    if fit.sample._core.is_histogram():
+        heavy = fit.gamma > 0.1 and at_edges(fit)[0][0] * _sign(fit) > 0
+        qq(fit.sample, "pareto" if heavy else "exponential", ax=third)
+        bucket_counts(fit, fourth)
+        return figure  # type: ignore[no-any-return]
     positive = fit.threshold * _sign(fit) > 0
     qq(fit.sample, "pareto" if positive and fit.gamma > 0.1 else "exponential", ax=third)
     depth = np.log(fit.n / fit.k)

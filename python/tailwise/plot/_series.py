@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.days import stamps_of
 from tailwise._data.timeline import dates_of_index
@@ -50,6 +51,8 @@ def _moving_levels(fit: Fit, ax: Axes, at: Any, rows: Any) -> None:
 def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The data in their order, with the most extreme hundredth marked and any trend drawn."""
     sample = fit.sample
+    if sample._core.is_histogram():
+        raise DataError("A histogram's values are in no order. Use plot.survival to see its edges.")
     places, times, values = sample._core.labels(), sample._core.times(), sample._core.values()
     present = np.flatnonzero(~np.isnan(values))
     at = (stamps_of(times) if times.size else places)[present]

@@ -14,7 +14,8 @@ std::size_t CountedOrder::holding(std::size_t rank) const {
 }
 
 void refuse_count(double count, const std::string& place) {
-  require(!(count > static_cast<double>(kMostCounted) && std::isfinite(count)), "The count at ", place, " is ", count,
+  require(!(count > static_cast<double>(kMostCounted) && std::isfinite(count)), "The count at ",
+          place, " is ", count,
           ", and a sample holds at most 10^14 values. Check that this is the right column.");
   refuse("The count at ", place, " is ",
          std::isnan(count) ? "missing"

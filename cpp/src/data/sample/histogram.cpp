@@ -161,8 +161,7 @@ Sample histogram(const std::vector<double>& counts, const std::vector<double>& e
   detail::check_edges(edges, counts.size());
   detail::Histogram buckets{edges, {}};
   for (std::size_t i = 0; i < counts.size(); ++i) {
-    if (!detail::is_count(counts[i]))
-      detail::refuse_count(counts[i], detail::text("position ", i));
+    if (!detail::is_count(counts[i])) detail::refuse_count(counts[i], detail::text("position ", i));
     const double before = options.cumulative && i > 0 ? counts[i - 1] : 0;
     detail::require(counts[i] >= before, "The running count falls from ", before, " to ", counts[i],
                     " at position ", i,

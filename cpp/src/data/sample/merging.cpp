@@ -19,7 +19,8 @@ void check_may_follow(const SampleState& state, const SampleState& later) {
           "A declustered sample cannot grow. Put the data together first, then decluster.");
   require(state.seen() == 0 || (state.years.empty() && later.years.empty()),
           "Block maxima cannot grow. Put the data together first, then take the maxima.");
-  require(state.seen() == 0 || state.histogram || later.histogram || state.period.known() == later.period.known(),
+  require(state.seen() == 0 || state.histogram || later.histogram ||
+              state.period.known() == later.period.known(),
           "Some values came with times and some without. Give times for all or for none.");
   require((state.marks.empty() && later.marks.empty()) ||
               (state.kept() == state.n && later.kept() == later.n),

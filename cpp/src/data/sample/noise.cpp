@@ -138,7 +138,8 @@ Sample with_noise_tied(const Sample& sample, std::size_t depth, const Execution&
   const SampleState& data = state_of(sample);
   // Far enough to see the group that a threshold begins.
   depth = std::min(std::min(depth, data.kept()) + kCrowd, data.kept());
-  if (data.histogram || depth < kFewestLeft || !shows_noise(data, values_down_to(data, depth, execution)))
+  if (data.histogram || depth < kFewestLeft ||
+      !shows_noise(data, values_down_to(data, depth, execution)))
     return sample;
 
   SampleState tied = data.owned();

@@ -28,7 +28,8 @@ Sample with_tail(const Sample& sample, Tail tail) {
           "These are the other tail's block extremes. Give the tail to block_maxima.");
   require(state_of(sample).reported_above.empty(),
           "Rows that were reported only above a threshold say nothing of the lower tail.");
-  require(state_of(sample).censored == 0, "Censored values are lower bounds, which suit the upper tail.");
+  require(state_of(sample).censored == 0,
+          "Censored values are lower bounds, which suit the upper tail.");
   SampleState mirrored = state_of(sample).owned();
   mirrored.options.tail = tail;
   mirrored.floor = -kInfinity;

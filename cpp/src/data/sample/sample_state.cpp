@@ -261,7 +261,8 @@ void check_sample(const SampleState& sample) {
   if (sample.seen() == 0 && sample.origin && !sample.origin->remarks.empty())
     refuse("No value is left. ", sample.origin->remarks.back());
   if (sample.histogram) {
-    require(sample.n > 0, "The histogram is empty: every count is 0. Check that these are its counts.");
+    require(sample.n > 0,
+            "The histogram is empty: every count is 0. Check that these are its counts.");
     require(sample.histogram->filled() > 1,
             "All the values lie in one bucket, which is too coarse to show a tail. Add edges "
             "among them.");

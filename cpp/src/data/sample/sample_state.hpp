@@ -174,7 +174,9 @@ struct SampleState : RowColumns {
     return period.calendar.day != 1 ? local(row) : clock(row);
   }
   /// What a label is called.
-  const char* label_word() const { return histogram ? "bucket" : origin && origin->rows ? "row" : "position"; }
+  const char* label_word() const {
+    return histogram ? "bucket" : origin && origin->rows ? "row" : "position";
+  }
   std::size_t block_count() const;
   /// Whether some block gave more than its maximum.
   bool has_runners_up() const { return !years.empty() && block_count() < years.size(); }

@@ -125,7 +125,8 @@ void Settings::finish() const {
          ".");
 }
 
-FitSettings::FitSettings(const char* method_name, const char* text, bool of_batch, bool of_buckets) {
+FitSettings::FitSettings(const char* method_name, const char* text, bool of_batch,
+                         bool of_buckets) {
   Settings given(text);
   method = given.method(method_name);
   given.fill(detail::settings_of(options));

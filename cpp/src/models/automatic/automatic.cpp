@@ -190,7 +190,9 @@ std::string explain(const AutomaticParts& parts) {
   // Every fit comes this way, and a stream takes longer to set up than this does.
   std::string words;
   words.reserve(160);
-  words.append("The tail looks ").append(kind_of_tail(*parts.band.centre())).append(". The fit follows the top ");
+  words.append("The tail looks ")
+      .append(kind_of_tail(*parts.band.centre()))
+      .append(". The fit follows the top ");
   words.append(std::to_string(parts.k)).append(" values");
   if (discounted > 0) words += text(", apart from ", discounted, " taken for errors");
   words += parts.pile.sure()

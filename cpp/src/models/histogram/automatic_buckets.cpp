@@ -143,7 +143,8 @@ AutomaticParts drifting_tail(const Plan& plan, const Histogram& buckets, std::si
   const Outliers policy = std::get<Auto>(plan.method()).outliers;
   Top values = values_from(law, depth);
   const std::size_t most = policy == Outliers::discount ? n : std::min(kMostBadRows, n / 8);
-  const FarBuckets far = far_buckets(values.first(std::min(depth, 2 * kDeepestDrift)), buckets, most);
+  const FarBuckets far =
+      far_buckets(values.first(std::min(depth, 2 * kDeepestDrift)), buckets, most);
   const std::size_t gone = far.absurd + (policy == Outliers::discount ? far.apart : 0);
   std::optional<BucketLaw> sound;
   if (gone > 0) {

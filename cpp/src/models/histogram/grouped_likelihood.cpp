@@ -29,7 +29,7 @@ class ParetoCurve final : public TailCurve {
 
 }  // namespace
 
-GroupedTail::GroupedTail(const Histogram& buckets, const Cut& cut, bool is_hill)
+GroupedLikelihood::GroupedLikelihood(const Histogram& buckets, const Cut& cut, bool is_hill)
     : threshold_(cut.threshold), is_hill_(is_hill), optimum_{{&gpd_family()}} {
   const auto excess = [&](double edge) {
     return is_hill ? log_ratio(edge, threshold_) : edge - threshold_;
@@ -58,9 +58,9 @@ GroupedTail::GroupedTail(const Histogram& buckets, const Cut& cut, bool is_hill)
   design.start_variance = (1 - k / n) / k;
 }
 
-bool GroupedTail::is_determined() const { return data_.ranges.size() >= (is_hill_ ? 2 : 3); }
+bool GroupedLikelihood::is_determined() const { return data_.ranges.size() >= (is_hill_ ? 2 : 3); }
 
-Status GroupedTail::solve() {
+Status GroupedLikelihood::solve() {
   const Criterion criterion(optimum_.design, data_);
   Status status = Status::not_converged;
   for (const auto& [gamma, log_scale] : {std::pair(0.1, 0.0), {0.8, -1.0}, {0.0, -3.0}}) {
@@ -72,31 +72,31 @@ Status GroupedTail::solve() {
   return status;
 }
 
-bool GroupedTail::settle(const Eigen::VectorXd& x) {
+bool GroupedLikelihood::settle(const Eigen::VectorXd& x) {
   if (x.size() != optimum_.design.size()) return false;
   optimum_.x = x;
   optimum_.covariance = Criterion(optimum_.design, data_).covariance(x);
   return optimum_.covariance.allFinite() && optimum_.covariance(0, 0) > 0;
 }
 
-CurvePtr GroupedTail::curve() const {
+CurvePtr GroupedLikelihood::curve() const {
   if (is_hill_) return std::make_shared<ParetoCurve>(optimum_.law(), threshold_);
   return std::make_shared<Law>(optimum_.law());
 }
 
-Functional GroupedTail::on_design(const Functional& f) const {
+Functional GroupedLikelihood::on_design(const Functional& f) const {
   if (!is_hill_) return f;
   return [this, f](const TailCurve& logs) { return f(ParetoCurve(logs, threshold_)); };
 }
 
-ConfidenceSet GroupedTail::ranges(double z, bool by_profile) const {
+ConfidenceSet GroupedLikelihood::ranges(double z, bool by_profile) const {
   ConfidenceSet own = delta_set(optimum_, z, true);
   // The profile takes the chance of passing the threshold as known.
   if (by_profile) own = profile_set(optimum_, data_, z);
   return {[this, own = std::move(own)](const Functional& f) { return own.of(on_design(f)); }};
 }
 
-std::vector<double> GroupedTail::standard_errors() const {
+std::vector<double> GroupedLikelihood::standard_errors() const {
   std::vector<double> errors(is_hill_ ? 1 : 2);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     errors[i] = standard_error(
@@ -105,12 +105,12 @@ std::vector<double> GroupedTail::standard_errors() const {
   return errors;
 }
 
-double GroupedTail::log_likelihood() const {
+double GroupedLikelihood::log_likelihood() const {
   return Criterion(optimum_.design, data_).log_likelihood(optimum_.x);
 }
 
 // Buckets are joined, from the threshold up, until five values are expected in each.
-double GroupedTail::fit_pvalue() const {
+double GroupedLikelihood::fit_pvalue() const {
   constexpr double kFewestExpected = 5;
   const Design& design = optimum_.design;
   const Law law = optimum_.law();

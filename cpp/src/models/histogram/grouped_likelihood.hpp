@@ -7,10 +7,10 @@
 namespace tailwise::detail {
 
 /// A Pareto law is an exponential law of the log excesses, so both are designs of the GPD family.
-class GroupedTail {
+class GroupedLikelihood {
  public:
   /// For Hill the threshold is positive.
-  GroupedTail(const Histogram& buckets, const Cut& cut, bool is_hill);
+  GroupedLikelihood(const Histogram& buckets, const Cut& cut, bool is_hill);
 
   /// Whether the buckets are enough to fix the parameters.
   bool is_determined() const;

@@ -1,5 +1,5 @@
-// Hill or the GPD over an edge of a histogram. If the edge is left to the library, the automatic fit
-// bounds the bias that is left, as it does for single values.
+// Hill or the GPD over an edge of a histogram. If the edge is left to the library, the automatic
+// fit bounds the bias that is left, as it does for single values.
 #include <algorithm>
 
 #include "models/histogram/grouped_likelihood.hpp"
@@ -16,7 +16,7 @@ constexpr double kEdgesTried = 16;
 class GroupedModel final : public HistogramModel, Likelihood, Profile {
  public:
   /// `pilot` is null if the caller gave the threshold.
-  GroupedModel(BucketLaw buckets, Cut cut, GroupedTail tail, ModelPtr pilot)
+  GroupedModel(BucketLaw buckets, Cut cut, GroupedLikelihood tail, ModelPtr pilot)
       : HistogramModel(std::move(buckets), std::move(cut)),
         tail_(std::move(tail)),
         pilot_(std::move(pilot)),
@@ -51,10 +51,10 @@ class GroupedModel final : public HistogramModel, Likelihood, Profile {
   std::optional<Fitted> trusting(const Plan& /*plan*/) const override { return std::nullopt; }
   void add_notes(const Plan& plan, Notes& notes) const override {
     if (const double pvalue = tail_.fit_pvalue(); pvalue < kFitsPoorly) {
-      notes.push_back(text("The model is a poor fit to the counts beyond ",
-                           plan->frame.outward(threshold()),
-                           ", by a chi-squared test. Try a more extreme threshold, or the automatic "
-                           "fit."));
+      notes.push_back(
+          text("The model is a poor fit to the counts beyond ", plan->frame.outward(threshold()),
+               ", by a chi-squared test. Try a more extreme threshold, or the automatic "
+               "fit."));
     } else if (pilot_ && !agrees_with_pilot()) {
       notes.emplace_back(
           "This method does not suit the tail: its far levels lie outside the automatic fit's "
@@ -75,12 +75,12 @@ class GroupedModel final : public HistogramModel, Likelihood, Profile {
   ConfidenceSet ranges(double z, bool by_profile) const {
     ConfidenceSet own = with_buckets(tail_.ranges(z, by_profile), beyond_->start(), z);
     if (!pilot_) return own;
-    const auto of_pilot = [this, set = pilot_->confidence_set(1 - 2 * normal_sf(z), 1)](
-                              const Functional& f) {
-      return set.of([&](const TailCurve& end) {
-        return f(PilotEnd(curve_, {CurvePtr(), &end}, end.parameters()[0].raw));
-      });
-    };
+    const auto of_pilot =
+        [this, set = pilot_->confidence_set(1 - 2 * normal_sf(z), 1)](const Functional& f) {
+          return set.of([&](const TailCurve& end) {
+            return f(PilotEnd(curve_, {CurvePtr(), &end}, end.parameters()[0].raw));
+          });
+        };
     return hull_of({std::move(own), {of_pilot}});
   }
 
@@ -91,29 +91,30 @@ class GroupedModel final : public HistogramModel, Likelihood, Profile {
     return level(curve_) >= range.low && level(curve_) <= range.high;
   }
 
-  GroupedTail tail_;
+  GroupedLikelihood tail_;
   ModelPtr pilot_;
   CurvePtr beyond_;
   SplicedCurve curve_;
   OutlierSet none_;
 };
 
-GroupedTail tail_over(const Plan& plan, const Histogram& buckets, const Cut& cut) {
+GroupedLikelihood tail_over(const Plan& plan, const Histogram& buckets, const Cut& cut) {
   const bool is_hill = plan.is(Kind::hill);
   const char* name = is_hill ? "Hill" : "GPD";
   require(!is_hill || cut.threshold > 0, "Hill takes logarithms and needs ",
           plan->frame.positive("threshold"), ", not ", plan->frame.outward(cut.threshold),
           ". Use a more extreme one, or GPD.");
-  GroupedTail tail(buckets, cut, is_hill);
+  GroupedLikelihood tail(buckets, cut, is_hill);
   if (!tail.is_determined()) {
     throw FitError(Status::too_few, text(name, " needs values in ", is_hill ? "two" : "three",
                                          " buckets beyond the threshold. Use a less extreme "
                                          "threshold, finer buckets, or the automatic fit."));
   }
   if (const Status status = tail.solve(); status != Status::ok) {
-    throw FitError(status, text("The likelihood of ", name, " has no maximum for the counts beyond ",
-                                plan->frame.outward(cut.threshold),
-                                ". Try another threshold, or the automatic fit."));
+    throw FitError(
+        status,
+        text("The likelihood of ", name, " has no maximum for the counts beyond ",
+             plan->frame.outward(cut.threshold), ". Try another threshold, or the automatic fit."));
   }
   return tail;
 }
@@ -137,10 +138,10 @@ std::vector<Cut> cuts_to_try(const Histogram& buckets, bool is_hill) {
 }
 
 /// The least extreme edge beyond which the counts fit the law, or else the most extreme.
-std::pair<Cut, GroupedTail> chosen_tail(const Plan& plan, const Histogram& buckets) {
-  std::optional<std::pair<Cut, GroupedTail>> found;
+std::pair<Cut, GroupedLikelihood> chosen_tail(const Plan& plan, const Histogram& buckets) {
+  std::optional<std::pair<Cut, GroupedLikelihood>> found;
   for (const Cut& cut : cuts_to_try(buckets, plan.is(Kind::hill))) {
-    GroupedTail tail(buckets, cut, plan.is(Kind::hill));
+    GroupedLikelihood tail(buckets, cut, plan.is(Kind::hill));
     if (tail.solve() != Status::ok) continue;
     const bool fits = tail.fit_pvalue() >= kFitsWell;
     found.emplace(cut, std::move(tail));
@@ -161,7 +162,7 @@ std::pair<Cut, GroupedTail> chosen_tail(const Plan& plan, const Histogram& bucke
 
 Fitted fit_grouped(const Plan& plan) {
   const Histogram buckets = plan.data().buckets();
-  const auto finish = [&](const Cut& cut, GroupedTail tail, ModelPtr pilot) -> Fitted {
+  const auto finish = [&](const Cut& cut, GroupedLikelihood tail, ModelPtr pilot) -> Fitted {
     return {plan,
             std::make_shared<GroupedModel>(BucketLaw(buckets, 0), cut, std::move(tail),
                                            std::move(pilot)),
@@ -182,7 +183,7 @@ ModelPtr read_grouped(Reader& in, const Plan& plan) {
   bool piloted = false;
   in(x, piloted);
   require_intact(!plan.is(Kind::hill) || cut.threshold > 0);
-  GroupedTail tail(plan.data().buckets(), cut, plan.is(Kind::hill));
+  GroupedLikelihood tail(plan.data().buckets(), cut, plan.is(Kind::hill));
   require_intact(tail.settle(
       Eigen::Map<const Eigen::VectorXd>(x.data(), static_cast<Eigen::Index>(x.size()))));
   ModelPtr pilot = piloted ? read_automatic_buckets(in, plan) : nullptr;

@@ -62,8 +62,9 @@ Cut cut_for(const Plan& plan, const Histogram& buckets) {
   // An edge that was worked out may differ in its last digits from the same one typed.
   const auto next = std::lower_bound(edges.begin(), edges.end(), given - 1e-12 * std::abs(given));
   const auto at = static_cast<std::size_t>(next - edges.begin());
-  require(next != edges.end() && above[at] > 0, "No whole bucket that holds values lies beyond the threshold ",
-          frame.outward(given), ". Use a less extreme threshold.");
+  require(next != edges.end() && above[at] > 0,
+          "No whole bucket that holds values lies beyond the threshold ", frame.outward(given),
+          ". Use a less extreme threshold.");
   if (*next - given <= 1e-12 * std::abs(given)) return {*next, above[at]};
   return {*next, above[at],
           text("A threshold must be an edge, so it is ", frame.outward(*next), " and not ",
@@ -87,13 +88,14 @@ ConfidenceSet HistogramModel::with_buckets(ConfidenceSet of_tail, double join, d
 void HistogramModel::note_buckets(const Plan& plan, Notes& notes) const {
   const double share = law_.open() / law_.n();
   if (law_.open() >= 3 && plan->target.value_or(0) < share) {
-    notes.push_back(text(
-        "The bucket beyond ", plan->frame.outward(law_.points().back().bucket.low),
-        " is open, and holds ", with_commas(static_cast<std::size_t>(law_.open())),
-        " values. Levels rarer than 1 in ", share > 0.1 ? text(1 / share) : one_in(share),
-        " rest on the model alone. Add edges further out to measure them."));
+    notes.push_back(text("The bucket beyond ", plan->frame.outward(law_.points().back().bucket.low),
+                         " is open, and holds ", with_commas(static_cast<std::size_t>(law_.open())),
+                         " values. Levels rarer than 1 in ",
+                         share > 0.1 ? text(1 / share) : one_in(share),
+                         " rest on the model alone. Add edges further out to measure them."));
   }
-  if (std::string note = note_on_coarse(law_, plan); !note.empty()) notes.push_back(std::move(note));
+  if (std::string note = note_on_coarse(law_, plan); !note.empty())
+    notes.push_back(std::move(note));
 }
 
 void HistogramModel::write_buckets(Writer& out) const {

@@ -1,5 +1,6 @@
-// Within a bucket, a monotone cubic through the edges on a Weibull plot: the log of the depth against
-// the log of the level. Most laws are nearly straight there, in their body and in their tail.
+// Within a bucket, a monotone cubic through the edges on a Weibull plot: the log of the depth
+// against the log of the level. Most laws are nearly straight there, in their body and in their
+// tail.
 #include <algorithm>
 
 #include "models/histogram/bucket_law.hpp"
@@ -85,7 +86,8 @@ struct WeibullPlot {
   double bend(std::size_t bucket) const {
     double total = 0;
     double count = 0;
-    for (std::size_t i = std::max<std::size_t>(bucket, 2) - 1; i <= std::max<std::size_t>(bucket, 1) && i + 1 < secant.size(); ++i) {
+    for (std::size_t i = std::max<std::size_t>(bucket, 2) - 1;
+         i <= std::max<std::size_t>(bucket, 1) && i + 1 < secant.size(); ++i) {
       total += std::abs(std::log(secant[i - 1] / secant[i] * (secant[i + 1] / secant[i])));
       ++count;
     }

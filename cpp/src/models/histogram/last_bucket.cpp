@@ -42,13 +42,16 @@ Trend trend_of(const KnotCurve& below, double count, double from) {
   const double near = shape(rise, level(1) - level(2));
   const double far = shape(level(1) - level(2), level(2) - level(3));
   const double length = stretch / kStretch;
-  const double trust =
-      length / (1 + square((near - far) / kDisagreement) + kFewInLast / count / std::pow(length, 3));
+  const double trust = length / (1 + square((near - far) / kDisagreement) +
+                                 kFewInLast / count / std::pow(length, 3));
   const double kept = (1 - kShrinkage * (1 - trust)) * std::sqrt(length);
   const double gamma = kUsualGamma + kept * (near - kUsualGamma);
   const double error = 0.03 + (1 - trust) * 0.14 / std::sqrt(length) + std::abs(near - gamma) / 2;
-  return {gamma, error, rise / box_cox(-gamma, stretch), 1 - trust,
- 0.5 * std::max(near - gamma, 0.0) + 0.5 * (1 - length),
+  return {gamma,
+          error,
+          rise / box_cox(-gamma, stretch),
+          1 - trust,
+          0.5 * std::max(near - gamma, 0.0) + 0.5 * (1 - length),
           below.level(std::min(kLog2, depth / 2))};
 }
 

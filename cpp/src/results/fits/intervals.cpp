@@ -158,13 +158,13 @@ Interval Intervals::endpoint() const {
   const Interval range = of(&TailCurve::endpoint, kInfinity);
   const auto largest = [&] {
     const SampleState& data = view_.plan.data();
-    return data.histogram ? data.reached_at(view_.left_out.rank_among_all(0)) : view_.body().level(0);
+    return data.histogram ? data.reached_at(view_.left_out.rank_among_all(0))
+                          : view_.body().level(0);
   };
   // A resample may miss the largest value, but the endpoint cannot lie below it.
-  const double seen =
-      view_.plan.has(Feature::covariates)
-          ? range.low
-          : std::min(std::max(largest(), greatest_flood(view_.plan)), range.high);
+  const double seen = view_.plan.has(Feature::covariates)
+                          ? range.low
+                          : std::min(std::max(largest(), greatest_flood(view_.plan)), range.high);
   return view_.plan->frame.outward(Interval{std::max(range.low, seen), range.high});
 }
 
@@ -189,7 +189,8 @@ Interval Intervals::answer(const Quantity& quantity) const {
   const auto beyond = [&] {  // how many values are expected past a level
     const double own = question.depth(view_.model.curve());
     const std::optional<double> rate = view_.plan->yearly;
-    return view_.body().n() * std::exp(-(rate ? count_of(view_.plan, *rate).depth_of_value(own) : own));
+    return view_.body().n() *
+           std::exp(-(rate ? count_of(view_.plan, *rate).depth_of_value(own) : own));
   };
   Interval range{};
   if (question.empirical()) {

@@ -193,11 +193,11 @@ BlockMaxima block_maxima(const Sample& series, const BlockOptions& options) {
           "start_month must be from 1 to 12, not ", options.start_month, ".");
   require(options.coverage >= 0 && options.coverage <= 1, "coverage is a share from 0 to 1, not ",
           options.coverage, ".");
+  detail::require_support(series, detail::Feature::block_maxima);
   const detail::Period& period = detail::state_of(series).period;
   require(period.known(),
           "Yearly maxima need dates. Supply them, or give a table with a block in each row.");
   require(period.last - period.first < 1e9, "The dates span millions of years. Check them.");
-  detail::require_support(series, detail::Feature::block_maxima);
   const Sample sorted = detail::in_time_order(series);
   const SampleState& state = detail::state_of(sorted);
   std::vector<Block> blocks = years_of(state, options.start_month);

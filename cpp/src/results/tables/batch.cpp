@@ -121,7 +121,9 @@ Table without_bodies(const Table& batch) {
   for (BatchRows::Entry& entry : lean->entries) {
     if (!entry.fit || lean->filtered) continue;
     FitState state = state_of(*entry.fit);
-    if (state.data().histogram || !state.data().marks.empty() || !state.data().reported_above.empty()) continue;
+    if (state.data().histogram || !state.data().marks.empty() ||
+        !state.data().reported_above.empty())
+      continue;
     SampleState data = state.data();
     // Room for a bootstrap, and for intervals that allow for dependence.
     const std::size_t needed =
