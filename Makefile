@@ -69,6 +69,7 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" -m bench.adapters.markets $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.models.real "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.models.row_levels "$(REAL)")
+	$(if $(REAL),"$(BIN)/python" -m bench.models.histograms "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.adapters.series "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.results.monitor_rates "$(REAL)")
 

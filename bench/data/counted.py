@@ -1,4 +1,4 @@
-"""Times fits to a thousand counted rows that stand for 10^12 values."""
+"""Times fits to a thousand counted rows, or to buckets, that stand for 10^12 values."""
 
 from __future__ import annotations
 
@@ -20,12 +20,21 @@ def answer(counts: Any, **settings: Any) -> Any:
     return fit.isf([0.01, 1e-11]), fit.confidence().isf(1e-11)
 
 
+def of_buckets(step: int, method: str = "auto") -> Any:
+    """With `step` of the thousand in each."""
+    fit = tw.fit(tw.histogram(PARETO.reshape(-1, step).sum(axis=1), EDGES[::step]), method)
+    return fit.isf([0.01, 1e-11]), fit.confidence().isf(1e-11)
+
+
 def rows() -> list[Row]:
     calls = {
         "the automatic fit": partial(answer, PARETO),
         "the same, with 10^9 in every row": partial(answer, np.full(1000, 10**9)),
         "GPD over the top 10^10": partial(answer, PARETO, method="gpd", threshold=10),
         "EPD, choosing k": partial(answer, PARETO, method="epd"),
+        "a histogram of 20 buckets": partial(of_buckets, 50),
+        "a histogram of 1,000 buckets": partial(of_buckets, 1),
+        "the same by the GPD, choosing its threshold": partial(of_buckets, 1, "gpd"),
     }
     times = {what: best(call)[0] for what, call in calls.items()}
     return [Row("", what, shown(own), "0.1 s", own / 0.1, 1, False) for what, own in times.items()]

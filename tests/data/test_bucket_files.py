@@ -64,9 +64,9 @@ def buckets(sample):
 def test_bands(bands):
     text = table(band=bands.split("|"), claims=COUNTS)
     for settings in ({}, {"column": "band"}, {"counts": "claims"}, {"buckets": True}):
-        assert buckets(read(text, decimal=".", **settings)) == (COUNTS, EDGES)
+        assert buckets(read(text, **settings)) == (COUNTS, EDGES)
     shuffled = table(band=bands.split("|")[::-1], claims=COUNTS[::-1])
-    assert buckets(read(shuffled, "band", counts="claims", decimal=".")) == (COUNTS, EDGES)
+    assert buckets(read(shuffled, "band", counts="claims")) == (COUNTS, EDGES)
 
 
 def test_bands_with_signs_units_zeros_and_gaps():
@@ -86,6 +86,13 @@ def test_a_band_for_each_claim_totals_and_blanks():
     assert sample.n == 14
     assert "row 7 as a total" in sample.remarks[0]
     assert "count there is 7" in sample.remarks[1]
+
+
+def test_thousands_in_edges_and_counts():
+    sample = read(table(band=["0-500", "500-1,000", "1,000+"], n=["2,779", "12", "3"]))
+    assert buckets(sample) == ([2779, 12, 3], [0, 500, 1000, np.inf])
+    assert "as thousands" in sample.remarks[0]
+    assert buckets(read("band;n\n0-0,5;3\n0,5-1,25;2\n1,25+;1\n"))[1] == [0, 0.5, 1.25, np.inf]
 
 
 def test_tables_that_only_look_like_bands_are_single_values():
@@ -133,6 +140,8 @@ def test_other_formats(kind, tmp_path):
     [
         ("band,n\n0-2,5\n1-3,4\n3-4,1\n", {"column": "band"}, "rows 2 and 3 overlap"),
         ("band,n\n0-2,5\n2-3,\n3-4,1\n", {"column": "band"}, "count at row 3"),
+        ("band,n\n0-2,NaN\n2-3,1\n3-4,1\n4-5,1\n", {}, "count at row 2"),
+        ('band,n\n"(0, 2]",some\n"(2, 3]",1\n"(3, 4]",1\n"(4, 5]",1\n', {}, "Row 2"),
         ("band,n\n0-2,5\n2-3,1\n3-4,1\nmany,1\n", {"column": "band"}, "Row 5"),
         ("band,n,m\n0-2,5,1\n2-3,1,1\n3-4,1,1\n", {"buckets": "band", "time": "m"}, "--time"),
         ("band,a,b\n0-2,5,1\n2-3,1,1\n3-4,1,1\n", {"column": "band"}, "--counts"),

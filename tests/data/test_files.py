@@ -234,3 +234,11 @@ def test_a_file_of_many_blocks():
     assert read(content, by="kind", keep=10)["b"].top(1) == x[1::3].max()
     with pytest.raises(tw.DataError, match="Row 490005: 'oops'"):
         read(content.replace(f"Total,{x.sum()}", "a,oops"))
+
+
+def test_a_bad_first_value_beside_a_date_is_no_header():
+    rows = "".join(f"2020-01-{day:02},{day}\n" for day in range(2, 9))
+    sample = tw.read(io.BytesIO(f"date,x\n2020-01-01,NaN\n{rows}".encode()))
+    assert (sample.to_pandas().name, sample.omitted) == ("x", 1)
+    with pytest.raises(tw.DataError, match="Row 2"):
+        tw.read(io.BytesIO(f"date,x\n2020-01-01,broken\n{rows}".encode()))

@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 
 import numpy as np
@@ -47,8 +48,11 @@ def test_commands(page, cli):
         "losses.csv", index=False
     )
     pd.DataFrame({"ms": np.arange(1, 900), "requests": 10**9 // np.arange(1, 900) ** 3}).to_csv(
-        "histogram.csv", index=False
+        "counted.csv", index=False
     )
+    pd.DataFrame({"ms": [10, 20, 50, np.inf], "n": [500, 900, 990, 1000]}).to_csv("running.csv")
+    for name in ("scrape.prom", "bands.csv", "running_counts.hgrm"):
+        shutil.copy(ROOT / "tests" / "inputs" / name, name)
     flows = pd.DataFrame({"date": pd.date_range("1980", periods=14_610), "flow": frechet(14_610)})
     flows.to_csv("flows.csv", index=False)
     flows.assign(site=flows.index % 3).to_csv("gauges.csv", index=False)

@@ -96,7 +96,7 @@ class Table:
             in_order
             and not years
             and (ends[:, 0] <= ends[:, 1]).all()
-            and (sizes == np.floor(np.abs(sizes))).all()
+            and not (sizes % 1 > 0).any()
         )
 
 
@@ -148,6 +148,8 @@ def _seen(table: Table, value: int | None, counts: int | None) -> Chosen | None:
         if len(banded) == 1 and len(numeric) == (counts is None):
             is_table = counts is not None or table.is_table_of_bands(banded[0], numeric[0])
             value = banded[0] if is_table else None
+        elif len(banded) == len(table.names) == 1:
+            value = banded[0]
         elif counts is not None and len(numeric) == 1:
             value = numeric[0]
     if value is None:

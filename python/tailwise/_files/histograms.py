@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,6 +154,8 @@ def _check_request(request: Request) -> None:
 def _rows_in(reading: Reading, request: Request, layout: Buckets, keys: Names) -> tuple[_Rows, Any]:
     """Also the number that `keys` gave to the series of each."""
     columns, cells, parts = reading.columns, Names(), []
+    if reading.point_is_usual and not reading.decimal_mark:
+        reading.decimal_mark = "."  # round edges and whole counts show no decimals
     numbers_in = functools.cache(lambda index: Numbers(reading, request, index, math.inf))
     for block in reading.blocks:
         totals = [] if request.keep_total else list(block.labels)
@@ -174,6 +177,14 @@ def _rows_in(reading: Reading, request: Request, layout: Buckets, keys: Names) -
     firsts = numbers[np.unique(which, return_index=True)[1]]
     lows, highs = _ends(list(cells.numbers), firsts, layout, numbers_in(columns.value))[which].T
     reading.remarks += numbers_in(columns.value).remarks
+    if (
+        request.decimal is None
+        and reading.decimal_mark == "."
+        and re.search(r"\d,\d{3}\b", str(cells.numbers))
+    ):
+        reading.remarks.append(
+            "Took the commas in the edges as thousands. --decimal says otherwise."
+        )
     if (blank := np.isnan(lows) | np.isnan(highs)).any():
         reading.remarks.append(
             f"Skipped {blank.sum():,} row{'s' * int(blank.sum() > 1)} without a bucket, from row "

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tailwise._base.errors import DataError
+from tailwise._files.bands import are_bands, ends_of
 from tailwise._files.durations import seconds_in
 from tailwise._files.request import Request
 from tailwise._files.sheet import DATED_ROWS, Row, check_width, is_blank
@@ -76,6 +77,23 @@ class _Table:
             if i not in self.numeric
             and 5 * sum(_has_digit_first(c[i]) for c in later) > 4 * len(later)
         ]
+        self._later = later
+
+    def _has_date(self, cells: Sequence[Any]) -> bool:
+        """One that is written as those of the later rows are."""
+        forms = (
+            [re.sub(r"\d+", "0", str(row[i])) for row in (cells, *self._later[:1])]
+            for i in self._dated
+            if i < len(cells)
+        )
+        return any(own == usual and own.count("0") > 2 for own, usual in forms)
+
+    def _has_band(self, cells: Sequence[Any]) -> bool:
+        """As the first row of a table of bands does, whatever its count."""
+        return any(
+            ends_of(str(cell)) and are_bands([str(row[i]) for row in self._later])
+            for i, cell in enumerate(cells[: min(self.width, 4)])
+        )
 
     def _numbers(self, cells: Sequence[Any]) -> list[Any]:
         return [cells[i] for i in self.numeric[:200] if i < len(cells)]
@@ -110,7 +128,8 @@ class _Table:
         )
         # "Threshold, 30" is a setting, and "Period, 1 Oct 1990, 30 Sep 2010" is too.
         setting = self.lacks_date(cells) and all(map(_has_digit_first, cells[1:]))
-        return named and not (self.may_be_data(cells) or setting or len(cells) < self.width == 2)
+        is_row = self.may_be_data(cells) or self._has_date(cells) or self._has_band(cells)
+        return named and not (is_row or setting or len(cells) < self.width == 2)
 
     def has_no_number(self, cells: Sequence[Any]) -> bool:
         words = [cell for cell in self._numbers(cells) if not is_missing(cell)]
@@ -122,8 +141,10 @@ class _Table:
         if all(map(_FORMAT.fullmatch, texts)):
             return True
         own = [str(cell).strip() for cell in self._numbers(cells) if not is_blank(cell)]
-        if any(map(is_number, own)) or any(
-            _has_digit_first(cells[i]) for i in self._dated if i < len(cells)
+        if (
+            any(map(is_number, own))
+            or self._has_band(cells)
+            or any(_has_digit_first(cells[i]) for i in self._dated if i < len(cells))
         ):
             return False
         units = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -12,8 +13,8 @@ from tailwise._base.errors import DataError
 
 NAMED = r"(?i).*(percentile|quantile).*|p|q|pct|pctl|perc|%|%ile"
 _LABEL = r"(?i)(?:p|q) ?(\d+(?:[._]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:%+|st|nd|rd|th)(?: ?(?:p|%).*)?"
-_HEADER = r'(?m)^[ \t"]*Value[ \t",]+Percentile[ \t",]+TotalCount.*\n'
-_ROW = r"[ \t]*-?\d[^\n]*\n|[ \t]*\n"
+_HEADER = r"(?m)^[^\w\n]*Value[^\w\n]+Percentile[^\w\n]+TotalCount.*\n"
+_ROW = r"\s*(-?\d.*)?\n"
 _IN_REPORT = r"(?m)^[ \t]*(\d+(?:\.\d+)?)%+[ \t]+(?:in )?\d\S*(?: \D*)?$"
 _ROUND_STEPS = (0.1, 0.5, 1, 2, 2.5, 5, 10, 20, 25)  # in percent
 
@@ -54,12 +55,15 @@ def spectrum_in(first: bytes, rest: Iterator[bytes], remarks: list[str]) -> byte
             raise refusal(f"{shares[0]:g}% to {max(shares):g}%")
         return first
     above, table = head[: header.start()], b"".join([first, *rest]).decode()[header.end() :]
-    lines = table.splitlines(keepends=True)
+    lines = list(io.StringIO(table))
     rows = list(itertools.takewhile(lambda line: re.fullmatch(_ROW, line), lines))
     if any(line.strip() and line[0] != "#" for line in (*above.split("\n"), *lines[len(rows) :])):
         more = " the first" if re.search(_HEADER, table) else " the"
         remarks.append(f"Read only{more} table of running counts, and not the report around it.")
-    cells = (row.split(",") if "," in header[0] else row.split() for row in rows)
+    cells = (
+        re.split(r"[,;]?\s+" if len(row.split()) > 2 else ";" if ";" in row else ",", row.strip())
+        for row in rows
+    )
     kept = ["Value\tPercentile\tTotalCount", *("\t".join(row[:3]).strip() for row in cells)]
     if len(kept) > 1 and not kept[1]:  # the empty line under the header
         kept[:2] = "", kept[0]

@@ -37,7 +37,6 @@ def bucket_counts(fit: Fit, ax: Axes) -> None:
     counts, edges, sign = _facing_up(fit)
     name = axis_name(fit.sample._core.column(), "level", fit.sample.tail)
     prepared(ax, "Counts in the buckets", name, "count")
-    expected = -fit.n * np.diff(np.r_[1, fit.sf(sign * edges[1:-1]), 0])
     logs = 0 < 30 * edges[1] < edges[-2] and edges[0] >= 0
     # An open bucket is drawn as wide as its neighbour, and so is one from zero on a log scale.
     if np.isinf(edges[0]) or (logs and edges[0] == 0):
@@ -48,7 +47,9 @@ def bucket_counts(fit: Fit, ax: Axes) -> None:
     if is_open:
         style: dict[str, Any] = {"fill": False, "hatch": "//", "color": GREY, "linewidth": 0}
         ax.stairs(counts[-1:], edges[-2:], label="open bucket", **style)
-    ax.stairs(expected, edges, baseline=None, color=BLUE, linewidth=1.5, label="fit")
+    if fit._core.yearly_rate() is None:  # or else its probabilities are not those of one value
+        expected = -fit.n * np.diff(np.r_[1, fit.sf(sign * edges[1:-1]), 0])
+        ax.stairs(expected, edges, baseline=None, color=BLUE, linewidth=1.5, label="fit")
     ax.set(yscale="log", ylim=(0.3, 3 * counts.max()))
     if logs:
         ax.set_xscale("log")

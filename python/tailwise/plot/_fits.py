@@ -87,7 +87,7 @@ def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
         return each_year(ax, fit, lambda value, p: place(value, _as_fitted(fit, p)))
     if fit.sample._core.is_histogram():
         edges, p = at_edges(fit)
-        shown = thinned(int(np.sum(p <= fit.k / fit.n * (1 + 1e-9))))
+        shown = thinned(int(np.sum(p <= min(fit.k / fit.n * (1 + 1e-9), 0.9))))
         ax.plot(*place(edges[shown], _as_fitted(fit, p[shown])), label="edges of buckets", **DOTS)
         return None
     discounted, suspected, _ = fit._core.counts_apart()
@@ -138,7 +138,8 @@ def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     p = _probabilities(fit, 0.2 / fit.n)
     ax.plot(sign * fit.isf(p), p, color=BLUE, label="fit")
     ax.set_yscale("log")
-    if 0 < 5 * sign * fit.threshold < sign * fit.sample.top(1)[0]:
+    lowest = fit.isf(p[0]) if fit.sample._core.is_histogram() else fit.threshold
+    if 0 < 5 * sign * lowest < sign * fit.sample.top(1)[0]:
         ax.set_xscale("log")
         plain_log_ticks(ax.xaxis)
     ax.legend(fontsize="small")

@@ -98,9 +98,13 @@ class AutomaticBuckets final : public HistogramModel {
 
   ConfidenceSet confidence_set(double level, double widening) const override {
     const double z = critical_value(level);
-    if (tail_) return with_buckets(tail_->confidence_set(level, widening), join_, z);
-    return range_over(
-        {std::make_shared<KnotCurve>(law().end(-z)), std::make_shared<KnotCurve>(law().end(z))});
+    const auto end = [&](double side) { return std::make_shared<KnotCurve>(law().end(side * z)); };
+    if (!tail_) return range_over({end(-1), end(1)});
+    ConfidenceSet own = with_buckets(tail_->confidence_set(level, widening), join_, z);
+    // The last bucket's values may stop anywhere in it. The drifting tail's interval does not reach
+    // down that far if the bucket is open, or begins under its threshold.
+    if (law().open() == 0 && law().points().back().bucket.low > tail_->threshold()) return own;
+    return hull_of({std::move(own), range_over({end(-1)})});
   }
   std::vector<double> standard_errors() const override {
     return tail_ ? tail_->standard_errors() : std::vector{law().gamma_error()};
@@ -139,12 +143,11 @@ class AutomaticBuckets final : public HistogramModel {
 AutomaticParts drifting_tail(const Plan& plan, const Histogram& buckets, std::size_t k,
                              BucketLaw& law) {
   const std::size_t n = plan->sample.n();
-  const std::size_t depth = std::min(n, std::max(k + 1, 2 * kDeepestDrift));
+  const std::size_t depth = std::min(n, 2 * kDeepestDrift);
   const Outliers policy = std::get<Auto>(plan.method()).outliers;
   Top values = values_from(law, depth);
   const std::size_t most = policy == Outliers::discount ? n : std::min(kMostBadRows, n / 8);
-  const FarBuckets far =
-      far_buckets(values.first(std::min(depth, 2 * kDeepestDrift)), buckets, most);
+  const FarBuckets far = far_buckets(values, buckets, most);
   const std::size_t gone = far.absurd + (policy == Outliers::discount ? far.apart : 0);
   std::optional<BucketLaw> sound;
   if (gone > 0) {
@@ -184,7 +187,7 @@ Fitted fit_buckets_automatically(const Plan& plan) {
   if (law.open() < kManyOpen && buckets.edges.back() > buckets.edges[buckets.counts.size() - 1]) {
     try {
       AutomaticParts parts =
-          drifting_tail(plan, buckets, given ? cut.k : std::min(n / 2, kDeepestDrift), law);
+          drifting_tail(plan, buckets, std::min(given ? cut.k : n / 2, kDeepestDrift), law);
       join = std::max(std::log(law.n() / kJoinCount), parts.band.centre()->start() + kLog2);
       cut.k = std::max(cut.k, parts.k);
       tail = make_automatic(plan, std::move(parts));

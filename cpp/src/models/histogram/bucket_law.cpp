@@ -88,11 +88,15 @@ KnotCurve BucketLaw::end(double z) const {
     const double p = std::max(std::exp(-point.depth), std::max(open_, 0.5) / n_);
     const Interval range = wilson_interval(p, n_, std::abs(z));
     const double shift = std::log(p / std::min(upper ? range.high : range.low, 1.0));
-    const double sampling = std::abs(centre_->level(point.depth - shift) - point.level);
+    const double sampling =
+        std::min(std::abs(centre_->level(std::max(point.depth + shift, 0.0)) - point.level), 1e300);
     const double hidden = hidden_error(point, upper, std::abs(z) / ConfidenceBand::kUsual, median);
-    const double more = std::isfinite(sampling) ? std::hypot(hidden, sampling) - sampling : hidden;
     // The lower end must keep rising, or it would leave the chance of passing an edge in doubt.
-    const double room = (1 - 1e-6) * (point.level - point.bucket.low);
+    const double room =
+        upper ? point.bucket.high - point.level : (1 - 1e-9) * (point.level - point.bucket.low);
+    // That the values stop at an edge, or soon after an open one, is no error to add in squares.
+    const bool stops = hidden >= 0.999 * room || (!upper && std::isinf(point.bucket.high));
+    const double more = stops ? hidden : std::hypot(hidden, sampling) - sampling;
     const double level = upper ? std::min(point.level + more, point.bucket.high)
                                : point.level - std::min(more, room);
     if (knots.empty() && !upper) knots.push_back({0, level});

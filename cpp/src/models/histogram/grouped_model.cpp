@@ -119,7 +119,7 @@ GroupedLikelihood tail_over(const Plan& plan, const Histogram& buckets, const Cu
   return tail;
 }
 
-/// From the least extreme on: some edges in the top half, or else the highest that will do.
+/// Some edges in the top half, from the least extreme on. Then others, from the most extreme.
 std::vector<Cut> cuts_to_try(const Histogram& buckets, bool is_hill) {
   constexpr std::size_t kFewestAbove = 10;
   const std::vector<std::size_t> above = buckets.above();
@@ -132,22 +132,26 @@ std::vector<Cut> cuts_to_try(const Histogram& buckets, bool is_hill) {
       continue;
     const bool apart =
         cuts.empty() || static_cast<double>(above[i]) >= step * static_cast<double>(cuts.back().k);
-    if (apart && (cuts.empty() || 2 * above[i] <= above[0])) cuts.push_back({edge, above[i]});
+    if (apart) cuts.push_back({edge, above[i]});
   }
-  return {cuts.rbegin(), cuts.rend()};
+  const auto in_tail = [&](const Cut& cut) { return 2 * cut.k <= above[0]; };
+  std::reverse(cuts.begin(), std::partition_point(cuts.begin(), cuts.end(), in_tail));
+  return cuts;
 }
 
 /// The least extreme edge beyond which the counts fit the law, or else the most extreme.
 std::pair<Cut, GroupedLikelihood> chosen_tail(const Plan& plan, const Histogram& buckets) {
   std::optional<std::pair<Cut, GroupedLikelihood>> found;
   for (const Cut& cut : cuts_to_try(buckets, plan.is(Kind::hill))) {
+    if (found && 2 * cut.k > plan->sample.n()) break;
     GroupedLikelihood tail(buckets, cut, plan.is(Kind::hill));
     if (tail.solve() != Status::ok) continue;
     const bool fits = tail.fit_pvalue() >= kFitsWell;
     found.emplace(cut, std::move(tail));
     found->first.explanation =
-        text("The threshold is the ", fits ? "least" : "most", " extreme of the edges tried",
-             fits ? " beyond which a chi-squared test finds no misfit." : ".");
+        fits ? "The threshold is the first of the edges tried beyond which a chi-squared test "
+               "finds no misfit."
+             : "The threshold is the most extreme of the edges tried.";
     if (fits) break;
   }
   if (found) return std::move(*found);

@@ -18,7 +18,7 @@ constexpr double kUnknownBend = 0.7;
 /// The power of the outermost slope's last change that is carried on to its edge.
 constexpr double kCarriedOn = 0.4;
 /// The slope within the first bucket may be out by this factor.
-constexpr double kFirstSlope = 2.5;
+constexpr double kFirstSlope = 4;
 
 /// The logarithm for edges of one sign. For others it is linear across the middle of the data.
 class Axis {

@@ -26,6 +26,10 @@ Departure heavier(const Trend& trend) { return {0.31 * trend.doubt + trend.unsee
 /// The upper end also allows for an upturn. This times the root of the depth is its log, on the
 /// distance from the median.
 constexpr double kUpturn = 0.3;
+/// In a closed bucket it moves to the upper edge at this rate in depth, if the bucket is no more
+/// than kWidest times as wide as the one below.
+constexpr double kHeaped = 1;
+constexpr double kWidest = 4;
 
 }  // namespace
 
@@ -69,6 +73,10 @@ void add_last_bucket(const Trend& trend, double count, double high,
     const double lost = std::isinf(cut) ? 0 : std::exp(-box_cox_inverse(gamma, cut / own));
     return std::min(own * box_cox(gamma, -std::log(lost + (1 - lost) * std::exp(-depth))), cut);
   };
+  // Values may heap up at an upper edge, unless it lies so far out that it is a mere formality.
+  const Interval below = points.end()[-2].bucket;
+  const double reach =
+      high - edge <= kWidest * (edge - std::max(below.low, points[0].level)) ? high - edge : 0;
   const double last = std::log(count) + (std::isinf(high) ? kFurthest : std::log(4.0));
   for (double depth = 0.01; points.back().depth < start + last;
        depth += std::min(depth, std::max(0.1, depth / 8 - 1))) {
@@ -76,7 +84,8 @@ void add_last_bucket(const Trend& trend, double count, double high,
     const double distance = edge - trend.median + own;
     const double further = std::max(excess(depth, heavier(trend), kInfinity) - own, 0.0);
     const double logs = distance > 0 ? std::log1p(further / distance) : 0;
-    const double most = own + distance * std::expm1(std::hypot(logs, kUpturn * std::sqrt(depth)));
+    double most = own + distance * std::expm1(std::hypot(logs, kUpturn * std::sqrt(depth)));
+    most = std::max(most, own + (reach - own) * std::min(kHeaped * depth, 1.0));
     // The values may also stop anywhere short of an upper edge.
     const double least = std::min(excess(depth, lighter(trend), high - edge),
                                   own * std::exp(lighter(trend).log_scale));
