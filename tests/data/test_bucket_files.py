@@ -86,6 +86,8 @@ def test_a_band_for_each_claim_totals_and_blanks():
     assert sample.n == 14
     assert "row 7 as a total" in sample.remarks[0]
     assert "count there is 7" in sample.remarks[1]
+    kinds = table(kind=["Total loss"] * 3, band=["0-1", "1-2", "unknown"], n=[3, 2, 1])
+    assert read(kinds, "band", counts="n", missing="unknown").n == 5
 
 
 def test_thousands_in_edges_and_counts():
@@ -192,9 +194,24 @@ def test_a_table_of_percentiles_is_no_sample(text):
             read(text, column)
 
 
-def test_a_sample_with_its_own_ranks_is_one():
-    ranked = table(ms=np.arange(70) ** 2, percentile=np.round(np.arange(1, 71) / 0.71, 1))
-    assert read(ranked, "ms").n == 70
+@pytest.mark.parametrize(
+    "beside",
+    [
+        {"percentile": np.round(np.arange(1, 71) / 0.71, 1)},
+        {"Q": [10, 15, 95, *range(67)]},
+        {"p": np.linspace(0, 1, 70) ** 3},
+        {"quarter": (["Q1", "Q2", "Q3", "Q4"] * 18)[:70]},
+        {"policy": [f"P{i}" for i in range(1, 71)]},
+    ],
+)
+def test_a_sample_that_only_looks_like_percentiles_is_one(beside):
+    text = table(**beside, ms=np.arange(70) ** 2)
+    assert read(text, "ms").n == 70
+
+
+def test_plain_counts_that_rise_at_first_are_added_up():
+    counts = np.r_[1:80, 80:0:-1]
+    assert read(table(ms=range(159), total_count=counts), "ms", counts=2).n == counts.sum()
 
 
 def test_a_scrape():

@@ -187,7 +187,7 @@ def test_merging():
 
     alike = tw.Sample().merge(binned(x, fine)).update(binned(y, fine))
     assert alike.to_pandas().equals(binned(np.r_[x, y], fine).to_pandas())
-    assert alike.remarks == []
+    assert alike.merge(binned([], [0, 3, 77])).remarks == []
     coarse = np.r_[0, 2.0 ** np.arange(13), np.inf]  # which differ in their last digits
     both = binned(x, fine).merge(binned(y, coarse))
     assert_allclose(answers(tw.fit(both)), answers(tw.fit(binned(np.r_[x, y], coarse))))

@@ -20,7 +20,7 @@ TEST(a_weibull_law_is_read_exactly_within_its_buckets) {
   const BucketLaw law(weibull_buckets(), 0);
   const KnotCurve low = law.end(-1.96);
   const KnotCurve high = law.end(1.96);
-  for (double depth = 0.05; depth < 7; depth += 0.07) {
+  for (const double depth : moved(steps(100, 0.07), 1, 0.05)) {
     CHECK_NEAR(law.centre().level(depth) / square(depth), 1, 0.02);
     CHECK(low.level(depth) < square(depth) && square(depth) < high.level(depth));
   }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -22,7 +21,7 @@ _WORD = r"(.*[ _.-])?({})([ _.(-].*)?".format
 _UPPER = _WORD("le|lt|upper|high|hi|max|to|right|end|upperbound")
 _LOWER = _WORD("ge|gt|lower|low|lo|min|from|left|start|floor|lowerbound")
 _COUNT = _WORD("n|counts?|freq|frequency|number|total ?count")
-_RUNNING = r"(.*[ _.-])?(cum|running|total[ _]?count).*"
+_RUNNING = r"(.*[ _.-])?(cum|running).*"
 _FEW_COLUMNS = 8  # only so many are searched for bands or labels that nobody named
 
 
@@ -75,15 +74,20 @@ class Table:
         return are_bands(self.cells(index))
 
     def is_running(self, edges: int, counts: int | None) -> bool:
-        """Whether a name says so, and the counts rise with the edges while those go one way."""
-        if counts is None or not (self.named(_RUNNING, [counts]) or self.named("le", [edges])):
+        """Whether a name says so, and the counts rise with the edges."""
+        if counts is None:
+            return False
+        # Plain counts may rise for long too, so a name that says little needs the whole table.
+        is_short = len(self.cells(edges)) < DATED_ROWS
+        called = self.named(f"{_RUNNING}|total[ _]?count" if is_short else _RUNNING, [counts])
+        if not (called or self.named("le", [edges])):
             return False
         ends = (ends_of(cell) or (cell, cell) for cell in self.cells(edges))
         pairs = zip((_number(high) for _, high in ends), self.numbers(counts), strict=False)
         steps = np.diff(np.array(list(pairs)).reshape(-1, 2).clip(-1e300, 1e300), axis=0)
         steps = steps * (-1 if steps.size and steps[0, 0] < 0 else 1)
-        rises = [count for _, count in itertools.takewhile(lambda step: step[0] >= 0, steps)]
-        return len(rises) > 1 and all(rise >= 0 for rise in rises) and sum(rises) > 0
+        rises = steps[steps[:, 0] > 0, 1]  # the others begin a new group
+        return bool(1 < rises.size > len(steps) / 2 and not (rises < 0).any() and rises.any())
 
     def is_table_of_bands(self, bands: int, counts: int) -> bool:
         """Each band once and in order, and whole numbers beside them. Seasons are no bands."""
@@ -92,12 +96,8 @@ class Table:
         steps = np.diff(ends[:, 0])
         in_order = len(ends) < DATED_ROWS and ((steps > 0).all() or (steps < 0).all())
         years = ((ends[:, 0] > 1500) & (ends[:, 0] < 2200)).all()
-        return bool(
-            in_order
-            and not years
-            and (ends[:, 0] <= ends[:, 1]).all()
-            and not (sizes % 1 > 0).any()
-        )
+        is_sound = (ends[:, 0] <= ends[:, 1]).all() and not (sizes % 1 > 0).any()
+        return bool(in_order and is_sound and not years)
 
 
 def _only(found: list[int], what: str, flag: str) -> int:
@@ -164,20 +164,19 @@ def _seen(table: Table, value: int | None, counts: int | None) -> Chosen | None:
 
 def _refuse_percentiles(table: Table, value: int | None) -> None:
     numeric = [i for i in table.spare if i in table.numeric]
-    named = table.named(percentiles.NAMED, numeric)
-    others = [i for i in numeric if i not in named] if value is None else [value]
-    if not others or len(table.names) > _FEW_COLUMNS * 4:
+    if len(table.names) == 1 or not numeric:
         return
-    labelled = table.worded + (numeric[:1] if 1 < len(table.names) <= _FEW_COLUMNS else [])
-    for index in dict.fromkeys(named + labelled):
-        cells = table.cells(index)
-        labels = map(percentiles.label_in, cells) if cells and index not in named else None
-        shares = table.numbers(index) if labels is None else np.array(list(labels), float)
-        if np.isfinite(shares).sum() < max(3, shares.size / 3):
+    named = table.named(percentiles.NAMED, numeric)
+    plain = named + [i for i in table.named(percentiles.MAY_BE_NAMED, numeric) if i != value]
+    first = numeric[:1] if len(table.names) <= _FEW_COLUMNS else []  # 99% is a number too
+    for index in dict.fromkeys(plain + table.worded + first):
+        labels = map(percentiles.label_in, table.cells(index))
+        shares = table.numbers(index) if index in plain else np.array(list(labels), float)
+        if (known := np.isfinite(shares)).sum() < max(3, shares.size / 3):
             continue
-        values = table.numbers(next((i for i in others if i != index), index))[: shares.size]
-        known = np.isfinite(shares[: values.size])
-        if percentiles.are_percentiles(shares[: values.size][known], values[known]):
+        other = next((i for i in (value, *numeric) if i is not None and i != index), index)
+        values = np.resize(table.numbers(other), shares.size)
+        if percentiles.are_percentiles(shares[known], values[known], index in named):
             raise percentiles.refusal(f"column {table.names[index] or index + 1!r}")
 
 

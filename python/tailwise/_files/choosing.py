@@ -120,6 +120,8 @@ def choose_columns(
     headers = [names, *other_names]
     by, time = _several(request.by, headers, "--by"), _several(request.time, headers, "--time")
     beside = _beside(request, headers, time)
+    given = request.missing if isinstance(request.missing, Mapping) else {None: request.missing}
+    missing = {n if n is None else _index_of(n, headers, "--missing"): c for n, c in given.items()}
     taken = {*by, *time, *beside.values()}
     spare = [i for i in range(len(names)) if i not in taken]
     counts = next((i for (role, _), i in beside.items() if role == "counts"), None)
@@ -130,15 +132,13 @@ def choose_columns(
         lambda given, flag: _several(given, headers, flag),
     ):
         counted = {} if found.counts is None else {("counts", found.counts + 1): found.counts}
-        return Columns(found.edges, by, time, counted, {}, (), found.layout)  # type: ignore[arg-type]
+        return Columns(found.edges, by, time, counted, missing, (), found.layout)  # type: ignore[arg-type]
     if request.column is None:
         candidates = [i for i in numeric if i not in taken]
         # The one column that is left may be blank in the first rows.
         value = _value(names, candidates or spare * (len(spare) == 1))
     else:
         value = _index_of(request.column, headers, "--column")
-    given = request.missing if isinstance(request.missing, Mapping) else {None: request.missing}
-    missing = {n if n is None else _index_of(n, headers, "--missing"): c for n, c in given.items()}
     numbers = {None, value, *(i for (role, _), i in beside.items() if not ROLES[role].is_flag)}
     if unread := [i for i in missing if i is not None and i not in numbers]:
         raise DataError(

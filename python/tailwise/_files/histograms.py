@@ -18,7 +18,7 @@ from tailwise._files.bands import buckets_of, ends_of, infinity_in
 from tailwise._files.columns import Names
 from tailwise._files.numbers import Numbers
 from tailwise._files.request import Request, flag_of
-from tailwise._files.sheet import Block, Buckets, Reading, texts
+from tailwise._files.sheet import TOTAL_WORDS, Block, Buckets, Reading, texts
 from tailwise._files.spelling import is_missing
 
 _READ_AS = {
@@ -41,15 +41,12 @@ class _Rows(NamedTuple):
 
 def _ends_in(cell: Any, layout: Buckets, row: int) -> tuple[str, str]:
     """As text. One that the row does not give is the other."""
-    cells = [
-        "" if own == "(blank)" else own for own in (cell if layout.lows is not None else [cell])
-    ]
-    if all(map(is_missing, cells)):
+    cells = cell if isinstance(cell, tuple) else (cell,)
+    given = [own != "(blank)" and not is_missing(own) for own in cells]
+    if not any(given):
         return "", ""
     if layout.lows is not None:
-        return "-inf" if is_missing(cells[0]) else cells[0], "inf" if is_missing(
-            cells[1]
-        ) else cells[1]
+        return cells[0] if given[0] else "-inf", cells[1] if given[1] else "inf"
     ends = ends_of(cell)
     if ends is None or layout.edges == "bands":
         return ends or (cell, cell)
@@ -65,7 +62,7 @@ def _ends(cells: list[Any], rows: Any, layout: Buckets, reader: Numbers) -> Any:
     ]
     infinite = np.array(list(map(infinity_in, words)), float)
     finite = strings(["" if own else word for word, own in zip(words, infinite, strict=True)])
-    ends = reader.parse(finite, np.repeat(rows, 2))
+    ends = reader.read(finite, np.repeat(rows, 2))
     return np.where(infinite == 0, ends, infinite).reshape(-1, 2)
 
 
@@ -92,7 +89,8 @@ def _of_running(rows: _Rows, edges: Floats, rising: bool) -> _Rows:
     if (counts < 0).any():
         raise DataError(
             f"Row {rows.numbers[(counts < 0).argmax()]}: the running count falls. Correct it; or "
-            "if each count is that of its own bucket, give --buckets without --cumulative."
+            "if each count is that of its own bucket, give --buckets in place of --cumulative, "
+            "and a plain name to any column that is called cumulative or le."
         )
     return rows._replace(counts=counts)
 
@@ -100,9 +98,8 @@ def _of_running(rows: _Rows, edges: Floats, rising: bool) -> _Rows:
 def _in_order(rows: _Rows) -> _Rows:
     """With the counts of like buckets added up."""
     pairs, first, which = np.unique(np.c_[rows.lows, rows.highs], True, True, axis=0)
-    return _Rows(
-        pairs[:, 0], pairs[:, 1], np.bincount(which.ravel(), rows.counts) * 1.0, rows.numbers[first]
-    )
+    counts = np.bincount(which.ravel(), rows.counts).astype(float)
+    return _Rows(pairs[:, 0], pairs[:, 1], counts, rows.numbers[first])
 
 
 def _histogram(rows: _Rows, layout: Buckets) -> tuple[Floats, Floats]:
@@ -142,6 +139,16 @@ def _check_whole(block: Block, column: int, reader: Numbers) -> None:
         )
 
 
+def _totals_in(block: Block, edges: int) -> list[int]:
+    """A label such as "Total loss" beside a bucket names a kind of claim."""
+    cells = texts(block.cells[edges]).to_pylist() if block.labels else []
+    return [
+        i
+        for i, label in block.labels.items()
+        if label.lower() in TOTAL_WORDS or not re.search(r"\d", cells[i].replace(label, ""))
+    ]
+
+
 def _check_request(request: Request) -> None:
     roles = ["time"] * (request.time is not None) + [r for r in request.beside if r != "counts"]
     if roles:
@@ -153,14 +160,15 @@ def _check_request(request: Request) -> None:
 
 def _rows_in(reading: Reading, request: Request, layout: Buckets, keys: Names) -> tuple[_Rows, Any]:
     """Also the number that `keys` gave to the series of each."""
-    columns, cells, parts = reading.columns, Names(), []
+    columns, cells, parts, totals = reading.columns, Names(), [], []
     if reading.point_is_usual and not reading.decimal_mark:
         reading.decimal_mark = "."  # round edges and whole counts show no decimals
     numbers_in = functools.cache(lambda index: Numbers(reading, request, index, math.inf))
     for block in reading.blocks:
-        totals = [] if request.keep_total else list(block.labels)
-        reading.remarks += [f"Skipped row {block.rows[i]} as a total." for i in totals[:10]]
-        data = block.only(~np.isin(np.arange(block.rows.size), totals))
+        is_total = np.zeros(block.rows.size, bool)
+        is_total[[] if request.keep_total else _totals_in(block, columns.value)] = True
+        totals += block.rows[is_total].tolist()
+        data = block.only(~is_total)
         if not data.rows.size:
             continue
         which = cells.read([data.cells[i] for i in (layout.lows, columns.value) if i is not None])
@@ -177,14 +185,12 @@ def _rows_in(reading: Reading, request: Request, layout: Buckets, keys: Names) -
     firsts = numbers[np.unique(which, return_index=True)[1]]
     lows, highs = _ends(list(cells.numbers), firsts, layout, numbers_in(columns.value))[which].T
     reading.remarks += numbers_in(columns.value).remarks
-    if (
-        request.decimal is None
-        and reading.decimal_mark == "."
-        and re.search(r"\d,\d{3}\b", str(cells.numbers))
-    ):
-        reading.remarks.append(
-            "Took the commas in the edges as thousands. --decimal says otherwise."
-        )
+    has_commas = request.decimal is None and re.search(r"\d,\d{3}\b", str(list(cells.numbers)))
+    if has_commas and reading.decimal_mark == ".":
+        reading.remarks.append("Took the commas in the edges as thousands; --decimal changes that.")
+    if totals:
+        listed = ", ".join(map(str, totals[:10])) + " ..." * (len(totals) > 10)
+        reading.remarks.append(f"Skipped row{'s' * (len(totals) > 1)} {listed} as a total.")
     if (blank := np.isnan(lows) | np.isnan(highs)).any():
         reading.remarks.append(
             f"Skipped {blank.sum():,} row{'s' * int(blank.sum() > 1)} without a bucket, from row "

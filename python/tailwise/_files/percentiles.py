@@ -5,13 +5,15 @@ from __future__ import annotations
 import io
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from tailwise._base.errors import DataError
 
-NAMED = r"(?i).*(percentile|quantile).*|p|q|pct|pctl|perc|%|%ile"
+NAMED = r".*(percentile|quantile).*|pctl|%ile"
+MAY_BE_NAMED = r"p|q|pct|perc|percent|%"  # as rain and flow are too
 _LABEL = r"(?i)(?:p|q) ?(\d+(?:[._]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:%+|st|nd|rd|th)(?: ?(?:p|%).*)?"
 _HEADER = r"(?m)^[^\w\n]*Value[^\w\n]+Percentile[^\w\n]+TotalCount.*\n"
 _ROW = r"\s*(-?\d.*)?\n"
@@ -27,23 +29,30 @@ def refusal(where: str) -> DataError:
 
 
 def label_in(cell: str) -> float | None:
-    """Of p99, 99% or 99th."""
+    """Of p99, 99% or 99th. p999 is 99.9."""
     found = re.fullmatch(_LABEL, cell.strip())
-    return float(re.sub("[_,]", ".", found[1] or found[2])) if found else None
+    number = found and re.sub("[_,]", ".", found[1] or found[2])
+    return float(re.sub(r"^99(?=\d+$)", "99.", number)) if number else None
 
 
-def are_percentiles(shares: Sequence[float], values: Sequence[float]) -> bool:
-    """Whether the first rows rise together, by steps that are not the ranks of a sample."""
-    if len(shares) > 1 and shares[0] > shares[1]:
-        shares, values = -np.array(shares), -np.array(values)  # type: ignore[assignment]
-    steps = np.array(list(itertools.takewhile(lambda step: step > 0, np.diff(shares))))
-    sizes = np.abs(shares[: steps.size + 1])
-    if steps.size < 2 or not (np.diff(values[: sizes.size]) >= 0).all() or sizes.max() > 9999:
+def are_percentiles(shares: Any, values: Any, named: bool = False) -> bool:
+    """Whether they rise together, once or for each group, by steps that are no ranks of a sample.
+
+    Unless they are `named` as percentiles, they must reach far into the tail.
+    """
+    shares, values = np.asarray(shares, float), np.asarray(values, float)
+    if shares.size < 3 or shares.min() < 0:
         return False
-    steps *= 100 if sizes.max() <= 1 else 1
-    is_round = any(np.allclose(steps, step) for step in _ROUND_STEPS)
-    top = sizes.max() * (100 if sizes.max() <= 1 else 1)
-    return is_round or (steps.max() > 2.5 * steps.min() and (top >= 90 or steps.size > 40))
+    shares = shares * (100 if shares.max() <= 1 else 1)
+    way = 1 if shares[1] > shares[0] else -1
+    size = next(iter(np.flatnonzero(way * np.diff(shares) <= 0) + 1), shares.size)
+    steps, top = way * np.diff(shares[:size]), shares[:size].max()
+    repeats = np.array_equal(shares, np.resize(shares[:size], shares.size))
+    if size < 3 or not repeats or top > 100 or not (way * np.diff(values[:size]) >= 0).all():
+        return False
+    if any(np.allclose(steps, step) for step in _ROUND_STEPS):
+        return named or (top >= 75 and steps[0] > 2)
+    return bool(steps.max() > 2.5 * steps.min() and top >= 90)
 
 
 def spectrum_in(first: bytes, rest: Iterator[bytes], remarks: list[str]) -> bytes:

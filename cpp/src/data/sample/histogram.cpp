@@ -130,9 +130,9 @@ Sample merged_histograms(const Sample& first, const Sample& second) {
   require((a.histogram || a.seen() == 0) && (b.histogram || b.seen() == 0),
           "A histogram merges only with another histogram. Count the single values into its "
           "buckets first.");
-  Histogram both = a.histogram ? *a.histogram : *b.histogram;
+  Histogram both = a.n > 0 || !b.histogram ? *a.histogram : *b.histogram;
   bool widened = false;
-  if (a.histogram && b.histogram) {
+  if (a.n > 0 && b.n > 0) {
     both.edges = shared_edges(*a.histogram, *b.histogram);
     both.counts.assign(both.edges.size() - 1, 0);
     for (const SampleState* one : {&a, &b}) widened = add_counts(*one->histogram, both) || widened;

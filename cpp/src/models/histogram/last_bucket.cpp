@@ -90,8 +90,10 @@ void add_last_bucket(const Trend& trend, double count, double high,
     const double least = std::min(excess(depth, lighter(trend), high - edge),
                                   own * std::exp(lighter(trend).log_scale));
     if (!std::isfinite(edge + own)) break;
-    points.push_back(
-        {start + depth, edge + own, {edge + least, std::min(edge + most, high)}, {edge, high}});
+    points.push_back({start + depth,
+                      std::min(edge + own, high),
+                      {edge + least, std::min(edge + most, high)},
+                      {edge, high}});
   }
   if (std::isinf(high)) return;
   points.push_back(points.back());
