@@ -21,6 +21,7 @@ LAYERS = """
     plan
     models/interface models/families
     models/estimators models/likelihood
+    models/moments
     models/threshold models/automatic models/parametric
     models/pilot models/format1 models/regression
     models/histogram

@@ -1,4 +1,4 @@
-"""Times the GEV with its prior on many short records, beside the plain GEV: S21."""
+"""Times the GEV with its prior, and the other laws, on many short records beside the plain GEV."""
 
 from __future__ import annotations
 
@@ -27,6 +27,15 @@ def rows() -> Iterator[Row]:
     names = ("10,000 series of 40", "pooled", "with one covariate")
     for name, time, limit in zip(names, ours, (1.5, 4, 4), strict=True):
         yield within("S21", name, time, plain, limit)
+
+    def with_intervals(method: tw.Method) -> None:
+        low, _ = tw.fit_many(x, method, threads=1).confidence(threads=1).isf(0.01)
+        assert np.isfinite(low).all()
+
+    laws = tw.Pearson3(log=True), tw.GeneralizedLogistic()
+    plain, *ours = in_turns([partial(with_intervals, law) for law in (tw.GEV(), *laws)], 2)
+    for law, time in zip(laws, ours, strict=True):
+        yield within("S34", f"{law}, with intervals", time, plain, 3)
 
 
 if __name__ == "__main__":

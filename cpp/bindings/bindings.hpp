@@ -106,6 +106,7 @@ void register_given(py::module_& module);
 void register_table(py::module_& module);
 void register_many(py::module_& module);
 void register_maxima(py::module_& module);
+void register_compare(py::module_& module);
 void register_monitor(py::module_& module);
 
 /// Holds the arrays, so that `intake` can be read without the GIL.

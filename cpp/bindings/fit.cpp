@@ -53,12 +53,13 @@ py::list history(const Fit& fit) {
   return all;
 }
 
-/// Four numbers for each. There are none unless the fit has history, quiet years or runners-up.
+/// Four numbers for each. There are none unless the fit has history, quiet years, runners-up or
+/// low outliers.
 py::array_t<double> positions_to_plot(const Fit& fit) {
   const detail::Plan& plan = detail::state_of(fit).plan;
   std::vector<double> flat;
   if (plan.has(detail::Feature::history) || !plan.data().quiet.years.empty() ||
-      plan.data().has_runners_up()) {
+      plan.data().has_runners_up() || detail::state_of(fit).model->outliers().low_threshold) {
     for (const detail::PlottingPosition& one : plotting_positions(plan))
       flat.insert(flat.end(), {one.low, one.high, one.chance, one.historical ? 1.0 : 0.0});
   }
@@ -171,6 +172,8 @@ void register_fit(py::module_& module) {
              return std::tuple(outliers.discounted.size(), outliers.suspects,
                                outliers.weights.size());
            })
+      .def("low_threshold",
+           [](const Fit& f) { return detail::state_of(f).model->outliers().low_threshold; })
       .def("sound_at", &sound_at)
       .def("per_year",
            [](const Fit& f) -> std::optional<double> {

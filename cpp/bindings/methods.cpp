@@ -33,7 +33,7 @@ void fill(const detail::Settings& settings, const py::dict& values) {
 }
 
 py::list listed(const detail::Settings& settings) {
-  constexpr std::array kTypes{"switch", "count", "number", "word"};
+  constexpr std::array kTypes{"switch", "count", "number", "word", "pair"};
   py::list all;
   for (const detail::Setting& s : settings) {
     all.append(py::make_tuple(s.name, s.get(), kTypes.at(static_cast<std::size_t>(s.type())),
@@ -49,6 +49,12 @@ void register_methods(py::module_& module) {
       .def("fits_maxima", [](MethodHandle own) {
         return (detail::describe(own.method).kind & detail::Kind::laws) != 0;
       });
+  module.def("aliases", [] {
+    py::list all;
+    for (const detail::Alias& one : detail::aliases())
+      all.append(py::make_tuple(one.name, one.method, one.setting, one.value));
+    return all;
+  });
   module.def("options", [] {
     FitOptions of_fit;
     MonitorOptions of_monitor;

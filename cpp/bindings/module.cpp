@@ -46,5 +46,6 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_table(module);
   tailwise::bindings::register_many(module);
   tailwise::bindings::register_maxima(module);
+  tailwise::bindings::register_compare(module);
   tailwise::bindings::register_monitor(module);
 }

@@ -29,10 +29,13 @@ from tailwise._results.methods import (
     Auto,
     DualDivergence,
     GeneralizedHill,
+    GeneralizedLogistic,
     Hill,
     Kernel,
     Method,
     Moment,
+    Normal,
+    Pearson3,
     Pickands,
     RatioERM,
     TruncatedPareto,
@@ -50,12 +53,14 @@ __all__ = [
     "Auto",
     "Backtest",
     "Batch",
+    "Comparison",
     "Confidence",
     "DataError",
     "DualDivergence",
     "Fit",
     "FitError",
     "GeneralizedHill",
+    "GeneralizedLogistic",
     "GivenRows",
     "Hill",
     "History",
@@ -65,7 +70,9 @@ __all__ = [
     "Method",
     "Moment",
     "Monitor",
+    "Normal",
     "Path",
+    "Pearson3",
     "Pickands",
     "Pooled",
     "Pooling",
@@ -76,6 +83,7 @@ __all__ = [
     "WeibullTail",
     "backtest",
     "block_maxima",
+    "compare",
     "decluster",
     "extremal_index",
     "fit",
@@ -92,6 +100,7 @@ __all__ = [
 
 _provide(
     summary=lambda: _import_module("tailwise._text.summary"),
+    comparison=lambda: _import_module("tailwise._text.comparison"),
     rows=lambda: _import_module("tailwise._text.rows"),
     files=lambda: _import_module("tailwise._files.covariate_file"),
     plots=lambda: _import_module("tailwise.plot._methods"),
@@ -102,6 +111,7 @@ _keep_former_modules()
 if _TYPE_CHECKING:
     from tailwise import laws as laws
     from tailwise import plot as plot
+    from tailwise._calls.compare import compare
     from tailwise._calls.diagnostics import decluster, extremal_index, truncation_test
     from tailwise._calls.many import fit_many
     from tailwise._calls.maxima import block_maxima
@@ -110,11 +120,13 @@ if _TYPE_CHECKING:
     from tailwise._data.histogram import histogram
     from tailwise._files import read
     from tailwise._results.backtest import Backtest
+    from tailwise._results.comparison import Comparison
     from tailwise._results.given import GivenRows
     from tailwise._results.study import Study
 else:
     _HOMES = {
         **dict.fromkeys(("decluster", "extremal_index", "truncation_test"), "_calls.diagnostics"),
+        "compare": "_calls.compare",
         "fit_many": "_calls.many",
         "block_maxima": "_calls.maxima",
         "simulate": "_calls.simulate",
@@ -122,6 +134,7 @@ else:
         "histogram": "_data.histogram",
         "read": "_files",
         "Backtest": "_results.backtest",
+        "Comparison": "_results.comparison",
         "GivenRows": "_results.given",
         "Study": "_results.study",
     }

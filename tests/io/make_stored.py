@@ -62,6 +62,14 @@ fits = {
     "open-bucket": tw.fit(
         tw.histogram([380, 140, 35, 15], [0, 1.5, 3, 6, np.inf], period=2), "gpd"
     ),
+    "glo": tw.fit(gauges[0], "glo", history=tw.History(80, 9, [12, (9, None)])),
+    "lp3": tw.fit(
+        np.r_[gauges[0], 0, 0.5],
+        tw.Pearson3(log=True, regional_skew=(0.2, 0.1)),
+        history=tw.History(80, 9, [12, (9, 10)]),
+    ),
+    "p3-lmoments": tw.fit(tw.block_maxima(gauges.T), tw.Pearson3(lmoments=True)),
+    "lognormal": tw.fit(tw.block_maxima(gauges.T, tail="lower"), "lognormal"),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

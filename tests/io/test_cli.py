@@ -183,7 +183,7 @@ def test_the_report(cli, tmp_path):
     page = Page((tmp_path / "a.html").read_text())
     text = " ".join(page.words)
     assert not {"script", "b", "link"} & set(page.tags)
-    assert [link[:15] for link in page.links] == ["data:image/png;"] * 2
+    assert [link[:15] for link in page.links] == ["data:image/png;"] * 3
     assert name in text and heading in text
     assert page.words[page.words.index("700,000,000") - 1] == "44"
     order = [

@@ -30,9 +30,10 @@ enum class IntervalKind : std::uint8_t {
   /// The large-sample interval, widened by the dependence that blocks of the series show. The
   /// series is in the order of its times, or else in the order given.
   block,
-  /// From the profile likelihood, for a GEV or a GPD fitted by likelihood.
+  /// From the profile likelihood, for a whole law or a GPD fitted by likelihood.
   profile,
-  /// The default: `block` if dated values cluster, `profile` for a GEV fitted by likelihood, and
+  /// The default: `block` if dated values cluster, `profile` for a whole law fitted by likelihood,
+  /// and
   /// otherwise `asymptotic`.
   standard,
 };

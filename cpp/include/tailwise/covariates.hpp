@@ -23,7 +23,7 @@ struct Covariates {
   static constexpr std::size_t kMostColumns = 100;
   static constexpr std::size_t kMostCategories = 10'000;
 
-  /// What the GEV's location, and the log of its scale or of the GPD's, are linear in.
+  /// What a whole law's location, and the log of its scale or of the GPD's, are linear in.
   std::vector<Covariate> location{};
   std::vector<Covariate> scale{};
   /// For the automatic fit, which finds out for itself what they do.

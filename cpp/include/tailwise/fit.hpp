@@ -46,7 +46,7 @@ struct FitOptions {
   /// A known limit, in the caller's sign. No level passes it.
   std::optional<double> bound{};
   Covariates covariates{};
-  /// For a GEV: the periods before the record.
+  /// For a whole law: the periods before the record.
   std::vector<History> history{};
   /// For `fit_many` with a GEV or a GPD: the series lend each other their shape and dispersion.
   bool pool = false;
@@ -67,7 +67,7 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   std::map<std::string, double> params() const;
   /// For the parameters that were fitted. NaN where the large-sample variance does not exist.
   std::map<std::string, double> standard_errors() const;
-  /// At the estimate, for GEV and GPD. NaN for the other methods.
+  /// At the estimate, for whole laws and GPD. NaN for the other methods.
   double log_likelihood() const;
   /// Of the test against the same fit without covariates. NaN if it has none.
   double covariate_pvalue() const;
@@ -81,7 +81,8 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   const std::string& explanation() const;
   /// What to distrust, one sentence or two each.
   std::vector<std::string> notes() const;
-  /// Positions in the input of the values given almost no weight, the most extreme first.
+  /// Positions in the input of the values given almost no weight, the most extreme first. For
+  /// Pearson3 they are its low outliers.
   const std::vector<std::size_t>& outliers() const;
   /// Positions of the values that stand apart and were kept, the most extreme first. `weights`
   /// says how much each of them counts.

@@ -1,4 +1,4 @@
-// The most extreme values of each year, as a sample for the GEV.
+// The most extreme values of each year, as a sample for a whole law.
 #pragma once
 
 #include <cstddef>

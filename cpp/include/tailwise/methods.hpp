@@ -90,8 +90,54 @@ struct GEV {
   Outliers outliers = Outliers::automatic;
 };
 
+/// The generalized logistic law, for block maxima: by likelihood, or by L-moments.
+struct GeneralizedLogistic {
+  bool lmoments = false;
+};
+
+/// A skew that a regional study gives. With an error of 0 it is used alone.
+struct RegionalSkew {
+  double skew = 0;
+  /// Its mean squared error.
+  double mse = 0;
+};
+
+/// Which of the lowest years count only as lying under a threshold. Zeros always do, in a law of
+/// logarithms.
+struct LowOutliers {
+  enum class Source : std::uint8_t { fixed, automatic, mgbt, none };
+  /// Those under this level.
+  constexpr LowOutliers(double threshold, Source from = Source::fixed)  // NOLINT(*-explicit-*)
+      : value(threshold), source(from) {}
+  /// As `mgbt` for the logarithms of an upper tail, and otherwise as `none`.
+  static constexpr LowOutliers automatic() { return {0, Source::automatic}; }
+  /// Those that the multiple Grubbs-Beck test finds.
+  static constexpr LowOutliers mgbt() { return {0, Source::mgbt}; }
+  static constexpr LowOutliers none() { return {0, Source::none}; }
+  double value;
+  Source source;
+};
+
+/// Pearson's type III law, for block maxima: by expected moments, or by L-moments. With `log` and
+/// nothing else, it is the procedure of Bulletin 17C.
+struct Pearson3 {
+  /// Whether it is the law of the logarithms to base 10.
+  bool log = false;
+  bool lmoments = false;
+  /// These two go with the expected moments.
+  std::optional<RegionalSkew> regional_skew{};
+  LowOutliers low_outliers = LowOutliers::automatic();
+};
+
+/// The normal law, by likelihood.
+struct Normal {
+  /// Whether it is the law of the logarithms to base 10.
+  bool log = false;
+};
+
 /// Stored fits hold the index: add to the end only.
 using Method = std::variant<Auto, Hill, Moment, GPD, EPD, ERM, RatioERM, DualDivergence,
-                            WeibullTail, TruncatedPareto, Pickands, GeneralizedHill, Kernel, GEV>;
+                            WeibullTail, TruncatedPareto, Pickands, GeneralizedHill, Kernel, GEV,
+                            GeneralizedLogistic, Pearson3, Normal>;
 
 }  // namespace tailwise

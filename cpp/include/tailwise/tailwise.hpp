@@ -2,6 +2,7 @@
 #pragma once
 
 #include "tailwise/clusters.hpp"
+#include "tailwise/compare.hpp"
 #include "tailwise/confidence.hpp"
 #include "tailwise/covariates.hpp"
 #include "tailwise/diagnostics.hpp"

@@ -65,11 +65,12 @@ std::vector<ParameterName> parameters_of(Method method, const Covariates& covari
       all.push_back({one.name, one.fitted});
     return all;
   }
-  all.push_back({"gamma", !law.shape});
+  all.push_back({"gamma", !law.shape && law.family->shape_name == nullptr});
   if (!law.family->of_excesses) all.push_back({"location"});
   for (const Covariate& one : covariates.location) all.push_back({"location." + one.name});
   all.push_back({covariates.scale.empty() ? "scale" : "log_scale"});
   for (const Covariate& one : covariates.scale) all.push_back({"log_scale." + one.name});
+  if (law.family->shape_name != nullptr) all.push_back({law.family->shape_name});
   return all;
 }
 

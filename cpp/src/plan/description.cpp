@@ -24,6 +24,14 @@ const std::vector<Method>& all_methods() {
   return all;
 }
 
+std::vector<Alias> aliases() {
+  return {{"gumbel", "gev", "gamma", 0.0},
+          {"lp3", "p3", "log", true},
+          {"lognormal", "normal", "log", true}};
+}
+
+Setting log_setting(bool& log) { return {"log", &log, "fit the logarithms of the values"}; }
+
 Setting alpha_setting(Alpha& alpha) {
   return {"alpha", &alpha, "robustness, 0 or more", {"auto"}, true};
 }
@@ -82,6 +90,7 @@ Method without_robustness(Method method) {
 Method keeping_outliers(Method method) {
   for (const Setting& setting : describe(method).settings) {
     if (std::string_view(setting.name) == "outliers") setting.set(std::string("keep"));
+    if (std::string_view(setting.name) == "low_outliers") setting.set(std::string("none"));
   }
   return method;
 }

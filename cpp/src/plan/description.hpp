@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "plan/frame.hpp"
 #include "plan/settings.hpp"
 #include "plan/support.hpp"
 
@@ -14,6 +15,12 @@ namespace tailwise::detail {
 class Estimator;
 class Family;
 using EstimatorPtr = std::shared_ptr<const Estimator>;
+
+struct ExpectedMomentSettings {
+  std::optional<RegionalSkew> regional_skew{};
+  /// In a plan it is never automatic.
+  LowOutliers low_outliers = LowOutliers::none();
+};
 
 /// How a method fits a family of laws. The family is null if it has none.
 struct LawSettings {
@@ -24,6 +31,9 @@ struct LawSettings {
   bool lmoments = false;
   /// Set if it has the prior of yearly maxima. The method must then have an `outliers_setting`.
   std::optional<Outliers> prior{};
+  Logarithm logarithm{};
+  /// Set if it is fitted so.
+  std::optional<ExpectedMomentSettings> expected_moments{};
 };
 
 struct Description {
@@ -54,16 +64,27 @@ Description describe(Pickands& method);
 Description describe(GeneralizedHill& method);
 Description describe(Kernel& method);
 Description describe(GEV& method);
+Description describe(GeneralizedLogistic& method);
+Description describe(Pearson3& method);
+Description describe(Normal& method);
 
 Description describe(Method& method);
 /// Every method at its defaults, in the order of the variant.
 const std::vector<Method>& all_methods();
+
+/// A further name for a method with one of its settings fixed.
+struct Alias {
+  const char *name, *method, *setting;
+  Setting::Value value;
+};
+std::vector<Alias> aliases();
 
 /// The same as `describe`, but throws DataError if a setting is out of its range.
 Description checked(Method& method);
 
 Setting alpha_setting(Alpha& alpha);
 Setting lmoments_setting(bool& lmoments);
+Setting log_setting(bool& log);
 constexpr const char* kNoRobustLMoments = "L-moments have no alpha. Leave one of the two out.";
 Setting rho_setting(Rho& rho, bool may_be_joint);
 Setting outliers_setting(Outliers& outliers, std::uint32_t since);

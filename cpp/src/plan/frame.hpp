@@ -4,6 +4,8 @@
 // upper tail. Arguments go `inward` once, in the plan. Whatever a caller is shown goes `outward`.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <string>
 
 #include "support/text.hpp"
@@ -27,6 +29,18 @@ struct Frame {
     if (origin == 0) return text(sign > 0 ? "a positive " : "a negative ", noun);
     return text("a ", noun, sign > 0 ? " above " : " below ", origin);
   }
+};
+
+/// From the values that a model sees to those that its law is of. For a lower tail the first are
+/// negative, and the second are minus the logarithms of the caller's. So both face up.
+struct Logarithm {
+  /// The sign of the values, or 0 if they are left as they are.
+  double side = 0;
+
+  double inward(double y) const {
+    return side == 0 ? y : side * std::log10(std::max(side * y, 0.0));
+  }
+  double outward(double t) const { return side == 0 ? t : side * std::pow(10.0, side * t); }
 };
 
 }  // namespace tailwise::detail

@@ -39,10 +39,10 @@ void join_covariates(Job& job) {
             [](const Covariate& a, const Covariate& b) { return a.name < b.name; });
 }
 
-/// A whole law takes dated values that come one a year for yearly maxima. Only its likelihood has a
-/// term for quiet years, and other methods count them in their rate.
+/// A whole law takes dated values that come one a year for yearly maxima. Some have a term for
+/// quiet years, and other methods count them in their rate.
 Sample by_years(Kinds kind, const Sample& sample) {
-  if (kind == Kind::law) return as_yearly_maxima(sample);
+  if ((kind & Kind::laws_of_ranges) != 0) return as_yearly_maxima(sample);
   return with_quiet_as_rate((kind & Kind::laws) != 0 ? as_yearly_maxima(sample) : sample);
 }
 
@@ -56,6 +56,23 @@ Sample beside_history(const Sample& sample) {
   return make_sample(std::move(yearly));
 }
 
+/// Takes a law's settings into the frame.
+LawSettings facing_up(LawSettings law, const Frame& frame) {
+  using Source = LowOutliers::Source;
+  law.logarithm.side *= frame.sign;
+  if (!law.expected_moments) return law;
+  auto& [regional, low] = *law.expected_moments;
+  if (regional) regional->skew *= frame.sign;
+  if (low.source == Source::automatic)
+    low.source = law.logarithm.side > 0 ? Source::mgbt : Source::none;
+  if (frame.sign < 0 && low.source != Source::none) {
+    throw Refusal(
+        "Low outliers cannot be used with the lower tail, since the lowest values are what it is "
+        "about. Leave out low_outliers.");
+  }
+  return law;
+}
+
 }  // namespace
 
 Plan::Plan(const Sample& sample, const Method& method, const FitOptions& options, Features entry)
@@ -67,7 +84,7 @@ Plan::Plan(const Sample& sample, const Method& method, const FitOptions& options
   features_ = features_of(options) | features_of(data());
   require_support(described, features_ | entry);
   kind_ = described.kind;
-  law_ = described.law;
+  law_ = facing_up(described.law, job_.frame);
   turn_inward(job_.frame, job_);
   job_.execution = {1};
   job_.of_stream = entry == Feature::monitor;
@@ -91,11 +108,11 @@ Plan::Plan(const Sample& sample, const Method& method, const FitOptions& options
 
 Plan Plan::restored(const Method& method, Job job) {
   Plan plan;
-  plan.set_method(method);
   job.frame.sign = state_of(job.sample).sign();
   turn_inward({job.frame.sign}, job);
   join_covariates(job);
   plan.job_ = std::move(job);
+  plan.set_method(method);
   plan.read_features();
   return plan;
 }
@@ -104,7 +121,7 @@ void Plan::set_method(const Method& method) {
   method_ = method;
   const Description described = describe(method_);
   kind_ = described.kind;
-  law_ = described.law;
+  law_ = facing_up(described.law, job_.frame);
 }
 
 std::size_t Plan::depth_read(Features entry) const {

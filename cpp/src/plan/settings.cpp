@@ -57,6 +57,7 @@ Setting::Type Setting::type() const {
     using Field = std::remove_pointer_t<decltype(own)>;
     if (std::is_same_v<Field, std::uint8_t>) return Type::word;
     if (std::is_same_v<Field, bool>) return Type::truth;
+    if (kIsPair<Field>) return Type::pair;
     return std::is_same_v<Taken<Field>, double> ? Type::number : Type::count;
   };
   return std::visit(of, field);
@@ -70,7 +71,9 @@ Setting::Value Setting::get() const {
       return word(*own);
     } else if constexpr (std::is_same_v<Field, Alpha>) {
       return own->chosen ? word(0) : own->value;
-    } else if constexpr (std::is_same_v<Field, Rho>) {
+    } else if constexpr (kIsPair<Field>) {
+      return *own ? Value(Pair{(*own)->skew, (*own)->mse}) : Value();
+    } else if constexpr (kHasSource<Field>) {
       const auto source = static_cast<std::size_t>(own->source);
       return source > 0 ? word(source - 1) : own->value;
     } else if constexpr (std::is_arithmetic_v<Field>) {
@@ -83,7 +86,10 @@ Setting::Value Setting::get() const {
 }
 
 void Setting::set(const Value& value) const {
-  if (std::holds_alternative<std::monostate>(value)) return;
+  if (std::holds_alternative<std::monostate>(value)) {
+    if (!words.empty() && std::string_view(words.back()) == "none") set(std::string("none"));
+    return;
+  }
   const auto* word = std::get_if<std::string>(&value);
   const auto found = word != nullptr ? std::find(words.begin(), words.end(), *word) : words.end();
   if (word != nullptr && found == words.end()) {
@@ -96,12 +102,14 @@ void Setting::set(const Value& value) const {
     using Field = std::remove_pointer_t<decltype(own)>;
     if constexpr (std::is_same_v<Field, std::uint8_t>) {
       *own = index;
+    } else if constexpr (kIsPair<Field>) {
+      *own = RegionalSkew{std::get<Pair>(value)[0], std::get<Pair>(value)[1]};
     } else if (word == nullptr) {
       *own = std::get<Taken<Field>>(value);
     } else if constexpr (std::is_same_v<Field, Alpha>) {
       *own = Alpha::automatic();
-    } else if constexpr (std::is_same_v<Field, Rho>) {
-      *own = Rho(-1, static_cast<Rho::Source>(index + 1));
+    } else if constexpr (kHasSource<Field>) {
+      *own = Field(-1, static_cast<typename Field::Source>(index + 1));
     } else {
       *own = Field{};
     }

@@ -18,7 +18,9 @@ const std::vector<KindRow>& kind_rows() {
       {Kind::estimator, "any other threshold method", EPD{}},
       {Kind::law, "GEV by likelihood", GEV{}},
       {Kind::robust_law, "GEV with alpha", GEV{0.3}},
-      {Kind::lmoment_law, "GEV by L-moments", GEV{0, {}, true}},
+      {Kind::lmoment_law, "a law by L-moments", GEV{0, {}, true}},
+      {Kind::other_law, "any other law by likelihood", GeneralizedLogistic{}},
+      {Kind::moment_law, "Pearson3 by expected moments", Pearson3{}},
   };
   return *rows;
 }
@@ -43,7 +45,7 @@ const std::vector<FeatureRow>& feature_rows() {
       {F::undated_counts, "counted rows without dates", K::every,
        F::covariate_table | F::block_intervals | F::extremal_index, "give the rows their dates", F::dates,
        "They are in no order, so they show nothing of dependence."},
-      {F::censoring, "censored values", K::automatic | K::hill | K::moment | K::gpd | K::law,
+      {F::censoring, "censored values", K::automatic | K::hill | K::moment | K::gpd | K::laws_of_ranges,
        F::other_rule | F::covariate_table | kInOrder | F::storms | F::declustering | F::truncation},
       {F::one_threshold, "a reporting threshold", K::tails, F::covariate_table | F::volatility, nullptr, 0,
        "The values under it are missing."},
@@ -64,15 +66,15 @@ const std::vector<FeatureRow>& feature_rows() {
        "leave out the rule"},
       {F::bound, "a bound"},
       {F::scale_covariates, "covariates of the scale",
-       K::gpd | K::robust_gpd | K::law | K::robust_law, F::covariate_table | kOneLaw,
+       K::gpd | K::robust_gpd | K::law | K::robust_law | K::other_law, F::covariate_table | kOneLaw,
        "leave out the scale's covariates"},
-      {F::location_covariates, "covariates of the location", K::law | K::robust_law, F::covariate_table | kOneLaw,
+      {F::location_covariates, "covariates of the location", K::law | K::robust_law | K::other_law, F::covariate_table | kOneLaw,
        "leave out the location's covariates"},
       {F::covariate_table, "a table of covariates", K::automatic,
        F::pool | F::path | F::batch | F::bootstrap | kOneLaw, "leave out the table of covariates", 0,
        "Such a table is for the automatic fit of one series of single, exact values, and a group "
-       "can be one of its columns. A GEV or a GPD takes covariates named 'location' and 'scale'."},
-      {F::history, "history", K::law, F::batch | kInOrder, "leave out the history"},
+       "can be one of its columns. A whole law or a GPD takes covariates named 'location' and 'scale'."},
+      {F::history, "history", K::laws_of_ranges, F::batch | kInOrder, "leave out the history"},
       {F::pool, "a pool", K::gpd | K::law, F::single | kInOrder, "leave out the pool"},
       {F::volatility, "the volatility filter", K::tails, F::years, "leave out the volatility"},
       {F::single, "a single fit", K::every, 0, "use fit_many (--by)", F::batch},
@@ -153,12 +155,17 @@ Kinds kinds_for(Kinds asked, Features job) {
 std::string names_of(Kinds kinds) {
   const bool any = (kinds & Kind::estimators) == Kind::estimators;
   if (any) kinds = (kinds & ~Kinds{Kind::estimators}) | Kind::estimator;
+  const bool any_law = (kinds & Kind::law) != 0 && (kinds & Kind::other_law) != 0;
+  if (any_law) kinds &= ~Kinds{Kind::other_law};
   std::string names;
   for (const KindRow& row : kind_rows()) {
     if ((row.kind & kinds) == 0) continue;
     kinds &= ~row.kind;
     if (!names.empty()) names += kinds != 0 ? ", " : " or ";
-    names += any && row.kind == Kind::estimator ? "a threshold method such as GPD" : row.name;
+    names += any && row.kind == Kind::estimator ? "a threshold method such as GPD"
+             : any_law && row.kind == Kind::law
+                 ? "a law by likelihood (GEV, GeneralizedLogistic, Normal)"
+                 : row.name;
   }
   return names;
 }

@@ -80,10 +80,13 @@ struct Kind {
     law = 1U << 6U,
     robust_law = 1U << 7U,
     lmoment_law = 1U << 8U,
+    other_law = 1U << 9U,
+    moment_law = 1U << 10U,
 
     estimators = hill | moment | gpd | robust_gpd | estimator,
     tails = automatic | estimators,
-    laws = law | robust_law | lmoment_law,
+    laws_of_ranges = law | other_law | moment_law,  // a year may be known only roughly
+    laws = laws_of_ranges | robust_law | lmoment_law,
     every = tails | laws,
   };
 };

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from tailwise._base.errors import DataError
 class Setting(NamedTuple):
     name: str
     value: Any  # its default
-    kind: str  # "number", "count", "switch" or "word"
+    kind: str  # "number", "count", "switch", "word" or "pair"
     words: list[str]  # what it takes in place of a number
     help: str
     flag: str  # if that does not follow from the name
@@ -34,6 +34,12 @@ class Setting(NamedTuple):
             return bool(value)
         if self.kind == "word":
             return self.choices[one_of(value, self.name, self.choices)]
+        if self.kind == "pair" and value is not None:
+            if isinstance(value, (str, Mapping, Set)) or np.shape(np.array(value, object)) != (2,):
+                raise DataError(f"{self.name} must be a pair, {self.help}, not {value!r}.")
+            return tuple(real(part, self.name) for part in value)
+        if "none" in self.words and (value is None or (isinstance(value, str) and value == "none")):
+            return None
         if isinstance(value, str) and self.words:
             if value not in self.words:
                 allowed = " or ".join(map(repr, self.words))

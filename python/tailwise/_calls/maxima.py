@@ -98,7 +98,7 @@ def block_maxima(
     tail: Tail | None = None,
     time: Any = None,
 ) -> Any:
-    """The most extreme value of each year, as a Sample for the GEV. Missing values are passed over.
+    """The most extreme value of each year, as a Sample. Missing values are passed over.
 
     Args:
         x: Dated values, or a table with a block in each row. An xarray grid gives a grid of

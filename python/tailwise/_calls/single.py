@@ -47,6 +47,21 @@ def _with_table(
     return sample
 
 
+def joined_sample(
+    rows: Rows, k: Any, threshold: Any, covariates: Any, history: Any, options: _core.FitOptions
+) -> _core.Sample:
+    """The rows' sample. The options get the covariates, joined to it, and the history."""
+    sample = with_every_storm(rows, sample_for(rows, k, threshold))
+    if is_table(covariates):
+        sample = _with_table(sample, rows, covariates, options)
+    elif covariates is not None:
+        for of_scale, name, column in covariates_in(covariates):
+            options.add_covariate(of_scale, name, rows.covariate(name, column))
+    if history is not None:
+        add_history(options, history)
+    return sample
+
+
 @explains_keywords
 def fit(
     x: Any,
@@ -85,9 +100,9 @@ def fit(
         counts: How many values each row stands for. The answer is that of the repeated rows.
         covariates: A table with a row for each value: a data frame, a mapping of columns or a
             file. It may hold numbers, text, categories, booleans, dates and missing values. The
-            fit finds out what they do, and `Fit.given` answers for new rows. For GEV and GPD,
-            give {"location": table, "scale": table}, or one of the two. Like `censored`, a table
-            is matched to the data by its index if both have one.
+            fit finds out what they do, and `Fit.given` answers for new rows. For a whole law
+            by likelihood or a GPD, give {"location": table, "scale": table}, or one of the two.
+            Like `censored`, a table is matched to the data by its index if both have one.
         history: For yearly maxima, the periods before the record.
         volatility: "garch" divides the volatility out of a series of returns, and gives the fit
             of its next value.
@@ -120,14 +135,7 @@ def fit(
         handle = method_for(rows.held, as_method(method), k, threshold)._handle()
     if rows.held.index is not None and (history is not None or handle.fits_maxima()):
         rows.expect_years()
-    sample = with_every_storm(rows, sample_for(rows, k, threshold))
-    if is_table(covariates):
-        sample = _with_table(sample, rows, covariates, options)
-    elif covariates is not None:
-        for of_scale, name, column in covariates_in(covariates):
-            options.add_covariate(of_scale, name, rows.covariate(name, column))
-    if history is not None:
-        add_history(options, history)
+    sample = joined_sample(rows, k, threshold, covariates, history, options)
     return Fit(_core.Fit(sample, handle, options))
 
 

@@ -18,9 +18,10 @@ from tailwise._cli.parser import build_parser
 from tailwise._cli.samples import samples
 from tailwise._cli.watch import monitor
 from tailwise._data.days import iso
+from tailwise._data.sample import Sample
 from tailwise._data.times import as_days
 from tailwise._results.fit import Fit
-from tailwise._results.methods import METHODS, Method
+from tailwise._results.methods import Method
 from tailwise._text import summary
 
 
@@ -31,14 +32,15 @@ def _check_output(options: argparse.Namespace, file: str | None) -> None:
             raise DataError(f"{file!r} is the data file, and would be overwritten. Name another.")
 
 
-def _one_fit(method: Method, options: argparse.Namespace) -> tuple[Fit, Any]:
-    """And its answers for the rows of --given FILE, if there is one."""
+def _one_fit(method: Method, options: argparse.Namespace) -> tuple[Fit, Any, Sample]:
+    """With its answers for the rows of --given FILE, if there is one, and the sample as read."""
     if not options.covariates:
-        return fits.fit_of(samples(options)[""], method, options), None
+        sample = samples(options)[""]
+        return fits.fit_of(sample, method, options), None, sample
     from tailwise._cli import rows
 
     one, file = rows.fit_of(method, options), rows.given_file(options)
-    return one, file and rows.Answers(one, file, options)
+    return one, file and rows.Answers(one, file, options), one.sample
 
 
 def _without_levels(options: argparse.Namespace) -> argparse.Namespace:
@@ -53,7 +55,7 @@ def fit(options: argparse.Namespace) -> None:
         from tailwise._cli import groups
 
         return groups.fit_groups(samples(options), method, options)
-    one, rows = _one_fit(method, options)
+    one, rows, _ = _one_fit(method, options)
     ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
     if options.plot:
         output.save_figure(one.plot(), options.plot)
@@ -111,7 +113,7 @@ def backtest(options: argparse.Namespace) -> None:
         counts = ("tested", "without_estimate", "expected", "observed", "most_in_250")
         tests = ("rate_pvalue", "independence_pvalue", "shortfall_pvalue")
         found = {name: getattr(check, name) for name in (*counts, *tests, "volatility", "notes")}
-        head = {"method": method.name, "settings": vars(method), "tail": sample.tail, **moving}
+        head = {"method": method._called, "settings": vars(method), "tail": sample.tail, **moving}
         output.print_json(
             {**head, **summary.what_was_read(sample), **found, "remarks": sample.remarks}
         )
@@ -133,6 +135,14 @@ def backtest(options: argparse.Namespace) -> None:
         print(as_text([*check._blocks(), " ".join(read)]))
 
 
+def compare(options: argparse.Namespace) -> None:
+    """Fit several methods to a column, side by side."""
+    from tailwise._cli.comparison import run
+
+    _check_output(options, options.plot)
+    run(options)
+
+
 def _command(options: argparse.Namespace) -> str:
     """The flags that differ from their defaults, quoted for a shell."""
     import shlex
@@ -150,6 +160,8 @@ def _command(options: argparse.Namespace) -> str:
         flag = methods.flag_of(name)
         if name == "history":
             words += [word for period in value for word in (flag, *period)]
+        elif name == "regional_skew":
+            words += [flag, *(f"{number:.12f}".rstrip("0").rstrip(".") for number in value)]
         elif isinstance(value, list) and any(str(item).startswith("-") for item in value):
             words += [f"{flag}={item}" for item in value]
         elif isinstance(value, (bool, list)):
@@ -175,7 +187,7 @@ def report(options: argparse.Namespace) -> None:
         blocks = groups.blocks_of(records, options.by, None if batch is None else batch.pooling)
         page = render_groups([f"{method} for each group.", *blocks], batch, title, command)
     else:
-        one, rows = _one_fit(method, options)
+        one, rows, sample = _one_fit(method, options)
         if not (one._core.has_levels() or options.covariates):
             raise DataError(summary.NO_LEVELS)
         ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
@@ -183,7 +195,7 @@ def report(options: argparse.Namespace) -> None:
             blocks = summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())
             page = render_rows(blocks, one, title, command)
         else:
-            page = render(one, ci, levels, title, command, options.per_year)
+            page = render(one, sample, ci, levels, title, command, options.per_year)
     write_whole(options.output, page.encode(errors="replace"))
     print(f"Wrote {printable(options.output)}")
 
@@ -196,7 +208,7 @@ def simulate(options: argparse.Namespace) -> None:
     makers = {name: getattr(laws, name) for name in methods.LAWS}
     study = studies.simulate(
         {text: methods.built(text, makers) for text in options.law or ["frechet(2)"]},
-        {text: methods.built(text, METHODS) for text in options.method or ["hill", "epd"]},
+        methods.listed_methods(options.method or ["hill", "epd"]),
         n=options.n,
         k=options.k or sorted({max(1, options.n * i // 20) for i in range(1, 11)}),
         p=options.p,
@@ -215,5 +227,6 @@ def simulate(options: argparse.Namespace) -> None:
 
 
 COMMANDS = {
-    command.__name__: command for command in (fit, path, backtest, monitor, report, simulate)
+    command.__name__: command
+    for command in (fit, compare, path, backtest, monitor, report, simulate)
 }

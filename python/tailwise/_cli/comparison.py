@@ -1,76 +1,93 @@
-"""The report's comparison of a fit with other methods, each of which chooses its own k."""
+"""tailwise compare, and the report's comparison of a fit with other methods."""
 
 from __future__ import annotations
 
+import argparse
 from typing import Any, NamedTuple
 
-from tailwise._base.display import Grid, number
-from tailwise._base.errors import DataError, FitError, Refusal
-from tailwise._calls import single
+from tailwise._base.display import Grid, as_text, number
+from tailwise._base.settings import fit_arguments, fit_options
+from tailwise._calls.compare import OF_MAXIMA, OF_VALUES, compare, compared
+from tailwise._cli import fits, methods, output
+from tailwise._cli.samples import samples
+from tailwise._data.history import add_history
+from tailwise._data.sample import Sample
+from tailwise._results.comparison import Comparison, Question
 from tailwise._results.fit import Fit
-from tailwise._results.methods import EPD, ERM, GEV, GPD, Hill, Method, TruncatedPareto, WeibullTail
+from tailwise._text import comparison as words
 from tailwise._text import summary
 
-_COMPARED = {
-    Hill(): "heavy; not robust",
-    EPD(): "heavy; robust",
-    ERM(): "heavy; robust",
-    GPD(): "any; not robust",
-    GPD(alpha=0.2): "any; robust",
-    WeibullTail(bias_reduced=False): "light; not robust",
-    TruncatedPareto(): "heavy, maybe cut off; not robust",
-}
-_COMPARED_MAXIMA: dict[Method, str] = {
-    GEV(prior=True): "like those of real records; robust",
-    GEV(): "any; not robust",
-    GEV(alpha=0.3): "any; robust",
-    GEV(lmoments=True): "any with a mean; not robust",
-    GEV(gamma=0): "light; not robust",
-}
+
+def run(options: argparse.Namespace) -> None:
+    chosen = methods.listed_methods(options.methods) if options.methods else None
+    sample = samples(options)[""]
+    found = compare(
+        sample,
+        chosen,
+        years=options.years,
+        p=options.p,
+        level=options.confidence,
+        per_year=options.per_year,
+        given=fits.given_of(options) or None,
+        covariates=fits.covariates_of(sample, options),
+        history=fits.history_of(options) or None,
+        **fit_arguments(vars(options)),
+    )
+    if options.plot:
+        output.save_figure(found.plot().figure, options.plot)
+    if options.json:
+        read = summary.what_was_read(sample, found._question.per_year)
+        output.print_json(
+            {"tail": sample.tail, **read, **found.to_dict(), "remarks": sample.remarks}
+        )
+    elif options.csv:
+        rows = [row | {"notes": " ".join(row["notes"])} for row in found._rows]
+        output.print_csv(list(rows[0]), (row.values() for row in rows))
+        output.print_remarks([summary.read_line(sample), *sample.remarks])
+    else:
+        print(as_text(found._blocks()))
 
 
-class Comparison(NamedTuple):
+class Beside(NamedTuple):
+    found: Comparison
     grid: Grid
+    measures: str
     notes: dict[str, list[str]]  # each note that the fit itself lacks, and the methods that have it
 
 
-def compare(
-    fit: Fit, confidence: float, lead: summary.Level, per_year: float | None, year: Fit | None
-) -> Comparison:
-    # The sample of a fit of the next value lacks its mean, and so do the other fits to it.
-    shift, bound = fit._core.shift() or 0, fit._core.bound()
-    bound = None if bound is None else bound - shift
-    whole, history = fit.method._fits_maxima, fit._history()
-    given: dict[str, Any] = {"history": history} if whole else {}
-
-    def figures(method: Method) -> tuple[list[str], list[str]]:
-        """No cells if the method does not take such data."""
-        try:
-            own = single.fit(fit.sample, method, bound=bound, **given)
-            one = own.yearly(per_year) if year else own
-            levels = one.isf(lead["p"]), *one.confidence(confidence).isf(lead["p"])
-            cells = [f"{one.k:,}", number(one.gamma), *(number(level + shift) for level in levels)]
-            return cells, one.notes
-        except Refusal:
-            return [], []
-        except (DataError, FitError) as error:
-            return ["", "no estimate", "", "", ""], [str(error)]
-
-    shown = year or fit
-    numbers = shown.gamma, lead["value"], lead["low"], lead["high"]
-    rows = [["This fit", "", f"{shown.k:,}", *map(number, numbers)]]
-    said = {*fit.notes, *shown.notes}
-    notes: dict[str, list[str]] = {}
-    for method, assumes in (_COMPARED_MAXIMA if whole else _COMPARED).items():
-        cells, own_notes = figures(method)
-        if not cells:
-            continue
-        if cells == rows[0][2:]:  # the fit itself
-            rows[0][:2] = f"This fit, {method}", assumes
-            continue
-        new = [note for note in own_notes if note not in said]
-        for note in new:
-            notes.setdefault(note, []).append(str(method))
-        rows.append([str(method) + " *" * bool(new), assumes, *cells])
-    header = ["method", "tail assumed", "k", "gamma", "level", f"{100 * confidence:g}% low", "high"]
-    return Comparison(Grid(header, rows), notes)
+def beside(fit: Fit, sample: Sample, question: Question, lead: summary.Level) -> Beside:
+    """The others choose their own k, and have no covariates. Those that do not take such data are
+    left out, and so is the fit's own twin. `lead` is its level, with the interval asked for."""
+    usual = OF_MAXIMA if fit.method._fits_maxima else OF_VALUES
+    volatility = None if fit._core.shift() is None else "garch"
+    options = fit_options({"bound": fit._core.bound(), "volatility": volatility})
+    add_history(options, fit._history())
+    others = {str(method): method for method in usual}
+    (own, *rest), top = compared(sample._core, others, options, fit)
+    twins = [one for one in rest if one.fit and one.fit.params == fit.params and one.fit.k == fit.k]
+    assumes: dict[str, Any] = {str(method): tail for method, tail in usual.items()}
+    if twins:
+        own = own._replace(label=f"This fit, {twins[0].label}")
+        assumes[own.label] = assumes[twins[0].label]
+    found = Comparison(
+        [own, *(one for one in rest if not (one.refused or one in twins))], top, question
+    )
+    (name,), first = question.headings(), found._rows[0]
+    first |= {name: lead["value"], f"{name}_low": lead["low"], f"{name}_high": lead["high"]}
+    said = {*fit.notes, *first["notes"]}
+    rows: list[dict[str, Any]] = [
+        row | {"notes": [n for n in row["notes"] if n not in said]} for row in found._rows
+    ]
+    cells = [
+        [
+            row["method"] + " *" * bool(row["notes"]),
+            assumes.get(row["method"], ""),
+            *([f"{row['k']:,}", number(row["gamma"])] if row["k"] else ["", ""]),
+            *words.level_cells(row, name),
+            *words.measure_cells(found, row),
+        ]
+        for row in rows
+    ]
+    header = ["method", "tail assumed", "k", "gamma", "level", f"{100 * question.level:g}% low"]
+    grid = Grid([*header, "high", *words.measures(found).values()], cells)
+    return Beside(found, grid, words.measures_in_words(found), words.notes_by_method(rows))

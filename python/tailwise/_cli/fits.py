@@ -33,7 +33,14 @@ def covariate_of(sample: Sample, name: str) -> Any:
     return core.years() if core.years().size else 1970 + core.locals() / DAYS_IN_YEAR
 
 
-def _given(options: argparse.Namespace) -> dict[str, float]:
+def covariates_of(sample: Sample, options: argparse.Namespace) -> dict[str, Any]:
+    return {
+        role: {name: covariate_of(sample, name) for name in listed(options, role)}
+        for role in ("location", "scale")
+    }
+
+
+def given_of(options: argparse.Namespace) -> dict[str, float]:
     try:
         pairs = (word.rpartition("=") for word in listed(options, "given"))
         return {name: float(value) for name, _, value in pairs}
@@ -65,17 +72,13 @@ def history_of(options: argparse.Namespace) -> list[History]:
 
 
 def placed(fit: Fit, options: argparse.Namespace) -> Fit:
-    return fit.given(**_given(options)) if options.given else fit
+    return fit.given(**given_of(options)) if options.given else fit
 
 
 def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
     if options.pool:
         raise DataError("--pool needs groups to pool. Name their column with --by.")
-    covariates = {
-        role: {name: covariate_of(sample, name) for name in listed(options, role)}
-        for role in ("location", "scale")
-    }
-    history = history_of(options)
+    covariates, history = covariates_of(sample, options), history_of(options)
     one = single.fit(
         sample, method, covariates=covariates, history=history, **fit_arguments(vars(options))
     )

@@ -127,7 +127,7 @@ def records_of(
             options.p = summary.usual_probabilities(reach, None)[1:2]
     records, batch = [], _pooled(groups, method, options) if options.pool else None
     for name, sample in groups.items():
-        record: dict[str, Any] = {"group": name, "status": "ok", "method": method.name}
+        record: dict[str, Any] = {"group": name, "status": "ok", "method": method._called}
         if isinstance(name, tuple):
             keys = dict(zip(options.by.split(","), name, strict=True))
             record |= {"group": ", ".join(name), "keys": keys}

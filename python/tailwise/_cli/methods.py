@@ -6,10 +6,11 @@ import argparse
 import ast
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from tailwise._base.errors import DataError
-from tailwise._results.methods import METHODS, Method, settings_of
+from tailwise._results.methods import METHODS, NAMES, Method, named, settings_of
 
 LAWS = (
     *("pareto", "frechet", "burr", "half_normal", "gamma", "weibull"),
@@ -41,13 +42,23 @@ def method(options: argparse.Namespace) -> Method:
     )
     if yearly and options.method is None and set(given) <= {"outliers"}:
         given["prior"] = True
+    kind, fixed = NAMES[name]
     for setting in given:
-        if name not in TAKERS[setting]:
+        if kind.name not in TAKERS[setting]:
             raise DataError(
                 f"{flag_of(setting)} does not apply to {name}. It goes with --method "
                 f"{' or '.join(TAKERS[setting])}."
             )
-    return METHODS[name](**given)
+        if given[setting] != fixed.get(setting, given[setting]):
+            raise DataError(f"{name} has its own {flag_of(setting)}. Use --method {kind.name}.")
+    return kind(**given | fixed)
+
+
+def listed_methods(texts: list[str]) -> dict[str, Method]:
+    """Each is a name or a call, as "gev" or "epd(alpha=0.1)". Commas may part them too."""
+    makers = {name: partial(named, name) for name in NAMES}
+    parts = (part for text in texts for part in ([text] if "(" in text else text.split(",")))
+    return {part.strip(): built(part, makers) for part in parts if part.strip()}
 
 
 def built(text: str, makers: Mapping[str, Callable[..., Any]]) -> Any:

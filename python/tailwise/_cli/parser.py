@@ -12,7 +12,9 @@ from tailwise._base.settings import OF_FIT, OF_MONITOR, Setting
 from tailwise._cli.methods import LAWS, TAKERS, flag_of
 from tailwise._cli.samples import EXAMPLES
 from tailwise._results.confidence import KINDS
-from tailwise._results.methods import METHODS, settings_of
+from tailwise._results.methods import NAMES, settings_of
+
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -109,8 +111,9 @@ def _add_setting(add: Callable[..., Any], setting: Setting, lead: str = "") -> N
         "count": {"type": _count},
         "number": {"type": _or_word(float) if words else float},
         "word": {"choices": words},
+        "pair": {"type": float, "nargs": 2, "metavar": ("SKEW", "MSE")},
     }
-    others = "".join(f", or {word}" for word in words if setting.kind != "word")
+    others = "".join(f", or {word}" for word in setting.words if setting.kind != "word")
     add(
         flag_of(setting.name),
         dest=setting.name,
@@ -121,7 +124,7 @@ def _add_setting(add: Callable[..., Any], setting: Setting, lead: str = "") -> N
 
 def _add_method_flags(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument_group("the method").add_argument
-    add("--method", choices=METHODS, metavar="M", help=f"{', '.join(METHODS)} (default: {default})")
+    add("--method", choices=NAMES, metavar="M", help=f"{', '.join(NAMES)} (default: {default})")
     for name, takers in TAKERS.items():
         forms = [setting for m in takers for setting in settings_of(m) if setting.name == name]
         words = list(dict.fromkeys(word for form in forms for word in form.words))
@@ -129,34 +132,30 @@ def _add_method_flags(parser: argparse.ArgumentParser, default: str) -> None:
     parser.set_defaults(default_method=default)
 
 
-def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
-    _add_file_flags(parser)
-    _add_method_flags(parser, "auto")
+def _add_option_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the fit").add_argument
     for setting in OF_FIT:
         _add_setting(add, setting)
 
 
-def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
-    _add_tail_flags(parser)
-    add = parser.add_argument_group("covariates").add_argument
-    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
-    add(
-        "--covariates",
-        **many,
-        metavar="COLUMN",
-        help="numbers, words or dates; gives each row its own levels",
-    )
+def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
+    _add_file_flags(parser)
+    _add_method_flags(parser, "auto")
+    _add_option_flags(parser)
+
+
+def _add_law_flags(parser: argparse.ArgumentParser, covariates: Callable[..., Any]) -> None:
+    add = covariates
     add(
         "--location",
-        **many,
+        **_MANY,
         metavar="COLUMN",
-        help="for gev: those that move it; the --time column is the year",
+        help="for a whole law: those that move it; the --time column is the year",
     )
-    add("--scale", **many, metavar="COLUMN", help="for gev and gpd: those that move its logarithm")
+    add("--scale", **_MANY, metavar="COLUMN", help="and for gpd: those that move its logarithm")
     add(
         "--given",
-        **many,
+        **_MANY,
         metavar="NAME=VALUE",
         help="where to give the levels; with --covariates, or a FILE of rows",
     )
@@ -169,14 +168,45 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
         help="a period before the record, in which only these floods passed the level; "
         "5000..6500 is a range, and 2400.. has no upper end",
     )
+
+
+def _add_level_flags(add: Callable[..., Any]) -> None:
+    add("--p", type=float, **_MANY, help="exceedance probabilities to report")
+    add("--years", type=float, **_MANY, help="return periods to report")
+    add("--per-year", type=float, metavar="N", help="observations a year, if there are no dates")
+    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
+
+
+def _add_compare_flags(parser: argparse.ArgumentParser) -> None:
+    _add_file_flags(parser)
+    parser.add_argument(
+        "--methods",
+        "--method",
+        **_MANY,
+        metavar="M",
+        help="such as gev lp3 'glo(lmoments=True)' (default: a choice that suits the data): "
+        + ", ".join(NAMES),
+    )
+    _add_option_flags(parser)
+    _add_law_flags(parser, parser.add_argument_group("covariates").add_argument)
+    _add_level_flags(parser.add_argument_group("the answers").add_argument)
+
+
+def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
+    _add_tail_flags(parser)
+    add = parser.add_argument_group("covariates").add_argument
+    add(
+        "--covariates",
+        **_MANY,
+        metavar="COLUMN",
+        help="numbers, words or dates; gives each row its own levels",
+    )
+    _add_law_flags(parser, add)
     add = parser.add_argument_group("groups").add_argument
     add("--by", metavar="COLUMN", help="fit each group of rows; A,B joins columns")
     add("--pool", action="store_true", help="for gev and gpd: the groups lend each other strength")
     add = parser.add_argument_group("the answers").add_argument
-    add("--p", type=float, nargs="+", action="extend", help="exceedance probabilities to report")
-    add("--years", type=float, nargs="+", action="extend", help="return periods to report")
-    add("--per-year", type=float, metavar="N", help="observations a year, if there are no dates")
-    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
+    _add_level_flags(add)
     add("--interval", choices=KINDS[:-1], help="their kind; block allows for dependence in order")
     add("--bootstrap", type=int, metavar="DRAWS", help="bootstrap the intervals")
     add("--seed", type=int, default=0, help="for the bootstrap (default: 0)")
@@ -192,11 +222,10 @@ def _add_output_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_study_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
-    add("--law", **many, help=f"such as 'burr(1,1,2)' (default: 'frechet(2)'): {', '.join(LAWS)}")
-    add("--method", **many, help="such as hill or 'epd(alpha=0.1)' (default: hill epd)")
+    add("--law", **_MANY, help=f"such as 'burr(1,1,2)' (default: 'frechet(2)'): {', '.join(LAWS)}")
+    add("--method", **_MANY, help="such as hill or 'epd(alpha=0.1)' (default: hill epd)")
     add("--n", type=int, default=200, help="the size of each sample (default: 200)")
-    add("--k", type=int, **many, help="the values to try (default: ten up to n/2)")
+    add("--k", type=int, **_MANY, help="the values to try (default: ten up to n/2)")
     add("--p", type=float, help="study the level with this probability, not the index")
     add("--replicates", type=int, default=200, help="samples of each law (default: 200)")
     add("--seed", type=int, default=0)
@@ -235,6 +264,7 @@ def _add_report_flags(parser: argparse.ArgumentParser) -> None:
 
 _FLAGS = {
     "fit": (_add_fit_flags, _add_output_flags),
+    "compare": (_add_compare_flags, _add_output_flags),
     "path": (_add_path_flags, _add_output_flags),
     "backtest": (_add_backtest_flags, _add_output_flags),
     "monitor": (_add_monitor_flags,),

@@ -11,7 +11,9 @@ from tailwise import _core
 from tailwise._base.display import Block, number
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
-from tailwise._cli.comparison import compare
+from tailwise._cli.comparison import beside
+from tailwise._data.sample import Sample
+from tailwise._results.comparison import Question
 from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._results.tables import Batch
@@ -52,6 +54,7 @@ def _of_single_values(fit: Fit) -> str | None:
 
 def render(
     fit: Fit,
+    sample: Sample,
     ci: Confidence,
     levels: list[summary.Level],
     title: str,
@@ -62,7 +65,11 @@ def render(
     year = fit._leading(given_rate) if first else None
     lead = (first or levels)[(len(first or levels) - 1) // 2]
     outliers, suspects = summary.apart_grids(fit, _MOST_ROWS_LISTED)
-    in_time = None
+    asked = ([], [lead["years"]]) if "years" in lead else ([lead["p"]], [])
+    others = beside(fit, sample, Question(*asked, ci.level, given_rate, year is not None), lead)
+    figure, ((ax,),) = new_figure(1, 1, (10, 5))
+    others.found.plot(ax)
+    curves, in_time = _embedded(figure), None
     if fit.sample._core.time_range() or fit._core.given_values():
         figure, ((ax,),) = new_figure(1, 1, (10, 3.5))
         series(fit, ax=ax)
@@ -82,7 +89,9 @@ def render(
         parameters=summary.parameter_grid(fit, ci),
         outliers=outliers,
         suspects=suspects,
-        comparison=compare(fit, ci.level, lead, given_rate, year),
+        comparison=others,
+        curves=curves,
+        low_threshold=fit._core.low_threshold(),
         figures=[_embedded(diagnostics(fit, given_rate, ci)), _of_single_values(fit)],
         in_time=in_time,
         command=command,

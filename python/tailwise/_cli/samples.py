@@ -14,6 +14,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._data.sample import Sample, of_each
 from tailwise._files.request import Request
+from tailwise._results.methods import as_method
 
 USUAL_KEEP = 200_000  # twice as deep as the automatic fit or any rule for k looks
 # Each set's name in R's evir, and its observations a year.
@@ -50,7 +51,8 @@ def _keep(options: argparse.Namespace) -> int | None:
     if (
         options.maxima
         or options.counts is not None
-        or options.method == "gev"
+        or command == "compare"
+        or (options.method is not None and as_method(options.method)._fits_maxima)
         or options.prior
         or getattr(options, "volatility", None)
         or getattr(options, "history", None)

@@ -88,7 +88,7 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
 
     @property
     def log_likelihood(self) -> float:
-        """At the estimate, for GEV and GPD. NaN for the other methods."""
+        """At the estimate, for whole laws and GPD. NaN for the other methods."""
         return self._core.log_likelihood()
 
     @property
@@ -142,7 +142,7 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
     def outliers(self) -> NDArray[np.int64]:
         """Positions in the data of the values given almost no weight, the most extreme first.
 
-        A counted row is named once.
+        For Pearson3 they are its low outliers. A counted row is named once.
         """
         return self._core.outliers().astype(np.int64)
 
@@ -204,7 +204,7 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
         """Intervals for every quantity. Only the bootstrap uses random numbers.
 
         "block" allows for dependence in the order of the data. It is the default where dated
-        values cluster, "profile" is for a GEV fitted by likelihood, and "asymptotic" is otherwise.
+        values cluster, "profile" is for a whole law by likelihood, and "asymptotic" is otherwise.
         """
         asked = Asked.of(level, kind, draws, rng, threads)
         if asked.kind != "bootstrap":

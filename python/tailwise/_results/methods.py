@@ -62,6 +62,11 @@ class Method:
         return _core.Method(self.name, vars(self))
 
     @property
+    def _called(self) -> str:
+        """Its name in a table or a record."""
+        return self.name
+
+    @property
     def _fits_maxima(self) -> bool:
         return self._handle().fits_maxima()
 
@@ -187,14 +192,74 @@ class GEV(Method, name="gev"):
         return f"GEV({gamma}prior=True{outliers})"
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class GeneralizedLogistic(Method, name="glo"):
+    """The generalized logistic law, for block maxima: by likelihood, or by L-moments.
+
+    The second is what Britain's Flood Estimation Handbook prescribes. gamma is minus Hosking's k.
+    """
+
+    lmoments: bool = False
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Pearson3(Method, name="p3"):
+    """Pearson's type III law, for block maxima: by expected moments, or by L-moments.
+
+    `Pearson3(log=True)`, or "lp3", is the procedure of Bulletin 17C.
+
+    Args:
+        log: Fit the logarithms to base 10.
+        lmoments: Fit by L-moments, which take neither of the settings below.
+        regional_skew: A regional skew and its mean squared error. With an error of 0 it is used
+            alone.
+        low_outliers: Which years count only as lying under a threshold: those that the multiple
+            Grubbs-Beck test finds ("mgbt"), those under a given level, or None. "auto" is the
+            test for the logarithms of an upper tail, and otherwise None. With `log`, zeros are
+            always among them. The fit lists them as its `outliers`.
+    """
+
+    log: bool = False
+    lmoments: bool = False
+    regional_skew: tuple[float, float] | None = None
+    low_outliers: float | Literal["auto", "mgbt"] | None = "auto"
+
+    @property
+    def _called(self) -> str:
+        return "lp3" if self.log else self.name
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Normal(Method, name="normal"):
+    """The normal law by likelihood, or with `log` that of the logarithms to base 10."""
+
+    log: bool = False
+
+    @property
+    def _called(self) -> str:
+        return "lognormal" if self.log else self.name
+
+
+# Each name of a method, with its class and the settings that the name fixes.
+NAMES: dict[str, tuple[type[Method], dict[str, Any]]] = {
+    **{name: (kind, {}) for name, kind in METHODS.items()},
+    **{name: (METHODS[own], {key: value}) for name, own, key, value in _core.aliases()},
+}
+
+
+def named(name: str, /, *placed: Any, **settings: Any) -> Method:
+    kind, fixed = NAMES[name]
+    return kind(*placed, **fixed, **settings)
+
+
 def as_method(method: Any) -> Method:
     """A method, its name or its class; the last two mean the default settings."""
-    if isinstance(method, str):
-        method = METHODS.get(method.lower(), method)
+    if isinstance(method, str) and method.lower() in NAMES:
+        method = named(method.lower())
     if isinstance(method, type) and method in METHODS.values():
         method = method()
     if not isinstance(method, Method):
-        raise DataError(f"There is no method {method!r}. Choose from: {', '.join(METHODS)}.")
+        raise DataError(f"There is no method {method!r}. Choose from: {', '.join(NAMES)}.")
     return method
 
 

@@ -134,7 +134,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
     sample = fit.sample
     found: dict[str, Any] = strict(
         {
-            "method": fit.method.name,
+            "method": fit.method._called,
             "settings": dict(vars(fit.method)),
             "tail": sample.tail,
             **what_was_read(sample, per_year or fit._core.per_year()),
@@ -149,6 +149,7 @@ def record(fit: Fit, per_year: float | None = None) -> dict[str, Any]:
             "remarks": sample.remarks,
             "outliers": fit.outliers.tolist(),
             "suspects": fit.suspects.tolist(),
+            "low_outlier_threshold": fit._core.low_threshold(),
             "censored": sample.censored,
             "bound": fit._core.bound(),
             "log_likelihood": fit.log_likelihood,
@@ -188,16 +189,23 @@ def yearly_notes(fit: Fit, per_year: float | None) -> list[str]:
 def level_grids(fit: Fit, found: list[Level], confidence: float) -> list[Grid]:
     """That of the yearly levels if they come first, and that of single values."""
     first = leading_levels(fit, found)
+    if fit._core.low_threshold() is not None:
+        return [level_grid(found, confidence, trusted="with low peaks in full")]
     if not first:
         return [level_grid(found, confidence)]
     own = level_grid(found, confidence, "level of single values")
     return [level_grid(first, confidence, years.extreme(fit.sample.tail).removeprefix("the ")), own]
 
 
-def level_grid(found: list[Level], confidence: float, name: str = "level") -> Grid:
+def level_grid(
+    found: list[Level],
+    confidence: float,
+    name: str = "level",
+    trusted: str = "if outliers are real",
+) -> Grid:
     names = {"value": name, "low": f"{100 * confidence:g}% low", "high": "high"}
     if "trusted" in found[0]:
-        names["trusted"] = "if outliers are real"
+        names["trusted"] = trusted
     if "without_suspects" in found[0]:
         names["without_suspects"] = "without suspects"
     first = "return period" if "years" in found[0] else "probability"
@@ -221,7 +229,8 @@ def parameter_grid(fit: Fit, ci: Confidence) -> Grid:
 def apart_grids(fit: Fit, most: int) -> list[Grid]:
     """The discounted values, and the suspects."""
     sample, grids = fit.sample, []
-    kinds = zip(("discounted", "suspect"), (fit.outliers, fit.suspects), fit._apart(), strict=True)
+    apart = "discounted" if fit._core.low_threshold() is None else "low outlier at"
+    kinds = zip((apart, "suspect"), (fit.outliers, fit.suspects), fit._apart(), strict=True)
     for kind, places, ranks in kinds:
         values = sample._core.values_at(ranks[:most].tolist())
         rows = [[str(at), number(x)] for at, x in zip(places, values, strict=False)]
@@ -255,7 +264,7 @@ def headline(fit: Fit) -> str:
         count = len(fit.importance)
         words += f", by {count} covariate{'s' * (count > 1)}"
         words += ", with levels for one row" * fit._core.has_levels()
-    else:
+    elif math.isfinite(fit.log_likelihood):
         words += f", log likelihood = {fit.log_likelihood:.2f}"
     words += "" if bound is None else f", bound = {number(bound)}"
     at = given_words(fit._core.given_values())

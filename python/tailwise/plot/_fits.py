@@ -28,6 +28,7 @@ from tailwise.plot._style import (
     axis_name,
     literal,
     new_figure,
+    outlier_label,
     plain_log_ticks,
     prepared,
     thinned,
@@ -114,7 +115,7 @@ def _rate_share(fit: Fit) -> float:
     return own / (fit._core.yearly_rate() or fit._core.per_year() or own) if own else 1
 
 
-def _probabilities(fit: Fit, rarest: float) -> Any:
+def curve_probabilities(fit: Fit, rarest: float) -> Any:
     rarest = min(rarest, np.nanmin(fit._core.plotting_positions()[2::4], initial=1) / 2)
     most = (fit.k - fit._core.counts_apart()[0]) / fit.n
     if fit.sample._core.hides_some():
@@ -135,7 +136,7 @@ def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     sign = _sign(fit)
     ax = prepared(ax, "Fitted and empirical tail" + _given(fit), _level(fit), "probability beyond")
     _scatter(ax, fit, lambda value, p: (sign * value, p))
-    p = _probabilities(fit, 0.2 / fit.n)
+    p = curve_probabilities(fit, 0.2 / fit.n)
     ax.plot(sign * fit.isf(p), p, color=BLUE, label="fit")
     ax.set_yscale("log")
     lowest = fit.isf(p[0]) if fit.sample._core.is_histogram() else fit.threshold
@@ -146,6 +147,33 @@ def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def levels_axes(fit: Fit, ax: Axes | None, per_year: float | None) -> Axes:
+    """For levels against their return period. Without a rate, that is in observations."""
+    per_year = fit._rate(per_year)
+    if per_year is not None:
+        fit.return_period(fit.threshold, per_year)  # refuses a bad rate before anything is drawn
+    title, across = "Return levels", f"return period in {'years' if per_year else 'observations'}"
+    if fit._core.yearly_rate() is not None:
+        title += f" of the year's {'highest' if _sign(fit) > 0 else 'lowest'} value"
+    if fit._core.shift() is not None:
+        title, across = "Levels of the next value", "passed with a chance of 1 in"
+    return prepared(ax, title + _given(fit), across, _level(fit))
+
+
+def levels_over_data(ax: Axes, fit: Fit, per_year: float | None, levels: Any) -> None:
+    """Adds the data to such axes, and sets their scales to suit these levels, which face up."""
+    own_share, sign = _rate_share(fit) if per_year is None else 1, _sign(fit)
+    rate = fit._rate(per_year) or 1
+    _scatter(ax, fit, lambda value, share: (1 / (share * rate), sign * value), own_share)
+    ax.set_xscale("log")
+    if 0 < 8 * levels.min() < max(levels.max(), sign * fit.sample.top(1)[0]):
+        ax.set_yscale("log")
+    view_near(ax)
+    if ax.get_yscale() == "log":
+        plain_log_ticks(ax.yaxis)
+    ax.legend(fontsize="small")
+
+
 def return_levels(
     fit: Fit,
     *,
@@ -154,34 +182,15 @@ def return_levels(
     confidence: Confidence | None = None,
 ) -> Axes:
     """The level against its return period, with a band. Without a rate, in observations."""
-    yearly = fit._core.yearly_rate() is not None
-    own_share, per_year = _rate_share(fit) if per_year is None else 1, fit._rate(per_year)
-    sign = _sign(fit)
-    unit = "observations" if per_year is None else "years"
-    rate = 1 if per_year is None else per_year
-    if per_year is not None:
-        fit.return_period(fit.threshold, rate)  # refuses a bad rate before anything is drawn
-    extreme = "highest" if sign > 0 else "lowest"
-    title = f"Return levels of the year's {extreme} value" if yearly else "Return levels"
-    across = f"return period in {unit}"
-    if fit._core.shift() is not None:
-        title, across = "Levels of the next value", "passed with a chance of 1 in"
-    ax = prepared(ax, title + _given(fit), across, _level(fit))
+    ax, sign = levels_axes(fit, ax, per_year), _sign(fit)
     ci = confidence or fit.confidence()
-    p = _probabilities(fit, 0.03 / fit.n)
-    periods, levels = 1 / (p * rate), sign * fit.isf(p)
+    p = curve_probabilities(fit, 0.03 / fit.n)
+    periods, levels = 1 / (p * (fit._rate(per_year) or 1)), sign * fit.isf(p)
     ax.plot(periods, levels, color=BLUE, label="fit")
     low, high = (sign * end for end in ci.isf(p))
     label = f"{100 * ci.level:g}% interval"
     ax.fill_between(periods, low, high, color=BLUE, alpha=0.18, linewidth=0, label=label)
-    _scatter(ax, fit, lambda value, share: (1 / (share * rate), sign * value), own_share)
-    ax.set_xscale("log")
-    if 0 < 8 * levels[0] < max(levels[-1], sign * fit.sample.top(1)[0]):
-        ax.set_yscale("log")
-    view_near(ax)
-    if ax.get_yscale() == "log":
-        plain_log_ticks(ax.yaxis)
-    ax.legend(fontsize="small")
+    levels_over_data(ax, fit, per_year, levels)
     return ax
 
 
@@ -197,7 +206,8 @@ def weights(fit: Fit, *, ax: Axes | None = None) -> Axes:
     discounted = ~np.isin(shown, sound)
     ax.plot(shown[~discounted] + 1, values[shown[~discounted]], label="data", **DOTS)
     if discounted.any():
-        ax.plot(shown[discounted] + 1, values[shown[discounted]], label="discounted", **CROSSES)
+        label = outlier_label(fit)
+        ax.plot(shown[discounted] + 1, values[shown[discounted]], label=label, **CROSSES)
         ax.legend(fontsize="small")
     ax.set(xscale="log", ylim=(-0.05, 1.05))
     return ax
@@ -234,7 +244,7 @@ def _leading_levels(fit: Fit, ax: Axes, per_year: float | None, ci: Confidence |
         return_levels(fit, ax=ax, per_year=per_year, confidence=ci)
         return
     return_levels(year, ax=ax, confidence=year.confidence(ci.level) if ci else None)
-    periods = 1 / _probabilities(year, 0.03 / fit.n)
+    periods = 1 / curve_probabilities(year, 0.03 / fit.n)
     p = 1 / (periods * year._core.yearly_rate())
     fitted = p * fit.n < fit.k
     label = "counting each value of a storm, not the storm once"

@@ -1,4 +1,4 @@
-"""Plots of a whole law: a GEV, or any fit with covariates."""
+"""Plots of a whole law: one of block maxima, or any fit with covariates."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tailwise._results.fit import Fit
-from tailwise.plot._style import BLUE, CROSSES, DOTS, GREEN, RINGS, prepared, thinned
+from tailwise.plot._style import BLUE, CROSSES, DOTS, GREEN, RINGS, outlier_label, prepared, thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ def each_year(ax: Axes, fit: Fit, place: Any) -> None:
         (~(old | discounted | suspect), "data", DOTS),
         (old, "history", {**DOTS, "marker": "s", "color": GREEN}),
         (suspect, "suspect", RINGS),
-        (discounted, "discounted", CROSSES),
+        (discounted, outlier_label(fit), CROSSES),
     ):
         if own.any():
             ax.plot(*place(values[own], p[own]), label=label, **style)

@@ -22,6 +22,7 @@ from tailwise.plot._style import (
     VERMILION,
     axis_name,
     outline,
+    outlier_label,
     prepared,
 )
 
@@ -73,7 +74,7 @@ def series(fit: Fit, *, ax: Axes | None = None) -> Axes:
     for marked, label, style in (
         (top, f"top {count:,}", {**DOTS, "color": BLUE}),
         (fit.suspects, "suspect", RINGS),
-        (fit.outliers, "discounted", CROSSES),
+        (fit.outliers, outlier_label(fit), CROSSES),
     ):
         if (own := np.isin(places, marked)).any():
             ax.plot(at[own], values[own], label=label, **style)

@@ -48,6 +48,10 @@ def prepared(ax: Axes | None, title: str, x: str, y: str) -> Axes:
     return ready
 
 
+def outlier_label(fit: Any) -> str:
+    return "discounted" if fit._core.low_threshold() is None else "low outlier"
+
+
 def literal(text: str) -> str:
     """Keeps matplotlib from reading a user's dollar signs as mathematics."""
     parsed = optional("matplotlib", "plot").rcParams["text.parse_math"]

@@ -16,7 +16,7 @@ constexpr double kFalseAlarm = 0.1;
 /// A size that is less than this many scales is too near 0 to divide by.
 constexpr double kLeastSize = 0.3;
 /// Where the search for the law of the shapes begins.
-constexpr Normal kAnyShape{0.1, 0.3 * 0.3};
+constexpr NormalApproximation kAnyShape{0.1, 0.3 * 0.3};
 /// The share of its own variance that a series' shape is blurred by, so that its slope is smooth.
 constexpr double kBlur = 0.1;
 /// The noise found under kAnyShape counts as this many more series, which steadies a small pool.
@@ -78,7 +78,7 @@ class RegionSearch {
  private:
   /// The law of the shapes that a round works under.
   struct WorkingPrior {
-    Normal law;
+    NormalApproximation law;
     double blur;
 
     double width(const Site& site) const { return law.variance + blur / site.count; }
@@ -93,13 +93,13 @@ class RegionSearch {
                  });
   }
 
-  std::vector<Normal> posteriors(const WorkingPrior& working) const {
-    std::vector<Normal> after(region_.sites.size());
+  std::vector<NormalApproximation> posteriors(const WorkingPrior& working) const {
+    std::vector<NormalApproximation> after(region_.sites.size());
     each_site([&](std::size_t i) {
       const Site& site = region_.sites[i];
       const SiteLikelihood& likelihood = likelihoods_[site.row];
       after[i] = region_.shaped ? posterior_of(likelihood, {working.law.mean, working.width(site)})
-                                : Normal{likelihood.first, 0};
+                                : NormalApproximation{likelihood.first, 0};
     });
     return after;
   }
@@ -108,7 +108,7 @@ class RegionSearch {
   // series' units, so it stands unless the scale is clearly more alike.
   void start() {
     const WorkingPrior any{kAnyShape, 0};
-    const std::vector<Normal> after = posteriors(any);
+    const std::vector<NormalApproximation> after = posteriors(any);
     const auto look = [&](bool relative) {
       region_.relative = relative;
       score(any, after);
@@ -129,7 +129,7 @@ class RegionSearch {
   }
 
   /// Sets the noise and each series' y.
-  void score(const WorkingPrior& working, const std::vector<Normal>& after) {
+  void score(const WorkingPrior& working, const std::vector<NormalApproximation>& after) {
     std::vector<Site>& sites = region_.sites;
     double count = 0;
     double left = 0;
@@ -200,7 +200,7 @@ class RegionSearch {
     each_site([&](std::size_t i) {
       Site& site = region_.sites[i];
       const SiteLikelihood& likelihood = likelihoods_[site.row];
-      const Normal shapes{region_.mean[0], width(0, 0)};
+      const NormalApproximation shapes{region_.mean[0], width(0, 0)};
       // The dispersion is read where the series' own shape lies, as far as it knows that.
       const double shape = likelihood.middle();
       const bool near =

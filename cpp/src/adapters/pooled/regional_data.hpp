@@ -39,14 +39,14 @@ struct SiteLikelihood {
   double dispersion_at(double shape, bool relative) const;
 };
 
-struct Normal {
+struct NormalApproximation {
   double mean, variance;
 };
 
 /// The moments of the shape under this prior.
-Normal posterior_of(const SiteLikelihood& likelihood, Normal prior);
+NormalApproximation posterior_of(const SiteLikelihood& likelihood, NormalApproximation prior);
 /// How many standard deviations the series lies from a law of shapes, by the likelihood ratio.
-double distance_from(const SiteLikelihood& likelihood, Normal law);
+double distance_from(const SiteLikelihood& likelihood, NormalApproximation law);
 
 /// How far each stretch of time moved a series' shape and dispersion. Series that share storms are
 /// moved by the same stretches.

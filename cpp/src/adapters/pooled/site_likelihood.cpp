@@ -20,7 +20,7 @@ double between_shapes(const SiteLikelihood::Curve& curve, double slot) {
 
 /// The greatest of f, near `at`, where it bends like a normal log density of this deviation.
 template <class Function>
-Normal peak_of(const Function& f, double at, double deviation) {
+NormalApproximation peak_of(const Function& f, double at, double deviation) {
   for (int round = 0; round < 6; ++round) {
     const double up = f(at + deviation);
     const double down = f(at - deviation);
@@ -33,13 +33,13 @@ Normal peak_of(const Function& f, double at, double deviation) {
   return {at, square(deviation)};
 }
 
-auto log_posterior(const SiteLikelihood& likelihood, Normal prior) {
+auto log_posterior(const SiteLikelihood& likelihood, NormalApproximation prior) {
   return [&likelihood, prior](double shape) {
     return likelihood.log_likelihood_at(shape) - square(shape - prior.mean) / (2 * prior.variance);
   };
 }
 
-Normal mode_of(const SiteLikelihood& likelihood, Normal prior) {
+NormalApproximation mode_of(const SiteLikelihood& likelihood, NormalApproximation prior) {
   const double error = likelihood.step / kSiteStep;
   const double share = prior.variance / (prior.variance + square(error));
   return peak_of(log_posterior(likelihood, prior),
@@ -65,8 +65,8 @@ double SiteLikelihood::dispersion_at(double shape, bool relative) const {
   return between_shapes(dispersion[relative ? 1 : 0], slot);
 }
 
-Normal posterior_of(const SiteLikelihood& likelihood, Normal prior) {
-  const Normal rough = mode_of(likelihood, prior);
+NormalApproximation posterior_of(const SiteLikelihood& likelihood, NormalApproximation prior) {
+  const NormalApproximation rough = mode_of(likelihood, prior);
   const auto density = log_posterior(likelihood, prior);
   const double top = density(rough.mean);
   const double step = std::sqrt(rough.variance);
@@ -79,7 +79,7 @@ Normal posterior_of(const SiteLikelihood& likelihood, Normal prior) {
   return {rough.mean + step * mean, rough.variance * (sums[2] / sums[0] - square(mean))};
 }
 
-double distance_from(const SiteLikelihood& likelihood, Normal law) {
+double distance_from(const SiteLikelihood& likelihood, NormalApproximation law) {
   double best = -kInfinity;
   for (int i = 0; i <= 2 * kLastShape; ++i)
     best = std::max(best, between_shapes(likelihood.log_likelihood, i / 2.0));

@@ -18,7 +18,8 @@ std::string listed(const Settings::Words& words) { return detail::separated(word
 
 /// Whatever the program's locale.
 std::optional<double> number_in(const std::string& text) {
-  if (text.find_first_not_of("+-.0123456789eE") != std::string::npos) return std::nullopt;
+  if (text.empty() || text.find_first_not_of("+-.0123456789eE") != std::string::npos)
+    return std::nullopt;
   const auto spelled = detail::written(text);
   const bool plain = spelled && spelled->flag.empty() && text.back() != '-';
   return plain ? spelled->value('.') : std::nullopt;
@@ -82,6 +83,17 @@ std::optional<bool> Settings::truth(const char* name) {
   return index % 2 == 1;
 }
 
+std::optional<detail::Setting::Pair> Settings::pair(const char* name) {
+  const auto text = take(name);
+  if (!text) return std::nullopt;
+  const std::size_t colon = std::min(text->find(':'), text->size() - 1);
+  const auto first = number_in(text->substr(0, colon));
+  const auto second = number_in(text->substr(colon + 1));
+  if (!first || !second)
+    refuse(name, " must be two numbers with a colon between them, not '", *text, "'.");
+  return {{*first, *second}};
+}
+
 void Settings::fill(const detail::Settings& settings) {
   using Type = detail::Setting::Type;
   for (const detail::Setting& setting : settings) {
@@ -97,6 +109,8 @@ void Settings::fill(const detail::Settings& settings) {
       set(truth(setting.name));
     } else if (setting.type() == Type::count) {
       set(count(setting.name));
+    } else if (setting.type() == Type::pair) {
+      set(pair(setting.name));
     } else {
       set(number(setting.name));
     }
@@ -104,14 +118,25 @@ void Settings::fill(const detail::Settings& settings) {
 }
 
 Method Settings::method(const char* name) {
+  const std::vector<detail::Alias> aliases = detail::aliases();
+  const std::string asked = detail::lowered(name != nullptr ? name : "auto");
+  const auto alias = std::find_if(aliases.begin(), aliases.end(),
+                                  [&](const detail::Alias& one) { return one.name == asked; });
   Words names;
   for (Method method : detail::all_methods()) {
     const detail::Description described = detail::describe(method);
     names.push_back(described.name);
-    if (described.name != detail::lowered(name != nullptr ? name : "auto")) continue;
-    fill(described.settings);
+    if (Text(described.name) != (alias != aliases.end() ? alias->method : asked.c_str())) continue;
+    for (const detail::Setting& setting : described.settings) {
+      if (alias != aliases.end() && Text(setting.name) == alias->setting) {
+        setting.set(alias->value);
+      } else {
+        fill({setting});
+      }
+    }
     return method;
   }
+  for (const detail::Alias& one : aliases) names.push_back(one.name);
   refuse("There is no method '", name, "'. Choose from: ", listed(names), ".");
 }
 

@@ -22,6 +22,8 @@ class Settings {
   std::optional<double> number(const char* name);
   std::optional<std::size_t> count(const char* name);
   std::optional<bool> truth(const char* name);
+  /// As "0.44:0.078".
+  std::optional<detail::Setting::Pair> pair(const char* name);
 
   /// Sets the fields of those that describe themselves.
   void fill(const detail::Settings& settings);

@@ -59,7 +59,7 @@ LossParts Family::range_loss(double low, double high, const ExtremeTerms& terms)
   const auto loss = [&](double shape, double location, double scale) {
     const double from = std::isinf(low) ? 0 : depth(shape, (low - location) / scale);
     const double to = std::isinf(high) ? kInfinity : depth(shape, (high - location) / scale);
-    return from - std::log(-std::expm1(from - to));
+    return depth_between(from, to);
   };
   return with_derivatives(loss, terms.gamma, terms.location, terms.log_scale);
 }

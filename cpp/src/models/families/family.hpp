@@ -1,6 +1,6 @@
 // A family of laws with a shape, a location and a scale. It is given in standard form, with
-// location 0 and scale 1. Covariates, censoring, history, priors, pools and profile intervals are
-// written once over this, in models/likelihood and models/parametric.
+// location 0 and scale 1. Covariates, censoring, history, logarithms, priors, pools and
+// intervals are written once over this, in models/likelihood, models/moments and models/parametric.
 //
 // A new family needs only the four pure functions. Its derivatives are then taken numerically.
 #pragma once
@@ -36,6 +36,8 @@ class Family {
   bool of_excesses;
   /// Where a usual value lies. A pool may measure the scale against that.
   double usual;
+  /// The name of a shape that is not gamma, and that changes sign in a mirror. Otherwise null.
+  const char* shape_name;
 
   /// Minus infinity where z is impossible.
   virtual double log_density(double shape, double z) const = 0;
@@ -48,8 +50,9 @@ class Family {
   virtual LawParameters with_lmoments(const LMoments& moments,
                                       std::optional<double> shape) const = 0;
 
-  /// The limiting slope of the log level in the depth.
-  virtual double growth(double shape) const { return std::max(shape, 0.0); }
+  virtual double tail_index(double shape) const { return shape; }
+  /// The limiting slope of the level in the depth, for a family that is fitted to logarithms.
+  virtual double exponential_scale(double /*shape*/) const { return 0; }
   /// Sums the losses of the values, and writes each one's if `each` is not null. False if a value
   /// is impossible. `terms` has the parameters and alpha. A family that is fitted with alpha or to
   /// several values from each block must have its own, and its own `log_peak` or `draw`.
@@ -64,8 +67,9 @@ class Family {
   virtual double draw(double shape, double arrival) const { return level(shape, arrival); }
 
  protected:
-  constexpr Family(const char* its_name, bool excesses, double usual_value)
-      : name(its_name), of_excesses(excesses), usual(usual_value) {}
+  constexpr Family(const char* its_name, bool excesses, double usual_value,
+                   const char* its_shape = nullptr)
+      : name(its_name), of_excesses(excesses), usual(usual_value), shape_name(its_shape) {}
   ~Family() = default;
 };
 

@@ -1,7 +1,6 @@
 // The generalized extreme value law of block maxima.
-#include "models/families/family.hpp"
+#include "models/families/variate.hpp"
 #include "plan/description.hpp"
-#include "support/numerics/linear.hpp"
 #include "support/numerics/special.hpp"
 #include "support/text.hpp"
 
@@ -15,22 +14,10 @@ struct End {
   Matrix<3> second = Matrix<3>::Zero();
 };
 
-End end_at(double z, double gamma, double per_scale) {
-  const double step = gamma * z;
-  if (std::isinf(z) || !(step > -1)) return {z > 0 ? 0 : kInfinity};
-  const double over = 1 / (1 + step);
-  const double u = z * over;
-  // The depth h, and its derivatives in gamma, which cancel near 0.
-  const double h = box_cox_inverse(gamma, z);
-  const bool small = std::abs(step) < 1e-3;
-  const double h1 = small ? z * z * (step * (2.0 / 3 - 0.75 * step) - 0.5) : (u - h) / gamma;
-  const double h2 =
-      small ? z * z * z * (2.0 / 3 - step * (1.5 - 2.4 * step)) : -(u * u + 2 * h1) / gamma;
-  const double hm = -over * per_scale;
-  const Vector<3> slope(h1, hm, -u);
-  Matrix<3> bend;
-  bend << h2, -u * hm, u * u, -u * hm, -gamma * hm * hm, -over * hm, u * u, -over * hm, over * u;
+End end_at(double value, const ExtremeTerms& terms) {
+  const auto [h, slope, bend] = variate_at(value, terms);
   const double rate = std::exp(-h);
+  if (std::isinf(h)) return {rate};
   return {rate, rate * slope, rate * ((rate - 1) * slope * slope.transpose() + bend)};
 }
 
@@ -44,10 +31,11 @@ class GevFamily final : public Family {
   }
   double depth(double shape, double z) const override {
     const double h = box_cox_inverse(shape, z);
-    return h > kFar ? h : complement(std::exp(-h));
+    return h > kFar ? h : complementary_depth(std::exp(-h));
   }
   double level(double shape, double depth) const override {
-    return box_cox(shape, depth < kFar ? -std::log(complement(std::max(depth, 0.0))) : depth);
+    return box_cox(shape,
+                   depth < kFar ? -std::log(complementary_depth(std::max(depth, 0.0))) : depth);
   }
 
   LawParameters with_lmoments(const LMoments& moments, std::optional<double> gamma) const override {
@@ -89,9 +77,8 @@ class GevFamily final : public Family {
   }
 
   LossParts range_loss(double low, double high, const ExtremeTerms& terms) const override {
-    const double per_scale = std::exp(-terms.log_scale);
-    const End from = end_at((low - terms.location) * per_scale, terms.gamma, per_scale);
-    const End to = end_at((high - terms.location) * per_scale, terms.gamma, per_scale);
+    const End from = end_at(low, terms);
+    const End to = end_at(high, terms);
     const double share = std::isinf(low) ? 1 : -std::expm1(to.rate - from.rate);  // of F(high)
     Vector<3> g = -to.first / share;
     Matrix<3> h = -to.second / share;
@@ -99,17 +86,7 @@ class GevFamily final : public Family {
       g += (1 - share) / share * from.first;
       h += (1 - share) / share * from.second;
     }
-    h += g * g.transpose();
-    return {to.rate - std::log(share),
-            g[0],
-            g[1],
-            g[2],
-            h(0, 0),
-            h(1, 0),
-            h(1, 1),
-            h(2, 0),
-            h(2, 1),
-            h(2, 2)};
+    return loss_parts(to.rate - std::log(share), g, h + g * g.transpose());
   }
 
   double log_peak(double shape) const override { return (1 + shape) * (std::log(1 + shape) - 1); }
@@ -120,10 +97,6 @@ class GevFamily final : public Family {
  private:
   /// Beyond this, the depth is the Gumbel variate to the last digit.
   static constexpr double kFar = 35;
-  /// From minus the log of a chance to that of its complement.
-  static double complement(double t) {
-    return t < kLog2 ? -std::log(-std::expm1(-t)) : -std::log1p(-std::exp(-t));
-  }
 };
 
 constexpr GevFamily kGev;

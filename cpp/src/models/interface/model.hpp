@@ -39,6 +39,8 @@ struct OutlierSet {
   std::vector<double> weights{};
   /// In place of `suspects`, where they need not be the most extreme values.
   Ranks listed_suspects{};
+  /// Set if the discounted values are low outliers: real years, which count only as lying under it.
+  std::optional<double> low_threshold{};
 
   /// Those that the law of the data is without.
   const Ranks& taken_out() const {

@@ -60,24 +60,64 @@ Steepest steepest(const Optimum& optimum, const Functional& f, bool with_rate) {
   return {move / error, variance * slope / error, scale * error};
 }
 
-Interval delta(const Optimum& optimum, const Functional& f, double z, bool bent) {
-  if (!optimum.covariance.allFinite()) return {kNaN, kNaN};
+/// `reach` is how many standard errors the ends lie along the steepest way.
+Interval along(const Optimum& optimum, const Functional& f, const Steepest& way, Interval reach,
+               bool bent) {
   const double centre = f(optimum.law());
-  const Steepest way = steepest(optimum, f, true);
   const bool smooth = way.rise > 0 && std::isfinite(way.rise);
   Interval range{centre, centre};
   const Coordinates by_first = optimum.covariance.col(0) / std::sqrt(optimum.covariance(0, 0));
-  for (const double side : {-z, z}) {
+  const double z = std::min(-reach.low, reach.high);
+  for (const double side : {reach.low, reach.high}) {
     const double end =
         bent && smooth
             ? f(Law(optimum.design, optimum.x + side * way.move, optimum.at, side * way.shift))
             : centre + side * way.rise;
     range = hull(range, {end, end});
     // For what is flat or infinite nearby, such as an endpoint or a shortfall.
-    const double other = f(Law(optimum.design, optimum.x + side * by_first, optimum.at));
+    const double other =
+        f(Law(optimum.design, optimum.x + std::copysign(z, side) * by_first, optimum.at));
     if (bent || !smooth || std::isinf(other)) range = hull(range, {other, other});
   }
   return range;
+}
+
+Interval delta(const Optimum& optimum, const Functional& f, double z, bool bent) {
+  if (!optimum.covariance.allFinite()) return {kNaN, kNaN};
+  return along(optimum, f, steepest(optimum, f, true), {-z, z}, bent);
+}
+
+// The standard error is measured in steps along the steepest way, so that it does not matter how
+// the quantity is expressed, and is taken to be linear in the coordinates. As far as it varies with
+// the quantity it shifts the ends. The rest of its variance gives Student's degrees of freedom.
+Interval by_score(const Optimum& optimum, const CovarianceAt& covariance, const Functional& f,
+                  double z) {
+  constexpr double kStep = 0.2;
+  // Cohn's limits: an end moves by a factor of 2 at most, and there are at least 5 degrees.
+  constexpr double kMostFactor = 2;
+  constexpr double kLeastFreedom = 5;
+  if (!optimum.covariance.allFinite()) return {kNaN, kNaN};
+  const Steepest way = steepest(optimum, f, false);
+  const Matrix<kAny> root = cholesky_root(optimum.covariance);
+  Coordinates slopes = Coordinates::Zero(root.cols());
+  Optimum moved = optimum;
+  for (int i = 0; way.rise > 0 && std::isfinite(way.rise) && i < root.cols(); ++i) {
+    moved.x = optimum.x + kStep * root.col(i);
+    moved.covariance = covariance(moved.design, moved.x);
+    const Coordinates own = steepest(moved, f, false).move;
+    const double slope = -std::log(way.move.dot(cholesky_solve(moved.covariance, own))) / kStep;
+    if (std::isfinite(slope)) slopes[i] = slope;
+  }
+  const double growth = slopes.isZero() ? 0 : slopes.dot(lu_solve(root, way.move));
+  const double per_freedom =
+      std::min(2 * (slopes.squaredNorm() - square(growth)), 1 / kLeastFreedom);
+  // Fisher's expansion of Student's quantile.
+  const double t =
+      z * (1 + per_freedom * ((z * z + 1) / 4 + per_freedom * (z * z * (5 * z * z + 16) + 3) / 96));
+  const auto reach = [&](double side) {
+    return side / std::clamp(1 - growth * side, 1 / kMostFactor, kMostFactor);
+  };
+  return along(optimum, f, way, {reach(-t), reach(t)}, true);
 }
 
 // An end is a root of two conditions: the likelihood has fallen by z^2 / 2, and its gradient is
@@ -196,6 +236,11 @@ ConfidenceSet delta_set(Optimum optimum, double z, bool bent) {
   return {[optimum = std::move(optimum), z, bent](const Functional& f) {
     return delta(optimum, f, z, bent);
   }};
+}
+
+ConfidenceSet score_set(Optimum optimum, CovarianceAt covariance, double z) {
+  return {[optimum = std::move(optimum), covariance = std::move(covariance),
+           z](const Functional& f) { return by_score(optimum, covariance, f, z); }};
 }
 
 ConfidenceSet profile_set(Optimum optimum, Observations data, double z) {

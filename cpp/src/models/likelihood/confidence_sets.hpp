@@ -20,15 +20,16 @@ class Law final : public TailCurve {
   double level(double depth) const override;
   double depth(double value) const override;
   double endpoint() const override;
-  double growth() const override { return design_.family->growth(gamma_); }
+  double growth() const override { return std::max(tail_index(), 0.0); }
   std::vector<Parameter> parameters() const override;
 
  private:
   void require_levels() const;
+  double tail_index() const;
 
   const Design& design_;
   std::vector<double> x_;
-  double shift_, gamma_, location_, scale_;
+  double shift_, shape_, location_, scale_;
   bool has_levels_;
 };
 
@@ -46,6 +47,11 @@ double standard_error(const Optimum& optimum, const Functional& f);
 /// The delta method. If `bent`, the quantity is taken z standard errors along the direction in
 /// which it moves most, and otherwise the interval is symmetric.
 ConfidenceSet delta_set(Optimum optimum, double z, bool bent);
+/// For an estimate whose covariance is known at any truth. Each end is the truth from which the
+/// estimate lies z of that truth's own standard errors, as in Cohn, Lane and Stedinger (2001). The
+/// delta method takes those of the estimate, which are least when it is too low.
+using CovarianceAt = std::function<Matrix<kAny>(const Design&, const Coordinates&)>;
+ConfidenceSet score_set(Optimum optimum, CovarianceAt covariance, double z);
 /// The least and the most over the laws whose log likelihood is within z^2 / 2 of the greatest.
 ConfidenceSet profile_set(Optimum optimum, Observations data, double z);
 

@@ -150,11 +150,22 @@ Matrix<kAny> Criterion::covariance(const Coordinates& x) const {
 double Criterion::log_likelihood(const Coordinates& x) const {
   LossParts sums{};
   if (!Criterion(design_, data_, 0).evaluate(x, sums.data(), nullptr)) return -kInfinity;
+  return log_jacobian(design_, data_) - sums[0];
+}
+
+double log_jacobian(const Design& design, const Observations& data) {
   double densities = 0;
-  for (std::size_t i = 0; i < data_.y.size(); ++i)
-    densities +=
-        (data_.weight.empty() ? 1 : data_.weight[i]) * (data_.exact.empty() ? 1 : data_.exact[i]);
-  return -sums[0] - densities * std::log(design_.unit);
+  double total = 0;
+  for (std::size_t i = 0; i < data.y.size(); ++i) {
+    const double count =
+        (data.weight.empty() ? 1 : data.weight[i]) * (data.exact.empty() ? 1 : data.exact[i]);
+    densities += count;
+    total += count * data.y[i];
+  }
+  const double side = design.logarithm.side;
+  if (side == 0) return -densities * std::log(design.unit);
+  return -densities * std::log(design.unit * kLog10) -
+         side * kLog10 * (densities * design.centre + design.unit * total);
 }
 
 // The law of this shape whose quartiles are the data's, widened until every value is possible.

@@ -44,6 +44,9 @@ class Criterion {
   double alpha_;
 };
 
+/// What takes a log likelihood from the design's units to the data's.
+double log_jacobian(const Design& design, const Observations& data);
+
 /// Of the first `count` values, in units of `scale`. With `survival`, ties with the threshold are
 /// left out.
 Observations excesses_of(const Top& top, std::size_t count, double threshold, double scale,

@@ -92,8 +92,7 @@ Observations observations_of(const Plan& plan, const Design& design) {
   found.index = indices_of(data, design);
   const Column column = data.column();
   found.y.reserve(found.index.size());
-  for (const std::size_t i : found.index)
-    found.y.push_back((column.facing_up(i) - design.centre) / design.unit);
+  for (const std::size_t i : found.index) found.y.push_back(design.standard(column.facing_up(i)));
   for (std::size_t i = 0, size = data.has_runners_up() ? data.n : 0; i < size; ++i)
     found.last.push_back(i + 1 == size || data.years[i + 1] != data.years[i] ? 1 : 0);
   if (design.has_covariates()) {

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "data/sample/ranks.hpp"
 #include "models/families/family.hpp"
 #include "plan/plan.hpp"
 #include "support/numerics/newton.hpp"
@@ -53,7 +54,12 @@ struct Design {
   std::vector<Term> location{};
   std::vector<Term> scale{};
   std::optional<Prior> prior{};
+  /// The centre and the unit are those of the values once this is applied.
+  Logarithm logarithm{};
+  /// A year under this value counts only as lying under it.
+  double low_threshold = -kInfinity;
 
+  double standard(double value) const { return (logarithm.inward(value) - centre) / unit; }
   bool has_location() const { return !family->of_excesses; }
   bool has_covariates() const { return !location.empty() || !scale.empty(); }
   int location_at() const { return gamma ? 0 : 1; }
@@ -103,6 +109,9 @@ double greatest_flood(const Plan& plan);
 
 /// What history adds, as a sentence. Empty if there is none.
 std::string history_in_words(const Plan& plan);
+
+/// The ranks of the sample's exact values that lie under the design's low threshold.
+Ranks low_outliers_of(const SampleState& sample, const Design& design);
 
 /// Adds them to the observations of the sample's values.
 void add_incomplete(const Plan& plan, const Design& design, Observations& data);

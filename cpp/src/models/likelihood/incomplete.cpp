@@ -1,7 +1,8 @@
-// The values that were not measured: censored ones, the maxima of years without an event, and those
-// of history. Each adds one term to the likelihood (Stedinger and Cohn, 1986).
+// The values that were not measured: censored ones, the maxima of years without an event, those of
+// history, and low outliers. Each adds one term to the likelihood (Stedinger and Cohn, 1986).
 #include <algorithm>
 
+#include "data/censoring/survival.hpp"
 #include "models/likelihood/design.hpp"
 #include "support/text.hpp"
 
@@ -10,6 +11,7 @@ namespace {
 
 /// For `count` years alike. Its value is a point that the range holds.
 void add_row(Observations& data, double low, double high, double count) {
+  if (std::isinf(low) && std::isinf(high) && low < high) return;  // from 0 up, in logarithms
   if (low < high) data.ranges.push_back({data.y.size(), low, high, count});
   data.y.push_back(std::isinf(low) ? high : std::isinf(high) ? low : low + (high - low) / 2);
   data.weight.push_back(low < high ? 0 : count);
@@ -34,7 +36,30 @@ void add_quiet_covariates(const SampleState& sample, Eigen::MatrixXd& columns) {
   }
 }
 
+void censor_low_years(double threshold, Observations& data) {
+  for (Range& range : data.ranges) {
+    if (range.high < threshold) range = {range.row, -kInfinity, threshold, range.count};
+  }
+  for (std::size_t row = 0; row < data.y.size(); ++row) {
+    if (!(data.y[row] < threshold)) continue;
+    if (data.weight[row] > 0) data.ranges.push_back({row, -kInfinity, threshold, data.weight[row]});
+    data.y[row] = threshold;
+    data.weight[row] = 0;
+  }
+}
+
 }  // namespace
+
+Ranks low_outliers_of(const SampleState& sample, const Design& design) {
+  Ranks ranks;
+  if (design.low_threshold == -kInfinity) return ranks;
+  const auto survival = survival_of(sample);
+  const std::size_t first = sample.count_above(std::nextafter(design.low_threshold, -kInfinity));
+  for (std::size_t rank = first; rank < sample.n; ++rank) {
+    if (!survival || !survival->censored(rank)) ranks.add({rank - ranks.size(), 1});
+  }
+  return ranks;
+}
 
 double greatest_flood(const Plan& plan) {
   double greatest = -kInfinity;
@@ -61,8 +86,9 @@ std::string history_in_words(const Plan& plan) {
 
 void add_incomplete(const Plan& plan, const Design& design, Observations& data) {
   const SampleState& sample = plan.data();
-  if (!plan.is_incomplete()) return;
-  const auto standard = [&](double value) { return (value - design.centre) / design.unit; };
+  const bool has_low = design.low_threshold > -kInfinity;
+  if (!plan.is_incomplete() && !has_low) return;
+  const auto standard = [&](double value) { return design.standard(value); };
   data.weight.assign(data.y.size(), 1);
   for (std::size_t row = 0; sample.censored > 0 && row < data.index.size(); ++row) {
     if (sample.marks[data.index[row]] == 0) continue;
@@ -82,6 +108,7 @@ void add_incomplete(const Plan& plan, const Design& design, Observations& data) 
       add_row(data, -kInfinity, standard(period.threshold), static_cast<double>(rest));
     }
   }
+  if (has_low) censor_low_years(standard(design.low_threshold), data);
 }
 
 }  // namespace tailwise::detail

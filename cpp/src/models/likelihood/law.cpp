@@ -8,7 +8,7 @@ Law::Law(const Design& design, const Coordinates& x, const std::vector<double>& 
     : design_(design),
       x_(x.begin(), x.end()),
       shift_(shift),
-      gamma_(design.gamma_of(x)),
+      shape_(design.gamma_of(x)),
       has_levels_(!design.has_covariates() || !at.empty()) {
   double location = design.has_location() ? x[design.location_at()] : 0;
   double log_scale = x[design.scale_at()];
@@ -33,19 +33,30 @@ void Law::require_levels() const {
 
 double Law::level(double depth) const {
   require_levels();
-  return location_ + scale_ * design_.family->level(gamma_, depth - start());
+  return design_.logarithm.outward(location_ +
+                                   scale_ * design_.family->level(shape_, depth - start()));
 }
 
 double Law::depth(double value) const {
   require_levels();
-  return start() + design_.family->depth(gamma_, (value - location_) / scale_);
+  return start() +
+         design_.family->depth(shape_, (design_.logarithm.inward(value) - location_) / scale_);
 }
 
 double Law::endpoint() const { return has_levels_ ? level(kInfinity) : kNaN; }
 
+// An exponential tail of the logarithms is a power tail of the values: towards infinity, or for a
+// lower tail towards 0.
+double Law::tail_index() const {
+  const Family& family = *design_.family;
+  return family.tail_index(shape_) +
+         design_.logarithm.side * kLog10 * scale_ * family.exponential_scale(shape_);
+}
+
 std::vector<Parameter> Law::parameters() const {
-  std::vector<Parameter> all{{"gamma", gamma_, !design_.gamma}};
-  all.reserve(x_.size() + 1);
+  const char* own_name = design_.family->shape_name;
+  std::vector<Parameter> all{{"gamma", tail_index(), !design_.gamma && own_name == nullptr}};
+  all.reserve(x_.size() + 2);
   const auto add = [&](const char* name, int at, const std::vector<Term>& terms, double origin,
                        double unit) {
     const std::size_t first = all.size();
@@ -63,6 +74,8 @@ std::vector<Parameter> Law::parameters() const {
   }
   add("log_scale", design_.scale_at(), design_.scale, std::log(design_.unit), 1);
   if (design_.scale.empty()) all.back() = {"scale", std::exp(all.back().raw), true, 0};
+  if (own_name != nullptr)
+    all.push_back({own_name, shape_, !design_.gamma, -kInfinity, Parameter::Unit::difference});
   return all;
 }
 

@@ -3,17 +3,40 @@
 
 #include "models/likelihood/criterion.hpp"
 #include "models/parametric/parametric.hpp"
+#include "support/numerics/parallel.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
 namespace {
 
+/// Only the expected moments of an upper tail have a place for zeros: among the low outliers.
+void check_logarithms(const Plan& plan, const Top& top) {
+  const double side = plan.law().logarithm.side;
+  const double least = side * top[side > 0 ? top.size - 1 : 0];
+  if (side == 0 || least > 0) return;
+  require(least == 0, "A law of logarithms needs values that are not negative, and one is ", least,
+          ". Check it, or fit the values themselves (without log).");
+  if (side > 0 && plan.law().expected_moments) return;
+  refuse("Some values are 0, which has no logarithm. ",
+         side > 0 ? "Use 'lp3' by expected moments, which counts them as low outliers, or fit "
+                    "the values themselves (without log)."
+                  : "In the lower tail they are the rarest values, so they cannot be set aside. "
+                    "Fit the values themselves (without log), with bound=0.");
+}
+
 Design design_of_maxima(const Plan& plan) {
-  const SampleState& data = plan.data();
-  const Top top = data.top(data.n);
-  const double quartiles = top[data.n / 4] - top[data.n - 1 - data.n / 4];
-  const double unit = quartiles > 0 ? quartiles : top[0] - top[data.n - 1];
-  return {plan.law().family, plan.law().shape, plan.law().alpha, top[data.n / 2], unit};
+  const LawSettings& law = plan.law();
+  const Top top = plan.data().top(plan.data().n);
+  check_logarithms(plan, top);
+  Design design{law.family, law.shape, law.alpha};
+  design.logarithm = law.logarithm;
+  if (law.expected_moments) design.low_threshold = low_threshold_of(plan);
+  const std::size_t n = law.logarithm.side > 0 ? top.count_above(0) : top.size;
+  const auto value = [&](std::size_t rank) { return law.logarithm.inward(top[rank]); };
+  const double quartiles = value(n / 4) - value(n - 1 - n / 4);
+  design.centre = value(n / 2);
+  design.unit = quartiles > 0 ? quartiles : value(0) - value(n - 1);
+  return design;
 }
 
 Design design_of_excesses(const Plan& plan) {
@@ -35,19 +58,24 @@ Design design_of_excesses(const Plan& plan) {
           (1 - share) / worth};
 }
 
-/// L-moments have no simple variance, so it is taken over a fixed set of samples of the fitted law.
-Eigen::MatrixXd simulated_covariance(const Optimum& optimum, const Observations& data) {
-  constexpr int kSamples = 200;
-  Eigen::MatrixXd total = Eigen::MatrixXd::Zero(optimum.x.size(), optimum.x.size());
-  double count = 0;
-  for (std::uint64_t i = 0; i < kSamples; ++i) {
-    Status status{};
-    const auto x = estimate(optimum.design, redrawn(optimum, data, Random(0, i)), true, status);
-    if (!x) continue;
-    total += (*x - optimum.x).lazyProduct((*x - optimum.x).transpose());
-    ++count;
+/// It needs no derivatives, and holds for any shape.
+double plain_log_likelihood(const Optimum& optimum, const Observations& data) {
+  const Design& design = optimum.design;
+  const double shape = design.gamma_of(optimum.x);
+  const double log_scale = optimum.x[design.scale_at()];
+  const auto depth = [&](double y) {
+    return design.family->depth(shape, (y - optimum.x[design.location_at()]) / std::exp(log_scale));
+  };
+  const std::vector<double> z = standardised(optimum, data);
+  double total = log_jacobian(design, data);
+  for (std::size_t i = 0; i < z.size(); ++i) {
+    poll_interrupt(i);
+    const double weight = data.weight.empty() ? 1 : data.weight[i];
+    if (weight > 0) total += weight * (design.family->log_density(shape, z[i]) - log_scale);
   }
-  return total / count;
+  for (const Range& range : data.ranges)
+    total -= range.count * depth_between(depth(range.low), depth(range.high));
+  return total;
 }
 
 /// The values with almost no weight that their laws cannot account for.
@@ -86,20 +114,25 @@ std::string test_covariates(const Observations& data, ParametricParts& parts) {
 
 }  // namespace
 
-std::optional<Coordinates> estimate(const Design& design, const Observations& data,
-                                    bool by_lmoments, Status& status) {
-  if (!by_lmoments) {
-    const Solution<kAny> found = Criterion(design, data).optimum();
-    status = found.status;
-    return status == Status::ok ? std::optional(found.x) : std::nullopt;
+std::optional<Coordinates> estimate(const ParametricParts& parts, const Observations& data,
+                                    Status& status) {
+  if (parts.moments) {
+    std::optional<Coordinates> x = parts.moments->estimate(parts.optimum.design, data);
+    status = x ? Status::ok : Status::no_root;
+    return x;
   }
-  std::vector<double> sorted = data.y;
-  kernels().sort(sorted.data(), sorted.size(), 0, sorted.size());
-  const LawParameters law =
-      design.family->with_lmoments(lmoments(sorted.data(), sorted.size()), design.gamma);
-  status = law.scale > 0 ? Status::ok : Status::no_root;
-  if (status != Status::ok) return std::nullopt;
-  return Eigen::Vector3d(law.shape, law.location, std::log(law.scale)).tail(design.size());
+  const Solution<kAny> found = Criterion(parts.optimum.design, data).optimum();
+  status = found.status;
+  return status == Status::ok ? std::optional(found.x) : std::nullopt;
+}
+
+void add_moments(const Plan& plan, const Observations& data, ParametricParts& parts) {
+  const Design& design = parts.optimum.design;
+  if (plan.law().lmoments) parts.moments = lmoment_estimator(parts.count);
+  if (!plan.law().expected_moments) return;
+  parts.moments = expected_moments(plan, design, data, parts.regional_years);
+  parts.outliers.discounted = low_outliers_of(plan.data(), design);
+  if (design.low_threshold > -kInfinity) parts.outliers.low_threshold = design.low_threshold;
 }
 
 double deviance_of_covariates(const Design& design, const Observations& data,
@@ -137,17 +170,20 @@ Setup setup_of(const Plan& plan) {
           "The values span more than a floating-point number can hold. Rescale them.");
   add_terms(plan, design);
   Observations data = observations_of(plan, design);
+  const auto is_finite = [](double y) { return std::isfinite(y); };
+  require(design.logarithm.side == 0 || std::all_of(data.y.begin(), data.y.end(), is_finite),
+          "A law of logarithms needs a history whose levels are above 0. Check them.");
   const std::size_t count = data.index.size();
   const auto censored = std::count_if(data.ranges.begin(), data.ranges.end(),
                                       [&](const Range& range) { return range.row < count; });
   if (const std::size_t exact = count - static_cast<std::size_t>(censored);
       censored > 0 && exact < 3) {
-    throw FitError(Status::too_few, text(family.name, " has no estimate: all but ", exact,
+    throw FitError(Status::too_few, text("The ", family.name, " has no estimate: all but ", exact,
                                          " of its values are censored. Check the limit."));
   }
   if (count < static_cast<std::size_t>(design.size()) + 2) {
-    throw FitError(Status::too_few, text(family.name, " has no estimate: ", plural(count, "value"),
-                                         " are too few for ", design.size(),
+    throw FitError(Status::too_few, text("The ", family.name, " has no estimate: ",
+                                         plural(count, "value"), " are too few for ", design.size(),
                                          " parameters. Use more, or fewer covariates."));
   }
   return {std::move(design), std::move(data)};
@@ -155,21 +191,25 @@ Setup setup_of(const Plan& plan) {
 
 void refuse_estimate(const Plan& plan, Status status) {
   const bool of_maxima = plan.is(Kind::laws);
+  const bool of_gev = plan.law().family == &gev_family();
   const std::string ways = separated(
-      std::array{
-          of_maxima && plan.allows(Kind::law) && !plan.law().prior ? "the prior (prior)" : "",
-          of_maxima && plan.allows(Kind::lmoment_law) ? "L-moments (lmoments)" : "",
-          of_maxima ? "a fixed gamma" : "a larger k",
-          plan.has(Feature::covariates) ? "fewer covariates" : ""},
+      std::array{of_maxima && plan.allows(Kind::law) && !plan.law().prior
+                     ? (of_gev ? "the prior (prior)" : "the GEV with its prior")
+                     : "",
+                 of_maxima && plan.allows(Kind::lmoment_law) ? "L-moments (lmoments)" : "",
+                 of_gev ? "a fixed gamma" : "", of_maxima ? "" : "a larger k",
+                 plan.has(Feature::covariates) ? "fewer covariates" : ""},
       ", or ");
-  throw FitError(
-      status,
-      text(plan.law().family->name, " has no estimate: ",
-           plan.law().lmoments
-               ? "no such law has these L-moments. Check the data for ties and gross values."
-               : "the criterion has no optimum inside the parameter space. Few values, ties and a "
-                 "very short tail all cause this. Try " +
-                     ways + "."));
+  const std::string why =
+      plan.law().lmoments
+          ? "no such law has these L-moments. Check the data for ties and gross values."
+      : plan.law().expected_moments
+          ? "its expected moments do not settle. Check that the history agrees with the record, "
+            "and any low threshold. Or try a law by likelihood."
+          : "the criterion has no optimum inside the parameter space. Few values, ties and a "
+            "very short tail all cause this. Try " +
+                ways + ".";
+  throw FitError(status, text("The ", plan.law().family->name, " has no estimate: ", why));
 }
 
 Fitted fit_parametric(const Plan& plan, const Tuning& tuning) {
@@ -178,18 +218,29 @@ Fitted fit_parametric(const Plan& plan, const Tuning& tuning) {
     return fit_under_prior(plan, std::move(setup), tuning);
   const Observations& data = setup.data;
   ParametricParts parts{{std::move(setup.design)}, data.index.size()};
-  parts.lmoments = plan.law().lmoments;
   Optimum& optimum = parts.optimum;
+  const Design& design = optimum.design;
+  const SkewWeight weight = skew_weight(plan, design, data);
+  if (std::isnan(weight.regional_years)) refuse_estimate(plan, Status::no_root);
+  parts.regional_years = weight.regional_years;
+  add_moments(plan, data, parts);
   Status status{};
-  const std::optional<Coordinates> x = estimate(optimum.design, data, parts.lmoments, status);
+  const std::optional<Coordinates> x = estimate(parts, data, status);
   if (!x) refuse_estimate(plan, status);
-  const Criterion criterion(optimum.design, data);
   optimum.x = *x;
-  optimum.covariance = parts.lmoments ? simulated_covariance(optimum, data)
-                                      : Eigen::MatrixXd(criterion.covariance(*x));
-  parts.log_likelihood = criterion.log_likelihood(*x);
-  parts.outliers.discounted = discounted(optimum, data);
-  std::string explanation = plan.has(Feature::covariates) ? test_covariates(data, parts) : "";
+  std::string explanation;
+  if (parts.moments) {
+    optimum.covariance = parts.moments->covariance(design, *x);
+    parts.log_likelihood = plain_log_likelihood(optimum, data);
+    if (plan.law().expected_moments)
+      explanation = expected_moments_in_words(plan, design, weight, (*x)[0]);
+  } else {
+    const Criterion criterion(design, data);
+    optimum.covariance = criterion.covariance(*x);
+    parts.log_likelihood = criterion.log_likelihood(*x);
+    parts.outliers.discounted = discounted(optimum, data);
+    if (plan.has(Feature::covariates)) explanation = test_covariates(data, parts);
+  }
   return {plan, make_parametric(std::move(parts)), std::move(explanation)};
 }
 

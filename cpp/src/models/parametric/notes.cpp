@@ -29,9 +29,9 @@ double misfit(std::vector<double> chances) {
 }
 
 /// A fit that trusts every value bends to hold a gross one, so ask a fit that does not.
-void note_far_values(const Plan& plan, Notes& notes) {
+void note_far_values(const Plan& plan, const Design& design, Notes& notes) {
   if (plan.data().has_runners_up() || plan->sample.n() < 20 || plan->sample.censored() > 0) return;
-  const double vouched = greatest_flood(plan);
+  const double vouched = std::max(greatest_flood(plan), design.low_threshold);
   const Plan robust = plan.with([](Job& job) {
                             job.history.clear();
                             job.pooled_prior = nullptr;
@@ -42,12 +42,31 @@ void note_far_values(const Plan& plan, Notes& notes) {
     const std::vector<std::size_t> far =
         fit_parametric(robust).model->outliers().discounted.listed();
     if (far.empty() || plan.data().top(far[0] + 1)[far[0]] < vouched) return;
+    const bool is_gev = design.family == &gev_family();
     notes.push_back(text("A robust fit discounts ", plural(far.size(), "value"), ", such as ",
                          plan->frame.outward(plan.data().value_at(far[0])),
-                         ", and this fit does not. Check the data, and compare the prior",
-                         plan.allows(Kind::robust_law) ? " or alpha = 0.3." : "."));
+                         ", and this fit does not. Check the data, and compare the ",
+                         is_gev ? "prior" : "GEV with its prior",
+                         is_gev && plan.allows(Kind::robust_law) ? " or alpha = 0.3." : "."));
   } catch (const FitError&) {
     return;  // then there is nothing to compare with
+  }
+}
+
+/// Moments take no care that the law can give the values that they came from.
+void note_skew(const Plan& plan, const ParametricParts& parts, Notes& notes) {
+  const double end = parts.optimum.law().endpoint();
+  const double extreme = std::max(plan.data().value_at(0), greatest_flood(plan));
+  if (extreme > end) {
+    notes.push_back(text("The fitted law ends at ", plan->frame.outward(end), ", and the value ",
+                         plan->frame.outward(extreme),
+                         " lies beyond that. So its far levels fall short. Compare other laws."));
+  }
+  if (plan.law().expected_moments && plan.law().logarithm.side > 0 &&
+      parts.optimum.x[0] < kLeastSkew + 1e-6) {
+    notes.push_back(text("The skew is held at its lower limit of ", kLeastSkew,
+                         ". The lowest years bend the law: look at the plot, and consider a higher "
+                         "threshold of low outliers."));
   }
 }
 
@@ -58,6 +77,7 @@ void note_history(const Plan& plan, Notes& notes) {
   const SampleState& data = plan.data();
   const auto gauged = static_cast<double>(data.n + data.quiet.years.size());
   for (const History& period : plan->history) {
+    if (period.floods.size() == period.years) continue;  // its threshold then says nothing
     const double threshold = period.threshold;
     const auto then = std::count_if(period.floods.begin(), period.floods.end(),
                                     [&](Flood flood) { return flood.high >= threshold; });
@@ -136,21 +156,27 @@ void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector
                          " is for block maxima, and these values come ", rate,
                          " times a year. Take block_maxima (--maxima) first."));
   }
-  const bool clean = parts.outliers.discounted.size() == 0;
+  const bool clean = parts.outliers.discounted.size() == 0 || parts.outliers.low_threshold;
   if (const double distance = misfit(std::move(chances)); distance > 0 && clean) {
-    notes.push_back(text("The model is a poor fit (Kolmogorov-Smirnov distance ", distance,
-                         "). Look at the plots",
-                         plan.allows(plan.is(Kind::laws) ? Kind::robust_law : Kind::robust_gpd)
-                             ? ", and try a robust fit or covariates."
-                             : "."));
+    notes.push_back(text(
+        "The model is a poor fit (Kolmogorov-Smirnov distance ", distance, "). Look at the plots",
+        design.has_location() && design.family != &gev_family() ? ", and compare other laws."
+        : plan.allows(plan.is(Kind::laws) ? Kind::robust_law : Kind::robust_gpd)
+            ? ", and try a robust fit or covariates."
+            : "."));
   }
-  if (clean && std::isinf(parts.log_likelihood))
+  if (design.family->shape_name != nullptr) {
+    note_skew(plan, parts, notes);
+  } else if (clean && std::isinf(parts.log_likelihood)) {
     notes.emplace_back(
         "Some values lie outside the range of the fitted law. Fit by likelihood instead.");
-  if (!design.gamma && design.gamma_of(parts.optimum.x) < -0.5)
+  }
+  if (!design.gamma && design.family->shape_name == nullptr &&
+      design.gamma_of(parts.optimum.x) < -0.5)
     notes.emplace_back(
         "Below gamma = -0.5 the large-sample theory fails, so the intervals are rough.");
-  if (plan.is(Kind::law | Kind::lmoment_law) && !plan.law().prior) note_far_values(plan, notes);
+  if (plan.is(Kind::laws) && design.alpha == 0 && !plan.law().prior)
+    note_far_values(plan, design, notes);
   if (parts.outliers.suspects > 0 && design.has_covariates() && given_values.empty()) {
     notes.push_back(
         text("The suspects, from ",

@@ -1,8 +1,9 @@
-// Fits of a family of laws, by its likelihood or a kin of it: any law of maxima, and the GPD with
-// covariates or in a pool.
+// Fits of a family of laws, by its likelihood, a kin of it or its moments: any law of maxima, and
+// the GPD with covariates or in a pool.
 #pragma once
 
 #include "models/likelihood/confidence_sets.hpp"
+#include "models/moments/moments.hpp"
 #include "models/parametric/screened_maxima.hpp"
 #include "models/parametric/tuning.hpp"
 
@@ -35,12 +36,17 @@ struct ParametricParts {
   Optimum optimum;
   /// How many of the sample's values entered.
   std::size_t count = 0;
-  bool lmoments = false;
+  /// Null for a fit by the criterion.
+  MomentEstimatorPtr moments{};
   double log_likelihood = kNaN;
   double covariate_pvalue = kNaN;
   OutlierSet outliers{};
   /// Set if the design has a prior.
   std::optional<UnderPrior> under_prior{};
+  /// As in SkewWeight.
+  double regional_years = 0;
+  /// Whether it is a fit by L-moments from before format 4, which keeps the delta method.
+  bool by_delta = false;
 };
 
 Fitted fit_parametric(const Plan& plan, const Tuning& tuning = {});
@@ -64,8 +70,10 @@ void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector
                      const std::map<std::string, double>& given_values, Notes& notes);
 
 /// Empty if there is no estimate, and `status` then says why.
-std::optional<Coordinates> estimate(const Design& design, const Observations& data, bool lmoments,
+std::optional<Coordinates> estimate(const ParametricParts& parts, const Observations& data,
                                     Status& status);
+/// Gives the parts the plan's estimator by moments, if it has one, and their low outliers.
+void add_moments(const Plan& plan, const Observations& data, ParametricParts& parts);
 /// Each observation less its own location, over its own scale.
 std::vector<double> standardised(const Optimum& optimum, const Observations& data);
 /// The chance that each maximum or excess had of being passed.

@@ -27,7 +27,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
 
   Abilities abilities() const override {
     Abilities own;
-    if (!parts_.under_prior) own.weighing = this;
+    if (!parts_.under_prior && !parts_.outliers.low_threshold) own.weighing = this;
     if (other_) own.without_suspects = &*other_;
     own.likelihood = this;
     own.residuals = this;
@@ -63,6 +63,12 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
 
   ConfidenceSet confidence_set(double level, double widening) const override {
     const double z = widening * critical_value(level);
+    if (parts_.moments && !parts_.by_delta) {
+      const auto covariance = [own = parts_.moments](const Design& design, const Coordinates& x) {
+        return own->covariance(design, x);
+      };
+      return score_set(parts_.optimum, covariance, z);
+    }
     if (!parts_.under_prior) return delta_set(parts_.optimum, z, !prefers_profile());
     return over_modes(*parts_.under_prior, [&](Optimum mode, std::size_t /*index*/) {
       return delta_set(std::move(mode), z * parts_.under_prior->widening, true);
@@ -87,10 +93,13 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
   }
 
   std::string assumptions(const char* data) const override {
+    const bool is_gev = design().family == &gev_family();
     return text("They assume ", data, " and that the ",
-                design().has_location() ? "blocks are long enough for the " : "",
-                design().family->name,
-                design().has_location() ? " to hold" : " holds beyond the threshold",
+                is_gev ? "blocks are long enough for the " : "", design().family->name,
+                is_gev                    ? " to hold"
+                : design().has_location() ? " holds"
+                                          : " holds beyond the threshold",
+                design().logarithm.side != 0 ? " for the logarithms" : "",
                 design().has_covariates() ? ", with the covariates acting as modelled." : ".",
                 prior_words(),
                 parts_.under_prior && parts_.under_prior->widening > 1
@@ -109,15 +118,16 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
       const double shift = std::sqrt(6 * design().start_variance) * (first - random.uniform());
       Status status{};
       const auto x = estimate(
-          design(), from_law ? redrawn(parts_.optimum, data, random) : reweighted(data, random),
-          parts_.lmoments, status);
+          parts_, from_law ? redrawn(parts_.optimum, data, random) : reweighted(data, random),
+          status);
       return x ? std::make_shared<Law>(design(), *x, parts_.optimum.at, shift) : nullptr;
     };
-    return {refit, from_law, parts_.count < 100 || parts_.under_prior};
+    return {refit, from_law, parts_.count < 100 || parts_.under_prior || parts_.regional_years > 0};
   }
 
   std::optional<Fitted> trusting(const Plan& plan) const override {
-    const bool doubts = parts_.under_prior && !parts_.under_prior->screened.doubted.empty();
+    const bool doubts = parts_.under_prior ? !parts_.under_prior->screened.doubted.empty()
+                                           : design().low_threshold > -kInfinity;
     if (design().alpha == 0 && !doubts) return std::nullopt;
     Fitted fitted = fit_parametric(
         plan.by(doubts ? keeping_outliers(plan.method()) : without_robustness(plan.method())));
@@ -134,7 +144,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
 
  private:
   const Design& design() const { return parts_.optimum.design; }
-  bool by_likelihood() const { return design().alpha == 0 && !parts_.lmoments; }
+  bool by_likelihood() const { return design().alpha == 0 && !parts_.moments; }
   template <class Make>
   ConfidenceSet over_modes(const UnderPrior& under_prior, const Make& make) const {
     std::vector<ConfidenceSet> sets;

@@ -57,7 +57,8 @@ void describe(Io& io, ParametricParts& p) {
   d.label_terms();
   describe_estimate(io, d.size(), p.optimum.x, p.optimum.covariance);
   std::vector<std::size_t> ranks = p.outliers.discounted.listed();
-  io(p.optimum.at, p.count, p.lmoments, p.log_likelihood, p.covariate_pvalue, ranks);
+  bool by_moments = p.moments != nullptr;  // which the method says too
+  io(p.optimum.at, p.count, by_moments, p.log_likelihood, p.covariate_pvalue, ranks);
   require_intact(p.optimum.at.empty() || p.optimum.at.size() == d.location.size() + d.scale.size());
   p.outliers.discounted = {};
   for (std::size_t j = 0; j < ranks.size(); ++j) {
@@ -65,6 +66,7 @@ void describe(Io& io, ParametricParts& p) {
     p.outliers.discounted.add({ranks[j] - j, 1});
   }
   if (io.version() >= 3) describe_under_prior(io, p);
+  if (io.version() >= 4) io(d.low_threshold, p.regional_years);
 }
 
 }  // namespace
@@ -74,6 +76,8 @@ void write_parametric(Writer& out, ParametricParts parts) { describe(out, parts)
 ModelPtr read_parametric(Reader& in, const Plan& plan) {
   require_intact(plan.law().family != nullptr);
   ParametricParts parts{{{plan.law().family}}};
+  parts.optimum.design.logarithm = plan.law().logarithm;
+  parts.by_delta = plan->format < 4;
   describe(in, parts);
   const Design& design = parts.optimum.design;
   const Covariates& given = plan->covariates;
@@ -81,7 +85,9 @@ ModelPtr read_parametric(Reader& in, const Plan& plan) {
                  design.scale.size() == given.scale.size() && parts.count > 0 &&
                  !(plan.has(Feature::history) && design.has_covariates()));
   const Observations data = observations_of(plan, design);
-  require_intact(data.index.size() == parts.count);
+  require_intact(data.index.size() == parts.count && parts.regional_years >= 0);
+  require_intact(!plan.law().expected_moments || design.size() == 3);
+  add_moments(plan, data, parts);
   if (parts.under_prior) {
     parts.outliers = parts.under_prior->screened.outliers(data);
     if (plan.has(Feature::pool)) parts.under_prior->widening = plan->pooled_prior->widening;

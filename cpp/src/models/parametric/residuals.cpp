@@ -25,8 +25,10 @@ std::vector<double> chances_of(const Plan& plan, const Optimum& optimum) {
   const SampleState& sample = plan.data();
   Observations data = observations_of(plan, design);
   const std::vector<double> z = standardised(optimum, data);
+  std::vector<bool> is_low(z.size());
+  for (const Range& range : data.ranges) is_low[range.row] = range.high < kInfinity;
   // Where some years are quiet, a maximum is on record because it passed their level.
-  std::fill(data.y.begin(), data.y.end(), (sample.quiet.level - design.centre) / design.unit);
+  std::fill(data.y.begin(), data.y.end(), design.standard(sample.quiet.level));
   const bool floored = !sample.quiet.years.empty();
   const std::vector<double> floors = floored ? standardised(optimum, data) : std::vector<double>();
   const auto chance = [&](double value) {
@@ -35,12 +37,14 @@ std::vector<double> chances_of(const Plan& plan, const Optimum& optimum) {
   std::vector<double> chances;
   double share = 0;
   for (std::size_t i = 0; i < data.index.size(); ++i) {
+    poll_interrupt(i);
     if (i > 0 && !data.last.empty() && data.last[i - 1] == 0) continue;
     chances.push_back(chance(z[i]) / (floored ? chance(floors[i]) : 1));
     if (data.weight.empty() || data.weight[i] > 0) continue;
-    // A censored one lies anywhere beyond. Steps of the golden ratio spread them evenly.
+    // A censored one lies anywhere beyond, and a low outlier anywhere under. Steps of the golden
+    // ratio spread them evenly.
     share = std::fmod(share + 0.618033988749895, 1.0);
-    chances.back() *= share;
+    chances.back() = is_low[i] ? 1 - share * (1 - chances.back()) : share * chances.back();
   }
   return chances;
 }

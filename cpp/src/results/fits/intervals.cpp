@@ -16,7 +16,8 @@ namespace {
 /// Whether the sound values beyond a level can simply be counted.
 bool counts_are_plain(const View& view) {
   return !view.plan->yearly && !view.plan.has(Feature::covariates) && !view.plan.is_incomplete() &&
-         !view.model.outliers().unnamed && view.model.abilities().without_suspects == nullptr;
+         !view.model.outliers().unnamed && !view.model.outliers().low_threshold &&
+         view.model.abilities().without_suspects == nullptr;
 }
 
 /// An estimate that is not allowed is itself in doubt, so its interval reaches back to what is.
@@ -73,7 +74,7 @@ ConfidenceSet Intervals::widened(double widening) const {
   const Profile* own = view_.model.abilities().profile;
   if (own == nullptr)
     refuse(
-        "Profile intervals are for a GEV or a GPD fitted by likelihood. Use the default "
+        "Profile intervals are for a whole law or a GPD fitted by likelihood. Use the default "
         "intervals.");
   return own->profile(view_.plan, widening * z_);
 }
@@ -277,7 +278,7 @@ std::string Intervals::assumptions() const {
     words += " They assume that limits do not depend on the losses.";
   if (view_.plan.data().hides_some())
     words += " They assume that the losses have one law, whatever their reporting threshold.";
-  if (view_.model.outliers().discounted.size() > 0)
+  if (view_.model.outliers().discounted.size() > 0 && !view_.model.outliers().low_threshold)
     words += " They assume that the discounted values are errors.";
   return words;
 }

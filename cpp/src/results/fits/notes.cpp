@@ -16,7 +16,7 @@ void note_outliers(const Fit& whole, Notes& notes) {
   const FitState& fit = state_of(whole);
   const Ranks& ranks = fit.model->outliers().discounted;
   const std::size_t count = ranks.size();
-  if (count == 0) return;
+  if (count == 0 || fit.model->outliers().low_threshold) return;  // the explanation tells of those
   const double p = fit.plan.probability_to_quote();
   std::string effect;
   try {

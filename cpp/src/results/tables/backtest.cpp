@@ -68,7 +68,7 @@ std::vector<Trial> trials_of(const Plan& plan, std::size_t first) {
   for (std::size_t row = first, count = 0; row < tested.size(); ++row)
     tested[row] = std::isnan(series.column().x[row]) ? 0 : count++;
   const std::vector<long long> none;
-  const std::vector<long long>& quiet = plan.is(Kind::law) ? series.quiet.years : none;
+  const std::vector<long long>& quiet = plan.is(Kind::laws_of_ranges) ? series.quiet.years : none;
   auto next = quiet.empty() ? quiet.end()
                             : std::upper_bound(quiet.begin(), quiet.end(), series.years[first - 1]);
   std::vector<Trial> trials;

@@ -3,9 +3,6 @@
 #include <algorithm>
 
 namespace tailwise::detail {
-namespace {
-constexpr double kLogRootTwoPi = 0.9189385332046727;
-}  // namespace
 
 double normal_depth(double z) {
   if (z < 0) return -std::log1p(-normal_sf(-z));

@@ -12,6 +12,8 @@ constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kLog2 = 0.6931471805599453;
 constexpr double kEuler = 0.5772156649015329;
 constexpr double kPi = 3.141592653589793;
+constexpr double kLogRootTwoPi = 0.9189385332046727;
+constexpr double kLog10 = 2.302585092994046;
 
 inline double square(double x) { return x * x; }
 
@@ -37,6 +39,16 @@ inline double log_ratio(double x, double y) {
 /// x exp(y), even where exp(y) alone would overflow.
 inline double times_exp(double x, double y) {
   return std::abs(y) < 700 ? x * std::exp(y) : std::exp(std::log(x) + y);
+}
+
+/// From minus the log of a chance to that of its complement.
+inline double complementary_depth(double t) {
+  return t < kLog2 ? -std::log(-std::expm1(-t)) : -std::log1p(-std::exp(-t));
+}
+
+/// Minus the log of the chance of lying between the levels at two depths.
+inline double depth_between(double from, double to) {
+  return from + complementary_depth(std::fmax(to - from, 0.0));
 }
 
 inline double normal_sf(double z) { return 0.5 * std::erfc(z * 0.7071067811865476); }

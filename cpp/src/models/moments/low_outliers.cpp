@@ -1,0 +1,87 @@
+// Which years are low outliers, and what is said about a fit by expected moments.
+#include "models/moments/grubbs_beck.hpp"
+#include "models/moments/moments.hpp"
+
+namespace tailwise::detail {
+namespace {
+
+const ExpectedMomentSettings& settings_in(const Plan& plan) {
+  return *plan.law().expected_moments;  // NOLINT(*-optional-access): its kind has them
+}
+
+double tested_threshold(const Plan& plan, const Top& top, std::size_t positive) {
+  // A zero stands so many powers of ten under the rest that only its rank counts.
+  constexpr double kFarUnder = 88;
+  const Logarithm logarithm = plan.law().logarithm;
+  std::vector<double> exact(top.x, top.x + top.size);
+  if (const SampleState& data = plan.data(); data.censored > 0) {
+    exact.clear();
+    const Column column = data.column();
+    for (std::size_t row = 0; row < column.size; ++row) {
+      if (data.marks[row] == 0 && !std::isnan(column.x[row]))
+        exact.push_back(column.facing_up(row));
+    }
+    kernels().sort(exact.data(), exact.size(), 0, exact.size());
+  }
+  const double zero = logarithm.inward(top[positive - 1]) - (positive < top.size ? kFarUnder : 0);
+  const double unit = std::max(std::abs(logarithm.inward(top[0])), std::abs(zero));
+  std::vector<double> tested = exact;
+  for (double& value : tested) value = std::max(logarithm.inward(value), zero) / unit;
+  const std::size_t count = count_low_outliers(tested);
+  return count > 0 ? exact[exact.size() - 1 - count] : -kInfinity;
+}
+
+}  // namespace
+
+double low_threshold_of(const Plan& plan) {
+  constexpr std::size_t kFewest = 5;
+  const LowOutliers asked = settings_in(plan).low_outliers;
+  const Top top = plan.data().top(plan.data().n);
+  const std::size_t positive = plan.law().logarithm.side > 0 ? top.count_above(0) : top.size;
+  double threshold = asked.source == LowOutliers::Source::fixed ? asked.value : -kInfinity;
+  if (asked.source == LowOutliers::Source::mgbt && positive > 0)
+    threshold = tested_threshold(plan, top, positive);
+  if (plan.law().logarithm.side > 0 && !(threshold > 0))
+    threshold = positive < top.size ? top[std::max<std::size_t>(positive, 1) - 1] : -kInfinity;
+  const std::size_t left =
+      std::min(positive, top.count_above(std::nextafter(threshold, -kInfinity)));
+  if (left < top.size && (left < kFewest || top[0] == top[left - 1])) {
+    throw FitError(Status::too_few,
+                   text("The Pearson III law has no estimate: ", top.size - left, " of the ",
+                        top.size, " values are zeros or low outliers, and it needs ", kFewest,
+                        " others that are not all equal. Check the data and any low threshold."));
+  }
+  return threshold;
+}
+
+std::string expected_moments_in_words(const Plan& plan, const Design& design,
+                                      const SkewWeight& weight, double skew) {
+  const ExpectedMomentSettings& settings = settings_in(plan);
+  const bool tested = settings.low_outliers.source == LowOutliers::Source::mgbt;
+  const std::size_t low = low_outliers_of(plan.data(), design).size();
+  std::string outliers;
+  if (low > 0) {
+    outliers = text(tested ? "By the multiple Grubbs-Beck test, " : "", plural(low, "value"),
+                    " under ", design.low_threshold,
+                    low == 1 ? " is a low outlier. It counts only as a year"
+                             : " are low outliers. They count only as years",
+                    " under that threshold.");
+  } else if (tested) {
+    outliers = plan.data().n < 10 ? "There are too few values to test for low outliers."
+                                  : "The multiple Grubbs-Beck test finds no low outlier.";
+  }
+  std::string weighing;
+  if (settings.regional_skew) {
+    const auto shown = [&](double value) {
+      return std::round(1000 * plan->frame.outward(value)) / 1000;
+    };
+    weighing = text("The record's own skew is ", shown(weight.station),
+                    ", with a mean squared error of ", std::round(1000 * weight.station_mse) / 1000,
+                    std::isinf(weight.regional_years)
+                        ? ". The regional skew has no error, so it is used alone."
+                        : text(". Weighed with the regional skew it is ", shown(skew), "."));
+  }
+  return sentences({"The fit is by the expected moments of Bulletin 17C.", outliers, weighing});
+}
+
+}  // namespace tailwise::detail

@@ -1,0 +1,110 @@
+"""Several methods on one sample, side by side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tailwise._base.display import Block, Displayable
+from tailwise._base.errors import DataError, FitError
+from tailwise._base.extras import optional
+from tailwise._base.hooks import provided
+from tailwise._results.fit import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Ends = tuple[float, float, float]  # a level, and the two ends of its interval
+
+
+class Compared(NamedTuple):
+    label: str
+    fit: Fit | None
+    message: str  # why there is no fit
+    refused: bool
+    aic: float
+    qq_error: float
+
+
+class Question(NamedTuple):
+    p: Sequence[float]
+    years: Sequence[float]
+    level: float
+    per_year: float | None
+    yearly: bool  # whether years are those of the year's most extreme value
+    assumed: bool = False  # whether per_year is 1 only because a whole law is among the methods
+
+    def headings(self) -> list[str]:
+        periods = (f"return_level({one:.12g})" for one in self.years)
+        return [*(f"isf({one:.12g})" for one in self.p), *periods]
+
+    def in_years(self, fit: Fit) -> tuple[Fit, float | None]:
+        """The fit that answers for years, and the rate to ask it with."""
+        return (fit.yearly(self.per_year), None) if self.yearly else (fit, self.per_year)
+
+
+def _answers(fit: Fit, question: Question) -> tuple[Fit, list[Ends], list[str]]:
+    """The fit that leads, each level with its two ends, and the notes."""
+    year, rate = question.in_years(fit) if question.years else (fit, None)
+    own = fit.confidence(question.level) if question.p or year is fit else None
+    found = [(fit.isf(p), *own.isf(p)) for p in question.p] if own else []
+    ci = own if own and year is fit else year.confidence(question.level)
+    found += [(year.return_level(t, rate), *ci.return_level(t, rate)) for t in question.years]
+    notes = year.notes if year is fit or not question.p else [*fit.notes, *year.notes]
+    return year, found, list(dict.fromkeys(notes))
+
+
+def _row(one: Compared, question: Question) -> dict[str, Any]:
+    lead, notes = one.fit, [one.message]
+    levels: list[Ends] = [(math.nan, math.nan, math.nan)] * len(question.headings())
+    if one.fit is not None:
+        try:
+            lead, levels, notes = _answers(one.fit, question)
+        except (DataError, FitError) as error:
+            notes = [str(error)]
+    row: dict[str, Any] = {"method": one.label, "k": lead.k if lead else 0}
+    row["gamma"] = lead.gamma if lead else math.nan
+    for name, ends in zip(question.headings(), levels, strict=True):
+        row |= dict(zip((name, f"{name}_low", f"{name}_high"), ends, strict=True))
+    counts = {
+        f"{kind}_count": getattr(one.fit, f"{kind}s").size if one.fit else 0
+        for kind in ("outlier", "suspect")
+    }
+    return row | {"aic": one.aic, "qq_error": one.qq_error} | counts | {"notes": notes}
+
+
+class Comparison(Displayable):
+    """The result of `tailwise.compare`. It prints as a table, with a row for each method."""
+
+    def __init__(self, compared: list[Compared], top: int, question: Question) -> None:
+        self._compared, self._top, self._question = compared, top, question
+        self._rows = [_row(one, question) for one in compared]
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        """Those that have an estimate, by the names in the table."""
+        return {one.label: one.fit for one in self._compared if one.fit is not None}
+
+    def to_pandas(self) -> Any:
+        """A row for each method, with the columns of levels that `Batch.to_pandas` has.
+
+        `aic` is given for two or more whole laws by likelihood alone, and is otherwise NaN.
+        `qq_error` is the mean distance of the same top values from each fit. For both, less is
+        better. A method without an estimate has NaN, and the reason as its note.
+        """
+        rows = [row | {"notes": " ".join(row["notes"])} for row in self._rows]
+        return optional("pandas", "all").DataFrame(rows).set_index("method")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values fit for strict JSON: what is infinite or unknown is None."""
+        record: dict[str, Any] = provided("comparison").record(self)
+        return record
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Every fit's levels against their return period, over the data."""
+        axes: Axes = provided("plots").comparison(self, ax)
+        return axes
+
+    def _blocks(self) -> list[Block]:
+        return list(provided("comparison").blocks(self))
