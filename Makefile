@@ -66,6 +66,7 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" -m bench.models.censoring
 	"$(BIN)/python" -m bench.models.reported
 	"$(BIN)/python" -m bench.models.maxima $(if $(REAL),"$(REAL)")
+	"$(BIN)/python" -m bench.models.laws $(if $(REAL),"$(REAL)")
 	"$(BIN)/python" -m bench.adapters.markets $(if $(REAL),"$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.models.real "$(REAL)")
 	$(if $(REAL),"$(BIN)/python" -m bench.models.row_levels "$(REAL)")

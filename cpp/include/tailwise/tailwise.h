@@ -68,9 +68,9 @@ TAILWISE_API const char* tailwise_version(void);
 
 /* ---- A fit ---- */
 
-/* `method` is a name such as "auto", "hill" or "epd"; NULL means "auto". The settings are the
+/* `method` is a name such as "auto", "epd" or "lp3"; NULL means "auto". The settings are the
  * method's own, and k, threshold, target, bound, tail, nan_policy, period (in years), volatility
- * and threads. */
+ * and threads. A pair has a colon, as in "regional_skew=0.44:0.078". */
 TAILWISE_API int tailwise_fit_new(const double* values, size_t size, const char* method,
                                   const char* settings, tailwise_fit** fit, tailwise_error* error);
 TAILWISE_API int tailwise_fit_with_columns(const double* values, size_t size,

@@ -57,7 +57,12 @@ class Logistic final : public Family {
 };
 constexpr Logistic kLogistic;
 
-std::vector<const Family*> some_families() { return {&gev_family(), &gpd_family(), &kLogistic}; }
+const Family* family_of(Method method) { return describe(method).law.family; }
+
+std::vector<const Family*> some_families() {
+  return {&gev_family(), &gpd_family(), &kLogistic, family_of(GeneralizedLogistic{}),
+          family_of(Pearson3{})};
+}
 
 TEST(a_family_agrees_with_itself) {
   for (const Family* family : some_families()) {
@@ -83,7 +88,8 @@ TEST(a_family_agrees_with_itself) {
 TEST(the_kernels_agree_with_the_numerical_derivatives) {
   const std::vector<double> y{0.3, 0.9, 2.2};
   const ExtremeColumns values{y.data(), nullptr, nullptr, nullptr, nullptr, nullptr, y.size()};
-  for (const Family* family : {&gev_family(), &gpd_family()}) {
+  for (const Family* family :
+       {&gev_family(), &gpd_family(), family_of(GeneralizedLogistic{}), family_of(Normal{})}) {
     for (const double shape : {-0.2, 0.0, 0.6}) {
       const ExtremeTerms terms{shape, 0.1, -0.2, 0, 0, {}};
       std::vector<std::array<LossParts, 2>> pairs(1);

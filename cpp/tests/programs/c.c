@@ -284,6 +284,24 @@ static void a_monitor_is_saved_and_resumed(const char* file) {
   FAILS(tailwise_fit_load(file, &fit, &error), TAILWISE_FILE_ERROR, file);
 }
 
+static void whole_laws_have_names_and_settings(void) {
+  double peaks[40];
+  tailwise_fit *fit = NULL, *other = NULL;
+  for (int i = 0; i < 40; ++i) peaks[i] = i > 0 ? 100 + i * i : 0;
+  OK(tailwise_fit_new(peaks, 40, "lp3", "regional_skew=-0.5:0, low_outliers=150", &fit, &error));
+  OK(tailwise_fit_new(peaks, 40, "p3", "log=1, regional_skew=-0.5:0.1, low_outliers=150", &other,
+                      &error));
+  double skew = 0;
+  OK(tailwise_fit_get(fit, "skew", &skew, &error));
+  CHECK(fabs(skew + 0.5) < 1e-12);
+  CHECK(answer(fit, TAILWISE_ISF, 0.01, 0) != answer(other, TAILWISE_ISF, 0.01, 0));
+  tailwise_fit_free(fit);
+  tailwise_fit_free(other);
+  REFUSED(tailwise_fit_new(peaks, 40, "lp3", "regional_skew=0.4", &fit, &error), "colon");
+  REFUSED(tailwise_fit_new(peaks, 40, "gumbel", "gamma=0.1", &fit, &error), "no setting 'gamma'");
+  REFUSED(tailwise_fit_new(peaks, 40, "lognormal", NULL, &fit, &error), "no logarithm");
+}
+
 int main(void) {
   /* In an order that looks like no series. */
   unsigned long long random = 1;
@@ -301,6 +319,7 @@ int main(void) {
   bad_calls_are_errors();
   a_batch_equals_its_single_fits();
   histograms_are_fitted_alone_and_in_batches();
+  whole_laws_have_names_and_settings();
   a_monitor_is_saved_and_resumed("from-c.tailwise");
   printf("%d checks, %d failed\n", made, failed);
   return failed == 0 ? 0 : 1;

@@ -145,8 +145,8 @@ def compare(
     Args:
         x: As for `fit`.
         methods: Methods or their names, or a mapping from labels to those. The default is a
-            choice of whole laws for block maxima or with history, and otherwise of threshold
-            methods.
+            choice of whole laws for block maxima, history or covariates, and otherwise of
+            threshold methods.
         years: Return periods. Where dated values cluster, they are those of `Fit.yearly`.
         p: Exceedance probabilities. With neither, the table has one usual level.
         level: That of the intervals.
@@ -172,7 +172,8 @@ def compare(
         rows.expect_years()
     sample = joined_sample(rows, k, threshold, covariates, history, options)
     if chosen is None:
-        maxima = (laws or rows.held.tail or sample.years().size) and k is threshold is None
+        moves = covariates is not None  # a threshold method would need a k for that
+        maxima = (laws or moves or rows.held.tail or sample.years().size) and k is threshold is None
         chosen = _by_label(list(OF_MAXIMA if maxima else OF_VALUES))
     chosen = {label: method_for(rows.held, one, k, threshold) for label, one in chosen.items()}
     found, top = compared(sample, chosen, options)

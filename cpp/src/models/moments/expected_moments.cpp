@@ -49,14 +49,40 @@ class ExpectedMoments final : public MomentEstimator {
 
   const std::vector<Perception>& perception() const { return perception_; }
 
-  // The repetition is slow where most years are censored. So each step solves for where so many
-  // repetitions would lead, and that number grows until the steps are Newton's.
   std::optional<Coordinates> estimate(const Design& /*design*/,
                                       const Observations& data) const override {
+    constexpr int kMostRepetitions = 20'000;
     const Record record(data);
     Vector<3> x(0, record.mean, std::log(record.squares / record.exact) / 2);
     if (!(record.exact > 2) || !x.allFinite()) return std::nullopt;
+    if (!std::isfinite(record.cubes)) return std::nullopt;
     if (record.ranges.empty()) return Coordinates(next(record, x));
+    if (std::optional<Coordinates> quick = by_long_steps(record, x)) return quick;
+    for (int round = 0; round < kMostRepetitions && x.allFinite(); ++round) {
+      const Vector<3> change = next(record, x) - x;
+      x += change;
+      if (change.norm() * record.years < 1e-9 * record.exact) return Coordinates(x);
+    }
+    return std::nullopt;
+  }
+
+  Matrix<kAny> covariance(const Design& /*design*/, const Coordinates& x) const override {
+    const MomentErrors own = moment_errors(perception_, x);
+    if (!regional_ || regional_years_ == 0) return own.covariance;
+    const double share = 1 / (1 + own.years_of_skew / regional_years_);
+    Matrix<3> kept = Matrix<3>::Identity();
+    kept.col(0) -= share * own.with_skew;
+    // A skew that is held fixed keeps a trace of variance, so that there is an inverse.
+    return kept * own.covariance * kept.transpose() + square(share) *
+                                                          std::max(regional_->mse, 1e-12) *
+                                                          own.with_skew * own.with_skew.transpose();
+  }
+
+ private:
+  /// The repetition is slow where most years are censored. So each step solves for where so many
+  /// repetitions would lead, and that number grows until the steps are Newton's. It can fail at the
+  /// lower limit of the skew.
+  std::optional<Coordinates> by_long_steps(const Record& record, Vector<3> x) const {
     double repetitions = 2;
     Vector<3> before = Vector<3>::Zero();
     for (int round = 0; round < 500 && std::abs(x[0]) < 50; ++round) {
@@ -86,19 +112,6 @@ class ExpectedMoments final : public MomentEstimator {
     return std::nullopt;
   }
 
-  Matrix<kAny> covariance(const Design& /*design*/, const Coordinates& x) const override {
-    const MomentErrors own = moment_errors(perception_, x);
-    if (!regional_ || regional_years_ == 0) return own.covariance;
-    const double share = 1 / (1 + own.years_of_skew / regional_years_);
-    Matrix<3> kept = Matrix<3>::Identity();
-    kept.col(0) -= share * own.with_skew;
-    // A skew that is held fixed keeps a trace of variance, so that there is an inverse.
-    return kept * own.covariance * kept.transpose() + square(share) *
-                                                          std::max(regional_->mse, 1e-12) *
-                                                          own.with_skew * own.with_skew.transpose();
-  }
-
- private:
   /// One repetition. The factors that remove bias count the exact values, and multiply only their
   /// sums. The regional skew enters as so many years more (equation 7-10).
   Vector<3> next(const Record& record, const Vector<3>& x) const {

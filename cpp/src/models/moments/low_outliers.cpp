@@ -1,6 +1,10 @@
 // Which years are low outliers, and what is said about a fit by expected moments.
+#include <algorithm>
+
+#include "data/censoring/survival.hpp"
 #include "models/moments/grubbs_beck.hpp"
 #include "models/moments/moments.hpp"
+#include "support/numerics/parallel.hpp"
 
 namespace tailwise::detail {
 namespace {
@@ -9,26 +13,46 @@ const ExpectedMomentSettings& settings_in(const Plan& plan) {
   return *plan.law().expected_moments;  // NOLINT(*-optional-access): its kind has them
 }
 
+/// Spreads the censored ones among these values over the normal law beyond their bounds, and sorts
+/// them again. Left at their bounds, or left out, they would make sound low years look far out.
+void spread_censored(const Survival& survival, std::size_t count, std::vector<double>& values) {
+  constexpr int kRounds = 20;
+  const std::vector<double> bounds = values;
+  const Eigen::Map<const Eigen::ArrayXd> all(values.data(), static_cast<Eigen::Index>(count));
+  const auto censored = static_cast<double>(count - survival.exact_among(count));
+  for (int round = 0; round < kRounds; ++round) {
+    const double mean = all.mean();
+    const double deviation = std::sqrt((all - mean).square().mean());
+    double before = 0;
+    for (std::size_t rank = 0; rank < count && deviation > 0; ++rank) {
+      poll_interrupt(rank);
+      if (!survival.censored(rank)) continue;
+      const double beyond = -std::log((before++ + 0.5) / censored);
+      const double depth = normal_depth((bounds[rank] - mean) / deviation) + beyond;
+      values[rank] = mean + deviation * normal_at_depth(depth);
+    }
+  }
+  kernels().sort(values.data(), values.size(), 0, values.size());
+}
+
 double tested_threshold(const Plan& plan, const Top& top, std::size_t positive) {
   // A zero stands so many powers of ten under the rest that only its rank counts.
   constexpr double kFarUnder = 88;
   const Logarithm logarithm = plan.law().logarithm;
-  std::vector<double> exact(top.x, top.x + top.size);
-  if (const SampleState& data = plan.data(); data.censored > 0) {
-    exact.clear();
-    const Column column = data.column();
-    for (std::size_t row = 0; row < column.size; ++row) {
-      if (data.marks[row] == 0 && !std::isnan(column.x[row]))
-        exact.push_back(column.facing_up(row));
-    }
-    kernels().sort(exact.data(), exact.size(), 0, exact.size());
-  }
   const double zero = logarithm.inward(top[positive - 1]) - (positive < top.size ? kFarUnder : 0);
   const double unit = std::max(std::abs(logarithm.inward(top[0])), std::abs(zero));
-  std::vector<double> tested = exact;
-  for (double& value : tested) value = std::max(logarithm.inward(value), zero) / unit;
+  const auto as_tested = [&](double value) {
+    return std::max(logarithm.inward(value), zero) / unit;
+  };
+  std::vector<double> tested(top.size);
+  std::transform(top.x, top.x + top.size, tested.begin(), as_tested);
+  if (const auto survival = survival_of(plan.data())) spread_censored(*survival, positive, tested);
   const std::size_t count = count_low_outliers(tested);
-  return count > 0 ? exact[exact.size() - 1 - count] : -kInfinity;
+  if (count == 0) return -kInfinity;
+  const double kept = tested[tested.size() - 1 - count];
+  return *(std::partition_point(top.x + 1, top.x + top.size,
+                                [&](double value) { return as_tested(value) >= kept; }) -
+           1);
 }
 
 }  // namespace

@@ -9,6 +9,9 @@
 namespace tailwise::detail {
 namespace {
 
+constexpr const char* kTooWide =
+    "The values span more than a floating-point number can hold. Rescale them.";
+
 /// Only the expected moments of an upper tail have a place for zeros: among the low outliers.
 void check_logarithms(const Plan& plan, const Top& top) {
   const double side = plan.law().logarithm.side;
@@ -36,6 +39,10 @@ Design design_of_maxima(const Plan& plan) {
   const double quartiles = value(n / 4) - value(n - 1 - n / 4);
   design.centre = value(n / 2);
   design.unit = quartiles > 0 ? quartiles : value(0) - value(n - 1);
+  // One far value sets the scale of a light tail, and any moment. The solver takes steps of about
+  // one unit, and the powers of a value must not overflow.
+  if ((law.shape == 0.0 && law.alpha == 0 && !law.prior) || law.lmoments || law.expected_moments)
+    design.unit = std::max(design.unit, (value(0) - value(n - 1)) / static_cast<double>(n));
   return design;
 }
 
@@ -166,8 +173,7 @@ std::string report_test(const char* name, double statistic, ParametricParts& par
 Setup setup_of(const Plan& plan) {
   const Family& family = *plan.law().family;
   Design design = family.of_excesses ? design_of_excesses(plan) : design_of_maxima(plan);
-  require(std::isfinite(design.unit) && design.unit > 1e-305,
-          "The values span more than a floating-point number can hold. Rescale them.");
+  require(std::isfinite(design.unit) && design.unit > 1e-305, kTooWide);
   add_terms(plan, design);
   Observations data = observations_of(plan, design);
   const auto is_finite = [](double y) { return std::isfinite(y); };
@@ -230,6 +236,7 @@ Fitted fit_parametric(const Plan& plan, const Tuning& tuning) {
   optimum.x = *x;
   std::string explanation;
   if (parts.moments) {
+    require(std::isfinite(design.unit * std::exp((*x)[design.scale_at()])), kTooWide);
     optimum.covariance = parts.moments->covariance(design, *x);
     parts.log_likelihood = plain_log_likelihood(optimum, data);
     if (plan.law().expected_moments)

@@ -1,6 +1,7 @@
 // What to distrust in a fit of a whole law.
 #include <algorithm>
 
+#include "data/calendar/calendar.hpp"
 #include "data/series/series.hpp"
 #include "models/likelihood/design.hpp"
 #include "models/parametric/parametric.hpp"
@@ -91,6 +92,30 @@ void note_history(const Plan& plan, Notes& notes) {
                          " since. Check the units, the length of the period, and that it lists "
                          "every year past its threshold."));
   }
+}
+
+/// Agencies list old floods among the gauged peaks, though they are known only for their size.
+void note_old_floods(const Plan& plan, Notes& notes) {
+  constexpr double kLeastGap = 10;  // years
+  constexpr std::size_t kMostListed = 8;
+  const SampleState& data = plan.data();
+  if (!plan.is(Kind::laws) || !plan.has(Feature::dates) || plan.has(Feature::history) ||
+      plan->sample.per_year().value_or(2) > 1.5 || !data.quiet.years.empty())
+    return;
+  const Buffer<std::size_t> order = by_time(data, false);
+  const double great = data.value_at(data.n / 5);
+  std::size_t old = 0;
+  double gap = 0;
+  for (std::size_t i = 0; i < std::min(kMostListed, order.size() / 4); ++i) {
+    if (!(data.column().facing_up(order[i]) > great)) break;
+    const double years = (data.times[order[i + 1]] - data.times[order[i]]) / kDaysInYear;
+    if (years >= kLeastGap) std::tie(old, gap) = std::pair(i + 1, std::round(years));
+  }
+  if (old == 0) return;
+  notes.push_back(text("The first ", old == 1 ? "value is" : text(old, " values are"),
+                       " among the most extreme, and dated ", gap,
+                       " years before the next. If such years are on record only for their size, "
+                       "these levels are too extreme: give them as history (--history) instead."));
 }
 
 /// History is taken at its word, so one slip in it can decide the levels.
@@ -185,6 +210,7 @@ void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector
              " outwards, stand apart from the rest and were given less weight. Check them."));
   }
   note_history(plan, notes);
+  note_old_floods(plan, notes);
   note_far_floods(plan, parts.outliers, notes);
   note_moving_rate(plan, design, notes);
   if (design.has_covariates() && !plan.data().quiet.years.empty())
