@@ -21,8 +21,8 @@ from tailwise.plot._style import (
     RINGS,
     VERMILION,
     axis_name,
-    outline,
     outlier_label,
+    outline,
     prepared,
 )
 

@@ -60,6 +60,8 @@ struct Setup {
   Observations data;
 };
 Setup setup_of(const Plan& plan);
+constexpr const char* kTooWide =
+    "The values span more than a floating-point number can hold. Rescale them.";
 [[noreturn]] void refuse_estimate(const Plan& plan, Status status);
 /// The words for the test against no covariates. Sets its p-value.
 std::string report_test(const char* name, double statistic, ParametricParts& parts);

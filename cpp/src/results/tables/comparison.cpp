@@ -26,7 +26,8 @@ std::vector<PlottingPosition> positions_of(const FitState& fit, std::size_t firs
   if (fit.plan.has(Feature::history | Feature::r_largest) || !data.quiet.years.empty()) {
     std::size_t rank = 0;
     for (const PlottingPosition& one : plotting_positions(fit.plan)) {
-      if (rank < end && (one.historical || rank++ >= first)) found.push_back(one);
+      if (rank < end && (one.historical || rank >= first)) found.push_back(one);
+      rank += one.historical ? 0 : 1;
     }
     return found;
   }
