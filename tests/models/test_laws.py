@@ -306,6 +306,7 @@ def test_years_without_an_event_are_low_years(name):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
+        (lambda: tw.fit(peaks(), "lp3", low_outliers=9), "Pearson3.log=True, low_outliers=9"),
         (lambda: tw.Pearson3(regional_skew=0.4), "must be a pair"),
         (lambda: tw.Pearson3(regional_skew=(0.4, -1)), "0 or more"),
         (lambda: tw.Pearson3(regional_skew=(np.nan, 1)), "a skew from"),
@@ -318,7 +319,10 @@ def test_years_without_an_event_are_low_years(name):
         (lambda: tw.fit(np.r_[peaks(), 0], "lp3", tail="lower"), "bound=0"),
         (lambda: tw.fit(peaks(), "lognormal", history=tw.History(9, 0)), "above 0"),
         (lambda: tw.fit(peaks(), tw.Pearson3(low_outliers=500), tail="lower"), "lower tail"),
-        (lambda: tw.fit(peaks(), "lp3", covariates={"location": peaks()}), "a law by likelihood"),
+        (
+            lambda: tw.fit(peaks(), "lp3", covariates={"location": peaks()}),
+            "other law by likelihood",
+        ),
         (lambda: tw.fit(peaks(), LAWS[1], history=tw.History(9, 5000)), "expected moments"),
         (lambda: tw.fit_many(peaks((5, 30)), "glo", pool=True), "GEV by likelihood"),
         (lambda: tw.fit(peaks(), "lp3").confidence(kind="profile"), "by likelihood"),
@@ -350,6 +354,7 @@ def test_flags(cli, undrawn, tmp_path):
         assert found["levels"][0]["value"] == pytest.approx(tw.fit(x, method).isf(0.01))
     assert ",lp3," in cli("fit", *data, "--method", "lp3", "--by", "site", "--csv")
     assert "--method gev" in cli("fit", *data, "--method", "gumbel", "--gamma", 0.1, status=2)
+    assert "--method p3 or lp3" in cli("fit", *data, "--regional-skew", 0, 1, status=2)
     page = tmp_path / "a.html"
     cli("report", *data, "--method", "lp3", "--regional-skew", -0.2, 0.1, "-o", page)
     assert "--regional-skew -0.2 0.1" in page.read_text()

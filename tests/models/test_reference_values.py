@@ -131,9 +131,10 @@ REINS = [
 def data(name):
     if name in ("danish", "nidd"):
         return real(name)
-    if "TAILWISE_DATA" not in os.environ:
-        pytest.skip("TAILWISE_DATA is not set")
-    return tw.read(Path(os.environ["TAILWISE_DATA"], f"{name}.csv"), "size")
+    file = Path(os.environ.get("TAILWISE_DATA", "absent"), f"{name}.csv")
+    if not file.exists():
+        pytest.skip(f"TAILWISE_DATA has no {name}.csv")
+    return tw.read(file, "size")
 
 
 @pytest.mark.parametrize(("name", "method", "k", "expected"), SCIPY)

@@ -158,4 +158,6 @@ def test_the_command(cli, tmp_path):
     assert "Pearson3(log=True)" in cli(*words[:4], "--history", 80, 2300, 2500)
     trend = "--time", "year", "--location", "year", "--given", "year=2019"
     assert "at year = 2019" in cli(*words, *trend)
+    assert "lp3(regional_skew=" in cli(*words, "--regional-skew", 0, 1, status=2)
+    assert "fit --by" in cli(*words, "--by", "year", status=2)
     assert "Cannot read 'wakeby'" in cli(*words, "wakeby", status=2)

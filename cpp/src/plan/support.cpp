@@ -155,17 +155,12 @@ Kinds kinds_for(Kinds asked, Features job) {
 std::string names_of(Kinds kinds) {
   const bool any = (kinds & Kind::estimators) == Kind::estimators;
   if (any) kinds = (kinds & ~Kinds{Kind::estimators}) | Kind::estimator;
-  const bool any_law = (kinds & Kind::law) != 0 && (kinds & Kind::other_law) != 0;
-  if (any_law) kinds &= ~Kinds{Kind::other_law};
   std::string names;
   for (const KindRow& row : kind_rows()) {
     if ((row.kind & kinds) == 0) continue;
     kinds &= ~row.kind;
     if (!names.empty()) names += kinds != 0 ? ", " : " or ";
-    names += any && row.kind == Kind::estimator ? "a threshold method such as GPD"
-             : any_law && row.kind == Kind::law
-                 ? "a law by likelihood (GEV, GeneralizedLogistic, Normal)"
-                 : row.name;
+    names += any && row.kind == Kind::estimator ? "a threshold method such as GPD" : row.name;
   }
   return names;
 }

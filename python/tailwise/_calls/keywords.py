@@ -18,11 +18,13 @@ class UnknownKeyword(DataError, TypeError):
 
 
 def _remedy(name: str, value: Any, method: Any) -> str:
-    for kind in (type(as_method(method)), *METHODS.values()):
+    own = as_method(method)
+    for kind in (type(own), *METHODS.values()):
         if any(setting.name == name for setting in settings_of(kind.name)):
-            return (
-                f"It is a setting of a method: pass tailwise.{kind.__name__}({name}={value!r:.30})."
-            )
+            kept = str(own).partition("(")[2][:-1] if kind is type(own) else ""
+            kept = f"{kept}, " * (bool(kept) and f"{name}=" not in kept)
+            call = f"{kind.__name__}({kept}{name}={value!r:.30})"
+            return f"It is a setting of a method: pass tailwise.{call}."
     if name in ("time", "period", "keep", "censored", "reported_above", "counts"):
         return f"Give it to the data, as in tailwise.Sample(x, {name}=...)."
     if name in ("edges", "buckets", "cumulative"):

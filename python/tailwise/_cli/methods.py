@@ -16,9 +16,13 @@ LAWS = (
     *("pareto", "frechet", "burr", "half_normal", "gamma", "weibull"),
     *("extended_pareto", "d_class", "truncated", "contaminated"),
 )
-# Each setting of any method, with the methods that take it.
+# Each setting of any method, with the names of those that take it.
 TAKERS = {
-    setting.name: [name for name in METHODS if setting.name in vars(METHODS[name])]
+    setting.name: [
+        name
+        for name, (kind, fixed) in NAMES.items()
+        if setting.name in vars(kind).keys() - fixed.keys()
+    ]
     for method in METHODS
     for setting in settings_of(method)
 }

@@ -126,7 +126,12 @@ def _add_method_flags(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument_group("the method").add_argument
     add("--method", choices=NAMES, metavar="M", help=f"{', '.join(NAMES)} (default: {default})")
     for name, takers in TAKERS.items():
-        forms = [setting for m in takers for setting in settings_of(m) if setting.name == name]
+        forms = [
+            setting
+            for m in takers
+            for setting in settings_of(NAMES[m][0].name)
+            if setting.name == name
+        ]
         words = list(dict.fromkeys(word for form in forms for word in form.words))
         _add_setting(add, forms[0]._replace(words=words), f"for {', '.join(takers)}: ")
     parser.set_defaults(default_method=default)
@@ -177,7 +182,25 @@ def _add_level_flags(add: Callable[..., Any]) -> None:
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="(default: 0.95)")
 
 
+class _Refused(argparse.Action):
+    """A flag of another command, which a user may well try. Its `const` is the remedy."""
+
+    def __call__(self, _parser: Any, _options: Any, _values: Any, flag: str | None = None) -> None:
+        raise DataError(f"{flag} does not apply to this command. {self.const}")
+
+
 def _add_compare_flags(parser: argparse.ArgumentParser) -> None:
+    remedies = {
+        **{
+            flag_of(name): f'Write it into its method, as in --methods "{takers[-1]}({name}=...)".'
+            for name, takers in TAKERS.items()
+        },
+        "--by": "It compares methods on one series. Run fit --by for each method instead.",
+        "--covariates": "Only the automatic fit takes a table. Use fit, or --location and --scale.",
+    }
+    hidden: dict[str, Any] = {"action": _Refused, "nargs": "*", "help": argparse.SUPPRESS}
+    for flag, remedy in remedies.items():
+        parser.add_argument(flag, const=remedy, **hidden)
     _add_file_flags(parser)
     parser.add_argument(
         "--methods",

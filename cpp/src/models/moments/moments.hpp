@@ -38,8 +38,8 @@ struct SkewWeight {
 SkewWeight skew_weight(const Plan& plan, const Design& design, const Observations& data);
 MomentEstimatorPtr expected_moments(const Plan& plan, const Design& design,
                                     const Observations& data, double regional_years);
-/// Below this the iteration can run away where low years are censored (Griffis and others, 2004).
-/// It holds for the logarithms of an upper tail, as in the Bulletin.
+/// Below this the iteration can run away where low years are censored. It holds for the
+/// logarithms of an upper tail, as in PeakFQ.
 constexpr double kLeastSkew = -1.41;
 
 /// The value under which a year is a low outlier, inside the frame. Minus infinity if none is.
