@@ -46,7 +46,9 @@ TEST(awkward_numbers) {
     answered +=
         static_cast<int>(ask_everything(x, methods()[random.below(methods().size())], options));
     if (trial % 4 != 1) continue;
-    ask_everything(x, kWithPrior, {});
+    for (const Method& law : std::array<Method, 5>{kWithPrior, GeneralizedLogistic{}, Pearson3{},
+                                                   Pearson3{true}, Normal{}})
+      ask_everything(x, law, {});
     options = {};
     options.volatility = Volatility::garch;
     ask_everything(x, Auto{}, options);

@@ -49,6 +49,7 @@ double Law::endpoint() const { return has_levels_ ? level(kInfinity) : kNaN; }
 // lower tail towards 0.
 double Law::tail_index() const {
   const Family& family = *design_.family;
+  if (design_.logarithm.side == 0) return family.tail_index(shape_);
   return family.tail_index(shape_) +
          design_.logarithm.side * kLog10 * scale_ * family.exponential_scale(shape_);
 }

@@ -63,6 +63,35 @@ std::string test_covariates(const Observations& data, ParametricParts& parts) {
   return report_test("Wald's test", x.dot(cholesky_solve(covariance, x)), parts);
 }
 
+Fitted fit_without_prior(const Plan& plan, Setup setup) {
+  const Observations& data = setup.data;
+  ParametricParts parts{{std::move(setup.design)}, data.index.size()};
+  Optimum& optimum = parts.optimum;
+  const Design& design = optimum.design;
+  const SkewWeight weight = skew_weight(plan, design, data);
+  if (std::isnan(weight.regional_years)) refuse_estimate(plan, Status::no_root);
+  parts.regional_years = weight.regional_years;
+  add_moments(plan, data, parts);
+  Status status{};
+  const std::optional<Coordinates> x = estimate(parts, data, status);
+  if (!x) refuse_estimate(plan, status);
+  optimum.x = *x;
+  std::string explanation;
+  if (parts.moments) {
+    optimum.covariance = parts.moments->covariance(design, *x);
+    parts.log_likelihood = plain_log_likelihood(optimum, data);
+    if (plan.law().expected_moments)
+      explanation = expected_moments_in_words(plan, design, weight, (*x)[0]);
+  } else {
+    const Criterion criterion(design, data);
+    optimum.covariance = criterion.covariance(*x);
+    parts.log_likelihood = criterion.log_likelihood(*x);
+    parts.outliers.discounted = discounted(optimum, data);
+    if (plan.has(Feature::covariates)) explanation = test_covariates(data, parts);
+  }
+  return {plan, make_parametric(std::move(parts)), std::move(explanation)};
+}
+
 }  // namespace
 
 std::optional<Coordinates> estimate(const ParametricParts& parts, const Observations& data,
@@ -138,36 +167,11 @@ void refuse_estimate(const Plan& plan, Status status) {
 }
 
 Fitted fit_parametric(const Plan& plan, const Tuning& tuning) {
-  Setup setup = setup_of(plan);
-  if (plan.has(Feature::pool) || plan.law().prior)
-    return fit_under_prior(plan, std::move(setup), tuning);
-  const Observations& data = setup.data;
-  ParametricParts parts{{std::move(setup.design)}, data.index.size()};
-  Optimum& optimum = parts.optimum;
-  const Design& design = optimum.design;
-  const SkewWeight weight = skew_weight(plan, design, data);
-  if (std::isnan(weight.regional_years)) refuse_estimate(plan, Status::no_root);
-  parts.regional_years = weight.regional_years;
-  add_moments(plan, data, parts);
-  Status status{};
-  const std::optional<Coordinates> x = estimate(parts, data, status);
-  if (!x) refuse_estimate(plan, status);
-  optimum.x = *x;
-  std::string explanation;
-  if (parts.moments) {
-    require(std::isfinite(design.unit * std::exp((*x)[design.scale_at()])), kTooWide);
-    optimum.covariance = parts.moments->covariance(design, *x);
-    parts.log_likelihood = plain_log_likelihood(optimum, data);
-    if (plan.law().expected_moments)
-      explanation = expected_moments_in_words(plan, design, weight, (*x)[0]);
-  } else {
-    const Criterion criterion(design, data);
-    optimum.covariance = criterion.covariance(*x);
-    parts.log_likelihood = criterion.log_likelihood(*x);
-    parts.outliers.discounted = discounted(optimum, data);
-    if (plan.has(Feature::covariates)) explanation = test_covariates(data, parts);
-  }
-  return {plan, make_parametric(std::move(parts)), std::move(explanation)};
+  Fitted fitted = plan.has(Feature::pool) || plan.law().prior
+                      ? fit_under_prior(plan, setup_of(plan), tuning)
+                      : fit_without_prior(plan, setup_of(plan));
+  for (const Parameter& one : fitted.model->parameters()) require(std::isfinite(one.raw), kTooWide);
+  return fitted;
 }
 
 }  // namespace tailwise::detail
