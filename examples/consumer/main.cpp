@@ -11,13 +11,23 @@ namespace tw = tailwise;
 int main() try {
   const std::vector<double> values(std::istream_iterator<double>(std::cin), {});
   const tw::Sample sample(values);
-  const std::vector<tw::Method> methods{tw::Auto{},        tw::Hill{},
-                                        tw::Moment{},      tw::GPD{},
-                                        tw::EPD{},         tw::ERM{},
-                                        tw::RatioERM{},    tw::DualDivergence{},
-                                        tw::WeibullTail{}, tw::TruncatedPareto{},
-                                        tw::Pickands{},    tw::GeneralizedHill{},
-                                        tw::Kernel{},      tw::GEV{}};
+  const std::vector<tw::Method> methods{tw::Auto{},
+                                        tw::Hill{},
+                                        tw::Moment{},
+                                        tw::GPD{},
+                                        tw::EPD{},
+                                        tw::ERM{},
+                                        tw::RatioERM{},
+                                        tw::DualDivergence{},
+                                        tw::WeibullTail{},
+                                        tw::TruncatedPareto{},
+                                        tw::Pickands{},
+                                        tw::GeneralizedHill{},
+                                        tw::Kernel{},
+                                        tw::GEV{},
+                                        tw::GeneralizedLogistic{},
+                                        tw::Pearson3{},
+                                        tw::Normal{}};
   for (const tw::Method& method : methods) {
     const tw::Fit fit = tw::fit(sample, method);
     const tw::Interval asymptotic = fit.confidence().isf(1e-4);
