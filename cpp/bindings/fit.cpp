@@ -58,8 +58,7 @@ py::list history(const Fit& fit) {
 py::array_t<double> positions_to_plot(const Fit& fit) {
   const detail::Plan& plan = detail::state_of(fit).plan;
   std::vector<double> flat;
-  if (plan.has(detail::Feature::history) || !plan.data().quiet.years.empty() ||
-      plan.data().has_runners_up() || detail::state_of(fit).model->outliers().low_threshold) {
+  if (needs_plotting_positions(plan) || detail::state_of(fit).model->outliers().low_threshold) {
     for (const detail::PlottingPosition& one : plotting_positions(plan))
       flat.insert(flat.end(), {one.low, one.high, one.chance, one.historical ? 1.0 : 0.0});
   }
@@ -107,10 +106,7 @@ py::tuple sound_at(const Fit& fit, std::vector<std::size_t> ranks) {
     const double plain =
         (static_cast<double>(rank) + 0.5) / static_cast<double>(fit.n() - gone.size());
     rank = gone.rank_among_all(rank);
-    chances.push_back(!survival ? plain
-                      : survival->censored(rank)
-                          ? detail::kNaN
-                          : (survival->among(rank) + survival->among(rank + 1)) / 2);
+    chances.push_back(survival ? survival->position(rank) : plain);
   }
   return py::make_tuple(to_array(std::move(ranks)), to_array(std::move(chances)));
 }

@@ -16,12 +16,6 @@ class Estimator;
 class Family;
 using EstimatorPtr = std::shared_ptr<const Estimator>;
 
-struct ExpectedMomentSettings {
-  std::optional<RegionalSkew> regional_skew{};
-  /// In a plan it is never automatic.
-  LowOutliers low_outliers = LowOutliers::none();
-};
-
 /// How a method fits a family of laws. The family is null if it has none.
 struct LawSettings {
   const Family* family = nullptr;
@@ -32,8 +26,9 @@ struct LawSettings {
   /// Set if it has the prior of yearly maxima. The method must then have an `outliers_setting`.
   std::optional<Outliers> prior{};
   Logarithm logarithm{};
-  /// Set if it is fitted so.
-  std::optional<ExpectedMomentSettings> expected_moments{};
+  /// Only the expected moments take these two. In a plan the second is never automatic.
+  std::optional<RegionalSkew> regional_skew{};
+  LowOutliers low_outliers = LowOutliers::none();
 };
 
 struct Description {

@@ -60,9 +60,8 @@ Sample beside_history(const Sample& sample) {
 LawSettings facing_up(LawSettings law, const Frame& frame) {
   using Source = LowOutliers::Source;
   law.logarithm.side *= frame.sign;
-  if (!law.expected_moments) return law;
-  auto& [regional, low] = *law.expected_moments;
-  if (regional) regional->skew *= frame.sign;
+  if (law.regional_skew) law.regional_skew->skew *= frame.sign;
+  LowOutliers& low = law.low_outliers;
   if (low.source == Source::automatic)
     low.source = law.logarithm.side > 0 ? Source::mgbt : Source::none;
   if (frame.sign < 0 && low.source != Source::none) {

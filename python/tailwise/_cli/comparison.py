@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any, NamedTuple
 
-from tailwise._base.display import Grid, as_text, number
+from tailwise._base.display import Grid, as_text
 from tailwise._base.settings import fit_arguments, fit_options
 from tailwise._calls.compare import OF_MAXIMA, OF_VALUES, compare, compared
 from tailwise._cli import fits, methods, output
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> None:
             {"tail": sample.tail, **read, **found.to_dict(), "remarks": sample.remarks}
         )
     elif options.csv:
-        rows = [row | {"notes": " ".join(row["notes"])} for row in found._rows]
+        rows = found._flat_rows()
         output.print_csv(list(rows[0]), (row.values() for row in rows))
         output.print_remarks([summary.read_line(sample), *sample.remarks])
     else:
@@ -84,7 +84,7 @@ def beside(fit: Fit, sample: Sample, question: Question, lead: summary.Level) ->
         [
             row["method"] + " *" * bool(row["notes"]),
             assumes.get(row["method"], ""),
-            *([f"{row['k']:,}", number(row["gamma"])] if row["k"] else ["", ""]),
+            *words.fit_cells(row),
             *words.level_cells(row, name),
             *words.measure_cells(found, row),
         ]

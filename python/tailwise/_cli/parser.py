@@ -149,8 +149,8 @@ def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
     _add_option_flags(parser)
 
 
-def _add_law_flags(parser: argparse.ArgumentParser, covariates: Callable[..., Any]) -> None:
-    add = covariates
+def _add_law_flags(parser: argparse.ArgumentParser, add: Callable[..., Any]) -> None:
+    """`add` puts a flag into the group of covariates."""
     add(
         "--location",
         **_MANY,

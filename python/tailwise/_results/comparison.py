@@ -39,28 +39,33 @@ class Question(NamedTuple):
         periods = (f"return_level({one:.12g})" for one in self.years)
         return [*(f"isf({one:.12g})" for one in self.p), *periods]
 
-    def in_years(self, fit: Fit) -> tuple[Fit, float | None]:
-        """The fit that answers for years, and the rate to ask it with."""
-        return (fit.yearly(self.per_year), None) if self.yearly else (fit, self.per_year)
+    @property
+    def rate(self) -> float | None:
+        """To ask a fit for years with. That of the year's most extreme value needs none."""
+        return None if self.yearly else self.per_year
 
 
-def _answers(fit: Fit, question: Question) -> tuple[Fit, list[Ends], list[str]]:
-    """The fit that leads, each level with its two ends, and the notes."""
-    year, rate = question.in_years(fit) if question.years else (fit, None)
-    own = fit.confidence(question.level) if question.p or year is fit else None
-    found = [(fit.isf(p), *own.isf(p)) for p in question.p] if own else []
-    ci = own if own and year is fit else year.confidence(question.level)
-    found += [(year.return_level(t, rate), *ci.return_level(t, rate)) for t in question.years]
-    notes = year.notes if year is fit or not question.p else [*fit.notes, *year.notes]
-    return year, found, list(dict.fromkeys(notes))
+def _answers(fit: Fit, year: Fit, question: Question) -> tuple[list[Ends], list[str]]:
+    """Each level with its two ends, and the notes. `year` answers for years, and may be `fit`."""
+    asked = [fit, year] if question.p and year is not fit else [year]
+    intervals = [one.confidence(question.level) for one in asked]
+    found = [(fit.isf(p), *intervals[0].isf(p)) for p in question.p]
+    found += [
+        (year.return_level(t, question.rate), *intervals[-1].return_level(t, question.rate))
+        for t in question.years
+    ]
+    return found, list(dict.fromkeys(note for one in asked for note in one.notes))
 
 
-def _row(one: Compared, question: Question) -> dict[str, Any]:
-    lead, notes = one.fit, [one.message]
+def _row(one: Compared, question: Question) -> tuple[dict[str, Any], Fit | None]:
+    """With the fit that answers for years, if there is one."""
+    lead, year, notes = one.fit, None, [one.message]
     levels: list[Ends] = [(math.nan, math.nan, math.nan)] * len(question.headings())
     if one.fit is not None:
         try:
-            lead, levels, notes = _answers(one.fit, question)
+            year = one.fit.yearly(question.per_year) if question.yearly else one.fit
+            levels, notes = _answers(one.fit, year, question)
+            lead = year
         except (DataError, FitError) as error:
             notes = [str(error)]
     row: dict[str, Any] = {"method": one.label, "k": lead.k if lead else 0}
@@ -71,7 +76,7 @@ def _row(one: Compared, question: Question) -> dict[str, Any]:
         f"{kind}_count": getattr(one.fit, f"{kind}s").size if one.fit else 0
         for kind in ("outlier", "suspect")
     }
-    return row | {"aic": one.aic, "qq_error": one.qq_error} | counts | {"notes": notes}
+    return row | {"aic": one.aic, "qq_error": one.qq_error} | counts | {"notes": notes}, year
 
 
 class Comparison(Displayable):
@@ -79,7 +84,9 @@ class Comparison(Displayable):
 
     def __init__(self, compared: list[Compared], top: int, question: Question) -> None:
         self._compared, self._top, self._question = compared, top, question
-        self._rows = [_row(one, question) for one in compared]
+        answered = [_row(one, question) for one in compared]
+        self._rows = [row for row, _ in answered]
+        self._drawn = {row["method"]: year for row, year in answered if year is not None}
 
     @property
     def fits(self) -> dict[str, Fit]:
@@ -93,8 +100,7 @@ class Comparison(Displayable):
         `qq_error` is the mean distance of the same top values from each fit. For both, less is
         better. A method without an estimate has NaN, and the reason as its note.
         """
-        rows = [row | {"notes": " ".join(row["notes"])} for row in self._rows]
-        return optional("pandas", "all").DataFrame(rows).set_index("method")
+        return optional("pandas", "all").DataFrame(self._flat_rows()).set_index("method")
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values fit for strict JSON: what is infinite or unknown is None."""
@@ -105,6 +111,9 @@ class Comparison(Displayable):
         """Every fit's levels against their return period, over the data."""
         axes: Axes = provided("plots").comparison(self, ax)
         return axes
+
+    def _flat_rows(self) -> list[dict[str, Any]]:
+        return [row | {"notes": " ".join(row["notes"])} for row in self._rows]
 
     def _blocks(self) -> list[Block]:
         return list(provided("comparison").blocks(self))

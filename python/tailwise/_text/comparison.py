@@ -40,6 +40,10 @@ def measure_cells(found: Comparison, row: dict[str, Any]) -> list[str]:
     ]
 
 
+def fit_cells(row: dict[str, Any]) -> list[str]:
+    return [f"{row['k']:,}", number(row["gamma"])] if row["k"] else ["", ""]
+
+
 def level_cells(row: dict[str, Any], name: str) -> list[str]:
     if math.isnan(row[name]):
         return ["no estimate", "", ""]
@@ -79,7 +83,7 @@ def _grids(found: Comparison) -> list[Block]:
     rows = [
         [
             row["method"],
-            *([f"{row['k']:,}", number(row["gamma"])] if row["k"] else ["", ""]),
+            *fit_cells(row),
             *(level_cells(row, levels[0]) if single else ()),
             *measure_cells(found, row),
         ]

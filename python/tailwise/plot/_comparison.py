@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tailwise._base.display import number, printable
-from tailwise._base.errors import DataError, FitError
+from tailwise._base.errors import DataError
 from tailwise._results.comparison import Comparison
-from tailwise._results.fit import Fit
 from tailwise.plot._fits import curve_probabilities, levels_axes, levels_over_data
 from tailwise.plot._style import GREY, literal, series
 
@@ -23,11 +21,7 @@ _BARS: dict[str, Any] = {"alpha": 0.35, "linewidth": 3}
 def comparison(found: Comparison, ax: Axes | None) -> Axes:
     """Each curve runs as far as its fit does. Bars give the intervals of the rarest level asked."""
     question = found._question
-    fits: dict[str, Fit] = {}
-    per_year = None if question.yearly else question.per_year
-    for label, fit in found.fits.items():
-        with contextlib.suppress(DataError, FitError):  # its row says why
-            fits[label] = question.in_years(fit)[0]
+    fits, per_year = found._drawn, question.rate
     if not fits:
         raise DataError("No method has an estimate, so there is nothing to draw. See the notes.")
     # The data are drawn as the fit that sets the most of them apart sees them.

@@ -27,6 +27,10 @@ class Survival {
   std::size_t first_exact() const;
   /// The chance of a value among the top `count`.
   double among(std::size_t count) const { return among_[count]; }
+  /// The plotting position of a value: the middle of its step. NaN if it is censored.
+  double position(std::size_t rank) const {
+    return censored(rank) ? kNaN : (among(rank) + among(rank + 1)) / 2;
+  }
   /// The chance of passing x.
   double beyond(double x) const { return among(values_.count_above(x)); }
   /// The rank of the least value that is passed with a chance of at most p; 0 if none is.

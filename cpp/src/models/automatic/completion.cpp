@@ -22,7 +22,7 @@ std::vector<Point> steps_of(const Survival& survival, double from) {
   std::vector<Point> points;
   for (std::size_t j = 0; j < top.size && (chances.empty() || chances.back() <= chance); ++j) {
     if (survival.censored(j)) continue;
-    chances.push_back((survival.among(j) + survival.among(j + 1)) / 2);
+    chances.push_back(survival.position(j));
     points.push_back({0, top[j]});
   }
   kernels().logs(chances.data(), chances.size());

@@ -59,7 +59,10 @@ void check_settings(const Pearson3& method) {
 Description describe(Pearson3& method) {
   LawSettings law{&kPearson, 0, {}, method.lmoments};
   law.logarithm.side = method.log ? 1 : 0;
-  if (!method.lmoments) law.expected_moments = {method.regional_skew, method.low_outliers};
+  if (!method.lmoments) {
+    law.regional_skew = method.regional_skew;
+    law.low_outliers = method.low_outliers;
+  }
   const auto check = [&method](double /*rho*/) -> EstimatorPtr {
     check_settings(method);
     return nullptr;

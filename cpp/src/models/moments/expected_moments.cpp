@@ -43,7 +43,7 @@ class ExpectedMoments final : public MomentEstimator {
   ExpectedMoments(const Plan& plan, const Design& design, const Observations& data,
                   double regional_years)
       : perception_(perception_of(plan, design, data)),
-        regional_(plan.law().expected_moments.value_or(ExpectedMomentSettings{}).regional_skew),
+        regional_(plan.law().regional_skew),
         regional_years_(regional_years),
         least_skew_(design.logarithm.side > 0 ? kLeastSkew : -kInfinity) {}
 
@@ -160,8 +160,7 @@ double skew_mse(double count, double skew) {
 SkewWeight skew_weight(const Plan& plan, const Design& design, const Observations& data) {
   constexpr double kLongestTabled = 150;
   constexpr double kNearlyNormal = 0.04;
-  const ExpectedMomentSettings settings =
-      plan.law().expected_moments.value_or(ExpectedMomentSettings{});
+  const LawSettings& settings = plan.law();
   if (!settings.regional_skew) return {};
   const ExpectedMoments alone(plan, design, data, 0);
   const std::optional<Coordinates> x = alone.estimate(design, data);

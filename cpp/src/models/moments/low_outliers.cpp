@@ -9,10 +9,6 @@
 namespace tailwise::detail {
 namespace {
 
-const ExpectedMomentSettings& settings_in(const Plan& plan) {
-  return *plan.law().expected_moments;  // NOLINT(*-optional-access): its kind has them
-}
-
 /// Spreads the censored ones among these values over the normal law beyond their bounds, and sorts
 /// them again. Left at their bounds, or left out, they would make sound low years look far out.
 void spread_censored(const Survival& survival, std::size_t count, std::vector<double>& values) {
@@ -59,7 +55,7 @@ double tested_threshold(const Plan& plan, const Top& top, std::size_t positive) 
 
 double low_threshold_of(const Plan& plan) {
   constexpr std::size_t kFewest = 5;
-  const LowOutliers asked = settings_in(plan).low_outliers;
+  const LowOutliers asked = plan.law().low_outliers;
   const Top top = plan.data().top(plan.data().n);
   const std::size_t positive = plan.law().logarithm.side > 0 ? top.count_above(0) : top.size;
   double threshold = asked.source == LowOutliers::Source::fixed ? asked.value : -kInfinity;
@@ -78,11 +74,10 @@ double low_threshold_of(const Plan& plan) {
   return threshold;
 }
 
-std::string expected_moments_in_words(const Plan& plan, const Design& design,
+std::string expected_moments_in_words(const Plan& plan, const Design& design, std::size_t low,
                                       const SkewWeight& weight, double skew) {
-  const ExpectedMomentSettings& settings = settings_in(plan);
+  const LawSettings& settings = plan.law();
   const bool tested = settings.low_outliers.source == LowOutliers::Source::mgbt;
-  const std::size_t low = low_outliers_of(plan.data(), design).size();
   std::string outliers;
   if (low > 0) {
     outliers = text(tested ? "By the multiple Grubbs-Beck test, " : "", plural(low, "value"),

@@ -45,8 +45,8 @@ constexpr double kLeastSkew = -1.41;
 /// The value under which a year is a low outlier, inside the frame. Minus infinity if none is.
 /// Throws FitError if too few values are left.
 double low_threshold_of(const Plan& plan);
-/// What was done about low outliers and the skew, in plain words.
-std::string expected_moments_in_words(const Plan& plan, const Design& design,
+/// What was done about the `low` low outliers and the skew, in plain words.
+std::string expected_moments_in_words(const Plan& plan, const Design& design, std::size_t low,
                                       const SkewWeight& weight, double skew);
 
 }  // namespace tailwise::detail

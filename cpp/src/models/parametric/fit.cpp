@@ -80,8 +80,10 @@ Fitted fit_without_prior(const Plan& plan, Setup setup) {
   if (parts.moments) {
     optimum.covariance = parts.moments->covariance(design, *x);
     parts.log_likelihood = plain_log_likelihood(optimum, data);
-    if (plan.law().expected_moments)
-      explanation = expected_moments_in_words(plan, design, weight, (*x)[0]);
+    if (plan.is(Kind::moment_law)) {
+      explanation = expected_moments_in_words(plan, design, parts.outliers.discounted.size(),
+                                              weight, (*x)[0]);
+    }
   } else {
     const Criterion criterion(design, data);
     optimum.covariance = criterion.covariance(*x);
@@ -109,7 +111,7 @@ std::optional<Coordinates> estimate(const ParametricParts& parts, const Observat
 void add_moments(const Plan& plan, const Observations& data, ParametricParts& parts) {
   const Design& design = parts.optimum.design;
   if (plan.law().lmoments) parts.moments = lmoment_estimator(parts.count);
-  if (!plan.law().expected_moments) return;
+  if (!plan.is(Kind::moment_law)) return;
   parts.moments = expected_moments(plan, design, data, parts.regional_years);
   parts.outliers.discounted = low_outliers_of(plan.data(), design);
   if (design.low_threshold > -kInfinity) parts.outliers.low_threshold = design.low_threshold;
@@ -157,7 +159,7 @@ void refuse_estimate(const Plan& plan, Status status) {
   const std::string why =
       plan.law().lmoments
           ? "no such law has these L-moments. Check the data for ties and gross values."
-      : plan.law().expected_moments
+      : plan.is(Kind::moment_law)
           ? "its expected moments do not settle. Check that the history agrees with the record, "
             "and any low threshold. Or try a law by likelihood."
           : "the criterion has no optimum inside the parameter space. Few values, ties and a "

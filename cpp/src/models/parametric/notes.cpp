@@ -63,7 +63,7 @@ void note_skew(const Plan& plan, const ParametricParts& parts, Notes& notes) {
                          plan->frame.outward(extreme),
                          " lies beyond that. So its far levels fall short. Compare other laws."));
   }
-  if (plan.law().expected_moments && plan.law().logarithm.side > 0 &&
+  if (plan.is(Kind::moment_law) && plan.law().logarithm.side > 0 &&
       parts.optimum.x[0] < kLeastSkew + 1e-6) {
     notes.push_back(text("The skew is held at its lower limit of ", kLeastSkew,
                          ". The lowest years bend the law: look at the plot, and consider a higher "

@@ -86,7 +86,7 @@ ModelPtr read_parametric(Reader& in, const Plan& plan) {
                  !(plan.has(Feature::history) && design.has_covariates()));
   const Observations data = observations_of(plan, design);
   require_intact(data.index.size() == parts.count && parts.regional_years >= 0);
-  require_intact(!plan.law().expected_moments || design.size() == 3);
+  require_intact(!plan.is(Kind::moment_law) || design.size() == 3);
   add_moments(plan, data, parts);
   if (parts.under_prior) {
     parts.outliers = parts.under_prior->screened.outliers(data);

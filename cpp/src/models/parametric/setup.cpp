@@ -15,7 +15,7 @@ void check_logarithms(const Plan& plan, const Top& top) {
   if (side == 0 || least > 0) return;
   require(least == 0, "A law of logarithms needs values that are not negative, and one is ", least,
           ". Check it, or fit the values themselves (without log).");
-  if (side > 0 && plan.law().expected_moments) return;
+  if (side > 0 && plan.is(Kind::moment_law)) return;
   refuse("Some values are 0, which has no logarithm. ",
          side > 0 ? "Use 'lp3' by expected moments, which counts them as low outliers, or fit "
                     "the values themselves (without log)."
@@ -29,7 +29,7 @@ Design design_of_maxima(const Plan& plan) {
   check_logarithms(plan, top);
   Design design{law.family, law.shape, law.alpha};
   design.logarithm = law.logarithm;
-  if (law.expected_moments) design.low_threshold = low_threshold_of(plan);
+  if (plan.is(Kind::moment_law)) design.low_threshold = low_threshold_of(plan);
   const std::size_t n = law.logarithm.side > 0 ? top.count_above(0) : top.size;
   const auto value = [&](std::size_t rank) { return law.logarithm.inward(top[rank]); };
   const double quartiles = value(n / 4) - value(n - 1 - n / 4);
@@ -37,7 +37,8 @@ Design design_of_maxima(const Plan& plan) {
   design.unit = quartiles > 0 ? quartiles : value(0) - value(n - 1);
   // One far value sets the scale of a light tail, and any moment. The solver takes steps of about
   // one unit, and the powers of a value must not overflow.
-  if ((law.shape == 0.0 && law.alpha == 0 && !law.prior) || law.lmoments || law.expected_moments)
+  if ((law.shape == 0.0 && law.alpha == 0 && !law.prior) || law.lmoments ||
+      plan.is(Kind::moment_law))
     design.unit = std::max(design.unit, (value(0) - value(n - 1)) / static_cast<double>(n));
   return design;
 }

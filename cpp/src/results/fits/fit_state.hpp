@@ -92,5 +92,8 @@ struct PlottingPosition {
 /// estimate from the top down, in which a year that stayed under a threshold counts as far as that.
 /// A range stands at its middle, or at its finite end.
 std::vector<PlottingPosition> plotting_positions(const Plan& plan);
+/// Whether the sample's ranks alone cannot place its years: there is history, or there are quiet
+/// years or runners-up.
+bool needs_plotting_positions(const Plan& plan);
 
 }  // namespace tailwise::detail

@@ -4,6 +4,10 @@
 
 namespace tailwise::detail {
 
+bool needs_plotting_positions(const Plan& plan) {
+  return plan.has(Feature::history | Feature::r_largest) || !plan.data().quiet.years.empty();
+}
+
 std::vector<PlottingPosition> plotting_positions(const Plan& plan) {
   struct Year {
     double value, count;

@@ -23,7 +23,7 @@ std::vector<PlottingPosition> positions_of(const FitState& fit, std::size_t firs
                                            std::size_t end) {
   const SampleState& data = fit.data();
   std::vector<PlottingPosition> found;
-  if (fit.plan.has(Feature::history | Feature::r_largest) || !data.quiet.years.empty()) {
+  if (needs_plotting_positions(fit.plan)) {
     std::size_t rank = 0;
     for (const PlottingPosition& one : plotting_positions(fit.plan)) {
       if (rank < end && (one.historical || rank >= first)) found.push_back(one);
@@ -35,13 +35,10 @@ std::vector<PlottingPosition> positions_of(const FitState& fit, std::size_t firs
   const auto survival = survival_of(data);
   const auto gone = static_cast<double>(fit.model->outliers().taken_out().size());
   for (std::size_t rank = first; rank < end; ++rank) {
-    double chance = (static_cast<double>(rank) + 0.5 - gone) / (static_cast<double>(data.n) - gone);
-    if (survival) {
-      chance =
-          survival->censored(rank) ? kNaN : (survival->among(rank) + survival->among(rank + 1)) / 2;
-    }
+    const double plain =
+        (static_cast<double>(rank) + 0.5 - gone) / (static_cast<double>(data.n) - gone);
     const double value = fit.plan->frame.outward(top[rank]);
-    found.push_back({value, value, chance, false});
+    found.push_back({value, value, survival ? survival->position(rank) : plain, false});
   }
   return found;
 }

@@ -15,7 +15,7 @@ double normal_at_depth(double depth) {
   if (!(depth > 0)) return -kInfinity;
   if (std::isinf(depth)) return kInfinity;
   const bool upper = depth >= kLog2;
-  if (!upper) depth = -std::log(-std::expm1(-depth));
+  if (!upper) depth = complementary_depth(depth);
   // Halley's iteration from a start good to 0.003, so two steps reach rounding error.
   const double t = std::sqrt(2 * depth);
   double z = t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t));
