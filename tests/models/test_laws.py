@@ -307,6 +307,10 @@ def test_years_without_an_event_are_low_years(name):
     ("call", "words"),
     [
         (lambda: tw.fit(peaks(), "lp3", low_outliers=9), "Pearson3.log=True, low_outliers=9"),
+        (
+            lambda: tw.fit(peaks(), tw.Pearson3(log=True, low_outliers=3), low_outliers=9),
+            "Pearson3.log=True, low_outliers=9",
+        ),
         (lambda: tw.Pearson3(regional_skew=0.4), "must be a pair"),
         (lambda: tw.Pearson3(regional_skew=(0.4, -1)), "0 or more"),
         (lambda: tw.Pearson3(regional_skew=(np.nan, 1)), "a skew from"),
@@ -336,6 +340,12 @@ def test_refusals(call, words):
 def test_too_high_a_low_threshold():
     with pytest.raises(tw.FitError, match="58 of the 60 values are zeros or low outliers"):
         tw.fit(peaks(), tw.Pearson3(log=True, low_outliers=np.sort(peaks())[-2]))
+
+
+@pytest.mark.parametrize(("gamma", "advice"), [(None, "a fixed"), (0.5, "another fixed")])
+def test_advice_on_gamma_follows_the_method(gamma, advice):
+    with pytest.raises(tw.FitError, match=f"or {advice} gamma"):
+        tw.fit(np.r_[np.ones(29), 2], tw.GEV(gamma=gamma))
 
 
 def test_flags(cli, undrawn, tmp_path):

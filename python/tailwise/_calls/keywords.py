@@ -21,8 +21,8 @@ def _remedy(name: str, value: Any, method: Any) -> str:
     own = as_method(method)
     for kind in (type(own), *METHODS.values()):
         if any(setting.name == name for setting in settings_of(kind.name)):
-            kept = str(own).partition("(")[2][:-1] if kind is type(own) else ""
-            kept = f"{kept}, " * (bool(kept) and f"{name}=" not in kept)
+            changed = own._changed() if kind is type(own) else {}
+            kept = "".join(f"{key}={old!r}, " for key, old in changed.items() if key != name)
             call = f"{kind.__name__}({kept}{name}={value!r:.30})"
             return f"It is a setting of a method: pass tailwise.{call}."
     if name in ("time", "period", "keep", "censored", "reported_above", "counts"):

@@ -50,12 +50,13 @@ class Method:
     def __str__(self) -> str:
         return self._words()
 
-    def _words(self, always: str = "") -> str:
-        """With the settings that differ from the defaults, and the one named."""
+    def _changed(self, always: str = "") -> dict[str, Any]:
+        """The settings that differ from the defaults, and the one named."""
         own = ((s.name, getattr(self, s.name), s.value) for s in settings_of(self.name))
-        shown = ", ".join(
-            f"{name}={value!r}" for name, value, usual in own if value != usual or name == always
-        )
+        return {name: value for name, value, usual in own if value != usual or name == always}
+
+    def _words(self, always: str = "") -> str:
+        shown = ", ".join(f"{name}={value!r}" for name, value in self._changed(always).items())
         return f"{type(self).__name__}({shown})"
 
     def _handle(self) -> _core.Method:

@@ -148,12 +148,13 @@ std::string report_test(const char* name, double statistic, ParametricParts& par
 void refuse_estimate(const Plan& plan, Status status) {
   const bool of_maxima = plan.is(Kind::laws);
   const bool of_gev = plan.law().family == &gev_family();
+  const char* fixing = plan.law().shape ? "another fixed gamma" : "a fixed gamma";
   const std::string ways = separated(
       std::array{of_maxima && plan.allows(Kind::law) && !plan.law().prior
                      ? (of_gev ? "the prior (prior)" : "the GEV with its prior")
                      : "",
                  of_maxima && plan.allows(Kind::lmoment_law) ? "L-moments (lmoments)" : "",
-                 of_gev ? "a fixed gamma" : "", of_maxima ? "" : "a larger k",
+                 of_gev ? fixing : "", of_maxima ? "" : "a larger k",
                  plan.has(Feature::covariates) ? "fewer covariates" : ""},
       ", or ");
   const std::string why =
