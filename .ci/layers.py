@@ -29,6 +29,7 @@ LAYERS = """
     adapters/yearly adapters/filtered adapters/pooled
     results/fits results/model_free
     results/tables results/monitor
+    results/change results/total
     io/storage
     io/c
 """

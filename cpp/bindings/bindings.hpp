@@ -15,6 +15,7 @@
 #include "gil.hpp"
 #include "io/storage/storage.hpp"
 #include "plan/settings.hpp"
+#include "support/numerics/parallel.hpp"
 #include "tailwise/tailwise.hpp"
 
 namespace tailwise::bindings {
@@ -95,6 +96,49 @@ inline void append(std::vector<double>& out, Interval range) {
   out.insert(out.end(), {range.low, range.high});
 }
 
+inline std::pair<double, double> to_pair(Interval range) { return {range.low, range.high}; }
+
+/// The answers to arrays of arguments, one after another.
+template <class Asked>
+py::array_t<double> answers(const Asked& asked, int kind, const Array& first,
+                            const std::optional<Array>& second) {
+  return to_array(without_gil([&] {
+    std::vector<double> out;
+    const std::size_t size = size_of(first);
+    out.reserve(std::is_same_v<Asked, Fit> ? size : 2 * size);
+    // Looking at the clock for Ctrl-C takes as long as a level does.
+    const std::size_t run = std::is_same_v<Asked, Fit> ? 256 : 1;
+    detail::parallel_for(
+        (size + run - 1) / run, {1}, [&](std::size_t part, const auto& /*checkpoint*/) {
+          for (std::size_t i = part * run; i < std::min(size, (part + 1) * run); ++i)
+            append(out, detail::Access::answer(asked, quantity_at(kind, first, second, i)));
+        });
+    return out;
+  }));
+}
+
+/// Intervals come as their two ends, one after the other.
+template <class Work>
+py::array_t<double> flat(const Work& work) {
+  return to_array(without_gil([&] {
+    auto found = work();
+    if constexpr (std::is_same_v<decltype(found), std::vector<double>>) {
+      return found;
+    } else {
+      std::vector<double> ends;
+      for (const Interval& range : found) append(ends, range);
+      return ends;
+    }
+  }));
+}
+
+template <class Asked>
+auto confidence_of(const Asked& asked, double level, ConfidenceOptions options,
+                   py::handle progress) {
+  options.execution = execution(options.execution.threads, progress);
+  return without_gil([&] { return asked.confidence(level, options); });
+}
+
 void register_kernels(py::module_& module);
 void register_methods(py::module_& module);
 void register_rows(py::module_& module);
@@ -107,6 +151,8 @@ void register_table(py::module_& module);
 void register_many(py::module_& module);
 void register_maxima(py::module_& module);
 void register_compare(py::module_& module);
+void register_change(py::module_& module);
+void register_total(py::module_& module);
 void register_monitor(py::module_& module);
 
 /// Holds the arrays, so that `intake` can be read without the GIL.

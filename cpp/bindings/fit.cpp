@@ -8,32 +8,11 @@
 namespace tailwise::bindings {
 namespace {
 
-/// The answers to arrays of arguments, one after another.
-template <class Asked>
-py::array_t<double> answers(const Asked& asked, int kind, const Array& first,
-                            const std::optional<Array>& second) {
-  return to_array(without_gil([&] {
-    std::vector<double> out;
-    const std::size_t size = size_of(first);
-    out.reserve(std::is_same_v<Asked, Fit> ? size : 2 * size);
-    // Looking at the clock for Ctrl-C takes as long as a level does.
-    const std::size_t run = std::is_same_v<Asked, Fit> ? 256 : 1;
-    detail::parallel_for(
-        (size + run - 1) / run, {1}, [&](std::size_t part, const auto& /*checkpoint*/) {
-          for (std::size_t i = part * run; i < std::min(size, (part + 1) * run); ++i)
-            append(out, detail::Access::answer(asked, quantity_at(kind, first, second, i)));
-        });
-    return out;
-  }));
-}
-
 template <class Asked>
 auto answer_one(const Asked& asked, int kind, double first, std::optional<double> second) {
   const detail::Quantity quantity{static_cast<detail::Quantity::Kind>(kind), first, second};
   return without_gil([&] { return detail::Access::answer(asked, quantity); });
 }
-
-std::pair<double, double> to_pair(Interval range) { return {range.low, range.high}; }
 
 FitOptions as_given(const Fit& fit) {
   const detail::Job& job = *detail::state_of(fit).plan;
@@ -123,8 +102,8 @@ void register_fit(py::module_& module) {
         return options;
       }))
       .def("add_covariate",
-           [](FitOptions& o, bool scale, std::string name, const Array& values) {
-             (scale ? o.covariates.scale : o.covariates.location)
+           [](FitOptions& o, std::size_t role, std::string name, const Array& values) {
+             (o.covariates.*detail::kRoles.at(role).list)
                  .push_back({std::move(name), {values.data(), values.data() + values.size()}});
            })
       .def("set_table",
@@ -251,11 +230,7 @@ void register_fit(py::module_& module) {
                               found.gross_error_sensitivity);
           },
           Unlocked())
-      .def("confidence",
-           [](const Fit& f, double level, ConfidenceOptions options, py::handle progress) {
-             options.execution = execution(options.execution.threads, progress);
-             return without_gil([&] { return f.confidence(level, options); });
-           })
+      .def("confidence", &confidence_of<Fit>)
       .def("to_bytes", [](const Fit& f) { return to_bytes(f); });
 }
 

@@ -47,5 +47,7 @@ PYBIND11_MODULE(_core, module) {
   tailwise::bindings::register_many(module);
   tailwise::bindings::register_maxima(module);
   tailwise::bindings::register_compare(module);
+  tailwise::bindings::register_change(module);
+  tailwise::bindings::register_total(module);
   tailwise::bindings::register_monitor(module);
 }

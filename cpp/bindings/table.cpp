@@ -30,21 +30,6 @@ auto column(Result (Table::*get)(Arguments...) const) {
   };
 }
 
-/// Intervals come as their two ends, one after the other.
-template <class Work>
-py::array_t<double> flat(const Work& work) {
-  return to_array(without_gil([&] {
-    auto found = work();
-    if constexpr (std::is_same_v<decltype(found), std::vector<double>>) {
-      return found;
-    } else {
-      std::vector<double> ends;
-      for (const Interval& range : found) append(ends, range);
-      return ends;
-    }
-  }));
-}
-
 template <class Asked>
 py::array_t<double> table_answers(const Asked& asked, int kind, const Array& first,
                                   const std::optional<Array>& second) {

@@ -53,6 +53,9 @@ __all__ = [
     "Auto",
     "Backtest",
     "Batch",
+    "BatchChange",
+    "BatchTotal",
+    "Change",
     "Comparison",
     "Confidence",
     "DataError",
@@ -79,6 +82,7 @@ __all__ = [
     "RatioERM",
     "Sample",
     "Study",
+    "Total",
     "TruncatedPareto",
     "WeibullTail",
     "backtest",
@@ -101,6 +105,8 @@ __all__ = [
 _provide(
     summary=lambda: _import_module("tailwise._text.summary"),
     comparison=lambda: _import_module("tailwise._text.comparison"),
+    change=lambda: _import_module("tailwise._text.change"),
+    total=lambda: _import_module("tailwise._text.total"),
     rows=lambda: _import_module("tailwise._text.rows"),
     files=lambda: _import_module("tailwise._files.covariate_file"),
     plots=lambda: _import_module("tailwise.plot._methods"),
@@ -120,9 +126,11 @@ if _TYPE_CHECKING:
     from tailwise._data.histogram import histogram
     from tailwise._files import read
     from tailwise._results.backtest import Backtest
+    from tailwise._results.change import BatchChange, Change
     from tailwise._results.comparison import Comparison
     from tailwise._results.given import GivenRows
     from tailwise._results.study import Study
+    from tailwise._results.total import BatchTotal, Total
 else:
     _HOMES = {
         **dict.fromkeys(("decluster", "extremal_index", "truncation_test"), "_calls.diagnostics"),
@@ -134,6 +142,8 @@ else:
         "histogram": "_data.histogram",
         "read": "_files",
         "Backtest": "_results.backtest",
+        **dict.fromkeys(("BatchChange", "Change"), "_results.change"),
+        **dict.fromkeys(("BatchTotal", "Total"), "_results.total"),
         "Comparison": "_results.comparison",
         "GivenRows": "_results.given",
         "Study": "_results.study",

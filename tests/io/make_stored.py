@@ -70,6 +70,8 @@ fits = {
     ),
     "p3-lmoments": tw.fit(tw.block_maxima(gauges.T), tw.Pearson3(lmoments=True)),
     "lognormal": tw.fit(tw.block_maxima(gauges.T, tail="lower"), "lognormal"),
+    "size": tw.fit(series[30:90], "gev", covariates={"size": table.a[:60].to_numpy()}).given(x0=1),
+    "rate": tw.fit(series[30:], "gpd", k=90, covariates={"rate": table.a.to_numpy()}).given(x0=1),
     "blend": tw.load(ROOT / "tests/stored/1/auto.tailwise"),
 }
 

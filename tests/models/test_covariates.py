@@ -111,7 +111,7 @@ def test_the_scale_of_a_gpd(alpha):
         ({"location": FRAME[1:]}, "misaligned: it has no value for 0"),
         ({"location": FRAME.to_numpy()[1:]}, "89 values for 90"),
         ({"location": {"t": ["a"] * 90}}, "'t'.*text"),
-        ({"shape": FRAME}, "'location' or 'scale'"),
+        ({"shape": FRAME}, "'location', 'scale', 'size' or 'rate'"),
     ],
 )
 def test_bad_covariates(covariates, said):

@@ -28,8 +28,14 @@ struct Covariates {
   std::vector<Covariate> scale{};
   /// For the automatic fit, which finds out for itself what they do.
   std::vector<Covariate> table{};
+  /// For a whole law: what the log of one factor on its location and its scale is linear in.
+  std::vector<Covariate> size{};
+  /// For a GPD: what the log odds of passing its threshold are linear in.
+  std::vector<Covariate> rate{};
 
-  bool empty() const { return location.empty() && scale.empty() && table.empty(); }
+  bool empty() const {
+    return location.empty() && scale.empty() && table.empty() && size.empty() && rate.empty();
+  }
 };
 
 /// How often rows passed their level at `p`, when the regressions had left them out. They are

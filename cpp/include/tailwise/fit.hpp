@@ -19,8 +19,11 @@
 #include "tailwise/methods.hpp"
 #include "tailwise/quantity.hpp"
 #include "tailwise/sample.hpp"
+#include "tailwise/total.hpp"
 
 namespace tailwise {
+
+class Change;
 
 namespace detail {
 struct FitState;
@@ -73,6 +76,9 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   double covariate_pvalue() const;
   /// The fit at these values of its covariates. Until then, asking for a level throws DataError.
   Fit given(const std::map<std::string, double>& values) const;
+  /// What has changed since the covariates had these values. The fit must have been given its own,
+  /// and any that are not named keep them. See change.hpp.
+  Change against(const std::map<std::string, double>& values) const;
   /// For a table of covariates: each one's share in what they do to far levels, the largest first.
   std::vector<std::pair<std::string, double>> importance() const;
   /// Likewise its check of itself, at up to three probabilities. Empty if they do not help.
@@ -91,8 +97,11 @@ class TAILWISE_API Fit : public Quantities<Fit, double> {
   Fit trusting() const;
   /// The fit of a year's most extreme value: its return level for T years is passed in a year with
   /// chance 1 / T. Where dated values cluster, the method is fitted again to the storms' peaks.
-  /// `per_year` is needed if there are no dates. Throws as `fit` does.
+  /// `per_year` is needed if there are no dates. Throws as `fit` does. Its `layer_premium` prices
+  /// the year's largest loss alone, and `total` all of them.
   Fit yearly(std::optional<double> per_year = {}) const;
+  /// The law of a year's total of the values. Throws DataError unless they are single losses.
+  Total total(const TotalOptions& options = {}) const;
   /// The weight, from 0 to 1, that each of the k top values received.
   std::vector<double> weights() const;
   /// Empty `points` spans the data. For methods built on spacings, `rank` contaminates that

@@ -47,7 +47,8 @@ class Quantities {
   }
   /// The mean of the values beyond isf(1 - level); infinite if the tail has no mean.
   Answer expected_shortfall(double level) const { return ask({Kind::expected_shortfall, level}); }
-  /// The mean, per observation, of the part beyond `retention`, paid up to `limit`.
+  /// The mean, per observation, of the part beyond `retention`, paid up to `limit`. For what a
+  /// layer costs in a year, use `Fit::total`: a yearly fit knows only the largest loss.
   Answer layer_premium(double retention,
                        double limit = std::numeric_limits<double>::infinity()) const {
     return ask({Kind::layer_premium, retention, limit});

@@ -16,6 +16,8 @@
 
 namespace tailwise {
 
+class TableChange;
+
 namespace detail {
 class Rows;
 struct TableConfidenceState;
@@ -67,6 +69,8 @@ class TAILWISE_API Table : public Quantities<Table, std::vector<double>> {
   std::vector<double> covariate_pvalue() const;
   /// A batch of each row's Fit::given. A covariate has one value for all the rows, or one for each.
   Table given(const std::map<std::string, std::vector<double>>& values) const;
+  /// Likewise each row's Fit::against. See change.hpp.
+  TableChange against(const std::map<std::string, std::vector<double>>& values) const;
   /// Empty unless the batch was pooled.
   std::optional<Pooling> pooling() const;
   /// The whole fit of one row. Throws what `fit` would have thrown.

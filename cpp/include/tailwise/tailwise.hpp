@@ -1,6 +1,7 @@
 // The whole public API. No header here includes Eigen or uses vector instructions.
 #pragma once
 
+#include "tailwise/change.hpp"
 #include "tailwise/clusters.hpp"
 #include "tailwise/compare.hpp"
 #include "tailwise/confidence.hpp"
@@ -22,3 +23,4 @@
 #include "tailwise/sample.hpp"
 #include "tailwise/storage.hpp"
 #include "tailwise/table.hpp"
+#include "tailwise/total.hpp"

@@ -66,10 +66,17 @@ std::vector<ParameterName> parameters_of(Method method, const Covariates& covari
     return all;
   }
   all.push_back({"gamma", !law.shape && law.family->shape_name == nullptr});
+  const auto add_slopes = [&](const Role& role) {
+    for (const Covariate& one : covariates.*role.list) all.push_back({role.prefix + one.name});
+  };
+  const auto& [location, scale, size, rate] = kRoles;
   if (!law.family->of_excesses) all.push_back({"location"});
-  for (const Covariate& one : covariates.location) all.push_back({"location." + one.name});
+  add_slopes(location);
   all.push_back({covariates.scale.empty() ? "scale" : "log_scale"});
-  for (const Covariate& one : covariates.scale) all.push_back({"log_scale." + one.name});
+  add_slopes(scale);
+  add_slopes(size);
+  if (!covariates.rate.empty()) all.push_back({"logit_rate"});
+  add_slopes(rate);
   if (law.family->shape_name != nullptr) all.push_back({law.family->shape_name});
   return all;
 }

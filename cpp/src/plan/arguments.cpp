@@ -25,24 +25,27 @@ void check_categories(const Covariate& column, bool in_table) {
 }
 
 void check_covariates(const Covariates& given) {
-  require(given.location.size() + given.scale.size() + 4 <= kMostParameters,
-          "There can be at most ", kMostParameters - 4, " covariates. Leave some out.");
+  std::vector<const Covariate*> linear;
+  for (const Role& role : kRoles) {
+    for (const Covariate& one : given.*role.list) linear.push_back(&one);
+  }
+  require(linear.size() + 4 <= kMostParameters, "There can be at most ", kMostParameters - 4,
+          " covariates. Leave some out.");
   require(given.table.size() <= Covariates::kMostColumns, "A table can have at most ",
           Covariates::kMostColumns, " covariates, and this has ", given.table.size(),
           ". Leave some out.");
-  for (const std::vector<Covariate>* list : {&given.location, &given.scale, &given.table}) {
+  for (const std::vector<Covariate>* list : lists_of(given)) {
     for (auto one = list->begin(); one != list->end(); ++one) {
       check_categories(*one, list == &given.table);
       const auto alike = [&](const Covariate& other) { return other.name == one->name; };
       require(std::none_of(list->begin(), one, alike), "Two covariates are named '", one->name,
               "'. Rename one.");
-      const auto twin = std::find_if(given.scale.begin(), given.scale.end(), alike);
       const auto same = [](double a, double b) { return a == b || std::isnan(a + b); };
-      require(
-          twin == given.scale.end() || std::equal(one->values.begin(), one->values.end(),
-                                                  twin->values.begin(), twin->values.end(), same),
-          "The covariate '", one->name,
-          "' differs between the location and the scale. Rename one.");
+      for (const Covariate* twin : linear) {
+        require(!alike(*twin) || std::equal(one->values.begin(), one->values.end(),
+                                            twin->values.begin(), twin->values.end(), same),
+                "The covariate '", one->name, "' is given twice, and differs. Rename one.");
+      }
     }
   }
 }
@@ -50,8 +53,7 @@ void check_covariates(const Covariates& given) {
 }  // namespace
 
 void drop_values(Covariates& covariates) {
-  for (std::vector<Covariate>* list :
-       {&covariates.location, &covariates.scale, &covariates.table}) {
+  for (std::vector<Covariate>* list : lists_of(covariates)) {
     for (Covariate& one : *list) one.values = std::vector<double>();
   }
 }
@@ -98,13 +100,14 @@ void check_values(const FitOptions& options) {
 }
 
 Features features_of(const FitOptions& options) {
-  return feature_if(options.k || options.threshold, Feature::given_k) |
+  Features roles = 0;
+  for (const Role& role : kRoles)
+    roles |= feature_if(!(options.covariates.*role.list).empty(), role.feature);
+  return roles | feature_if(options.k || options.threshold, Feature::given_k) |
          feature_if(options.rule != Rule::standard, options.rule == Rule::stability
                                                         ? Feature::stability_rule
                                                         : Feature::other_rule) |
          feature_if(options.bound.has_value(), Feature::bound) |
-         feature_if(!options.covariates.scale.empty(), Feature::scale_covariates) |
-         feature_if(!options.covariates.location.empty(), Feature::location_covariates) |
          feature_if(!options.covariates.table.empty(), Feature::covariate_table) |
          feature_if(!options.history.empty(), Feature::history) |
          feature_if(options.pool, Feature::pool) |

@@ -26,8 +26,7 @@ Features features_of(const SampleState& data) {
 /// Gives the sample the covariates' values. One without values names a column that it has already.
 void join_covariates(Job& job) {
   std::vector<const Covariate*> given;
-  for (const std::vector<Covariate>* list :
-       {&job.covariates.location, &job.covariates.scale, &job.covariates.table}) {
+  for (const std::vector<Covariate>* list : lists_of(job.covariates)) {
     for (const Covariate& one : *list) {
       if (!one.values.empty()) given.push_back(&one);
     }

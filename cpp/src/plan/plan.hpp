@@ -14,6 +14,7 @@
 #include "plan/description.hpp"
 #include "plan/frame.hpp"
 #include "plan/pooled_prior.hpp"
+#include "plan/roles.hpp"
 #include "support/archive.hpp"
 
 namespace tailwise::detail {

@@ -76,7 +76,8 @@ struct Case {
     const SampleOptions reading{has(Feature::extremes_only) && !plain ? kRows - 20 : 0,
                                 sign() < 0 ? Tail::lower : Tail::upper};
     const bool dated =
-        has(Feature::counts) || (has(Feature::dates) && (!plain || has(Feature::pool)));
+        has(Feature::counts) ||
+        (has(Feature::dates) && (!plain || has(Feature::pool | Feature::rate_covariates)));
     Sample made =
         has(kBlocks) ? block_maxima(blocks, has(Feature::r_largest) ? 2 : 1, reading.tail).sample
                      : Sample(x.data(), x.size(), {0, reading.tail}, dated ? days.data() : nullptr);
@@ -87,6 +88,8 @@ struct Case {
     if (has(Feature::covariates) && !has(Feature::buckets)) {
       for (double& day : days) day /= 1e5;
       made.set_covariate("t", days);
+      for (double& day : days) day *= day;
+      made.set_covariate("u", days);
     }
     if (reading.keep == 0) return made;
     Sample fewer(reading);
@@ -99,12 +102,15 @@ struct Case {
     FitOptions made;
     made.execution.threads = 1;
     if (has(Feature::given_k)) made.k = 40;
-    if (has(Feature::given_k) && has(Feature::one_threshold) && entry != Feature::path)
+    if (has(Feature::given_k) && has(Feature::one_threshold) && entry != Feature::path &&
+        !has(Feature::rate_covariates))
       made = {{}, 1.0, {}, {}, {1}};
     if (has(Feature::rule)) made.rule = has(Feature::other_rule) ? Rule::ks : Rule::stability;
     if (has(Feature::bound)) made.bound = sign() * 1.001 * largest;
-    if (has(Feature::scale_covariates)) made.covariates.scale = {{"t", {}}};
-    if (has(Feature::location_covariates)) made.covariates.location = {{"t", {}}};
+    for (const Role& role : kRoles) {
+      if (has(role.feature))
+        made.covariates.*role.list = {{role.feature == Feature::size_covariates ? "u" : "t", {}}};
+    }
     if (has(Feature::covariate_table)) made.covariates.table = {{"t", {}}};
     if (has(Feature::history)) made.history = {{400, sign() * 0.9 * largest, {sign() * largest}}};
     made.pool = has(Feature::pool);
@@ -139,7 +145,10 @@ struct Case {
   std::vector<double> answers(const Method& method, Features entry, Features route) const {
     try {
       Fit found = fitted(method, entry, route);
-      if (has(Feature::covariates)) found = found.given({{"t", 0.8}});
+      std::map<std::string, double> at;
+      if (has(Feature::covariates & ~Features{Feature::size_covariates})) at["t"] = 0.8;
+      if (has(Feature::size_covariates)) at["u"] = 0.6;
+      if (!at.empty()) found = found.given(at);
       const Interval range = found.confidence(0.9, {IntervalKind::asymptotic}).isf(1e-3);
       return {found.gamma(),
               sign() * found.threshold(),

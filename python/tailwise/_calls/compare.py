@@ -161,7 +161,7 @@ def compare(
     if is_table(covariates):
         raise DataError(
             "Only the automatic fit takes a table of covariates, so there is nothing to compare. "
-            'Call fit, or give {"location": table, "scale": table}, or one of the two.'
+            'Call fit, or say what they move, as in {"location": table}.'
         )
     beside = {"censored": censored, "reported_above": reported_above, "counts": counts}
     chosen = None if methods is None else _by_label(methods)

@@ -38,14 +38,14 @@ class Job:
     pool: bool = False
     times: Times | None = None  # that all the series of an array have
     backwards: str | None = None  # or else a remark, if they all run newest first
-    covariates: tuple[tuple[bool, str], ...] = ()  # whether each is the scale's, and its name
+    covariates: tuple[tuple[int, str], ...] = ()  # each one's role, and its name
     shared: Mapping[str, Floats] = field(default_factory=dict)  # the others differ by series
 
     def _settings(self) -> tuple[_core.SampleOptions, _core.Method, _core.FitOptions]:
         options = fit_options(self.options)
         options.pool = self.pool
-        for of_scale, name in self.covariates:
-            options.add_covariate(of_scale, name, self.shared.get(name, np.empty(0)))
+        for role, name in self.covariates:
+            options.add_covariate(role, name, self.shared.get(name, np.empty(0)))
         reading = _core.SampleOptions(0, is_lower(self.tail), self.omit)
         return reading, self.method._handle(), options
 

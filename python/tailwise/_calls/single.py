@@ -48,15 +48,22 @@ def _with_table(
 
 
 def joined_sample(
-    rows: Rows, k: Any, threshold: Any, covariates: Any, history: Any, options: _core.FitOptions
+    rows: Rows,
+    k: Any,
+    threshold: Any,
+    covariates: Any,
+    history: Any,
+    options: _core.FitOptions,
+    automatic: bool = False,
 ) -> _core.Sample:
     """The rows' sample. The options get the covariates, joined to it, and the history."""
     sample = with_every_storm(rows, sample_for(rows, k, threshold))
-    if is_table(covariates):
+    automatic = automatic and k is threshold is None and not (rows.held.tail or sample.years().size)
+    if is_table(covariates, automatic):
         sample = _with_table(sample, rows, covariates, options)
     elif covariates is not None:
-        for of_scale, name, column in covariates_in(covariates):
-            options.add_covariate(of_scale, name, rows.covariate(name, column))
+        for role, name, column in covariates_in(covariates):
+            options.add_covariate(role, name, rows.covariate(name, column))
     if history is not None:
         add_history(options, history)
     return sample
@@ -101,7 +108,9 @@ def fit(
         covariates: A table with a row for each value: a data frame, a mapping of columns or a
             file. It may hold numbers, text, categories, booleans, dates and missing values. The
             fit finds out what they do, and `Fit.given` answers for new rows. For a whole law
-            by likelihood or a GPD, give {"location": table, "scale": table}, or one of the two.
+            by likelihood or a GPD, map what they move to a table: a law's "location", the log of
+            its "scale", its "size", which is both by one factor, or a GPD's "scale" and the "rate"
+            at which its threshold is passed.
             Like `censored`, a table is matched to the data by its index if both have one.
         history: For yearly maxima, the periods before the record.
         volatility: "garch" divides the volatility out of a series of returns, and gives the fit
@@ -135,7 +144,8 @@ def fit(
         handle = method_for(rows.held, as_method(method), k, threshold)._handle()
     if rows.held.index is not None and (history is not None or handle.fits_maxima()):
         rows.expect_years()
-    sample = joined_sample(rows, k, threshold, covariates, history, options)
+    automatic = covariates is not None and isinstance(as_method(method), Auto)
+    sample = joined_sample(rows, k, threshold, covariates, history, options, automatic)
     return Fit(_core.Fit(sample, handle, options))
 
 

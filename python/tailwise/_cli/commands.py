@@ -10,6 +10,7 @@ import numpy as np
 
 from tailwise._base.display import Block, as_text, printable
 from tailwise._base.errors import DataError
+from tailwise._base.hooks import provided
 from tailwise._base.settings import fit_arguments
 from tailwise._base.storage import write_whole
 from tailwise._calls import single
@@ -57,7 +58,14 @@ def fit(options: argparse.Namespace) -> None:
         return groups.fit_groups(samples(options), method, options)
     one, rows, _ = _one_fit(method, options)
     ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
-    if options.plot:
+    plain = not (options.json or options.csv)  # the others find the change in their record
+    change = fits.change_of(one, options) if plain or options.plot or rows else None
+    if options.plot and change:
+        from tailwise.plot._change import change as draw
+
+        drawn = draw(change[0], options.event, None, options.per_year)
+        output.save_figure(drawn.figure, options.plot)
+    elif options.plot:
         output.save_figure(one.plot(), options.plot)
     if options.json:
         record = fits.record_of(one, ci, levels, options)
@@ -69,7 +77,20 @@ def fit(options: argparse.Namespace) -> None:
         fits.print_records([fits.record_of(one, ci, levels, options)], ())
         output.print_remarks(one.sample.remarks)
     else:
-        print(as_text(summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())))
+        blocks = summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())
+        first = provided("change").blocks(change[1]) if change else []
+        print(as_text([*first, *(block for block in blocks if block not in first)]))
+
+
+def total(options: argparse.Namespace) -> None:
+    """Price a layer, or find the law of a year's total of losses."""
+    from tailwise._cli.total import show, show_groups, with_layer
+
+    _check_output(options, options.plot)
+    method, options = methods.method(options), with_layer(options)
+    if options.by is not None and not options.covariates:
+        return show_groups(samples(options), method, options)
+    show(_one_fit(method, options)[0], options)
 
 
 def path(options: argparse.Namespace) -> None:
@@ -175,9 +196,11 @@ def report(options: argparse.Namespace) -> None:
     """Write a self-contained HTML page about the tail."""
     _check_output(options, options.output)
     from tailwise._cli import groups
-    from tailwise._cli.report import render, render_groups, render_rows
+    from tailwise._cli.report import render, render_groups, render_rows, sections_of
+    from tailwise._cli.total import of_report
 
     method, command = methods.method(options), _command(options)
+    options = of_report(options)
     title = os.path.basename(options.example or options.file or "-")
     title = "standard input" if title == "-" else title
     if options.column:
@@ -191,11 +214,12 @@ def report(options: argparse.Namespace) -> None:
         if not (one._core.has_levels() or options.covariates):
             raise DataError(summary.NO_LEVELS)
         ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
+        sections = sections_of(one, options)
         if rows or one._follows_table():
             blocks = summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())
-            page = render_rows(blocks, one, title, command)
+            page = render_rows(blocks, one, title, command, sections)
         else:
-            page = render(one, sample, ci, levels, title, command, options.per_year)
+            page = render(one, sample, ci, levels, title, command, options.per_year, sections)
     write_whole(options.output, page.encode(errors="replace"))
     print(f"Wrote {printable(options.output)}")
 
@@ -228,5 +252,5 @@ def simulate(options: argparse.Namespace) -> None:
 
 COMMANDS = {
     command.__name__: command
-    for command in (fit, compare, path, backtest, monitor, report, simulate)
+    for command in (fit, compare, total, path, backtest, monitor, report, simulate)
 }

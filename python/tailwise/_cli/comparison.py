@@ -29,9 +29,7 @@ def run(options: argparse.Namespace) -> None:
         level=options.confidence,
         per_year=options.per_year,
         given=fits.given_of(options) or None,
-        covariates=fits.covariates_of(sample, options)
-        if options.location or options.scale
-        else None,
+        covariates=fits.covariates_of(sample, options) or None,
         history=fits.history_of(options) or None,
         **fit_arguments(vars(options)),
     )

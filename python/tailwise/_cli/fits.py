@@ -10,7 +10,7 @@ from tailwise._base.errors import DataError
 from tailwise._base.settings import fit_arguments
 from tailwise._calls import single
 from tailwise._cli import output
-from tailwise._cli.samples import listed
+from tailwise._cli.samples import linear_covariates, listed
 from tailwise._data.days import DAYS_IN_YEAR
 from tailwise._data.history import History
 from tailwise._data.sample import Sample
@@ -35,19 +35,33 @@ def covariate_of(sample: Sample, name: str) -> Any:
 
 def covariates_of(sample: Sample, options: argparse.Namespace) -> dict[str, Any]:
     return {
-        role: {name: covariate_of(sample, name) for name in listed(options, role)}
-        for role in ("location", "scale")
+        role: {name: covariate_of(sample, name) for name in names}
+        for role, names in linear_covariates(options).items()
     }
 
 
-def given_of(options: argparse.Namespace) -> dict[str, float]:
+def given_of(options: argparse.Namespace, flag: str = "given") -> dict[str, float]:
     try:
-        pairs = (word.rpartition("=") for word in listed(options, "given"))
+        pairs = (word.rpartition("=") for word in listed(options, flag))
         return {name: float(value) for name, _, value in pairs}
     except ValueError as error:
         raise DataError(
-            "--given takes NAME=VALUE, such as --given year=2025. A FILE goes with --covariates."
+            f"--{flag} takes NAME=VALUE, such as --{flag} year=2025."
+            + " A FILE goes with --covariates." * (flag == "given")
         ) from error
+
+
+def change_of(fit: Fit, options: argparse.Namespace) -> tuple[Any, dict[str, Any]] | None:
+    """What --against asks for, and its record."""
+    if not options.against:
+        if options.event is not None:
+            raise DataError("--event goes with --against NAME=VALUE.")
+        return None
+    from tailwise._text.change import record
+
+    change = fit.against(**({} if options.covariates else given_of(options, "against")))
+    ci = change.confidence(options.confidence, **interval_of(options))
+    return change, record(change, options.event, ci, options.per_year)
 
 
 def _flood(word: str) -> Any:
@@ -85,6 +99,16 @@ def fit_of(sample: Sample, method: Method, options: argparse.Namespace) -> Fit:
     return placed(one, options)
 
 
+def interval_of(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of a `confidence` call."""
+    draws = {"kind": options.interval, "rng": options.seed, "threads": options.threads}
+    if options.bootstrap is None:
+        return draws
+    if options.interval not in (None, "bootstrap"):
+        raise DataError(f"--bootstrap does not go with --interval {options.interval}.")
+    return draws | {"kind": "bootstrap", "draws": options.bootstrap}
+
+
 def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[summary.Level]]:
     per_year = fit._rate(options.per_year)
     if options.years and options.volatility:
@@ -95,15 +119,9 @@ def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[s
         fit.return_period(fit.threshold, per_year)  # these two only check their arguments
         fit.return_level(options.years or [], per_year)
     p = [*(options.p or []), *(1 / (period * per_year) for period in options.years or [])]
-    draws: dict[str, Any] = {"kind": options.interval, "rng": options.seed}
-    if options.bootstrap is not None:
-        if options.interval not in (None, "bootstrap"):
-            raise DataError(f"--bootstrap does not go with --interval {options.interval}.")
-        draws = {"kind": "bootstrap", "draws": options.bootstrap, "rng": options.seed}
-    ci = fit.confidence(options.confidence, threads=options.threads, **draws)
-    return ci, summary.levels(
-        fit, ci, p or None, options.per_year, {**draws, "threads": options.threads}
-    )
+    draws = interval_of(options)
+    ci = fit.confidence(options.confidence, **draws)
+    return ci, summary.levels(fit, ci, p or None, options.per_year, draws)
 
 
 def record_of(
@@ -111,7 +129,18 @@ def record_of(
 ) -> dict[str, Any]:
     interval = {"level": ci.level, "kind": ci.kind, "draws": ci.draws, "failed": ci.failed}
     interval |= {"gamma": list(ci.gamma), "assumptions": ci.assumptions}
-    return {**summary.record(fit, options.per_year), "confidence": interval, "levels": levels}
+    found = {**summary.record(fit, options.per_year), "confidence": interval, "levels": levels}
+    return found | ({"change": asked[1]} if (asked := change_of(fit, options)) else {})
+
+
+def change_columns(record: dict[str, Any]) -> dict[str, Any]:
+    if not (found := record.get("change")):
+        return {}
+    return {"event": found["event"]} | {
+        name + f"_{end}" * (end != "value"): found[name][end]
+        for name in ("probability_ratio", "intensity")
+        for end in ENDS
+    }
 
 
 def slopes_of(records: list[dict[str, Any]]) -> list[str]:
@@ -124,7 +153,7 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
     suffixes = [""] if count == 1 else [f"_{i + 1}" for i in range(count)]
     levels = [name + suffix for suffix in suffixes for name in _LEVEL_COLUMNS]
 
-    slopes = slopes_of(records)
+    slopes, changes = slopes_of(records), max(map(change_columns, records), key=len)
 
     def row(record: dict[str, Any]) -> list[Any]:
         found = record["levels"] or [{}] * len(suffixes)
@@ -140,6 +169,7 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
             *(record.get("params", {}).get(name) for name in slopes),
             *[record.get("covariate_pvalue")] * bool(slopes),
             *record.get("keys", {}).values(),
+            *map(change_columns(record).get, changes),
         ]
 
     # Programs may read columns by their place, so new ones go at the end.
@@ -147,4 +177,4 @@ def print_records(records: list[dict[str, Any]], leading: tuple[str, ...]) -> No
     header += [f"without_suspects{suffix}" for suffix in suffixes] + list(READ_COLUMNS)
     header += [f"yearly_{name}{suffix}" for suffix in suffixes for name in ENDS]
     header += [*slopes, *["covariate_pvalue"] * bool(slopes), *records[0].get("keys", {})]
-    output.print_csv(header, map(row, records))
+    output.print_csv([*header, *changes], map(row, records))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from tailwise._base.settings import fit_arguments
 from tailwise._calls.job import Job, fitted
 from tailwise._cli import fits, output
 from tailwise._cli.fits import ENDS, READ_COLUMNS, slopes_of
-from tailwise._cli.samples import listed
+from tailwise._cli.samples import linear_covariates
 from tailwise._data.labels import Layout
+from tailwise._data.rows import ROLES
 from tailwise._data.sample import Sample
+from tailwise._results.fit import Fit
 from tailwise._results.methods import Method
 from tailwise._results.pooling import Pooling
 from tailwise._results.tables import Batch
@@ -80,8 +83,11 @@ def blocks_of(records: list[dict[str, Any]], by: str, pooling: Pooling | None) -
         for note in (record.get("yearly") or {}).get("notes", [])
         if bursts and note not in record["notes"]
     ]
+    changes = max(map(fits.change_columns, records), key=len)
+    changed = ([r["group"], *map(fits.change_columns(r).get, changes)] for r in records)
     return [
         output.grid(header, rows),
+        *[output.grid([by, *(n.replace("_", " ") for n in changes)], changed)] * bool(changes),
         *(pooling._blocks() if pooling else []),
         *([years.difference(bursts[0]["tail"])] if bursts else []),
         *[summary.NO_LEVELS] * (not rarities),
@@ -92,9 +98,8 @@ def blocks_of(records: list[dict[str, Any]], by: str, pooling: Pooling | None) -
 
 
 def _pooled(groups: dict[Any, Sample], method: Method, options: argparse.Namespace) -> Batch:
-    names = [
-        (role == "scale", name) for role in ("location", "scale") for name in listed(options, role)
-    ]
+    roles = linear_covariates(options)
+    names = [(ROLES.index(role), name) for role, own in roles.items() for name in own]
 
     def with_years(sample: Sample) -> Sample:
         for _, name in names:
@@ -110,13 +115,23 @@ def _pooled(groups: dict[Any, Sample], method: Method, options: argparse.Namespa
     return Batch(table, Layout((len(groups),), keys=list(groups)))
 
 
+def fitter(
+    groups: dict[Any, Sample], method: Method, options: argparse.Namespace
+) -> tuple[Callable[[Any], Fit], Batch | None]:
+    """What gives the fit of a group by its name, and their batch if they are pooled."""
+    if options.history:
+        raise DataError("--history belongs to one series, so it does not go with --by.")
+    if not options.pool:
+        return lambda name: fits.fit_of(groups[name], method, options), None
+    batch = _pooled(groups, method, options)
+    return lambda name: fits.placed(batch.at(name), options), batch
+
+
 def records_of(
     groups: dict[Any, Sample], method: Method, options: argparse.Namespace
 ) -> tuple[list[dict[str, Any]], Batch | None]:
     """One for each group, and their batch if they are pooled."""
-    if options.history:
-        raise DataError("--history belongs to one series, so it does not go with --by.")
-    placed = options.given or not (options.location or options.scale)
+    placed = options.given or not linear_covariates(options)
     if placed and not options.p and not options.years:  # the same columns for every group
         if options.volatility:
             options.p = [0.01]
@@ -125,7 +140,7 @@ def records_of(
         else:
             reach = max(map(summary.reach_of, groups.values()))
             options.p = summary.usual_probabilities(reach, None)[1:2]
-    records, batch = [], _pooled(groups, method, options) if options.pool else None
+    records, (fit_of, batch) = [], fitter(groups, method, options)
     for name, sample in groups.items():
         record: dict[str, Any] = {"group": name, "status": "ok", "method": method._called}
         if isinstance(name, tuple):
@@ -134,10 +149,7 @@ def records_of(
         record |= {**summary.what_was_read(sample, options.per_year), "remarks": sample.remarks}
         record |= {"k": None, "threshold": None, "gamma": None}
         try:
-            if batch is None:
-                one = fits.fit_of(sample, method, options)
-            else:
-                one = fits.placed(batch.at(name), options)
+            one = fit_of(name)
             record |= fits.record_of(one, *fits.levels_of(one, options), options)
         except (DataError, FitError) as error:
             record |= {"status": getattr(error, "status", "bad_data"), "levels": []}

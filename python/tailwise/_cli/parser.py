@@ -41,7 +41,7 @@ def _count(text: str) -> Any:
     return int(text) if text.isdecimal() else _or_word(float)(text)
 
 
-def _add_file_flags(parser: argparse.ArgumentParser) -> None:
+def _add_file_flags(parser: argparse.ArgumentParser, censors: str = "--limit") -> None:
     group = parser.add_argument_group("the data")
     add = group.add_argument
     add("file", nargs="?", help="text, JSON, a workbook, Parquet, NetCDF and more; - is stdin")
@@ -73,7 +73,7 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
         help="the most values held in memory (default: 200000, or more if the method needs it)",
     )
     add("--censored", metavar="COLUMN", help="says yes where the value is only a lower bound")
-    add("--limit", type=_or_word(float), help="a column or a number; reaching it is censoring")
+    add(censors, type=_or_word(float), help="a column or a number; reaching it is censoring")
     add(
         "--reported-above",
         type=_or_word(float),
@@ -143,8 +143,8 @@ def _add_option_flags(parser: argparse.ArgumentParser) -> None:
         _add_setting(add, setting)
 
 
-def _add_tail_flags(parser: argparse.ArgumentParser) -> None:
-    _add_file_flags(parser)
+def _add_tail_flags(parser: argparse.ArgumentParser, censors: str = "--limit") -> None:
+    _add_file_flags(parser, censors)
     _add_method_flags(parser, "auto")
     _add_option_flags(parser)
 
@@ -158,6 +158,8 @@ def _add_law_flags(parser: argparse.ArgumentParser, add: Callable[..., Any]) -> 
         help="for a whole law: those that move it; the --time column is the year",
     )
     add("--scale", **_MANY, metavar="COLUMN", help="and for gpd: those that move its logarithm")
+    add("--size", **_MANY, metavar="COLUMN", help="for a whole law: those that multiply the values")
+    add("--rate", **_MANY, metavar="COLUMN", help="for gpd: those that make exceedances likelier")
     add(
         "--given",
         **_MANY,
@@ -215,8 +217,8 @@ def _add_compare_flags(parser: argparse.ArgumentParser) -> None:
     _add_level_flags(parser.add_argument_group("the answers").add_argument)
 
 
-def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
-    _add_tail_flags(parser)
+def _add_fit_flags(parser: argparse.ArgumentParser, censors: str = "--limit") -> None:
+    _add_tail_flags(parser, censors)
     add = parser.add_argument_group("covariates").add_argument
     add(
         "--covariates",
@@ -233,6 +235,33 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     add("--interval", choices=KINDS[:-1], help="their kind; block allows for dependence in order")
     add("--bootstrap", type=int, metavar="DRAWS", help="bootstrap the intervals")
     add("--seed", type=int, default=0, help="for the bootstrap (default: 0)")
+
+
+def _add_change_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what has changed").add_argument
+    add("--against", **_MANY, metavar="NAME=VALUE", help="the covariates to set --given against")
+    add("--event", type=float, metavar="LEVEL", help="(default: the record)")
+
+
+def _add_treaty_flags(group: Any) -> None:
+    add = group.add_argument
+    add("--retention", type=float, help="each loss counts for its part beyond this")
+    add("--deductible", type=float, help="taken off each year's total in the layer")
+    add(
+        "--reinstatements",
+        type=float,
+        nargs="*",
+        metavar="PRICE",
+        help="each one's share of the premium: 1 1 is two at 100%%; the flag alone is none",
+    )
+    add("--dispersion", type=float, help="the variance of the layer's yearly count over its mean")
+
+
+def _add_total_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the layer (default: every loss, from the ground up)")
+    _add_treaty_flags(group)
+    group.add_argument("--limit", type=_or_word(float), help="the most that one loss counts for")
+    _add_fit_flags(parser, "--policy-limit")
 
 
 def _add_output_flags(parser: argparse.ArgumentParser) -> None:
@@ -283,15 +312,21 @@ def _add_backtest_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_report_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", default="report.html", help="(default: report.html)")
+    group = parser.add_argument_group(
+        "a year's total", "--retention adds it, and --limit is then the width of the layer."
+    )
+    _add_treaty_flags(group)
+    group.add_argument("--policy-limit", type=_or_word(float), help="then says what is censored")
 
 
-_FLAGS = {
-    "fit": (_add_fit_flags, _add_output_flags),
+_FLAGS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], ...]] = {
+    "fit": (_add_fit_flags, _add_change_flags, _add_output_flags),
     "compare": (_add_compare_flags, _add_output_flags),
     "path": (_add_path_flags, _add_output_flags),
     "backtest": (_add_backtest_flags, _add_output_flags),
     "monitor": (_add_monitor_flags,),
-    "report": (_add_fit_flags, _add_report_flags),
+    "total": (_add_total_flags, _add_output_flags),
+    "report": (_add_fit_flags, _add_change_flags, _add_report_flags),
     "simulate": (_add_study_flags, _add_output_flags),
 }
 

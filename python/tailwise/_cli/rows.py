@@ -13,7 +13,7 @@ from tailwise._base.settings import fit_arguments
 from tailwise._calls import single
 from tailwise._calls.job import refuse_table
 from tailwise._cli import fits, output
-from tailwise._cli.samples import missing_codes, sample_and_table
+from tailwise._cli.samples import linear_covariates, missing_codes, sample_and_table
 from tailwise._data.covariate_table import Holds
 from tailwise._files.covariate_file import names_in, read_table
 from tailwise._files.layout import name_key
@@ -44,8 +44,8 @@ def fit_of(method: Method, options: argparse.Namespace) -> Fit:
     """At the row that --given NAME=VALUE names, if it does."""
     if options.by is not None or options.pool:
         refuse_table(method)
-    if options.location or options.scale:
-        raise DataError("Give --covariates, or --location and --scale, not both.")
+    if roles := linear_covariates(options):
+        raise DataError(f"Give --covariates or --{next(iter(roles))}, not both.")
     sample, table = sample_and_table(options)
     fit = single.fit(
         sample,

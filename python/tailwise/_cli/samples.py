@@ -12,6 +12,7 @@ from typing import Any
 from tailwise._base.arguments import as_utf8
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
+from tailwise._data.rows import ROLES
 from tailwise._data.sample import Sample, of_each
 from tailwise._files.request import Request
 from tailwise._results.methods import as_method
@@ -30,6 +31,11 @@ def listed(options: argparse.Namespace, flag: str) -> list[str]:
     return [
         part for word in getattr(options, flag, None) or () for part in as_utf8(word).split(",")
     ]
+
+
+def linear_covariates(options: argparse.Namespace) -> dict[str, list[str]]:
+    """The columns of each role that has any."""
+    return {role: names for role in ROLES if (names := listed(options, role))}
 
 
 def _source(options: argparse.Namespace) -> Any:
@@ -52,11 +58,13 @@ def _keep(options: argparse.Namespace) -> int | None:
         options.maxima
         or options.counts is not None
         or command == "compare"
+        or hasattr(options, "terms")  # a total may reach down to the least loss
         or (options.method is not None and as_method(options.method)._fits_maxima)
         or options.prior
         or getattr(options, "volatility", None)
         or getattr(options, "history", None)
-        or listed(options, "location") + listed(options, "scale") + listed(options, "covariates")
+        or linear_covariates(options)
+        or listed(options, "covariates")
     ):
         return None
     if (
@@ -123,7 +131,7 @@ def _read(options: argparse.Namespace) -> tuple[dict[Any, Sample], Any]:
         and os.path.isfile(options.buckets)
     ):
         options.file, options.buckets = options.buckets, True  # as in --buckets FILE
-    given = {role: listed(options, role) or None for role in ("location", "scale", "covariates")}
+    given = {role: listed(options, role) or None for role in (*ROLES, "covariates")}
     keep = _keep(options) if options.keep is None else options.keep
     settings = {
         "keep": keep,

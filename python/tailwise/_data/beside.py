@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tailwise import _core
+from tailwise._base.arguments import real
 from tailwise._base.errors import DataError
 from tailwise._data.arrays import as_floats, comes_from, is_dask
 from tailwise._data.frames import columns_of, is_frame
@@ -39,7 +40,7 @@ def _is_like(x: Any, held: Held, table: Any) -> bool:
     return np.ndim(table) > 1 and np.shape(table) == getattr(x, "shape", None)
 
 
-def covariates_of(x: Any, held: Held, covariates: Any) -> Iterator[tuple[bool, str, Any]]:
+def covariates_of(x: Any, held: Held, covariates: Any) -> Iterator[tuple[int, str, Any]]:
     """As `covariates_in`."""
     if isinstance(covariates, Mapping):
         covariates = {
@@ -166,3 +167,10 @@ def one_for_each(layout: Layout, values: Any, name: str) -> Any:
     if array.shape != layout.shape:
         raise DataError(f"{name} must be a number, or have one for each series.")
     return array.ravel()
+
+
+def for_the_series(layout: Layout, values: Any, name: str) -> Any:
+    """The same, or one number for all of them."""
+    if isinstance(values, Mapping) or np.ndim(values):
+        return one_for_each(layout, values, name)
+    return np.array([real(values, name)])

@@ -35,21 +35,30 @@ def _named(table: Any) -> Iterator[tuple[str, Any]]:
     return zip(names, found.each(), strict=True)
 
 
-def is_table(covariates: Any) -> bool:
-    """Whether they are a table for the automatic fit, and not those of a location and a scale."""
+ROLES = ("location", "scale", "size", "rate")  # of covariates, in the order of the C++ table
+
+
+def is_table(covariates: Any, automatic: bool = False) -> bool:
+    """Whether they are a table for the automatic fit, and not those of a whole law or a GPD.
+
+    A size and a rate are likely names for columns too, and the `automatic` fit takes them so.
+    """
     if not isinstance(covariates, Mapping):
         return covariates is not None
     nested = any(is_frame(one) or isinstance(one, Mapping) for one in covariates.values())
-    return not (nested or set(covariates) <= {"location", "scale"})
+    return not (nested or set(covariates) <= set(ROLES[:2] if automatic else ROLES))
 
 
-def covariates_in(covariates: Any) -> Iterator[tuple[bool, str, Any]]:
-    """Whether each is the scale's, its name and its column."""
-    if not isinstance(covariates, Mapping) or not set(covariates) <= {"location", "scale"}:
-        raise DataError("covariates maps 'location' or 'scale' to a table or a mapping of columns.")
+def covariates_in(covariates: Any) -> Iterator[tuple[int, str, Any]]:
+    """The place of each one's role among ROLES, its name and its column."""
+    if not isinstance(covariates, Mapping) or not set(covariates) <= set(ROLES):
+        raise DataError(
+            "covariates maps 'location', 'scale', 'size' or 'rate' to a table or a mapping of "
+            "columns."
+        )
     for role, table in covariates.items():
         for name, column in _named(table):
-            yield role == "scale", as_utf8(name), column
+            yield ROLES.index(role), as_utf8(name), column
 
 
 # What the entries of each column are called, in the order in which they are joined to a Sample.

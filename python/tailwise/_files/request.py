@@ -30,8 +30,7 @@ ROLES = {
     "limit": Role(may_be_constant=True),
     "reported_above": Role(may_be_constant=True),
     "counts": Role(),
-    "location": Role(999, is_covariate=True),
-    "scale": Role(999, is_covariate=True),
+    **dict.fromkeys(("location", "scale", "size", "rate"), Role(999, is_covariate=True)),
     "covariates": Role(999, is_any=True),
 }
 

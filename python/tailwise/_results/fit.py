@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -26,7 +27,9 @@ from tailwise._results.quantities import Kind, Quantities, plain
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from tailwise._results.change import Change
     from tailwise._results.given import GivenRows
+    from tailwise._results.total import Total
 
 
 def _gamma_first(named: dict[str, float]) -> dict[str, float]:
@@ -118,6 +121,17 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
             raise DataError("Give a table, or the values of one row by name, not both.")
         return GivenRows(self._core, table, **covariates)
 
+    def against(self, /, **covariates: float) -> Change:
+        """What has changed since the covariates had these values: `given(...).against(...)`.
+
+        It gives the ratio of an event's probabilities and the change in its intensity. Any
+        covariate that is not named keeps the value that it was given.
+        """
+        from tailwise._results.change import Change
+
+        named = {} if self._core.table() else covariates  # the core says why not
+        return Change(self, {as_utf8(name): real(value, name) for name, value in named.items()})
+
     @property
     def importance(self) -> dict[str, float]:
         """For a table of covariates: each one's share in what they do to far levels, the largest
@@ -176,8 +190,36 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
 
         Where dated values cluster, the method is fitted again to the peaks of the storms. Without
         dates it needs `per_year`, and takes the values to be independent.
+
+        Its `layer_premium` prices the year's largest loss alone. For all of them, use `total`.
         """
         return Fit(self._core.yearly(real_or_none(per_year, "per_year")))
+
+    def total(
+        self,
+        retention: float = 0.0,
+        limit: float | None = None,
+        *,
+        deductible: float = 0.0,
+        reinstatements: Iterable[float] | None = None,
+        per_year: float | None = None,
+        dispersion: float | None = None,
+    ) -> Total:
+        """The law of a year's total of the losses, from the ground up or in a layer.
+
+        Args:
+            retention: Each loss counts for its part beyond this.
+            limit: The width of the layer, and so the most that one loss counts for.
+            deductible: What is taken off the year's total before anything is paid.
+            reinstatements: The price of each, as a share of the premium. A year pays the limit
+                once, and once more for each. If they are left out, cover has no yearly end.
+            per_year: How many values a year has, in the layer or not. Dates supply it.
+            dispersion: The variance of the yearly number of losses in the layer, over its mean.
+                Dates supply it, and without them it is 1, which is Poisson's law.
+        """
+        from tailwise._results.total import Terms, Total
+
+        return Total(self, Terms.of(locals()))
 
     def _leading(self, per_year: float | None) -> Fit | None:
         """The yearly fit, if dated values cluster. The summary says why there may be none."""

@@ -122,7 +122,11 @@ class Quantities(Generic[One, Many]):
     @overload
     def layer_premium(self, retention: ArrayLike, limit: ArrayLike | None = ...) -> Many: ...
     def layer_premium(self, retention: ArrayLike, limit: ArrayLike | None = math.inf) -> Any:
-        """The mean, per observation, of the part beyond `retention`, paid up to `limit`."""
+        """The mean, per observation, of the part beyond `retention`, paid up to `limit`.
+
+        A yearly fit's observation is the year's largest loss, so it prices that one alone. For what
+        a layer costs in a year, use `Fit.total`.
+        """
         return self._ask(Kind.LAYER_PREMIUM, retention, limit)
 
     @overload

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailwise import _core
-from tailwise._base.arguments import as_utf8, real, real_or_none, whole
+from tailwise._base.arguments import as_utf8, real_or_none, whole
 from tailwise._base.display import Block, Displayable, grid_of
 from tailwise._base.errors import DataError
 from tailwise._base.extras import optional
 from tailwise._base.hooks import provided
 from tailwise._base.storage import Storable
 from tailwise._data.arrays import Floats
-from tailwise._data.beside import one_for_each
+from tailwise._data.beside import for_the_series
 from tailwise._data.days import stamps_of
 from tailwise._data.labels import Layout
 from tailwise._data.sample import Sample
@@ -32,6 +32,9 @@ from tailwise._results.table_confidence import Columns, TableConfidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from tailwise._results.change import BatchChange
+    from tailwise._results.total import BatchTotal
 
 
 class _Table(Quantities[One, One], Displayable, Storable):
@@ -217,6 +220,12 @@ class Batch(_Table[One], kind="batch"):
 
     def at(self, label: Any) -> Fit:
         """The whole fit of one series. Raises what `tailwise.fit` would have raised."""
+        return self._fit_of(self._row_of(label))
+
+    def _fit_of(self, row: int) -> Fit:
+        return Fit(self._core.row(row))
+
+    def _row_of(self, label: Any) -> int:
         index = self._layout.index
         if isinstance(label, str) and getattr(index, "nlevels", 0) == 1 and label in index:
             label = index[index.get_loc(label)]
@@ -227,7 +236,7 @@ class Batch(_Table[One], kind="batch"):
             label = label if label in self._rows else stamps_of(own.local)[0]
         if label not in self._rows:
             raise DataError(f"No series has the label {label!r}. See `labels`.")
-        return Fit(self._core.row(self._rows[label]))
+        return self._rows[label]
 
     def yearly(self, per_year: float | None = None) -> Batch[One]:
         """The batch of each series' `Fit.yearly`: the law of its most extreme value in a year."""
@@ -238,13 +247,31 @@ class Batch(_Table[One], kind="batch"):
 
         Each is a number, or has one for each series.
         """
-        values = {
-            as_utf8(name): one_for_each(self._layout, value, name)
-            if isinstance(value, Mapping) or np.ndim(value)
-            else np.array([real(value, name)])
-            for name, value in covariates.items()
-        }
-        return Batch(self._core.given(values), self._layout)
+        return Batch(self._core.given(self._values(covariates)), self._layout)
+
+    def against(self, /, **covariates: Any) -> BatchChange:
+        """Each series' `Fit.against`. The values are as for `given`, which must come first."""
+        from tailwise._results.change import BatchChange
+
+        return BatchChange(self, self._values(covariates))
+
+    def _values(self, covariates: Mapping[str, Any]) -> dict[str, Any]:
+        return {as_utf8(n): for_the_series(self._layout, v, n) for n, v in covariates.items()}
+
+    def total(
+        self,
+        retention: float = 0.0,
+        limit: float | None = None,
+        *,
+        deductible: float = 0.0,
+        reinstatements: Iterable[float] | None = None,
+        per_year: float | None = None,
+        dispersion: float | None = None,
+    ) -> BatchTotal:
+        """Each series' `Fit.total`, on the same terms."""
+        from tailwise._results.total import BatchTotal, Terms
+
+        return BatchTotal(self, Terms.of(locals()))
 
     def _columns(self) -> dict[str, Any]:
         columns = {"n": self._core.n().view(np.int64), **super()._columns()}

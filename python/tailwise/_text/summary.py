@@ -294,6 +294,7 @@ def blocks(
     words = [
         fit.explanation,
         read,
+        years.LARGEST_ALONE * (fit._core.yearly_rate() is not None and fit.sample.tail == "upper"),
         ci.assumptions if ci.kind in ("bootstrap", "block", "profile") else "",
     ]
     notes = [*fit.notes, *yearly_notes(fit, per_year)]

@@ -7,6 +7,11 @@ from typing import Any
 from tailwise._base.errors import DataError, FitError
 from tailwise._results.fit import Fit
 
+LARGEST_ALONE = (
+    "If these are losses, layer_premium here prices only the year's largest. For all of a year's "
+    "losses, call total on the fit of single values."
+)
+
 
 def extreme(tail: str) -> str:
     return "the year's highest value" if tail == "upper" else "the year's lowest value"

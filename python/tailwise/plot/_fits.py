@@ -63,10 +63,19 @@ def _as_fitted(fit: Fit, p: Any) -> Any:
     return fit._core.of_year(np.ravel(p).astype(float)).reshape(np.shape(p))
 
 
+def _share(fit: Fit) -> float:
+    """That of the values which are beyond the threshold, at the covariates of any rate."""
+    if "logit_rate" not in (params := fit.params):
+        return fit.k / fit.n
+    given = fit._core.given_values()
+    odds = params["logit_rate"] + sum(params.get(f"logit_rate.{n}", 0) * given[n] for n in given)
+    return float(np.exp(-np.logaddexp(0, -odds)))
+
+
 def _carried(ax: Axes, fit: Fit, place: Any) -> None:
     """With covariates each value has a law of its own. Draws the level as rare under this one."""
     chances = np.sort(fit._core.residuals())
-    share = fit.k / fit.n
+    share = _share(fit)
     if (positions := fit._core.plotting_positions()[2::4]).size:  # less than 1 with quiet years
         share = min(2 * positions.mean(), 1)
     shown = thinned(chances.size)
@@ -80,7 +89,7 @@ def _carried(ax: Axes, fit: Fit, place: Any) -> None:
         ax.plot(*place(values[off], p[off]), label="further out than drawn", **CROSSES)
 
 
-def _scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
+def scatter(ax: Axes, fit: Fit, place: Any, share: float = 1) -> None:
     """Draws the top values at place(value, probability), marking those that stand apart."""
     if _has_covariates(fit):
         return _carried(ax, fit, place)
@@ -117,7 +126,7 @@ def _rate_share(fit: Fit) -> float:
 
 def curve_probabilities(fit: Fit, rarest: float) -> Any:
     rarest = min(rarest, np.nanmin(fit._core.plotting_positions()[2::4], initial=1) / 2)
-    most = (fit.k - fit._core.counts_apart()[0]) / fit.n
+    most = _share(fit) * (1 - fit._core.counts_apart()[0] / fit.k)
     if fit.sample._core.hides_some():
         chances = fit._core.sound_at(thinned(round(most * fit.n)).tolist())[1]
         most = chances[~np.isnan(chances)].max(initial=0) or most
@@ -135,7 +144,7 @@ def survival(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The fitted probability of passing each level, and the share of the data that did."""
     sign = _sign(fit)
     ax = prepared(ax, "Fitted and empirical tail" + _given(fit), _level(fit), "probability beyond")
-    _scatter(ax, fit, lambda value, p: (sign * value, p))
+    scatter(ax, fit, lambda value, p: (sign * value, p))
     p = curve_probabilities(fit, 0.2 / fit.n)
     ax.plot(sign * fit.isf(p), p, color=BLUE, label="fit")
     ax.set_yscale("log")
@@ -164,7 +173,7 @@ def levels_over_data(ax: Axes, fit: Fit, per_year: float | None, levels: Any) ->
     """Adds the data to such axes, and sets their scales to suit these levels, which face up."""
     own_share, sign = _rate_share(fit) if per_year is None else 1, _sign(fit)
     rate = fit._rate(per_year) or 1
-    _scatter(ax, fit, lambda value, share: (1 / (share * rate), sign * value), own_share)
+    scatter(ax, fit, lambda value, share: (1 / (share * rate), sign * value), own_share)
     ax.set_xscale("log")
     if 0 < 8 * levels.min() < max(levels.max(), sign * fit.sample.top(1)[0]):
         ax.set_yscale("log")

@@ -43,6 +43,7 @@ class YearlyCurve final : public TailCurve {
   double growth() const override { return tail_.growth(); }
   std::vector<Parameter> parameters() const override { return tail_.parameters(); }
   double parent_level(double depth) const override;
+  CurvePtr given(const std::map<std::string, double>& values) const override;
   double mean_payment(double from, double retention, double limit, double precision) const override;
 
  private:

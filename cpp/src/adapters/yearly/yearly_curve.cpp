@@ -92,6 +92,17 @@ double YearlyCurve::parent_level(double depth) const {
   return tail_.parent_level(own);
 }
 
+CurvePtr YearlyCurve::given(const std::map<std::string, double>& values) const {
+  struct Held {
+    Held(const Year& first, const CurvePtr& tail, double z)
+        : year{first.count, *tail, first.body}, curve(year, *tail, z, tail) {}
+    Year year;
+    YearlyCurve curve;
+  };
+  const auto held = std::make_shared<Held>(year_, tail_.given(values), z_);
+  return {held, &held->curve};
+}
+
 // The data's steps, and the corners of a curve given as a table, make more digits slow.
 double YearlyCurve::mean_payment(double from, double retention, double limit,
                                  double precision) const {

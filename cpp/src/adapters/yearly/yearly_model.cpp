@@ -44,6 +44,7 @@ class YearlyModel final : public Model, Profile, Conditional, ClusteredSet, Resi
     if (own.profile != nullptr) own.profile = this;
     if (own.conditional != nullptr) own.conditional = this;
     if (own.clusters != nullptr) own.clusters = this;
+    own.blocks = nullptr;
     if (other_) own.without_suspects = &*other_;
     return own;
   }

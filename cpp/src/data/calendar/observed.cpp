@@ -218,6 +218,15 @@ double years_observed(const Period& period, std::size_t count) {
   return period.stated ? period.stated->years : years_by_dates(period, count);
 }
 
+std::vector<Span> spans_observed(const Period& period, std::size_t count) {
+  if (period.stated && !period.stated->spans.empty()) return period.stated->spans;
+  const Observed found = observed(period, count);
+  std::vector<Span> spans;
+  spans.reserve(found.parts.size());
+  for (const Stretch& part : found.parts) spans.push_back({part.first, part.last + found.step});
+  return spans;
+}
+
 std::vector<std::string> remarks_on_time(const Period& period, std::size_t count,
                                          const std::string& label_word) {
   if (period.stated) return remarks_on_stated(period, *period.stated);

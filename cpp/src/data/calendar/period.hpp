@@ -108,6 +108,8 @@ Period period_of(const double* times, const double* locals, std::size_t size,
 double years_by_dates(const Period& period, std::size_t count);
 /// What was stated, or else that.
 double years_observed(const Period& period, std::size_t count);
+/// When that was: as stated, or else by the dates. It needs dates that span some time.
+std::vector<Span> spans_observed(const Period& period, std::size_t count);
 /// What was assumed in finding that, where `label_word`, such as "row", names a label.
 std::vector<std::string> remarks_on_time(const Period& period, std::size_t count,
                                          const std::string& label_word);

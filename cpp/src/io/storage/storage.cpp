@@ -46,8 +46,8 @@ void read_format_1(Reader& in, Fitted& fitted) {
 
 template <class Io>
 void describe(Io& io, Covariates& covariates) {
-  for (std::vector<Covariate>* list : {&covariates.location, &covariates.scale})
-    io.each(*list, [&](Covariate& one) { io(one.name, one.values); });
+  for (std::size_t role = 0; role < roles_in_format(io.version()); ++role)
+    io.each(covariates.*kRoles[role].list, [&](Covariate& one) { io(one.name, one.values); });
   if (io.version() < 4) return;
   io.each(covariates.table, [&](Covariate& one) {
     io(one.name, one.is_date);

@@ -92,6 +92,13 @@ struct ClusteredSet {
   virtual ConfidenceSet clustered_set(const Plan& plan, double level) const = 0;
 };
 
+/// Measures dependence by how blocks of time move its estimate. It needs dates.
+struct ByBlocks {
+  virtual ~ByBlocks() = default;
+  /// Gives the factor, at least 1, on the error of a quantity. The model must outlive it.
+  virtual std::function<double(const Functional&)> widening_by_blocks(const Plan& plan) const = 0;
+};
+
 /// Null for what a model lacks. The pointers last as long as the model does.
 struct Abilities {
   const Weighing* weighing = nullptr;
@@ -102,6 +109,7 @@ struct Abilities {
   const Conditional* conditional = nullptr;
   const ByRow* by_row = nullptr;
   const ClusteredSet* clusters = nullptr;
+  const ByBlocks* blocks = nullptr;
   /// The curve if the suspects are errors, where they are in doubt.
   const TailCurve* without_suspects = nullptr;
   /// What an interval for a level is widened by, for data that were rounded.

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "support/numerics/special.hpp"
@@ -37,6 +39,12 @@ class TailCurve {
   virtual std::vector<Parameter> parameters() const = 0;
   /// By default there is no parent, and it throws DataError.
   virtual double parent_level(double depth) const;
+  /// The curve of the same parameters, at other values of the covariates. It may refer to this one.
+  /// Null unless it is a Conditional model's.
+  virtual std::shared_ptr<const TailCurve> given(
+      const std::map<std::string, double>& /*values*/) const {
+    return nullptr;
+  }
   /// Where reporting thresholds lie within the curve, it says for itself how many values they hid.
   /// This is its count of all the values, over that of the product-limit estimate.
   virtual double rate_factor() const { return 1; }

@@ -128,9 +128,11 @@ class ProfileSet {
   ProfileSet(Optimum optimum, Observations data, double z)
       : optimum_(std::move(optimum)),
         data_(std::move(data)),
-        criterion_(optimum_.design, data_),
+        of_values_(optimum_.design, data_),
         z_(z) {
-    criterion_(optimum_.x, least_);
+    if (const int more = optimum_.design.rate_size(); more > 0)
+      rate_precision_ = inverse_of(optimum_.covariance.bottomRightCorner(more, more));
+    criterion(optimum_.x, least_);
   }
 
   Interval of(const Functional& f) const {
@@ -144,11 +146,27 @@ class ProfileSet {
     bool whole;
   };
 
+  /// The rate's part of the likelihood is taken to be normal.
+  bool criterion(const Coordinates& x, Local<kAny>& out) const {
+    if (!of_values_(x, out)) return false;
+    const Eigen::Index more = rate_precision_.rows();
+    if (more == 0) return true;
+    const Coordinates away = (x - optimum_.x).tail(more);
+    out.gradient.conservativeResize(x.size());
+    out.gradient.tail(more) = rate_precision_.lazyProduct(away);
+    Matrix<kAny> hessian = Matrix<kAny>::Zero(x.size(), x.size());
+    hessian.topLeftCorner(x.size() - more, x.size() - more) = out.hessian;
+    hessian.bottomRightCorner(more, more) = rate_precision_;
+    out.hessian = hessian;
+    out.value += away.dot(out.gradient.tail(more)) / 2;
+    return true;
+  }
+
   bool settle(const Function& f, double side, double radius, Coordinates& x) const {
     const auto size = x.size();
     Local<kAny> loss;
     Local<kAny> own;
-    if (!criterion_(x, loss)) return false;
+    if (!criterion(x, loss)) return false;
     for (int round = 0; round < 15; ++round) {
       differentiate(optimum_, f, x, true, own);
       if (!own.finite() || !loss.finite()) return false;
@@ -168,7 +186,7 @@ class ProfileSet {
         return side * multiplier > 0;
       }
       step /= std::max(length, 1.0);
-      for (int tries = 0; !criterion_(x + step, loss); ++tries, step /= 2) {
+      for (int tries = 0; !criterion(x + step, loss); ++tries, step /= 2) {
         if (tries == 10) return false;
       }
       x += step;
@@ -221,7 +239,8 @@ class ProfileSet {
 
   Optimum optimum_;
   Observations data_;
-  Criterion criterion_;
+  Criterion of_values_;
+  Eigen::MatrixXd rate_precision_;
   Local<kAny> least_;
   double z_;
 };
@@ -230,6 +249,10 @@ class ProfileSet {
 
 double standard_error(const Optimum& optimum, const Functional& f) {
   return steepest(optimum, f, true).rise;
+}
+
+Coordinates gradient_in_errors(const Optimum& optimum, const Functional& f) {
+  return cholesky_solve(optimum.covariance, steepest(optimum, f, false).move);
 }
 
 ConfidenceSet delta_set(Optimum optimum, double z, bool bent) {

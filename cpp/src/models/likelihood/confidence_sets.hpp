@@ -11,17 +11,18 @@ namespace tailwise::detail {
 /// The design must outlive it.
 class Law final : public TailCurve {
  public:
-  /// `at` holds the standardised covariates, the location's and then the scale's. If a design that
+  /// `at` holds the standardised covariates, as Design::place gives them. If a design that
   /// has any gets none, there are parameters only, and every other call throws DataError.
   Law(const Design& design, const Coordinates& x, const std::vector<double>& at, double shift = 0);
 
   double threshold() const override { return design_.has_location() ? -kInfinity : design_.centre; }
-  double start() const override { return design_.start - shift_; }
+  double start() const override { return start_; }
   double level(double depth) const override;
   double depth(double value) const override;
   double endpoint() const override;
   double growth() const override { return std::max(tail_index(), 0.0); }
   std::vector<Parameter> parameters() const override;
+  CurvePtr given(const std::map<std::string, double>& values) const override;
 
  private:
   void require_levels() const;
@@ -29,7 +30,7 @@ class Law final : public TailCurve {
 
   const Design& design_;
   std::vector<double> x_;
-  double shift_, shape_, location_, scale_;
+  double shift_, start_, shape_, location_, scale_;
   bool has_levels_;
 };
 
@@ -44,6 +45,8 @@ struct Optimum {
 };
 
 double standard_error(const Optimum& optimum, const Functional& f);
+/// The slopes of f in the coordinates, over its standard error.
+Coordinates gradient_in_errors(const Optimum& optimum, const Functional& f);
 /// The delta method. If `bent`, the quantity is taken z standard errors along the direction in
 /// which it moves most, and otherwise the interval is symmetric.
 ConfidenceSet delta_set(Optimum optimum, double z, bool bent);

@@ -7,7 +7,12 @@
 namespace tailwise::detail {
 namespace {
 
-/// Where the kernel has the second derivative in two of its three.
+/// The kernel knows three roles. The derivatives in the fourth follow its own.
+constexpr int kFactor = 3;
+constexpr int kPartsWithFactor = 15;
+
+int first_at(int role) { return role == kFactor ? kPartsWithFactor - 1 : 1 + role; }
+
 int second_at(int a, int b) {
   return 4 + std::max(a, b) * (std::max(a, b) + 1) / 2 + std::min(a, b);
 }
@@ -52,18 +57,48 @@ bool add_ranges(const Family& family, const std::vector<Range>& ranges,
 Eigen::VectorXd Criterion::locations(const Coordinates& x) const {
   if (!design_.has_location())
     return Eigen::VectorXd::Zero(static_cast<Eigen::Index>(data_.y.size()));
-  return linear(data_.location, x, design_.location_at(), data_.y.size());
+  Eigen::VectorXd found = linear(data_.location, x, design_.location_at(), data_.y.size());
+  if (design_.factor.empty()) return found;
+  return found.binaryExpr(log_factors(x), [&](double location, double log_factor) {
+    return design_.multiplied(location, log_factor);
+  });
 }
 
 Eigen::VectorXd Criterion::log_scales(const Coordinates& x) const {
-  return linear(data_.scale, x, design_.scale_at(), data_.y.size());
+  Eigen::VectorXd found = linear(data_.scale, x, design_.scale_at(), data_.y.size());
+  if (!design_.factor.empty() && design_.factor_scales()) found += log_factors(x);
+  return found;
+}
+
+Eigen::VectorXd Criterion::log_factors(const Coordinates& x) const {
+  return data_.factor.lazyProduct(x.segment(design_.factor_at(), data_.factor.cols()));
+}
+
+void Criterion::through_factor(const Coordinates& x, const Eigen::VectorXd& location,
+                               Eigen::MatrixXd& each) const {
+  const double scales = design_.factor_scales() ? 1 : 0;
+  const Eigen::ArrayXd times = (scales * log_factors(x)).array().exp();
+  const Eigen::ArrayXd pace = location.unaryExpr([&](double at) { return design_.pace_at(at); });
+  each.conservativeResize(Eigen::NoChange, kPartsWithFactor);
+  const auto first = [&](int role) { return each.col(first_at(role)).array(); };
+  const auto second = [&](int a, int b) { return each.col(second_at(a, b)).array(); };
+  first(kFactor) = pace * first(1) + scales * first(2);
+  for (int role = 0; role <= kFactor; ++role)
+    second(role, kFactor) = pace * second(role, 1) + scales * second(role, 2);
+  second(kFactor, kFactor) += scales * pace * first(1);
+  second(1, kFactor) += scales * first(1);
+  first(1) *= times;
+  second(1, 1) *= times;
+  for (int role = 0; role <= kFactor; ++role) second(role, 1) *= times;
 }
 
 int Criterion::role(int coordinate) const {
+  if (coordinate >= design_.factor_at()) return kFactor;
   return coordinate >= design_.scale_at() ? 2 : coordinate >= design_.location_at() ? 1 : 0;
 }
 
-const double* Criterion::factor(int coordinate) const {
+const double* Criterion::covariate(int coordinate) const {
+  if (role(coordinate) == kFactor) return data_.factor.col(coordinate - design_.factor_at()).data();
   const int slope =
       coordinate - 1 - (role(coordinate) == 2 ? design_.scale_at() : design_.location_at());
   if (slope < 0) return nullptr;
@@ -80,8 +115,11 @@ bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* ea
                            0,
                            alpha_,
                            {}};
-  const Eigen::VectorXd location = design_.location.empty() ? Eigen::VectorXd() : locations(x);
-  const Eigen::VectorXd log_scale = design_.scale.empty() ? Eigen::VectorXd() : log_scales(x);
+  const bool plain = design_.factor.empty();
+  const Eigen::VectorXd location =
+      plain && design_.location.empty() ? Eigen::VectorXd() : locations(x);
+  const Eigen::VectorXd log_scale =
+      plain && design_.scale.empty() ? Eigen::VectorXd() : log_scales(x);
   if (each != nullptr) each->resize(static_cast<Eigen::Index>(data_.y.size()), kLossParts);
   const ExtremeColumns columns{data_.y.data(),
                                location.size() > 0 ? location.data() : nullptr,
@@ -90,15 +128,19 @@ bool Criterion::evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* ea
                                or_null(data_.last),
                                or_null(data_.weight),
                                data_.y.size()};
-  return design_.family->sum_losses(columns, terms, sums,
-                                    each != nullptr ? each->data() : nullptr) &&
-         add_ranges(*design_.family, data_.ranges, columns, terms, sums, each);
+  if (!design_.family->sum_losses(columns, terms, sums, each != nullptr ? each->data() : nullptr) ||
+      !add_ranges(*design_.family, data_.ranges, columns, terms, sums, each))
+    return false;
+  if (plain || each == nullptr) return true;
+  through_factor(x, location, *each);
+  for (int part = 1; part < kLossParts; ++part) sums[part] = each->col(part).sum();
+  return true;
 }
 
 bool Criterion::operator()(const Coordinates& x, Local<kAny>& out) const {
   LossParts sums{};
   Eigen::MatrixXd each;
-  if (!evaluate(x, sums.data(), design_.has_covariates() ? &each : nullptr)) return false;
+  if (!evaluate(x, sums.data(), design_.rows_differ() ? &each : nullptr)) return false;
   const auto total = [&](int part, const double* first, const double* second) {
     if (first == nullptr) std::swap(first, second);
     if (first == nullptr) return sums[static_cast<std::size_t>(part)];
@@ -113,10 +155,10 @@ bool Criterion::operator()(const Coordinates& x, Local<kAny>& out) const {
   out.hessian.resize(size, size);
   for (int i = 0; i < size; ++i) {
     poll_before_pass(data_.y.size());
-    out.gradient[i] = total(1 + role(i), factor(i), nullptr);
+    out.gradient[i] = total(first_at(role(i)), covariate(i), nullptr);
     for (int j = 0; j <= i; ++j) {
       out.hessian(i, j) = out.hessian(j, i) =
-          total(second_at(role(i), role(j)), factor(i), factor(j));
+          total(second_at(role(i), role(j)), covariate(i), covariate(j));
     }
   }
   add_prior(design_, x, out);
@@ -129,9 +171,9 @@ Eigen::MatrixXd Criterion::scores(const Coordinates& x) const {
   Eigen::MatrixXd found(data_.y.size(), design_.size());
   if (!evaluate(x, sums.data(), &each)) return found.setConstant(kNaN);
   for (int i = 0; i < design_.size(); ++i) {
-    found.col(i) = each.col(1 + role(i));
-    if (factor(i) != nullptr)
-      found.col(i).array() *= Eigen::Map<const Eigen::ArrayXd>(factor(i), found.rows());
+    found.col(i) = each.col(first_at(role(i)));
+    if (covariate(i) != nullptr)
+      found.col(i).array() *= Eigen::Map<const Eigen::ArrayXd>(covariate(i), found.rows());
   }
   return found;
 }

@@ -33,10 +33,15 @@ class Criterion {
 
  private:
   bool evaluate(const Coordinates& x, double* sums, Eigen::MatrixXd* each) const;
-  /// Which of the kernel's three a coordinate moves, and by how much for each observation: null
-  /// for 1.
+  Eigen::VectorXd log_factors(const Coordinates& x) const;
+  /// Takes each observation's derivatives, in its own location and log scale, to those in the four
+  /// roles.
+  void through_factor(const Coordinates& x, const Eigen::VectorXd& location,
+                      Eigen::MatrixXd& each) const;
+  /// Which of gamma, the location, the log scale and the log factor a coordinate moves, and by how
+  /// much for each observation: null for 1.
   int role(int coordinate) const;
-  const double* factor(int coordinate) const;
+  const double* covariate(int coordinate) const;
   Coordinates start(double gamma, bool with_slopes) const;
 
   const Design& design_;

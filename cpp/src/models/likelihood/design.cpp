@@ -6,15 +6,7 @@ namespace tailwise::detail {
 namespace {
 
 std::vector<std::size_t> indices_of(const SampleState& data, const Design& design) {
-  const Column column = data.column();
-  if (column.checksum) column.scan(kInfinity);
-  std::vector<std::size_t> index;
-  index.reserve(design.has_location() ? column.present : 0);
-  for (std::size_t i = 0; i < column.size; ++i) {
-    if (column.facing_up(i) > (design.has_location() ? -kInfinity : design.centre))
-      index.push_back(i);
-  }
-  return index;
+  return rows_beyond(data, design.has_location() ? -kInfinity : design.centre);
 }
 
 Eigen::VectorXd values_at(const Covariate& covariate, const SampleState& data,
@@ -35,6 +27,35 @@ Eigen::VectorXd values_at(const Covariate& covariate, const SampleState& data,
     values[static_cast<Eigen::Index>(j)] = value;
   }
   return values;
+}
+
+void add_factor(const Plan& plan, const std::vector<std::size_t>& index, Design& design) {
+  const SampleState& data = plan.data();
+  require(data.value_at(0) <= 0 || data.value_at(data.n - 1) >= 0,
+          "A covariate of the size multiplies the values, and these lie on both sides of 0. Make "
+          "it a covariate of the location instead.");
+  // Both move the location, so they must not be collinear with each other either.
+  std::vector<Covariate> both = plan->covariates.location;
+  both.insert(both.end(), plan->covariates.size.begin(), plan->covariates.size.end());
+  const std::vector<Term> all = terms_of(both, data, index);
+  design.factor.assign(all.begin() + static_cast<std::ptrdiff_t>(design.location.size()),
+                       all.end());
+  // So that a step of 1 moves the law by about one unit, as it does in the other coordinates.
+  for (Term& term : design.factor)
+    term.spread *= std::hypot(design.factor_scales() ? 1 : 0, design.pace_at(0));
+}
+
+}  // namespace
+
+std::vector<std::size_t> rows_beyond(const SampleState& data, double level) {
+  const Column column = data.column();
+  if (column.checksum) column.scan(kInfinity);
+  std::vector<std::size_t> index;
+  index.reserve(level == -kInfinity ? column.present : 0);
+  for (std::size_t i = 0; i < column.size; ++i) {
+    if (column.facing_up(i) > level) index.push_back(i);
+  }
+  return index;
 }
 
 Eigen::MatrixXd columns_of(const std::vector<Covariate>& covariates, const std::vector<Term>& terms,
@@ -70,11 +91,32 @@ std::vector<Term> terms_of(const std::vector<Covariate>& covariates, const Sampl
   return terms;
 }
 
-}  // namespace
-
 void Design::label_terms() {
-  for (Term& term : location) term.label = "location." + term.name;
-  for (Term& term : scale) term.label = "log_scale." + term.name;
+  for (std::size_t role = 0; role < kRoles.size(); ++role) {
+    for (Term& term : *lists_of(*this)[role]) term.label = kRoles[role].prefix + term.name;
+  }
+}
+
+std::vector<Term> Design::terms() const {
+  std::vector<Term> all;
+  for (const std::vector<Term>* list : lists_of(*this))
+    all.insert(all.end(), list->begin(), list->end());
+  return all;
+}
+
+std::vector<double> Design::place(const std::map<std::string, double>& values) const {
+  std::vector<double> at;
+  std::map<std::string, double> unused = values;
+  for (const Term& term : terms()) {
+    const auto found = values.find(term.name);
+    require(found != values.end() && std::isfinite(found->second),
+            "Give a finite value for the covariate '", term.name, "'.");
+    at.push_back((found->second - term.mean) / term.spread);
+    unused.erase(term.name);
+  }
+  if (!unused.empty())
+    refuse("The fit has no covariate '", unused.begin()->first, "'. Leave it out.");
+  return at;
 }
 
 void add_terms(const Plan& plan, Design& design) {
@@ -83,6 +125,7 @@ void add_terms(const Plan& plan, Design& design) {
   const std::vector<std::size_t> index = indices_of(plan.data(), design);
   design.location = terms_of(given.location, plan.data(), index);
   design.scale = terms_of(given.scale, plan.data(), index);
+  if (!given.size.empty()) add_factor(plan, index, design);
   design.label_terms();
 }
 
@@ -95,9 +138,10 @@ Observations observations_of(const Plan& plan, const Design& design) {
   for (const std::size_t i : found.index) found.y.push_back(design.standard(column.facing_up(i)));
   for (std::size_t i = 0, size = data.has_runners_up() ? data.n : 0; i < size; ++i)
     found.last.push_back(i + 1 == size || data.years[i + 1] != data.years[i] ? 1 : 0);
-  if (design.has_covariates()) {
+  if (design.rows_differ()) {
     found.location = columns_of(plan->covariates.location, design.location, data, found.index);
     found.scale = columns_of(plan->covariates.scale, design.scale, data, found.index);
+    found.factor = columns_of(plan->covariates.size, design.factor, data, found.index);
   }
   add_incomplete(plan, design, found);
   return found;

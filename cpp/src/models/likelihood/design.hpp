@@ -2,10 +2,13 @@
 // covariates are standardised, so that no result depends on their units or origins.
 //
 // The coordinates are gamma unless it is fixed; for a law of maxima the location and its slopes;
-// and the log scale and its slopes.
+// the log scale and its slopes; and the slopes of the log size. An estimate may go on with those of
+// the rate, which no criterion of the values reads.
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -58,21 +61,48 @@ struct Design {
   Logarithm logarithm{};
   /// A year under this value counts only as lying under it.
   double low_threshold = -kInfinity;
+  /// Those of one factor on all the values, and those of the log odds of passing the threshold.
+  std::vector<Term> factor{};
+  std::vector<Term> rate{};
+
+  /// In the order of kRoles.
+  template <class Any>
+  static auto lists_of(Any& design) {
+    return std::array{&design.location, &design.scale, &design.factor, &design.rate};
+  }
+  std::vector<Term> terms() const;
+  /// A standardised value for each of those. Throws DataError unless each has one, and no other.
+  std::vector<double> place(const std::map<std::string, double>& values) const;
 
   double standard(double value) const { return (logarithm.inward(value) - centre) / unit; }
   bool has_location() const { return !family->of_excesses; }
-  bool has_covariates() const { return !location.empty() || !scale.empty(); }
+  bool rows_differ() const { return !location.empty() || !scale.empty() || !factor.empty(); }
+  bool has_covariates() const { return rows_differ() || !rate.empty(); }
   int location_at() const { return gamma ? 0 : 1; }
   int scale_at() const {
     return location_at() + (has_location() ? 1 + static_cast<int>(location.size()) : 0);
   }
-  int size() const { return scale_at() + 1 + static_cast<int>(scale.size()); }
+  int factor_at() const { return scale_at() + 1 + static_cast<int>(scale.size()); }
+  int size() const { return factor_at() + static_cast<int>(factor.size()); }
+  int rate_size() const { return rate.empty() ? 0 : 1 + static_cast<int>(rate.size()); }
   double gamma_of(const Coordinates& x) const { return gamma ? *gamma : x[0]; }
   /// Where gamma, the location and the log scale are among the coordinates, or -1.
   Eigen::Vector3i intercepts() const {
     return {gamma ? -1 : 0, has_location() ? location_at() : -1, scale_at()};
   }
   void label_terms();
+
+  /// The factor moves a law of logarithms along, and multiplies any other.
+  bool factor_scales() const { return logarithm.side == 0; }
+  /// How fast a standardised location moves with the log of the factor.
+  double pace_at(double standard_location) const {
+    return factor_scales() ? centre / unit + standard_location : logarithm.side / (kLog10 * unit);
+  }
+  /// Where it moves to.
+  double multiplied(double standard_location, double log_factor) const {
+    return standard_location +
+           pace_at(standard_location) * (factor_scales() ? std::expm1(log_factor) : log_factor);
+  }
 };
 
 /// Values that are only known to lie between two ends. They stand in for one row's value.
@@ -98,9 +128,18 @@ struct Observations {
   /// threshold, whose chance of being passed is divided out. Empty if all count once.
   std::vector<double> weight{};
   std::vector<Range> ranges{};
+  Eigen::MatrixXd factor{};
 };
 
-/// Adds the plan's covariates. Throws DataError if they cannot be used.
+/// The rows whose values lie beyond a level.
+std::vector<std::size_t> rows_beyond(const SampleState& data, double level);
+/// What standardises the covariates in these rows. Throws DataError if they cannot be used.
+std::vector<Term> terms_of(const std::vector<Covariate>& covariates, const SampleState& data,
+                           const std::vector<std::size_t>& index);
+Eigen::MatrixXd columns_of(const std::vector<Covariate>& covariates, const std::vector<Term>& terms,
+                           const SampleState& data, const std::vector<std::size_t>& index);
+
+/// Adds the plan's covariates, but for the rate's. Throws DataError if they cannot be used.
 void add_terms(const Plan& plan, Design& design);
 Observations observations_of(const Plan& plan, const Design& design);
 

@@ -97,9 +97,9 @@ void add_incomplete(const Plan& plan, const Design& design, Observations& data) 
   }
   for (std::size_t i = 0; i < sample.quiet.years.size(); ++i)
     add_row(data, -kInfinity, standard(sample.quiet.level), 1);
-  if (design.has_covariates()) {
-    add_quiet_covariates(sample, data.location);
-    add_quiet_covariates(sample, data.scale);
+  if (design.rows_differ()) {
+    for (Eigen::MatrixXd* columns : {&data.location, &data.scale, &data.factor})
+      add_quiet_covariates(sample, *columns);
   }
   for (const History& period : plan->history) {
     for (const Flood& flood : period.floods)

@@ -44,11 +44,11 @@ Ranks discounted(const Optimum& optimum, const Observations& data) {
   return ranks;
 }
 
-std::string test_covariates(const Observations& data, ParametricParts& parts) {
+std::string test_covariates(const Plan& plan, const Observations& data, ParametricParts& parts) {
   const Optimum& optimum = parts.optimum;
   if (optimum.design.alpha == 0) {
-    return report_test("The likelihood-ratio test",
-                       deviance_of_covariates(optimum.design, data, optimum.x), parts);
+    return finish_covariates(plan, "The likelihood-ratio test",
+                             deviance_of_covariates(optimum.design, data, optimum.x), parts);
   }
   // The other coordinates are taken out by giving them no estimate and no correlation.
   Coordinates x = optimum.x;
@@ -60,7 +60,7 @@ std::string test_covariates(const Observations& data, ParametricParts& parts) {
     covariance.col(i).setZero();
     covariance(i, i) = 1;
   }
-  return report_test("Wald's test", x.dot(cholesky_solve(covariance, x)), parts);
+  return finish_covariates(plan, "Wald's test", x.dot(cholesky_solve(covariance, x)), parts);
 }
 
 Fitted fit_without_prior(const Plan& plan, Setup setup) {
@@ -89,7 +89,7 @@ Fitted fit_without_prior(const Plan& plan, Setup setup) {
     optimum.covariance = criterion.covariance(*x);
     parts.log_likelihood = criterion.log_likelihood(*x);
     parts.outliers.discounted = discounted(optimum, data);
-    if (plan.has(Feature::covariates)) explanation = test_covariates(data, parts);
+    if (plan.has(Feature::covariates)) explanation = test_covariates(plan, data, parts);
   }
   return {plan, make_parametric(std::move(parts)), std::move(explanation)};
 }
@@ -119,6 +119,7 @@ void add_moments(const Plan& plan, const Observations& data, ParametricParts& pa
 
 double deviance_of_covariates(const Design& design, const Observations& data,
                               const Coordinates& x) {
+  if (!design.rows_differ()) return 0;
   Design plain{design.family, design.gamma, 0, design.centre, design.unit};
   plain.prior = design.prior;
   const Observations alone{data.y, data.last, data.exact,  data.index,
@@ -135,14 +136,20 @@ double deviance_of_covariates(const Design& design, const Observations& data,
   return std::max(2 * (found.local.value - with.value), 0.0);
 }
 
-std::string report_test(const char* name, double statistic, ParametricParts& parts) {
+std::string finish_covariates(const Plan& plan, const char* test, double statistic,
+                              ParametricParts& parts) {
+  statistic += add_rate(plan, parts);
   if (std::isnan(statistic))
     return "The fit without covariates has no optimum, so there is no test against it.";
-  const Design& design = parts.optimum.design;
-  const std::size_t freedom = design.location.size() + design.scale.size();
+  const std::size_t freedom = parts.optimum.design.terms().size();
   parts.covariate_pvalue = chi_squared_sf(statistic, static_cast<int>(freedom));
-  return text(name, " against no covariates gives ", statistic, " on ", plural(freedom, "degree"),
-              " of freedom: p = ", parts.covariate_pvalue, ".");
+  return text(test, " against no covariates gives ", statistic, " on ", plural(freedom, "degree"),
+              " of freedom: p = ", parts.covariate_pvalue, ".",
+              parts.rate_dispersion > 1.2
+                  ? text(" The counts of exceedances vary ", parts.rate_dispersion,
+                         " times as much as those of independent values, and the errors of the "
+                         "rate allow for that.")
+                  : "");
 }
 
 void refuse_estimate(const Plan& plan, Status status) {
@@ -173,7 +180,12 @@ Fitted fit_parametric(const Plan& plan, const Tuning& tuning) {
   Fitted fitted = plan.has(Feature::pool) || plan.law().prior
                       ? fit_under_prior(plan, setup_of(plan), tuning)
                       : fit_without_prior(plan, setup_of(plan));
-  for (const Parameter& one : fitted.model->parameters()) require(std::isfinite(one.raw), kTooWide);
+  for (const Parameter& one : fitted.model->parameters()) {
+    require(std::isfinite(one.raw),
+            plan.has(Feature::size_covariates)
+                ? "The law overflows where the covariates of the size are 0. Centre them."
+                : kTooWide);
+  }
   return fitted;
 }
 

@@ -139,38 +139,6 @@ void note_far_floods(const Plan& plan, const OutlierSet& outliers, Notes& notes)
            ". It counts in full, and sways every level. Check its digits and its unit."));
 }
 
-/// Covariates move the size of the excesses alone. The score test of a logistic regression shows
-/// whether one also moves their rate.
-void note_moving_rate(const Plan& plan, const Design& design, Notes& notes) {
-  constexpr double kClear = 4;  // standard errors, which leaves room for exceedances that cluster
-  const SampleState& data = plan.data();
-  if (design.has_location() || data.kept() < data.n) return;
-  const Column column = data.column();
-  for (const Term& term : design.scale) {
-    const Buffer<double>& covariate = data.covariates.at(term.name);
-    double rows = 0, beyond = 0, sum = 0, sum_beyond = 0, squares = 0;  // NOLINT(*-declaration)
-    for (std::size_t row = 0; row < column.size; ++row) {
-      const double x = (covariate[row] - term.mean) / term.spread;
-      if (std::isnan(column.x[row]) || !std::isfinite(x)) continue;
-      const double passes = column.facing_up(row) > design.centre ? 1 : 0;
-      ++rows;
-      beyond += passes;
-      sum += x;
-      sum_beyond += passes * x;
-      squares += x * x;
-    }
-    const double share = beyond / rows;
-    const double z = (sum_beyond - share * sum) /
-                     std::sqrt(share * (1 - share) * (squares - square(sum) / rows));
-    if (!(std::abs(z) > kClear)) continue;
-    notes.push_back(text("The threshold is passed ", z > 0 ? "more" : "less", " often as '",
-                         term.name,
-                         "' rises, but the fit takes that rate to be constant. So its levels and "
-                         "probabilities miss that part of the change. Fit the yearly maxima with "
-                         "this covariate instead."));
-  }
-}
-
 }  // namespace
 
 void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector<double> chances,
@@ -216,8 +184,7 @@ void note_parametric(const Plan& plan, const ParametricParts& parts, std::vector
   if (design.has_covariates() && !plan.data().quiet.years.empty())
     notes.emplace_back(
         "The years without an event take their covariates from the years on either side.");
-  std::vector<Term> all = design.location;
-  all.insert(all.end(), design.scale.begin(), design.scale.end());
+  const std::vector<Term> all = design.terms();
   for (const auto& given : given_values) {
     const Term& term =
         *std::find_if(all.begin(), all.end(), [&](const Term& t) { return t.name == given.first; });

@@ -47,6 +47,8 @@ struct ParametricParts {
   double regional_years = 0;
   /// Whether it is a fit by L-moments from before format 4, which keeps the delta method.
   bool by_delta = false;
+  /// As in Rate.
+  double rate_dispersion = 0;
 };
 
 Fitted fit_parametric(const Plan& plan, const Tuning& tuning = {});
@@ -63,8 +65,18 @@ Setup setup_of(const Plan& plan);
 constexpr const char* kTooWide =
     "The values span more than a floating-point number can hold. Rescale them.";
 [[noreturn]] void refuse_estimate(const Plan& plan, Status status);
-/// The words for the test against no covariates. Sets its p-value.
-std::string report_test(const char* name, double statistic, ParametricParts& parts);
+/// Adds any rate to the estimate of the excesses, and gives the words for the test against no
+/// covariates. `statistic` is that of the other covariates. Sets the p-value.
+std::string finish_covariates(const Plan& plan, const char* test, double statistic,
+                              ParametricParts& parts);
+/// Returns the deviance that the rate's covariates account for.
+double add_rate(const Plan& plan, ParametricParts& parts);
+/// These coordinates, and then any of the rate's, drawn from their large-sample law.
+Coordinates with_drawn_rate(const Optimum& optimum, const Coordinates& of_excesses, Random random);
+/// As in ByBlocks. The optimum must outlive it.
+std::function<double(const Functional&)> widening_by_blocks(const Plan& plan,
+                                                            const Optimum& optimum);
+void note_moving_rate(const Plan& plan, const Design& design, Notes& notes);
 /// Twice what the criterion rises by without the covariates. NaN if it then has no optimum.
 double deviance_of_covariates(const Design& design, const Observations& data, const Coordinates& x);
 /// `chances` are the fit's residuals, and `given_values` where its covariates were set.

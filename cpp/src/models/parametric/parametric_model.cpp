@@ -6,7 +6,13 @@
 namespace tailwise::detail {
 namespace {
 
-class ParametricModel final : public Model, Weighing, Likelihood, Profile, Residuals, Conditional {
+class ParametricModel final : public Model,
+                              Weighing,
+                              Likelihood,
+                              Profile,
+                              Residuals,
+                              Conditional,
+                              ByBlocks {
  public:
   explicit ParametricModel(ParametricParts parts)
       : parts_(std::move(parts)), law_(parts_.optimum.law()) {
@@ -33,6 +39,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     own.residuals = this;
     if (by_likelihood()) own.profile = this;
     if (design().has_covariates()) own.conditional = this;
+    if (!design().has_location()) own.blocks = this;
     return own;
   }
 
@@ -46,18 +53,7 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
 
   ModelPtr given(const std::map<std::string, double>& values) const override {
     ParametricParts conditioned = parts_;
-    conditioned.optimum.at.clear();
-    std::map<std::string, double> unused = values;
-    for (const Term& term : terms()) {
-      const auto found = values.find(term.name);
-      require(found != values.end() && std::isfinite(found->second),
-              "Give a finite value for the covariate '", term.name, "'.");
-      conditioned.optimum.at.push_back((found->second - term.mean) / term.spread);
-      unused.erase(term.name);
-    }
-    if (!unused.empty())
-      throw DataError(
-          text("The fit has no covariate '", unused.begin()->first, "'. Leave it out."));
+    conditioned.optimum.at = design().place(values);
     return make_parametric(std::move(conditioned));
   }
 
@@ -69,9 +65,10 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
       };
       return score_set(parts_.optimum, covariance, z);
     }
-    if (!parts_.under_prior) return delta_set(parts_.optimum, z, !prefers_profile());
+    if (!parts_.under_prior)
+      return delta_set(before(widening, parts_.optimum), z, !prefers_profile());
     return over_modes(*parts_.under_prior, [&](Optimum mode, std::size_t /*index*/) {
-      return delta_set(std::move(mode), z * parts_.under_prior->widening, true);
+      return delta_set(before(widening, std::move(mode)), z * parts_.under_prior->widening, true);
     });
   }
 
@@ -82,6 +79,10 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
       return profile_set(std::move(mode), parts_.under_prior->data_of(index, data),
                          z * parts_.under_prior->widening);
     });
+  }
+
+  std::function<double(const Functional&)> widening_by_blocks(const Plan& plan) const override {
+    return detail::widening_by_blocks(plan, parts_.optimum);
   }
 
   std::vector<double> standard_errors() const override {
@@ -120,7 +121,10 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
       const auto x = estimate(
           parts_, from_law ? redrawn(parts_.optimum, data, random) : reweighted(data, random),
           status);
-      return x ? std::make_shared<Law>(design(), *x, parts_.optimum.at, shift) : nullptr;
+      if (!x) return nullptr;
+      const Random apart(random.below(std::size_t{1} << 52U), 1);
+      return std::make_shared<Law>(design(), with_drawn_rate(parts_.optimum, *x, apart),
+                                   parts_.optimum.at, shift);
     };
     return {refit, from_law, parts_.count < 100 || parts_.under_prior || parts_.regional_years > 0};
   }
@@ -161,14 +165,16 @@ class ParametricModel final : public Model, Weighing, Likelihood, Profile, Resid
     return " They allow for how far the pooled series may differ, and for storms that they share "
            "if they have dates or one length.";
   }
-  std::vector<Term> terms() const {
-    std::vector<Term> all = design().location;
-    all.insert(all.end(), design().scale.begin(), design().scale.end());
-    return all;
+  /// The errors of a rate that allow for dependence already must not be widened for it again.
+  Optimum before(double widening, Optimum optimum) const {
+    const int more = design().rate_size();
+    if (parts_.rate_dispersion > 0)
+      optimum.covariance.bottomRightCorner(more, more) /= square(widening);
+    return optimum;
   }
   std::map<std::string, double> given_values() const override {
     std::map<std::string, double> values;
-    const std::vector<Term> all = terms();
+    const std::vector<Term> all = design().terms();
     for (std::size_t j = 0; j < parts_.optimum.at.size(); ++j)
       values[all[j].name] = all[j].mean + all[j].spread * parts_.optimum.at[j];
     return values;

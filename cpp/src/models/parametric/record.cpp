@@ -37,9 +37,10 @@ void describe_under_prior(Io& io, ParametricParts& p) {
   });
   io.each(own.modes, [&](UnderPrior::Mode& one) {
     describe(io, one.prior);
-    describe_estimate(io, design.size(), one.x, one.covariance);
+    describe_estimate(io, design.size() + design.rate_size(), one.x, one.covariance);
   });
   require_intact(own.modes.size() == (own.screened.has_suspects() ? 2 : 1));
+  require_intact(design.rate.empty() || own.screened.doubted.empty());
   own.without_suspects.resize(own.screened.has_suspects() ? design.size() : 0);
   for (double& value : own.without_suspects) io(value);
 }
@@ -50,23 +51,26 @@ void describe(Io& io, ParametricParts& p) {
   bool of_maxima = d.has_location();
   double unused = 1;
   io(of_maxima, d.gamma, d.alpha, unused, d.centre, d.unit, d.start, d.start_variance);
-  for (std::vector<Term>* terms : {&d.location, &d.scale})
-    io.each(*terms, [&](Term& t) { io(t.name, t.mean, t.spread, t.least, t.most); });
-  require_intact(d.location.size() + d.scale.size() + 4 <= kMostParameters &&
-                 of_maxima == d.has_location() && (of_maxima || d.location.empty()));
+  for (std::size_t role = 0; role < roles_in_format(io.version()); ++role) {
+    io.each(*Design::lists_of(d)[role],
+            [&](Term& t) { io(t.name, t.mean, t.spread, t.least, t.most); });
+  }
+  const std::size_t terms = d.terms().size();
+  require_intact(terms + 4 <= kMostParameters && of_maxima == d.has_location() &&
+                 (of_maxima ? d.rate.empty() : d.location.empty() && d.factor.empty()));
   d.label_terms();
-  describe_estimate(io, d.size(), p.optimum.x, p.optimum.covariance);
+  describe_estimate(io, d.size() + d.rate_size(), p.optimum.x, p.optimum.covariance);
   std::vector<std::size_t> ranks = p.outliers.discounted.listed();
   bool by_moments = p.moments != nullptr;  // which the method says too
   io(p.optimum.at, p.count, by_moments, p.log_likelihood, p.covariate_pvalue, ranks);
-  require_intact(p.optimum.at.empty() || p.optimum.at.size() == d.location.size() + d.scale.size());
+  require_intact(p.optimum.at.empty() || p.optimum.at.size() == terms);
   p.outliers.discounted = {};
   for (std::size_t j = 0; j < ranks.size(); ++j) {
     require_intact(ranks[j] < p.count && (j == 0 || ranks[j] > ranks[j - 1]));
     p.outliers.discounted.add({ranks[j] - j, 1});
   }
   if (io.version() >= 3) describe_under_prior(io, p);
-  if (io.version() >= 4) io(d.low_threshold, p.regional_years);
+  if (io.version() >= 4) io(d.low_threshold, p.regional_years, p.rate_dispersion);
 }
 
 }  // namespace
@@ -80,10 +84,11 @@ ModelPtr read_parametric(Reader& in, const Plan& plan) {
   parts.by_delta = plan->format < 4;
   describe(in, parts);
   const Design& design = parts.optimum.design;
-  const Covariates& given = plan->covariates;
-  require_intact(design.location.size() == given.location.size() &&
-                 design.scale.size() == given.scale.size() && parts.count > 0 &&
-                 !(plan.has(Feature::history) && design.has_covariates()));
+  for (std::size_t role = 0; role < kRoles.size(); ++role) {
+    require_intact(Design::lists_of(design)[role]->size() ==
+                   (plan->covariates.*kRoles[role].list).size());
+  }
+  require_intact(parts.count > 0 && !(plan.has(Feature::history) && design.has_covariates()));
   const Observations data = observations_of(plan, design);
   require_intact(data.index.size() == parts.count && parts.regional_years >= 0);
   require_intact(!plan.is(Kind::moment_law) || design.size() == 3);

@@ -123,7 +123,7 @@ Fitted fit_under_prior(const Plan& plan, Setup setup, const Tuning& tuning) {
     design.prior = scaled(loose, design, first);
     const Solution<kAny> found = solve_under_prior(plan, design, data, x);
     under_prior.modes.push_back({*design.prior, found.x, inverse_of(found.local.hessian)});
-    if (design.has_covariates())
+    if (plan.has(Feature::covariates))
       statistic = std::min(deviance_of_covariates(design, data, found.x), statistic);
   }
   design.prior = used;
@@ -133,8 +133,8 @@ Fitted fit_under_prior(const Plan& plan, Setup setup, const Tuning& tuning) {
   parts.log_likelihood = log_likelihood_of(parts.optimum, setup.data, under_prior.screened);
   parts.outliers = under_prior.screened.outliers(setup.data);
   std::string explanation = explain(plan);
-  if (design.has_covariates())
-    explanation += " " + report_test("The likelihood-ratio test", statistic, parts);
+  if (plan.has(Feature::covariates))
+    explanation += " " + finish_covariates(plan, "The likelihood-ratio test", statistic, parts);
   return {plan, make_parametric(std::move(parts)), std::move(explanation)};
 }
 

@@ -130,19 +130,22 @@ void Intervals::bootstrap(const ConfidenceOptions& options) {
 }
 
 Interval Intervals::of(const Functional& f, double depth) const {
-  const Functional bounded = [&](const TailCurve& curve) { return view_.bounded(curve, f); };
+  return unbounded([&](const TailCurve& curve) { return view_.bounded(curve, f); }, depth);
+}
+
+Interval Intervals::unbounded(const Functional& f, double depth) const {
   Interval range{kNaN, kNaN};
-  for (const ConfidenceSet& set : sets_) range = hull(range, set.of(bounded));
+  for (const ConfidenceSet& set : sets_) range = hull(range, set.of(f));
   if (widenings_) {
     const double own = widenings_->at(depth - view_.model.curve().start());
     // A record that missed the great bursts shows too little dependence at its top, and too low a
     // level. So the far end leans on the dependence nearer the threshold.
     const double far = own * std::pow(std::max(widenings_->at(1) / own, 1.0), 0.75);
-    range = widened(own).of(bounded);
-    if (far > own) range.high = widened(far).of(bounded).high;
+    range = widened(own).of(f);
+    if (far > own) range.high = widened(far).of(f).high;
   }
   if (std::isnan(range.low)) return range;
-  const double centre = bounded(view_.model.curve());
+  const double centre = f(view_.model.curve());
   return hull(range, {centre, centre});
 }
 

@@ -30,6 +30,11 @@ class Intervals {
   Interval answer(const Quantity& quantity) const;
   Interval parameter(std::size_t index) const;
   Interval endpoint() const;
+  /// The range of f over the model's own curves, which know of no bound. `depth` is where on the
+  /// curve f looks.
+  Interval unbounded(const Functional& f, double depth) const;
+  /// The same over the curves as far as any bound lets them go.
+  Interval of(const Functional& f, double depth) const;
   std::string assumptions() const;
 
   double level() const { return level_; }
@@ -50,8 +55,6 @@ class Intervals {
   /// `reach` is how far the log of the volatility may be out.
   Interval with_filter(Interval range, const Quantity& quantity, const Question& question,
                        double reach) const;
-  /// `depth` is where on the curve f looks.
-  Interval of(const Functional& f, double depth) const;
 
   View view_;
   double level_, z_;

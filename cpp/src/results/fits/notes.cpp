@@ -133,10 +133,11 @@ void note_clusters(const FitState& fit, Notes& notes) {
       widens_by_default(fit.plan)
           ? "the default intervals allow for that. A bootstrap does not."
           : "the default intervals of this saved fit are too narrow: ask for the kind 'block'.",
-      has_storms(fit.plan)
-          ? " The fit's own return periods count each value of a cluster; those of yearly() "
-            "count years."
-          : ""));
+      !has_storms(fit.plan) ? ""
+      : fit.plan.has(Feature::covariates)
+          ? " Return periods count each value of a cluster."
+          : " The fit's own return periods count each value of a cluster; those of yearly() "
+            "count years."));
 }
 
 void note_running_counts(const SampleState& data, Notes& notes) {

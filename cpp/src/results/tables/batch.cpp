@@ -135,6 +135,33 @@ Table without_bodies(const Table& batch) {
   return Access::make<Table>(std::move(lean));
 }
 
+void check_given(const Table& table, const ValuesByRow& values, bool all) {
+  const Covariates& covariates = rows_of(table).covariates;
+  require(!covariates.empty(),
+          "This batch has no covariates, so nothing can be given. Ask it for levels as it is.");
+  std::set<std::string> names;
+  for (const Role& role : kRoles) {
+    for (const Covariate& one : covariates.*role.list) names.insert(one.name);
+  }
+  for (const std::string& name : names) {
+    const auto found = values.find(name);
+    require(
+        found == values.end() ? !all : found->second.size() != 1 || std::isfinite(found->second[0]),
+        "Give a finite value for the covariate '", name, "'.");
+  }
+  for (const auto& [name, column] : values) {
+    require(names.count(name) > 0, "The batch has no covariate '", name, "'. Leave it out.");
+    require(column.size() == 1 || column.size() == table.size(), "The covariate '", name, "' has ",
+            column.size(), " values for ", table.size(), " series. Give one, or one for each.");
+  }
+}
+
+std::map<std::string, double> values_of_row(const ValuesByRow& values, std::size_t row) {
+  std::map<std::string, double> own;
+  for (const auto& [name, column] : values) own[name] = column[column.size() == 1 ? 0 : row];
+  return own;
+}
+
 }  // namespace detail
 
 Table Table::yearly(std::optional<double> per_year) const {
@@ -144,27 +171,9 @@ Table Table::yearly(std::optional<double> per_year) const {
 }
 
 Table Table::given(const std::map<std::string, std::vector<double>>& values) const {
-  using detail::require;
-  require(!state_->covariates.empty(),
-          "This batch has no covariates, so nothing can be given. Ask it for levels as it is.");
-  std::set<std::string> names;
-  for (const auto* list : {&state_->covariates.location, &state_->covariates.scale}) {
-    for (const Covariate& one : *list) names.insert(one.name);
-  }
-  for (const std::string& name : names) {
-    const auto found = values.find(name);
-    require(found != values.end() && (found->second.size() != 1 || std::isfinite(found->second[0])),
-            "Give a finite value for the covariate '", name, "'.");
-  }
-  for (const auto& [name, column] : values) {
-    require(names.count(name) > 0, "The batch has no covariate '", name, "'. Leave it out.");
-    require(column.size() == 1 || column.size() == size(), "The covariate '", name, "' has ",
-            column.size(), " values for ", size(), " series. Give one, or one for each.");
-  }
+  detail::check_given(*this, values, true);
   return detail::derived_batch(*this, [&](const Fit& one, std::size_t row) {
-    std::map<std::string, double> own;
-    for (const auto& [name, column] : values) own[name] = column[column.size() == 1 ? 0 : row];
-    return one.given(own);
+    return one.given(detail::values_of_row(values, row));
   });
 }
 

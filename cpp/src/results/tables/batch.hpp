@@ -49,6 +49,12 @@ Table gather_batches(const std::vector<Table>& batches, const std::vector<std::s
 /// The same batch, each fit holding only as much of its series as it needs.
 Table without_bodies(const Table& batch);
 
+/// For each covariate, one value for all the rows or one for each.
+using ValuesByRow = std::map<std::string, std::vector<double>>;
+/// Throws DataError unless they suit the batch. `all` is whether every covariate must have some.
+void check_given(const Table& table, const ValuesByRow& values, bool all);
+std::map<std::string, double> values_of_row(const ValuesByRow& values, std::size_t row);
+
 /// fit_many. Pooling comes in steps, so that the series need not all be in one place.
 struct Many {
   std::size_t count;
