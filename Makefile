@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 CPP_SOURCES := $(shell find cpp examples -name '*.[ch]pp' -o -name '*.[ch]')
 SOURCES := $(CPP_SOURCES) $(shell find cpp cmake -name CMakeLists.txt -o -name '*.cmake') CMakeLists.txt
 BENCHES := models.default_call models.beside_a_sort models.many_maxima models.row_levels_speed adapters.filtered_backtest \
-	results.monitor_speed data.counted data.reading results.growth results.grid \
+	results.monitor_speed data.counted data.reading results.growth results.grid results.treaty_speed \
 	support.start_up support.interrupts support.leaks
 
 .PHONY: demo test simulations check-calibration lint format sanitize package cross bench bench-avx2 accuracy calibrate clean
@@ -63,6 +63,8 @@ accuracy: .venv/installed .venv/group-bench .venv/group-test
 	"$(BIN)/python" -m bench.models.growing_samples $(if $(REAL),"$(REAL)")
 	"$(BIN)/python" -m bench.models.published_designs
 	"$(BIN)/python" -m bench.results.dependence
+	"$(BIN)/python" -m bench.results.changes
+	"$(BIN)/python" -m bench.results.totals
 	"$(BIN)/python" -m bench.models.censoring
 	"$(BIN)/python" -m bench.models.reported
 	"$(BIN)/python" -m bench.models.maxima $(if $(REAL),"$(REAL)")
