@@ -67,6 +67,9 @@ CASES = [
         "GPD, rate, in spells", "gpd", ("rate",), lambda z: stats.expon(0.8 * z), 40, 90, 0.8, 3.5
     ),
     Case("GPD, both, in spells", "gpd", ("rate", "scale"), daily, 40, 90, 0.8, 3.5),
+    # These two were held out when the allowance for spells was settled.
+    Case("GPD, both, in spells", "gpd", ("rate", "scale"), daily, 20, 90, 0.8, 2.5),
+    Case("GPD, both, in spells", "gpd", ("rate", "scale"), daily, 8, 90, 0.7, 2),
 ]
 
 

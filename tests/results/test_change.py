@@ -163,6 +163,9 @@ def test_a_rate_that_moves_and_is_not_modelled_gets_a_note():
     assert says(fit(x, "scale"), "(--rate)")
     assert "(--rate)" in fit(x, "scale").given(z=1).against(z=0).summary()
     assert not says(fit(x, "scale", "rate"), "passed more often")
+    other = {"scale": {"z": z}, "rate": {"w": np.cos(np.arange(z.size))}}
+    assert says(tw.fit(x, "gpd", threshold=3.5, covariates=other), "passed more often as 'z'")
+    assert says(fit(summers(0, 0)[0], "scale").given(z=1).against(z=0), "Only the size")
     assert not says(fit(summers(0, 0)[0], "scale"), "passed more often")
 
 

@@ -52,7 +52,7 @@ class TAILWISE_API Change {
   /// The event less the counterfactual level that is as rare, in the caller's sign. For an event
   /// that is impossible, it is how far the endpoint moved.
   double intensity(double event) const;
-  /// Those of both fits.
+  /// What to distrust, in the change and in both fits.
   std::vector<std::string> notes() const;
   ChangeConfidence confidence(double level = 0.95, const ConfidenceOptions& options = {}) const;
 

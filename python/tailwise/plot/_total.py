@@ -18,6 +18,8 @@ def total(year: Total, ax: Axes | None, ci: TotalConfidence | None = None) -> Ax
     sample, terms, ci = year._fit.sample, year._terms, ci or year.confidence()
     layer = provided("total").layer_words(terms.retention, terms.limit, sample.tail)
     name = "yearly total of " + axis_name(sample._core.column(), "the losses")
+    if terms.deductible or terms.reinstatements is not None:
+        name = "what the treaty pays in a year"
     ax = prepared(ax, f"A year's total {layer}", "return period in years", name)
     longest = min(max(1000, 10 / max(year.sf(0.0), 1e-6)), 1e7)
     periods = np.geomspace(1.02, longest, 150)

@@ -36,10 +36,11 @@ std::function<double(const Functional&)> widening_by_blocks(const Plan& plan,
       squares += own;
       fourths += square(own);
     }
-    // The variance is as unsure as that of so many normal values. It is too low by about as much,
-    // since the blocks that weigh most have drawn the estimate to themselves.
+    // About so many blocks decide the variance. It is then unsure, as in Student's law, and too
+    // low, since they have drawn the estimate to themselves. bench/results/changes.py checks the
+    // factor.
     const double freedom = std::max(square(squares) / fourths, 2.0);
-    const double widening = std::sqrt(squares) * (1 + 1.2 / freedom);
+    const double widening = std::sqrt(squares) * (1 + 2 / freedom);
     return widening > 1 ? widening : 1;
   };
 }

@@ -16,6 +16,41 @@ void append_rate(const Rate& rate, Eigen::VectorXd& x, Eigen::MatrixXd& covarian
   covariance.bottomRightCorner(more, more) = rate.covariance;
 }
 
+/// The score test of a logistic regression on one covariate, over the rows that have it.
+double score_of_rate(const SampleState& data, double threshold, const Term& term) {
+  const Column column = data.column();
+  const Buffer<double>& covariate = data.covariates.at(term.name);
+  double rows = 0, beyond = 0, sum = 0, sum_beyond = 0, squares = 0;  // NOLINT(*-declaration)
+  for (std::size_t row = 0; row < column.size; ++row) {
+    const double x = (covariate[row] - term.mean) / term.spread;
+    if (std::isnan(column.x[row]) || !std::isfinite(x)) continue;
+    const double passes = column.facing_up(row) > threshold ? 1 : 0;
+    ++rows;
+    beyond += passes;
+    sum += x;
+    sum_beyond += passes * x;
+    squares += x * x;
+  }
+  const double share = beyond / rows;
+  return (sum_beyond - share * sum) /
+         std::sqrt(share * (1 - share) * (squares - square(sum) / rows));
+}
+
+/// Its slope in standard errors, if it were one more covariate of the rate. It is 0 if it cannot
+/// be, as when it is one already.
+double beside_rate(const Plan& plan, double threshold, const Term& term) {
+  const Plan more = plan.with([&](Job& job) { job.covariates.rate.push_back({term.name, {}}); });
+  try {
+    const Rate rate = fit_rate(more, threshold);
+    const Eigen::Index last = rate.x.size() - 1;
+    return rate.x[last] / std::sqrt(rate.covariance(last, last));
+  } catch (const DataError&) {
+    return 0;
+  } catch (const FitError&) {
+    return 0;
+  }
+}
+
 }  // namespace
 
 double add_rate(const Plan& plan, ParametricParts& parts) {
@@ -45,39 +80,25 @@ Coordinates with_drawn_rate(const Optimum& optimum, const Coordinates& of_excess
   return x;
 }
 
-// The score test of a logistic regression shows whether a covariate of the scale moves the rate.
 void note_moving_rate(const Plan& plan, const Design& design, Notes& notes) {
   constexpr double kClear = 4;  // standard errors, which leaves room for exceedances that cluster
   const SampleState& data = plan.data();
+  if (design.has_location() || data.kept() < data.n) return;
   if (!design.rate.empty() && plan.has(Feature::dates) && !is_regular(data.period)) {
     notes.emplace_back(
         "The values look like a list of events. The rate is the share of them that pass the "
         "threshold, so a change in how many come in a year is not allowed for.");
   }
-  if (design.has_location() || data.kept() < data.n || !design.rate.empty()) return;
-  const Column column = data.column();
   for (const Term& term : design.scale) {
-    const Buffer<double>& covariate = data.covariates.at(term.name);
-    double rows = 0, beyond = 0, sum = 0, sum_beyond = 0, squares = 0;  // NOLINT(*-declaration)
-    for (std::size_t row = 0; row < column.size; ++row) {
-      const double x = (covariate[row] - term.mean) / term.spread;
-      if (std::isnan(column.x[row]) || !std::isfinite(x)) continue;
-      const double passes = column.facing_up(row) > design.centre ? 1 : 0;
-      ++rows;
-      beyond += passes;
-      sum += x;
-      sum_beyond += passes * x;
-      squares += x * x;
-    }
-    const double share = beyond / rows;
-    const double z = (sum_beyond - share * sum) /
-                     std::sqrt(share * (1 - share) * (squares - square(sum) / rows));
+    const double z = design.rate.empty() ? score_of_rate(data, design.centre, term)
+                                         : beside_rate(plan, design.centre, term);
     if (!(std::abs(z) > kClear)) continue;
     notes.push_back(text(
         "The threshold is passed ", z > 0 ? "more" : "less", " often as '", term.name,
-        "' rises, but the fit takes that rate to be constant. So its levels and "
-        "probabilities miss that part of the change. ",
-        plan.advice("Make it a covariate of the rate (--rate) too", Feature::rate_covariates)));
+        "' rises, but the fit takes that rate to be constant. So its levels and probabilities miss "
+        "that part of the change. ",
+        !plan.has(Feature::censoring) ? "Make it a covariate of the rate (--rate) too."
+                                      : "Fit the yearly maxima with this covariate instead."));
   }
 }
 

@@ -79,6 +79,12 @@ double Change::intensity(double event) const {
 
 std::vector<std::string> Change::notes() const {
   std::vector<std::string> all = factual().notes();
+  if (std::isfinite(factual().threshold()) &&
+      !state_->plan().has(detail::Feature::rate_covariates)) {
+    all.insert(all.begin(),
+               "Only the size of the excesses changes in this fit, and not how often the threshold "
+               "is passed. That is often the greater part of a change.");
+  }
   for (std::string& note : counterfactual().notes()) {
     if (std::find(all.begin(), all.end(), note) == all.end()) all.push_back(std::move(note));
   }

@@ -127,10 +127,16 @@ struct ChangeConfidenceState {
     return 1 - 2 * normal_sf(std::min(critical_value(level) * wider / std::sqrt(left), 8.0));
   }
 
-  /// Those for a quantity that moves as f does.
-  std::shared_ptr<const Intervals> about(const Functional& f) const {
+  /// Those for a question about this event. Where the excesses change, the ratio and the intensity
+  /// get one widening, so that they agree on whether anything has.
+  std::shared_ptr<const Intervals> about(double x, bool of_ratio) const {
     if (!widening) return usual;
-    const double wider = widening(f);
+    const double by_ratio = widening(
+        [&](const TailCurve& now) { return now.given(change.values)->depth(x) - now.depth(x); });
+    const double by_intensity =
+        widening([&](const TailCurve& now) { return change.intensity(now, x); });
+    const bool rate_alone = !change.plan().has(Feature::scale_covariates);
+    const double wider = of_ratio && rate_alone ? by_ratio : std::max(by_ratio, by_intensity);
     return std::make_shared<const Intervals>(state_of(change.factual).view(), level_at(wider),
                                              ConfidenceOptions{kind});
   }
@@ -167,14 +173,8 @@ std::string ChangeConfidence::assumptions() const {
 Interval ChangeConfidence::probability_ratio(double event) const {
   const detail::ChangeState& change = state_->change;
   const double x = change.checked(event);
-  const auto logs = [&](const detail::TailCurve& now) {
-    return now.given(change.values)->depth(x) - now.depth(x);
-  };
-  const double centre = logs(change.now());
-  if (std::isnan(centre)) return {0, detail::kInfinity};
-  const auto intervals = state_->about([&](const detail::TailCurve& now) {
-    return std::isinf(centre) ? change.intensity(now, x) : logs(now);
-  });
+  if (std::isnan(change.then().depth(x) - change.now().depth(x))) return {0, detail::kInfinity};
+  const auto intervals = state_->about(x, true);
   const detail::LogRatio ratio(*intervals, change, x);
   const auto [low, high] = detail::Frame{ratio.rose() ? 1.0 : -1.0}.outward(ratio.interval());
   return {std::exp(low), std::exp(high)};
@@ -184,7 +184,7 @@ Interval ChangeConfidence::intensity(double event) const {
   const detail::ChangeState& change = state_->change;
   const double x = change.checked_for_intensity(event);
   const auto rise = [&](const detail::TailCurve& now) { return change.intensity(now, x); };
-  const Interval range = state_->about(rise)->unbounded(rise, change.now().depth(x));
+  const Interval range = state_->about(x, false)->unbounded(rise, change.now().depth(x));
   return detail::Frame{change.plan()->frame.sign}.outward(range);
 }
 
