@@ -132,6 +132,18 @@ def test_the_size_of_a_law_of_logarithms_is_a_regression(sign):
     assert fit.given(z=1).isf(0.01) / fit.given(z=0).isf(0.01) == pytest.approx(np.exp(slope))
 
 
+def test_the_prior_does_not_depend_on_how_strong_a_factor_is():
+    x = 300 + np.random.default_rng(0).gumbel(size=80)
+    x[7] += 150
+    steady, grown = (
+        tw.fit(x * np.exp(slope * Z), tw.GEV(prior=True), covariates={"size": {"z": Z}})
+        for slope in (0, 2)
+    )
+    assert grown.outliers.tolist() == steady.outliers.tolist() == [7]
+    assert grown.params["log_size.z"] == pytest.approx(steady.params["log_size.z"] + 2, abs=1e-4)
+    assert grown.given(z=0).isf(0.01) == pytest.approx(steady.given(z=0).isf(0.01), rel=1e-4)
+
+
 def test_the_rate_is_a_logistic_regression_and_leaves_the_excesses_alone():
     x, z = summers(0, 0.8)
     z = z + np.arange(z.size) * 1e-9  # so that no two rows are alike

@@ -59,10 +59,30 @@ bool is_measured(const Observations& data, std::size_t row) {
   return data.weight.empty() || data.weight[row] > 0;
 }
 
+/// By least squares, over the rows whose `sound` is 1.
+Eigen::VectorXd slopes_among(const Eigen::MatrixXd& columns, const Eigen::VectorXd& y,
+                             const Eigen::VectorXd& sound) {
+  const Eigen::Index count = columns.cols();
+  Matrix<kAny> moments = Matrix<kAny>::Zero(count + 1, count + 1);
+  Coordinates sums = Coordinates::Zero(count + 1);
+  moments(count, count) = sound.sum();
+  sums[count] = sound.dot(y);
+  for (Eigen::Index j = 0; j < count; ++j) {
+    const auto column = columns.col(j).head(y.size()).cwiseProduct(sound);
+    for (Eigen::Index i = 0; i <= j; ++i) moments(j, i) = column.dot(columns.col(i).head(y.size()));
+    moments(j, j) += 1e-9;  // a covariate may move only in the years that are in doubt
+    moments(count, j) = column.sum();
+    sums[j] = column.dot(y);
+  }
+  return cholesky_solve(moments, sums).head(count);
+}
+
 /// The sample's values less their trend, and the weight that each deserves.
 struct Detrended {
   Eigen::VectorXd slopes, values;
   std::vector<double> weights, maxima{};
+  /// With covariates of the size: their slopes, and the log of each row's factor.
+  Eigen::VectorXd factor_slopes{}, log_factors{};
 
   /// `maxima` are then in descending order.
   void sort(const Observations& data) {
@@ -90,30 +110,42 @@ struct Detrended {
     return changed;
   }
 
-  /// By least squares, over the values that are in no doubt.
-  void detrend(const Observations& data) {
-    const Eigen::Index count = data.location.cols();
-    Matrix<kAny> moments = Matrix<kAny>::Zero(count + 1, count + 1);
-    Coordinates sums = Coordinates::Zero(count + 1);
+  /// By the values that are in no doubt.
+  void detrend(const Design& design, const Observations& data) {
     Eigen::VectorXd sound(values.size());
     for (std::size_t i = 0; i < weights.size(); ++i)
       sound[static_cast<Eigen::Index>(i)] = weights[i] == 1 ? 1 : 0;
-    const Eigen::Map<const Eigen::VectorXd> y(data.y.data(), values.size());
-    moments(count, count) = sound.sum();
-    sums[count] = sound.dot(y);
-    for (Eigen::Index j = 0; j < count; ++j) {
-      const auto column = data.location.col(j).head(values.size()).cwiseProduct(sound);
-      for (Eigen::Index i = 0; i <= j; ++i)
-        moments(j, i) = column.dot(data.location.col(i).head(values.size()));
-      moments(j, j) += 1e-9;  // a covariate may move only in the years that are in doubt
-      moments(count, j) = column.sum();
-      sums[j] = column.dot(y);
-    }
-    slopes = cholesky_solve(moments, sums).head(count);
-    values = y;
-    for (Eigen::Index j = 0; j < count; ++j)
+    values = Eigen::Map<const Eigen::VectorXd>(data.y.data(), values.size());
+    if (!design.factor.empty()) divide_by_factor(design, data, sound);
+    if (!design.location.empty()) slopes = slopes_among(data.location, values, sound);
+    for (Eigen::Index j = 0; j < slopes.size(); ++j)
       values -= slopes[j] * data.location.col(j).head(values.size());
     sort(data);
+  }
+
+  void divide_by_factor(const Design& design, const Observations& data, Eigen::VectorXd sound) {
+    Eigen::VectorXd logs(values.size());
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      const double pace = design.pace_at(values[i]);
+      if (std::abs(pace) < 1e-9 * std::abs(design.pace_at(0)) || pace == 0) sound[i] = 0;  // a zero
+      logs[i] = sound[i] == 0            ? 0
+                : design.factor_scales() ? std::log(std::abs(pace))
+                                         : values[i] / pace;
+    }
+    factor_slopes = slopes_among(data.factor, logs, sound);
+    if (!factor_slopes.allFinite()) factor_slopes.setZero();
+    log_factors = data.factor.topRows(values.size()).lazyProduct(factor_slopes);
+    for (Eigen::Index i = 0; i < values.size(); ++i)
+      values[i] = design.multiplied(values[i], -log_factors[i]);
+  }
+
+  /// What a row's value would be if its detrended one were this.
+  double restored(const Design& design, const Observations& data, std::size_t row,
+                  double level) const {
+    if (design.factor.empty()) return level + (data.y[row] - value(row));
+    const double log_factor = log_factors[static_cast<Eigen::Index>(row)];
+    return design.multiplied(level + design.multiplied(data.y[row], -log_factor) - value(row),
+                             log_factor);
   }
 };
 
@@ -179,7 +211,8 @@ LawParameters first_law(const Family& family, const Observations& data, Detrende
   for (double& value : values) value = std::max(value, ceiling);
   LMoments moments = lmoments(values.data(), values.size());
   // What a perfect trend leaves is rounding error.
-  const double least = own.slopes.size() > 0 || !(moments[1] > 0) ? 1e-7 : 0;
+  const double least =
+      own.slopes.size() + own.factor_slopes.size() > 0 || !(moments[1] > 0) ? 1e-7 : 0;
   moments[1] = std::max(least * kLog2, moments[1]);
   return family.with_lmoments(moments, 0);
 }
@@ -240,8 +273,8 @@ PreliminaryFit preliminary_fit(const Design& design, const Observations& data,
   own.sort(data);
   const bool doubts = outliers.value_or(Outliers::keep) != Outliers::keep;
   if (doubts) own.weigh(data, vouched);
-  for (int round = 0; round < 3 && !design.location.empty(); ++round) {
-    own.detrend(data);
+  for (int round = 0; round < 3 && !(design.location.empty() && design.factor.empty()); ++round) {
+    own.detrend(design, data);
     if (!doubts || !own.weigh(data, vouched)) break;
   }
   settle(data, outliers == Outliers::discount, own.weights);
@@ -251,13 +284,14 @@ PreliminaryFit preliminary_fit(const Design& design, const Observations& data,
     if (own.weights[i] < 1) {
       found.screened.doubted.push_back({i, own.weights[i]});
     } else if (own.value(i) < ceiling && is_measured(data, i)) {
-      found.screened.lowest.push_back({i, -kInfinity, ceiling + (data.y[i] - own.value(i))});
+      found.screened.lowest.push_back({i, -kInfinity, own.restored(design, data, i, ceiling)});
     }
   }
   const LawParameters law = first_law(*design.family, data, own, ceiling);
   found.start[design.location_at()] = law.location;
   found.start.segment(design.location_at() + 1, own.slopes.size()) = own.slopes;
   found.start[design.scale_at()] = std::log(law.scale);
+  found.start.segment(design.factor_at(), own.factor_slopes.size()) = own.factor_slopes;
   return found;
 }
 

@@ -30,7 +30,7 @@ struct ScreenedMaxima {
 /// The level beyond which some of these maxima stand apart. Infinite if none does.
 double far_from_rest(const std::vector<double>& descending);
 
-/// A first look at the maxima, which any trend in their location is taken out of.
+/// A first look at the maxima, which any trend in their location or their size is taken out of.
 struct PreliminaryFit {
   ScreenedMaxima screened{};
   /// The law of shape 0 with the L-moments of the sound ones.
