@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,13 +17,17 @@ from tailwise._data.arrays import as_floats
 from tailwise._data.beside import for_the_series
 from tailwise._data.labels import Layout
 from tailwise._results.confidence import KINDS, Asked, Interval, IntervalKind
-from tailwise._results.fit import Fit
 from tailwise._results.quantities import plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from typing_extensions import TypeVar
 
-    from tailwise._results.tables import Batch
+    AFit = TypeVar("AFit", default=Any)  # Fit, which imports this module
+else:
+    from typing import TypeVar
+
+    AFit = TypeVar("AFit")
 
 
 class _Events:
@@ -100,17 +104,18 @@ class _Changed(_Events, Displayable):
         return ChangeConfidence(core, None, asked)
 
 
-class Change(_Changed):
+class Change(_Changed, Generic[AFit]):
     """Made by `Fit.against`. It prints as the summary of the record value.
 
     `factual` is the fit at the covariates that were given, and `counterfactual` the fit at those
     that it was set against.
     """
 
-    def __init__(self, fit: Fit, values: Mapping[str, float]) -> None:
+    def __init__(self, fit: Any, values: Mapping[str, float]) -> None:
         self._core = _core.Change(fit._core, dict(values))
         self._values = values
-        self.factual, self.counterfactual = fit, Fit(self._core.counterfactual())
+        self.factual: AFit = fit
+        self.counterfactual: AFit = type(fit)(self._core.counterfactual())
 
     @property
     def notes(self) -> list[str]:
@@ -148,7 +153,7 @@ class BatchChange(_Changed):
 
     _layout: Layout
 
-    def __init__(self, batch: Batch[Any], values: Mapping[str, Any]) -> None:
+    def __init__(self, batch: Any, values: Mapping[str, Any]) -> None:
         self._core = _core.TableChange(batch._core, dict(values))
         self._batch, self._values, self._layout = batch, values, batch._layout
 

@@ -121,7 +121,7 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
             raise DataError("Give a table, or the values of one row by name, not both.")
         return GivenRows(self._core, table, **covariates)
 
-    def against(self, /, **covariates: float) -> Change:
+    def against(self, /, **covariates: float) -> Change[Fit]:
         """What has changed since the covariates had these values: `given(...).against(...)`.
 
         It gives the ratio of an event's probabilities and the change in its intensity. Any

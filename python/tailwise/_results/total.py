@@ -23,9 +23,6 @@ from tailwise._results.quantities import Kind, Quantities, plain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from tailwise._results.fit import Fit
-    from tailwise._results.tables import Batch
-
 
 class Terms(NamedTuple):
     """The checked arguments of a `total` call."""
@@ -90,7 +87,7 @@ class Total(Quantities[float, Floats], Displayable):
     Its questions take a year for one observation, so `isf(1 / 200)` is the 1-in-200 total.
     """
 
-    def __init__(self, fit: Fit, terms: tuple[Any, ...]) -> None:
+    def __init__(self, fit: Any, terms: tuple[Any, ...]) -> None:
         self._fit, self._terms = fit, Terms(*terms)
         self._core = _core.Total(fit._core, *self._terms)
 
@@ -176,7 +173,7 @@ class Total(Quantities[float, Floats], Displayable):
 class _OfEach(Quantities[Any, Any]):
     """Puts each question to every series of a batch. One without an answer gets NaN."""
 
-    _batch: Batch[Any]
+    _batch: Any
     _of_row: Callable[[int], Any]
 
     def _each(self, ask: Callable[[Any], Any]) -> Floats:
@@ -211,7 +208,7 @@ class _OfEach(Quantities[Any, Any]):
 class BatchTotalConfidence(_OfEach):
     """Each answer is an `Interval` of columns."""
 
-    def __init__(self, batch: Batch[Any], of_row: Callable[[int], TotalConfidence]) -> None:
+    def __init__(self, batch: Any, of_row: Callable[[int], TotalConfidence]) -> None:
         self._batch, self._of_row = batch, of_row
 
     def _columns(self, ask: Callable[[Any], Any], arguments: Any = None) -> Interval[Any]:
@@ -222,7 +219,7 @@ class BatchTotalConfidence(_OfEach):
 class BatchTotal(_OfEach, Displayable):
     """Made by `Batch.total`. A series without an answer gets NaN, and `at` says why."""
 
-    def __init__(self, batch: Batch[Any], terms: tuple[Any, ...]) -> None:
+    def __init__(self, batch: Any, terms: tuple[Any, ...]) -> None:
         self._batch, self._terms = batch, terms
         self._of_row = lambda row: Total(batch._fit_of(row), terms)
         self.frequency = self._columns(attrgetter("frequency"))

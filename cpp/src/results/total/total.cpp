@@ -73,7 +73,7 @@ TotalState::Settled TotalState::settle(const TotalQuestion& question,
   };
   // Rounding errors are about so large.
   const double slack =
-      1e-12 * (question.is_probability ? 1 : options.deductible * std::min(frequency(), 1.0));
+      question.is_probability ? 1e-12 : 1e-10 * options.deductible * std::min(frequency(), 1.0);
   double before = on(question.cells);
   for (std::size_t cells = 2 * question.cells;; cells *= 2) {
     const double value = on(cells);
