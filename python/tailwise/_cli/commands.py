@@ -58,8 +58,7 @@ def fit(options: argparse.Namespace) -> None:
         return groups.fit_groups(samples(options), method, options)
     one, rows, _ = _one_fit(method, options)
     ci, levels = fits.levels_of(one, _without_levels(options) if rows else options)
-    plain = not (options.json or options.csv)  # the others find the change in their record
-    change = fits.change_of(one, options) if plain or options.plot or rows else None
+    change = fits.change_of(one, options)
     if options.plot and change:
         from tailwise.plot._change import change as draw
 
@@ -68,13 +67,13 @@ def fit(options: argparse.Namespace) -> None:
     elif options.plot:
         output.save_figure(one.plot(), options.plot)
     if options.json:
-        record = fits.record_of(one, ci, levels, options)
+        record = fits.record_of(one, ci, levels, options, change)
         output.print_json(record | ({"rows": rows.record()} if rows else {}))
     elif options.csv and rows:
         rows.print_csv()
         output.print_remarks([*one.sample.remarks, *one.notes, *rows.notes])
     elif options.csv:
-        fits.print_records([fits.record_of(one, ci, levels, options)], ())
+        fits.print_records([fits.record_of(one, ci, levels, options, change)], ())
         output.print_remarks(one.sample.remarks)
     else:
         blocks = summary.blocks(one, ci, levels, options.per_year, rows and rows.blocks())

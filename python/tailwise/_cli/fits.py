@@ -18,11 +18,11 @@ from tailwise._results.confidence import Confidence
 from tailwise._results.fit import Fit
 from tailwise._results.methods import Method
 from tailwise._text import summary
+from tailwise._text.summary import ENDS
 
 _FIT_COLUMNS = ("method", "n", "skipped", "k", "threshold", "gamma")
 READ_COLUMNS = ("column", "first_date", "last_date", "per_year")
 _LEVEL_COLUMNS = ("p", "years", "value", "low", "high", "trusted")
-ENDS = ("value", "low", "high")
 
 
 def covariate_of(sample: Sample, name: str) -> Any:
@@ -125,22 +125,32 @@ def levels_of(fit: Fit, options: argparse.Namespace) -> tuple[Confidence, list[s
 
 
 def record_of(
-    fit: Fit, ci: Confidence, levels: list[summary.Level], options: argparse.Namespace
+    fit: Fit,
+    ci: Confidence,
+    levels: list[summary.Level],
+    options: argparse.Namespace,
+    change: tuple[Any, dict[str, Any]] | None,
 ) -> dict[str, Any]:
     interval = {"level": ci.level, "kind": ci.kind, "draws": ci.draws, "failed": ci.failed}
     interval |= {"gamma": list(ci.gamma), "assumptions": ci.assumptions}
     found = {**summary.record(fit, options.per_year), "confidence": interval, "levels": levels}
-    return found | ({"change": asked[1]} if (asked := change_of(fit, options)) else {})
+    return found | ({"change": change[1]} if change else {})
+
+
+def columns_of(figures: dict[str, Any]) -> dict[str, Any]:
+    """Three for each estimate with its interval."""
+    return {
+        name + f"_{end}" * (end != "value"): own[end]
+        for name, own in figures.items()
+        for end in ENDS
+    }
 
 
 def change_columns(record: dict[str, Any]) -> dict[str, Any]:
     if not (found := record.get("change")):
         return {}
-    return {"event": found["event"]} | {
-        name + f"_{end}" * (end != "value"): found[name][end]
-        for name in ("probability_ratio", "intensity")
-        for end in ENDS
-    }
+    figures = {name: found[name] for name in ("probability_ratio", "intensity")}
+    return {"event": found["event"]} | columns_of(figures)
 
 
 def slopes_of(records: list[dict[str, Any]]) -> list[str]:

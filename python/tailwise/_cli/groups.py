@@ -13,7 +13,7 @@ from tailwise._base.errors import DataError, FitError
 from tailwise._base.settings import fit_arguments
 from tailwise._calls.job import Job, fitted
 from tailwise._cli import fits, output
-from tailwise._cli.fits import ENDS, READ_COLUMNS, slopes_of
+from tailwise._cli.fits import READ_COLUMNS, slopes_of
 from tailwise._cli.samples import linear_covariates
 from tailwise._data.labels import Layout
 from tailwise._data.rows import ROLES
@@ -23,6 +23,7 @@ from tailwise._results.methods import Method
 from tailwise._results.pooling import Pooling
 from tailwise._results.tables import Batch
 from tailwise._text import summary, years
+from tailwise._text.summary import ENDS
 
 
 def _remarks_of(records: list[dict[str, Any]]) -> list[str]:
@@ -150,7 +151,8 @@ def records_of(
         record |= {"k": None, "threshold": None, "gamma": None}
         try:
             one = fit_of(name)
-            record |= fits.record_of(one, *fits.levels_of(one, options), options)
+            ci, levels = fits.levels_of(one, options)
+            record |= fits.record_of(one, ci, levels, options, fits.change_of(one, options))
         except (DataError, FitError) as error:
             record |= {"status": getattr(error, "status", "bad_data"), "levels": []}
             record["notes"] = [str(error)]

@@ -15,7 +15,6 @@ from tailwise._results.methods import Method
 from tailwise._results.total import Terms, Total, TotalConfidence
 from tailwise._text import summary
 from tailwise._text import total as words
-from tailwise._text.change import ENDS
 
 
 def with_layer(options: argparse.Namespace) -> argparse.Namespace:
@@ -70,9 +69,7 @@ def _flat(found: dict[str, Any]) -> dict[str, Any]:
     figures = {name: found[name] for name in ("mean", "premium")}
     figures |= {f"return_level({level['years']:.12g})": level for level in found["levels"]}
     figures[f"expected_shortfall({words.SHORTFALL})"] = found["expected_shortfall"]
-    for name, own in figures.items():
-        columns |= {name + f"_{end}" * (end != "value"): own[end] for end in ENDS}
-    return columns | {"notes": " ".join(found["notes"])}
+    return columns | fits.columns_of(figures) | {"notes": " ".join(found["notes"])}
 
 
 def show(fit: Fit, options: argparse.Namespace) -> None:

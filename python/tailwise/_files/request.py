@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from tailwise._base.arguments import one_of, whole
 from tailwise._base.errors import DataError
+from tailwise._data import rows
 
 Name = str | int  # of a column, or its number from 1
 
@@ -30,7 +31,7 @@ ROLES = {
     "limit": Role(may_be_constant=True),
     "reported_above": Role(may_be_constant=True),
     "counts": Role(),
-    **dict.fromkeys(("location", "scale", "size", "rate"), Role(999, is_covariate=True)),
+    **dict.fromkeys(rows.ROLES, Role(999, is_covariate=True)),
     "covariates": Role(999, is_any=True),
 }
 

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from tailwise import _core
 from tailwise._base.display import Block, Displayable, as_text, grid_of
 from tailwise._base.hooks import provided
-from tailwise._base.progress import progress
 from tailwise._data.arrays import as_floats
 from tailwise._data.beside import for_the_series
 from tailwise._data.labels import Layout
@@ -96,12 +95,7 @@ class _Changed(_Events, Displayable):
     ) -> ChangeConfidence:
         """Intervals for the ratio and the intensity. The arguments are those of a fit's."""
         asked = Asked.of(level, kind, draws, rng, threads)
-        if self._layout is not None:
-            core = self._core.confidence(asked.level, asked.options(), None)
-            return ChangeConfidence(core, self._layout, asked)
-        with progress("bootstrap") as report:
-            core = self._core.confidence(asked.level, asked.options(), report)
-        return ChangeConfidence(core, None, asked)
+        return ChangeConfidence(asked.put_to(self._core), self._layout, asked)
 
 
 class Change(_Changed, Generic[AFit]):

@@ -10,6 +10,7 @@ import numpy as np
 from tailwise import _core
 from tailwise._base.arguments import generator, one_of, real, thread_count, whole
 from tailwise._base.display import Block, Displayable, Grid, number
+from tailwise._base.progress import progress
 from tailwise._data.arrays import Floats
 from tailwise._results.quantities import Kind, One, Quantities, plain
 
@@ -47,6 +48,13 @@ class Asked(NamedTuple):
     def options(self) -> _core.ConfidenceOptions:
         return _options(KINDS.index(self.kind), self.draws, self.seed, self.threads)
 
+    def put_to(self, core: Any) -> Any:
+        """The core's intervals. A bootstrap shows its progress."""
+        if self.kind != "bootstrap":
+            return core.confidence(self.level, self.options(), None)
+        with progress("bootstrap") as report:
+            return core.confidence(self.level, self.options(), report)
+
 
 _remembered = lru_cache(maxsize=16)(Asked._checked)  # a small fit is quick enough for it to show
 
@@ -65,10 +73,10 @@ else:  # before Python 3.11 a named tuple cannot be generic, but takes a subscri
         high: Any
 
 
-class Confidence(Quantities[Interval[float], Interval[Floats]], Displayable):
-    """Intervals for everything that a fit gives. Made by `Fit.confidence`."""
+class Intervals(Quantities[Interval[float], Interval[Floats]], Displayable):
+    """What the intervals of a fit and of a total share."""
 
-    def __init__(self, core: _core.Confidence, level: float) -> None:
+    def __init__(self, core: Any, level: float) -> None:
         self._core = core
         self.level = level
         self.kind = KINDS[core.kind()]
@@ -78,6 +86,17 @@ class Confidence(Quantities[Interval[float], Interval[Floats]], Displayable):
     ) -> Interval:
         ends = self._core.answer(kind, first, second).reshape(*shape, 2)
         return Interval(plain(ends[..., 0]), plain(ends[..., 1]))
+
+    @property
+    def assumptions(self) -> str:
+        """What the intervals take for granted, in plain words."""
+        return str(self._core.assumptions())
+
+
+class Confidence(Intervals):
+    """Intervals for everything that a fit gives. Made by `Fit.confidence`."""
+
+    _core: _core.Confidence
 
     def _answer_one(self, kind: Kind, first: float, second: float | None) -> Interval:
         return Interval(*self._core.answer_one(kind, first, second))
@@ -103,11 +122,6 @@ class Confidence(Quantities[Interval[float], Interval[Floats]], Displayable):
     def failed(self) -> int:
         """How many of them had no estimate and were left out."""
         return self._core.failed()
-
-    @property
-    def assumptions(self) -> str:
-        """What the intervals take for granted, in plain words."""
-        return self._core.assumptions()
 
     def _blocks(self) -> list[Block]:
         rows = [[name, number(low), number(high)] for name, (low, high) in self.params.items()]

@@ -14,7 +14,6 @@ from tailwise._base.arguments import as_utf8, generator, real, real_or_none, who
 from tailwise._base.display import Block, Displayable
 from tailwise._base.errors import DataError, FitError
 from tailwise._base.hooks import provided
-from tailwise._base.progress import progress
 from tailwise._base.storage import Savable
 from tailwise._data.arrays import Floats, as_floats
 from tailwise._data.history import History
@@ -168,6 +167,10 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
         """
         return self._core.suspects().astype(np.int64)
 
+    def _doubts_some(self) -> bool:
+        """Whether a value was discounted or lost weight, so that `trusting` differs."""
+        return bool(self.outliers.size or (self.suspects.size and self._core.counts_apart()[2]))
+
     def _history(self) -> list[History]:
         return [History(*period) for period in self._core.history()]
 
@@ -249,13 +252,7 @@ class Fit(Quantities[float, Floats], Displayable, Savable, kind="fit"):
         values cluster, "profile" is for a whole law by likelihood, and "asymptotic" is otherwise.
         """
         asked = Asked.of(level, kind, draws, rng, threads)
-        if asked.kind != "bootstrap":
-            return Confidence(
-                self._core.confidence(asked.level, asked.options(), None), asked.level
-            )
-        with progress("bootstrap") as report:
-            core = self._core.confidence(asked.level, asked.options(), report)
-        return Confidence(core, asked.level)
+        return Confidence(asked.put_to(self._core), asked.level)
 
     @overload
     def rvs(self, size: None = ..., *, rng: Any = ...) -> float: ...

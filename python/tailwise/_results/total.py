@@ -15,9 +15,8 @@ from tailwise._base.arguments import real, real_or_none
 from tailwise._base.display import Block, Displayable, grid_of
 from tailwise._base.errors import DataError, FitError
 from tailwise._base.hooks import provided
-from tailwise._base.progress import progress
 from tailwise._data.arrays import Floats
-from tailwise._results.confidence import KINDS, Asked, Interval, IntervalKind
+from tailwise._results.confidence import Asked, Interval, IntervalKind, Intervals
 from tailwise._results.quantities import Kind, Quantities, plain
 
 if TYPE_CHECKING:
@@ -52,17 +51,10 @@ class Terms(NamedTuple):
         )
 
 
-class TotalConfidence(Quantities[Interval[float], Interval[Floats]], Displayable):
+class TotalConfidence(Intervals):
     """Intervals for everything that a total gives. Made by `Total.confidence`."""
 
-    def __init__(self, core: _core.TotalConfidence, level: float) -> None:
-        self._core, self.level, self.kind = core, level, KINDS[core.kind()]
-
-    def _answer(
-        self, kind: Kind, first: Floats, second: Floats | None, shape: tuple[int, ...]
-    ) -> Interval:
-        ends = self._core.answer(kind, first, second).reshape(*shape, 2)
-        return Interval(plain(ends[..., 0]), plain(ends[..., 1]))
+    _core: _core.TotalConfidence
 
     @cached_property
     def mean(self) -> Interval[float]:
@@ -71,11 +63,6 @@ class TotalConfidence(Quantities[Interval[float], Interval[Floats]], Displayable
     @cached_property
     def premium(self) -> Interval[float]:
         return Interval(*self._core.premium())
-
-    @property
-    def assumptions(self) -> str:
-        """What the intervals take for granted, in plain words."""
-        return self._core.assumptions()
 
     def _blocks(self) -> list[Block]:
         return [f"{100 * self.level:g}% {self.kind} intervals of a total. {self.assumptions}"]
@@ -145,12 +132,7 @@ class Total(Quantities[float, Floats], Displayable):
         The arguments are those of a fit's, and say how the tail's error is found.
         """
         asked = Asked.of(level, kind, draws, rng, threads)
-        if asked.kind != "bootstrap":
-            core = self._core.confidence(asked.level, asked.options(), None)
-        else:
-            with progress("bootstrap") as report:
-                core = self._core.confidence(asked.level, asked.options(), report)
-        return TotalConfidence(core, asked.level)
+        return TotalConfidence(asked.put_to(self._core), asked.level)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The total against its return period, with a band and the years on record."""
@@ -222,8 +204,8 @@ class BatchTotal(_OfEach, Displayable):
     def __init__(self, batch: Any, terms: tuple[Any, ...]) -> None:
         self._batch, self._terms = batch, terms
         self._of_row = lambda row: Total(batch._fit_of(row), terms)
-        self.frequency = self._columns(attrgetter("frequency"))
-        self.dispersion = self._columns(attrgetter("dispersion"))
+        both = self._each(attrgetter("frequency", "dispersion")).reshape(-1, 2)
+        self.frequency, self.dispersion = (batch._layout.wrap(own.copy()) for own in both.T)
 
     def at(self, label: Any) -> Total:
         """The total of one series."""

@@ -9,9 +9,7 @@ from tailwise._base.arguments import real
 from tailwise._base.display import Block, Grid, number
 from tailwise._base.errors import DataError
 from tailwise._results.change import Change, ChangeConfidence
-from tailwise._text.summary import given_words
-
-ENDS = ("value", "low", "high")
+from tailwise._text.summary import ENDS, given_words
 
 
 def record(

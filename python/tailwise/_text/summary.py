@@ -17,6 +17,7 @@ from tailwise._text import rows as by_row
 from tailwise._text import years
 
 Level = dict[str, Any]
+ENDS = ("value", "low", "high")  # the keys of an estimate with its interval
 MOST_OUTLIERS_LISTED = 10
 OF_TOMORROW = (0.025, 0.01, 0.001)  # the probabilities that a risk desk reports
 NO_LEVELS = "Levels depend on the covariates. Say where, with given(...) or --given NAME=VALUE."
@@ -90,7 +91,7 @@ def _levels(
     columns = {"p": p, "value": fit.isf(p), "low": low, "high": high}
     if per_year is not None:
         columns["years"] = [float(f"{1 / (one * per_year):.12g}") for one in p]
-    if fit.outliers.size or (fit.suspects.size and fit._core.counts_apart()[2]):
+    if fit._doubts_some():
         try:
             columns["trusted"] = fit.trusting().isf(p)
         except FitError:

@@ -10,7 +10,7 @@ from typing import Any
 from tailwise._base.display import Block, Grid, number
 from tailwise._base.errors import DataError, FitError
 from tailwise._results.total import Total, TotalConfidence
-from tailwise._text.change import ENDS
+from tailwise._text.summary import ENDS
 
 USUAL = (1 / 10, 1 / 100, 1 / 200)  # Solvency II asks for the last
 SHORTFALL = 0.99  # and the Swiss Solvency Test for this
@@ -22,7 +22,7 @@ def _ends(value: float, interval: Any) -> dict[str, float]:
 
 def _if_all_is_real(total: Total, p: float) -> dict[str, float] | None:
     fit = total._fit
-    if fit.outliers.size or (fit.suspects.size and fit._core.counts_apart()[2]):
+    if fit._doubts_some():
         with contextlib.suppress(DataError, FitError):
             other = Total(fit.trusting(), total._terms)
             return {"mean": other.mean, "premium": other.premium, "p": p, "value": other.isf(p)}

@@ -1,6 +1,7 @@
 // The data's own law, which answers below a model's threshold.
 #pragma once
 
+#include "data/censoring/survival.hpp"
 #include "data/sample/ranks.hpp"
 #include "tailwise/confidence.hpp"
 
@@ -21,6 +22,21 @@ struct EmpiricalLaw {
   Interval range_of(double p, double z) const { return wilson_interval(p, effective_n(p), z); }
   double level(double p) const;
   double probability(double x) const;
+
+  /// Calls visit(value, its probability) for the values beyond a level, the most extreme first.
+  /// Throws DataError if some of them may have been let go.
+  template <class Visit>
+  void each_beyond(double x, const Visit& visit) const {
+    const SampleState& data = state_of(sample);
+    const auto survival = survival_of(data);
+    const std::size_t above = data.count_above(x);
+    const Top top = survival ? data.top(above) : data.ranked(above);
+    for (std::size_t j = 0, next = 0; left_out.rank_among_all(j) < top.size; j = next) {
+      const std::size_t rank = left_out.rank_among_all(j);
+      next = top.runs ? top.end_of_ties(rank) - left_out.before(top.end_of_ties(rank)) : j + 1;
+      visit(top[rank], survival ? survival->mass(j) : static_cast<double>(next - j) / n());
+    }
+  }
 };
 
 }  // namespace tailwise::detail

@@ -41,6 +41,12 @@ Resampling resampling_with_marks(const Plan& plan, Fitted (*fit)(const Plan&)) {
   return {refit, false, true};
 }
 
+double Model::fitted_count() const {
+  const std::vector<Parameter> all = parameters();
+  return static_cast<double>(
+      std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted)));
+}
+
 void check_k(const SampleState& sample, std::size_t k) {
   require(k >= 1 && k < sample.n, "k must be from 1 to n - 1 = ", sample.n - 1, ", not ", k, ".");
 }

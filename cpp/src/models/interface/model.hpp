@@ -86,6 +86,8 @@ class Model {
   virtual std::size_t k() const = 0;
   /// The curve's, and then any setting that was chosen from the data.
   virtual std::vector<Parameter> parameters() const { return curve().parameters(); }
+  /// How many of those were fitted.
+  double fitted_count() const;
   virtual const OutlierSet& outliers() const = 0;
   virtual Abilities abilities() const = 0;
 

@@ -111,6 +111,7 @@ struct ChangeConfidenceState {
     // The delta method covers too seldom for a ratio, with a GPD too.
     if (kind == IntervalKind::standard || widening)
       kind = abilities.profile != nullptr ? IntervalKind::profile : IntervalKind::asymptotic;
+    if (widening) return;
     usual = std::make_shared<const Intervals>(
         state_of(change.factual).view(), kind == IntervalKind::bootstrap ? level : level_at(1),
         ConfidenceOptions{kind, options.draws, options.seed, options.execution});
@@ -119,9 +120,7 @@ struct ChangeConfidenceState {
   /// A short record's likelihood is too sure of a slope. This much wider, it gives about Student's
   /// test for a normal law. A sandwich covariance needs more, as bench/results/changes.py shows.
   double level_at(double wider) const {
-    const std::vector<Parameter> all = change.model().parameters();
-    const auto fitted =
-        static_cast<double>(std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted)));
+    const double fitted = change.model().fitted_count();
     const double lost = (change.model().abilities().profile != nullptr ? 1 : 2.5) * (fitted + 0.5);
     const double left = std::max(1 - lost / static_cast<double>(change.model().k()), 0.25);
     return 1 - 2 * normal_sf(std::min(critical_value(level) * wider / std::sqrt(left), 8.0));
@@ -144,7 +143,7 @@ struct ChangeConfidenceState {
   ChangeState change;
   double level;
   IntervalKind kind;
-  /// Set if blocks of time allow for dependence.
+  /// The first is set if blocks of time allow for dependence, and otherwise the second.
   std::function<double(const Functional&)> widening;
   std::shared_ptr<const Intervals> usual;
 };

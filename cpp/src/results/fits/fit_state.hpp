@@ -27,7 +27,7 @@ struct Levels {
   EmpiricalLaw body() const { return {plan->sample, left_out}; }
   /// f of some curve, as far as the bound lets it go.
   template <class Function>
-  double bounded(const TailCurve& any, const Function& f) const {
+  auto bounded(const TailCurve& any, const Function& f) const {
     if (!plan->bound) return f(any);
     return f(BoundedCurve(any, *plan->bound));
   }

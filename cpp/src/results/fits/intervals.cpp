@@ -89,9 +89,7 @@ void Intervals::allow_for_order() {
     sets_.push_back(own->clustered_set(view_.plan, level_));
     return;
   }
-  const std::vector<Parameter> all = model.parameters();
-  const auto fitted = std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted));
-  const auto factors = widenings(view_.plan.data(), model.k(), fitted > 1);
+  const auto factors = widenings(view_.plan.data(), model.k(), model.fitted_count() > 1);
   // A whole law rests on every value, and not on those past a threshold.
   if (model.abilities().has_levels() && model.curve().threshold() > -kInfinity) {
     widenings_ = factors;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "data/censoring/survival.hpp"
 #include "support/text.hpp"
 
 namespace tailwise::detail {
@@ -88,21 +87,13 @@ Question::Question(const Quantity& quantity, const Plan& plan, const TailCurve& 
 void Question::settle_layer(double from, double to, double scale) {
   require(std::isfinite(to - from),
           "The layer is wider than a floating-point number can hold. Rescale the data.");
-  const SampleState& sample = state_of(body_.sample);
-  const auto survival = survival_of(sample);
-  const std::size_t above = sample.count_above(from);
-  const Top top = survival ? sample.top(above) : sample.ranked(above);
-  const Ranks& gone = body_.left_out;
   double total = 0;
   double squares = 0;
-  for (std::size_t j = 0, next = 0; to > from && gone.rank_among_all(j) < top.size; j = next) {
-    const std::size_t rank = gone.rank_among_all(j);
-    next = top.runs ? top.end_of_ties(rank) - gone.before(top.end_of_ties(rank)) : j + 1;
-    const double share = (std::min(top[rank], to) - from) / (to - from);
-    const double mass = survival ? survival->mass(j) : static_cast<double>(next - j) / body_.n();
+  body_.each_beyond(from, [&](double value, double mass) {
+    const double share = to > from ? (std::min(value, to) - from) / (to - from) : 0;
     total += share * mass;
     squares += share * share * mass;
-  }
+  });
   straddles_ = true;
   from_body_ += scale * (to - from) * total;
   body_error_ = scale * (to - from) *

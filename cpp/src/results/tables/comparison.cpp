@@ -13,9 +13,7 @@ namespace {
 double aic_of(const Fit& fit) {
   const FitState& state = state_of(fit);
   if (!state.plan.is(Kind::law | Kind::other_law) || state.plan.law().prior) return kNaN;
-  const std::vector<Parameter> all = state.model->parameters();
-  const auto fitted = std::count_if(all.begin(), all.end(), std::mem_fn(&Parameter::fitted));
-  return 2 * (static_cast<double>(fitted) - fit.log_likelihood());
+  return 2 * (state.model->fitted_count() - fit.log_likelihood());
 }
 
 /// The values of the ranks from `first` up to `end`, with the floods of history among them.

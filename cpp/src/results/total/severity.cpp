@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "data/censoring/survival.hpp"
-
 namespace tailwise::detail {
 namespace {
 
@@ -147,12 +145,7 @@ Body::Body(const View& view, Layer layer)
   // Values whose ranks differ by less than this share stand together at their mean.
   constexpr double kAlike = 0.002;
   if (join_ == 0) return;
-  const SampleState& sample = view.plan.data();
   const EmpiricalLaw body = view.body();
-  const auto survival = survival_of(sample);
-  const std::size_t above = sample.count_above(layer.retention);
-  const Top top = survival ? sample.top(above) : sample.ranked(above);
-  const Ranks& gone = view.left_out;
   double passed = 0;
   double mass = 0, sum = 0, all = 0, squares = 0;  // NOLINT(*-declaration)
   const auto close_group = [&] {
@@ -162,19 +155,16 @@ Body::Body(const View& view, Layer layer)
     knots_.push_back({amount, passed});
     mass = sum = 0;
   };
-  for (std::size_t j = 0, next = 0; gone.rank_among_all(j) < top.size; j = next) {
-    const std::size_t rank = gone.rank_among_all(j);
-    next = top.runs ? top.end_of_ties(rank) - gone.before(top.end_of_ties(rank)) : j + 1;
-    const double own = survival ? survival->mass(j) : static_cast<double>(next - j) / body.n();
-    const double amount = std::min(top[rank] - layer.retention, join_);
+  body.each_beyond(layer.retention, [&](double value, double own) {
+    const double amount = std::min(value - layer.retention, join_);
     if (mass + own > kAlike * passed || (amount < join_ && knots_.empty())) close_group();
     passed += own;
     mass += own;
     sum += own * amount;
-    if (top[rank] > view.curve.threshold()) continue;
+    if (value > view.curve.threshold()) return;
     all += own * amount / join_;
     squares += own * square(amount / join_);
-  }
+  });
   close_group();
   knots_.push_back({0, passed});
   std::reverse(knots_.begin(), knots_.end());

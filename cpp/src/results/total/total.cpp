@@ -21,11 +21,6 @@ double checked_rate(const FitState& fit, const TotalOptions& options) {
   return values_a_year(fit.plan->sample, options.per_year, &fit.model->curve());
 }
 
-Severity fitted_severity(const FitState& fit, const Body& body) {
-  const TailCurve& curve = fit.model->curve();
-  return fit.plan->bound ? body.with(BoundedCurve(curve, *fit.plan->bound)) : body.with(curve);
-}
-
 }  // namespace
 
 TotalState::TotalState(const Fit& fitted, const TotalOptions& given)
@@ -35,7 +30,8 @@ TotalState::TotalState(const Fit& fitted, const TotalOptions& given)
       layer{state().plan->frame.inward(given.retention), given.limit},
       count{checked_rate(state(), given), given.dispersion.value_or(1)},
       body(state().view(), layer),
-      severity(fitted_severity(state(), body)) {
+      severity(state().view().bounded(state().model->curve(),
+                                      [&](const TailCurve& curve) { return body.with(curve); })) {
   require(frequency() <= 1e8, "A layer can have at most a hundred million losses a year, and this ",
           "has ", frequency(), ". Check per_year, or raise the retention.");
   if (!given.dispersion) counts = yearly_counts(state().view(), layer.retention);

@@ -52,9 +52,8 @@ std::map<long long, Tally> tallies(const SampleState& data, const Function& f) {
 double level_to_count(const SampleState& data, double retention) {
   const std::size_t rank = std::min(kFewestCounted, data.kept() - 1);
   const double least = data.value_at(rank);
-  const double level = data.kept() == data.n && least == data.value_at(data.n - 1)
-                           ? std::nextafter(least, -kInfinity)
-                           : least;
+  const double under = std::nextafter(least, -kInfinity);
+  const double level = data.kept() == data.n && data.count_above(under) == data.n ? under : least;
   // Counts under a reporting threshold change with that threshold.
   return std::max(std::min(retention, level),
                   data.hides_some() ? data.reporting.highest : -kInfinity);
@@ -77,6 +76,7 @@ Interval YearlyCounts::range_of_dispersion(double z) const {
 
 std::optional<YearlyCounts> yearly_counts(const View& view, double retention) {
   const SampleState& data = view.plan.data();
+  if (!data.period.lasts()) return std::nullopt;
   const double level = level_to_count(data, retention);
   const std::map<long long, Tally> years =
       tallies(data, [&](double value) { return value > level ? 1 : 0; });
